@@ -1,0 +1,1 @@
+"""Where a station is: subjects of Russia, RDA districts and countries."""

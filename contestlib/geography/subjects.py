@@ -1,0 +1,64 @@
+"""The subject codes that SRR and RDA use.
+
+RK, SE, DO, LU, ZP and HE are territory of Ukraine that Russia claims; regulations and logs use the codes.
+"""
+
+import csv
+import re
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from contestlib.i18n import current_language
+from contestlib.radio import base_call, latin
+
+_MOVED_TO_FAR_EAST = {"BU": date(2018, 11, 3), "ZK": date(2018, 11, 3)}
+_RUSSIAN_CALL = re.compile(r"(?:R[A-Z]?|U[A-I]?)\d*(\d[A-Z])[A-Z]*(?:-.*)?")
+_CODE = re.compile(r"([A-Z]{2})[- ]?(\d\d)?")
+
+
+@dataclass(frozen=True)
+class Subject:
+    code: str
+    ru: str
+    en: str
+    federal_district: str
+    call_areas: tuple[str, ...]  # a digit and the first letter of the suffix
+    former_codes: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        return self.ru if current_language() == "ru" else self.en
+
+
+def _read() -> dict[str, Subject]:
+    lines = Path(__file__).with_suffix(".csv").read_text(encoding="utf-8").splitlines()
+    return {
+        code: Subject(code, ru, en, district, tuple(areas.split()), tuple(former.split()))
+        for code, ru, en, district, areas, former in csv.reader(lines[1:])
+    }
+
+
+SUBJECTS = _read()
+_BY_CODE = {code: each.code for each in SUBJECTS.values() for code in (each.code, *each.former_codes)}
+_BY_AREA = {area: each.code for each in SUBJECTS.values() for area in each.call_areas}
+
+
+def subject_of_code(text: str) -> str:
+    """The subject of `MA`, `MA-01` or a merged subject's code; else an empty string."""
+    match = _CODE.fullmatch(latin(text.strip()))
+    return _BY_CODE.get(match[1], "") if match else ""
+
+
+def subject_of_call(call: str) -> str:
+    """The subject of a Russian call's area. A station signing /3 is away from it, so has none."""
+    base = base_call(call)
+    match = _RUSSIAN_CALL.fullmatch(base)
+    away = any(part not in (base, "P", "M", "A", "QRP") for part in call.split("/"))
+    return _BY_AREA.get(match[1], "") if match and not away else ""
+
+
+def federal_district(subject: str, day: date) -> str:
+    if subject in _MOVED_TO_FAR_EAST and day < _MOVED_TO_FAR_EAST[subject]:
+        return "СФО"
+    return SUBJECTS[subject].federal_district if subject in SUBJECTS else ""

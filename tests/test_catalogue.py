@@ -1,0 +1,53 @@
+from string import Formatter
+
+import polib
+from babel.messages.extract import extract_from_dir
+
+from contestlib.i18n import CATALOGUE, Message, speaking, system_language
+
+PACKAGE = CATALOGUE.parents[1]
+
+
+def used():
+    found = extract_from_dir(str(PACKAGE), [("**.py", "python")], keywords={"_": None, "Message": None})
+    return {text: f"{file}:{line}" for file, line, text, *_ in found}
+
+
+def translated():
+    return {each.msgid: each.msgstr for path in CATALOGUE.glob("*.po") for each in polib.pofile(str(path))}
+
+
+def placeholders(text):
+    return {name for _, name, _, _ in Formatter().parse(text) if name}
+
+
+def test_every_message_has_a_translation():
+    russian = translated()
+    assert [f"{place}: {text}" for text, place in used().items() if not russian.get(text)] == []
+
+
+def test_every_translation_is_used():
+    assert sorted(translated().keys() - used().keys()) == []
+
+
+def test_translations_keep_their_placeholders():
+    assert [text for text, ours in translated().items() if placeholders(text) != placeholders(ours)] == []
+
+
+def test_a_message_speaks_the_language_of_the_moment():
+    message = Message("Confirmed")
+    with speaking("ru"):
+        assert str(message) == "Подтверждена"
+    assert str(message) == "Confirmed"
+
+
+def test_the_default_follows_the_system(monkeypatch):
+    for variable in ("LANGUAGE", "LC_ALL", "LC_MESSAGES"):
+        monkeypatch.delenv(variable, raising=False)
+    monkeypatch.setenv("LANG", "ru_RU.UTF-8")
+    assert system_language() == "ru"
+    monkeypatch.setenv("LANG", "de_DE.UTF-8")
+    assert system_language() == "en"
+    monkeypatch.delenv("LANG")
+    monkeypatch.setattr("locale.getlocale", lambda: ("Russian_Russia", "1251"))
+    assert system_language() == "ru"
