@@ -11,8 +11,8 @@ from pydantic import Field, field_validator
 from contestlib.i18n import _
 from contestlib.records import from_minute, to_minute
 from contestlib.regulation.base import Amount, Band, Count, Mode, Rule, Section, Text
-from contestlib.regulation.checks import Check
-from contestlib.regulation.scoring import Removal, Scoring
+from contestlib.regulation.checks import Check, EligiblePartners, ZoneOfSubject
+from contestlib.regulation.scoring import Counted, Removal, Scoring
 from contestlib.regulation.standings import Award, Category, Recording, Standings, Teams, Validity
 
 FORMAT = 1
@@ -203,6 +203,17 @@ class Regulation(Section):
     def year(self) -> int:
         """The year that ages are counted in."""
         return self.period.start_utc.year
+
+    @cached_property
+    def uses_subjects(self) -> bool:
+        conditions = (category.when for category in self.categories)
+        return bool(
+            self.teams
+            or self.rule(EligiblePartners)
+            or self.rule(ZoneOfSubject)
+            or any(rule.of == "subject" for rule in self.rules(Counted))
+            or any(when.subjects or when.federal_districts for when in conditions)
+        )
 
     def rules(self, kind: type[R]) -> list[R]:
         """The checks, scoring rules and removals of a kind, in the order written."""

@@ -1,0 +1,74 @@
+"""Whole-column operations that the engine is built from."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Column = NDArray[Any]
+
+
+def dense(values: Column) -> Column:
+    """Number the distinct values from 0."""
+    return pd.factorize(values)[0]
+
+
+def group_ids(*columns: Column) -> Column:
+    """Ids from 0 that are equal exactly where all the integer columns are."""
+    key = np.zeros(len(columns[0]), np.int64)
+    if not len(key):
+        return key
+    size = 1
+    for column in columns:
+        low = int(column.min())
+        span = int(column.max()) - low + 1
+        if size * span >= 2**62:
+            key = dense(key)
+            size = int(key.max()) + 1
+        key = key * span + (column.astype(np.int64) - low)
+        size *= span
+    return dense(key)
+
+
+def order_by(group: Column, time: Column) -> Column:
+    """Positions sorted by group, then time, then position."""
+    if not len(time):
+        return np.zeros(0, np.int64)
+    # Ranks, because a mistyped year makes the span of times too wide to pack.
+    ranks, distinct = pd.factorize(time, sort=True)
+    return np.argsort(group.astype(np.int64) * len(distinct) + ranks, kind="stable")
+
+
+def starts_of(ordered: Column) -> Column:
+    """True where a run of equal values begins."""
+    starts = np.ones(len(ordered), bool)
+    starts[1:] = ordered[1:] != ordered[:-1]
+    return starts
+
+
+def count_before(group: Column, counted: Column) -> Column:
+    """For each row, how many earlier rows of its group are `counted`."""
+    order = np.argsort(group, kind="stable")
+    flags = counted[order].astype(np.int64)
+    running = np.cumsum(flags) - flags
+    before = np.empty_like(running)
+    before[order] = running - np.maximum.accumulate(np.where(starts_of(group[order]), running, 0))
+    return before
+
+
+def expand(starts: Column, counts: Column) -> tuple[Column, Column]:
+    """Every position of several ranges, and which range it is of."""
+    owner = np.repeat(np.arange(len(starts)), counts)
+    return owner, np.arange(len(owner)) + np.repeat(starts - (np.cumsum(counts) - counts), counts)
+
+
+def look_up(values: Iterable[Any], ids: Column, dtype: Any = np.int64) -> Column:
+    """`values[id]` for every id."""
+    return np.array(list(values), dtype)[ids]
+
+
+def most_common(ids: Column, default: int = 0) -> int:
+    """The commonest of non-negative ids; the lowest of equals."""
+    return int(np.bincount(ids).argmax()) if len(ids) else default
