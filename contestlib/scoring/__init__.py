@@ -1,0 +1,1 @@
+"""From credited lines to scores, places, teams and awards."""
