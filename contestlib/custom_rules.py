@@ -29,9 +29,16 @@ def register_rule(name: str, function: Callable[..., Any]) -> None:
 def apply_rule(name: str, qsos: pd.DataFrame, settings: dict[str, Any]) -> Column:
     if name not in _functions:
         raise ContestError(
-            _("The regulation uses the function {name}. Register it first with contestlib.register_rule.", name=name)
+            _(
+                "The regulation uses the function {name}. Register it first with contestlib.register_rule.",
+                name=name,
+            )
         )
     values = np.asarray(_functions[name](qsos, **settings))
-    if values.shape != (len(qsos),) or (len(qsos) and (values.dtype.kind not in "biuf" or (values % 1 != 0).any())):
-        raise ContestError(_("The function {name} must return a whole number or True/False for each QSO.", name=name))
+    if values.shape != (len(qsos),) or (
+        len(qsos) and (values.dtype.kind not in "biuf" or (values % 1 != 0).any())
+    ):
+        raise ContestError(
+            _("The function {name} must return a whole number or True/False for each QSO.", name=name)
+        )
     return values.astype(np.int64)

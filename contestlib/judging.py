@@ -99,7 +99,9 @@ class Judgement:
     def _recordings(self) -> Iterator[Finding]:
         rule = self.regulation.recording
         struck = np.bincount(self.lines.entry[self.marks.not_recorded], minlength=len(self.entries))
-        for entry, count, claimed in zip(self.entries, struck.tolist(), self.tally.claimed.tolist(), strict=True):
+        for entry, count, claimed in zip(
+            self.entries, struck.tolist(), self.tally.claimed.tolist(), strict=True
+        ):
             if rule and over(count, claimed, rule.missing_percent):
                 message = Message(
                     "QSOs missing from the recording: {count} of {total}, over {percent:g}%. It may be refused ({clause}).",
@@ -113,7 +115,9 @@ class Judgement:
     def _validity(self) -> Iterator[Finding]:
         rule = self.regulation.validity
         if rule and self.standings.void:
-            message = Message("The event is void: too few municipalities took part ({clause}).", clause=rule.clause)
+            message = Message(
+                "The event is void: too few municipalities took part ({clause}).", clause=rule.clause
+            )
             yield Finding("event_void", "error", message)
         elif rule and not of_kind(self.rulings, "municipalities"):
             found = self.municipalities
@@ -124,7 +128,9 @@ class Judgement:
                 count=len(found),
                 names=", ".join(found),
             )
-            yield Finding("municipalities", "warning" if len(found) >= rule.min_municipalities else "error", message)
+            yield Finding(
+                "municipalities", "warning" if len(found) >= rule.min_municipalities else "error", message
+            )
 
 
 class Engine:
@@ -139,7 +145,9 @@ class Engine:
             self._steps[name] = inputs, work()
         return self._steps[name][1]
 
-    def judge(self, journal: Sequence[Ruling], norms: Sequence[Norm] = ()) -> Judgement:
+    def judge(
+        self, journal: Sequence[Ruling], norms: Sequence[Norm] = (), known: Sequence[Finding] = ()
+    ) -> Judgement:
         intake, regulation, atlas = self.intake, self.regulation, self.atlas
         rulings = in_force(journal)
         on_entries = tuple(of_kind(rulings, "log", "rename", "entry"))
@@ -152,16 +160,22 @@ class Engine:
         both = on_entries, on_lines
         worth = self._step("checks", both, lambda: self._check(paired, entries))
         qsos = worth.checked.qsos
-        findings: list[Finding] = []
+        findings = list(known)
         marks = marks_of(len(paired.lines), names, rulings, findings)
-        sanctions = with_rulings(self._step("sanctions", both, lambda: by_regulation(qsos)), qsos, rulings, findings)
+        sanctions = with_rulings(
+            self._step("sanctions", both, lambda: by_regulation(qsos)), qsos, rulings, findings
+        )
         tally = Tally(worth, credit(worth.checked, marks), sanctions)
         counted = [ruling.count or 0 for ruling in of_kind(rulings, "municipalities")]
         void = bool(regulation.validity and counted and counted[-1] < regulation.validity.min_municipalities)
-        standings = Standings(entries, regulation, Ladders(entries, regulation, sanctions.no_recording), tally.outcomes, void)
+        standings = Standings(
+            entries, regulation, Ladders(entries, regulation, sanctions.no_recording), tally.outcomes, void
+        )
 
         def log_findings() -> list[Finding]:
-            return self._step("diagnoses", both, lambda: [*diagnose(qsos), *remarks(qsos, intake, atlas.districts)])
+            return self._step(
+                "diagnoses", both, lambda: [*diagnose(qsos), *remarks(qsos, intake, atlas.districts)]
+            )
 
         return Judgement(
             regulation=regulation,
@@ -193,7 +207,9 @@ class Engine:
         accepted = of_kind(rulings, "accept_sent")
         findings += [stale(ruling, ruling.station) for ruling in accepted if ruling.station not in numbers]
         trusted = {number for ruling in accepted for number in numbers.get(ruling.station, ())}
-        return Paired(fill_sent(lines, partner, trusted, self.regulation), partner, corrected, by_judge, findings)
+        return Paired(
+            fill_sent(lines, partner, trusted, self.regulation), partner, corrected, by_judge, findings
+        )
 
     def _check(self, paired: Paired, entries: list[Entry]) -> Worth:
         comparison = compare(paired.lines, paired.partner, self.regulation)

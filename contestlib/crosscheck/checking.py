@@ -41,7 +41,8 @@ class Checked:
 def check(qsos: Qsos) -> Checked:
     lines, regulation = qsos.lines, qsos.regulation
     single_band = [
-        bool(entry.categories) and len(regulation.category(entry.categories[0]).bands) == 1 for entry in qsos.entries
+        bool(entry.categories) and len(regulation.category(entry.categories[0]).bands) == 1
+        for entry in qsos.entries
     ]
     excused, reduced = excuse(qsos.comparison, qsos.of_entry(single_band), regulation)
     failed = qsos.comparison.failed.copy()
@@ -71,5 +72,7 @@ def _times_worked(qsos: Qsos, no_log: Column, rule: NoLog) -> Column:
     lines = qsos.lines
     counted = np.flatnonzero(no_log)
     if rule.count == "logs":
-        counted = counted[np.unique(group_ids(lines.call[counted], lines.station[counted]), return_index=True)[1]]
+        counted = counted[
+            np.unique(group_ids(lines.call[counted], lines.station[counted]), return_index=True)[1]
+        ]
     return np.bincount(lines.call[counted], minlength=len(lines.calls))[lines.call]

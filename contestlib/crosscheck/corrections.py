@@ -61,7 +61,10 @@ def _set_field(lines: Lines, line: int, field: str, value: int | str) -> bool:
 
 def _swap(lines: Lines, span: slice) -> None:
     for name in lines.values:
-        lines.sent[name][span], lines.rcvd[name][span] = lines.rcvd[name][span].copy(), lines.sent[name][span].copy()
+        lines.sent[name][span], lines.rcvd[name][span] = (
+            lines.rcvd[name][span].copy(),
+            lines.sent[name][span].copy(),
+        )
     # Where the calls changed places too, the correspondent stands in the own call's column.
     own = (lines.call[span] == lines.station[span]) & (lines.call2[span] > 0)
     lines.call[span] = np.where(own, lines.call2[span], lines.call[span])

@@ -20,7 +20,9 @@ CREDIT_WAIVES = ARGUABLE | BIT["NO_LOG"]
 
 def first_verdict(failed: Column) -> Column:
     """The position in `CODES` of each set's first verdict."""
-    return np.minimum(np.bitwise_count((failed & -failed).astype(np.uint32) - np.uint32(1)), OK).astype(np.int8)
+    return np.minimum(np.bitwise_count((failed & -failed).astype(np.uint32) - np.uint32(1)), OK).astype(
+        np.int8
+    )
 
 
 @dataclass
@@ -74,7 +76,9 @@ def credit(checked: Checked, marks: Marks) -> Credit:
     return Credit(eligible, forced, credited, by_judge, standing & ~marks.waived, verdict, heard)
 
 
-def listen(checked: Checked, order: list[int], eligible: Column, forced: Column, by_judge: Column) -> dict[int, int]:
+def listen(
+    checked: Checked, order: list[int], eligible: Column, forced: Column, by_judge: Column
+) -> dict[int, int]:
     """The points of one listener's eligible lines, given in order of time; 0 for a repeat."""
     qsos, rule = checked.qsos, checked.qsos.regulation.listeners
     if rule is None:

@@ -41,16 +41,28 @@ def diagnose(qsos: Qsos) -> Iterator[Finding]:
         calls_swapped = (lines.call[own] == lines.station[own]).sum() * 2 > len(own)
         if calls_swapped or _mostly(qsos, paired[swapped[paired]], paired):
             message = Message("The sent and the received columns seem to have changed places.")
-            yield entry.finding("swapped_columns", "warning", message, Proposal("swap_columns", {"station": entry.name}))
-        elif len(paired) * 5 < len(own) and (qsos.inside[own] | (lines.time[own] == NO_TIME)).sum() * 5 < len(own):
-            message = Message("Nearly all QSOs are outside the contest's time and in no other log. Is this a log of another contest?")
-            yield entry.finding("other_contest", "warning", message, Proposal("set_log", {"file": entry.file, "use": False}))
+            yield entry.finding(
+                "swapped_columns", "warning", message, Proposal("swap_columns", {"station": entry.name})
+            )
+        elif len(paired) * 5 < len(own) and (qsos.inside[own] | (lines.time[own] == NO_TIME)).sum() * 5 < len(
+            own
+        ):
+            message = Message(
+                "Nearly all QSOs are outside the contest's time and in no other log. Is this a log of another contest?"
+            )
+            yield entry.finding(
+                "other_contest", "warning", message, Proposal("set_log", {"file": entry.file, "use": False})
+            )
     yield from _clock_for_a_while(qsos, off_clock)
 
 
 def _mostly(qsos: Qsos, faulty: Column, paired: Column) -> bool:
     """Whether most pairs show the fault, and more than one correspondent bears it out."""
-    return len(faulty) >= _LEAST_LINES and len(faulty) * 2 > len(paired) and len(set(qsos.worked[faulty].tolist())) > 1
+    return (
+        len(faulty) >= _LEAST_LINES
+        and len(faulty) * 2 > len(paired)
+        and len(set(qsos.worked[faulty].tolist())) > 1
+    )
 
 
 def _clock(qsos: Qsos, number: int, paired: Column, offset: int) -> Finding | None:
@@ -59,7 +71,9 @@ def _clock(qsos: Qsos, number: int, paired: Column, offset: int) -> Finding | No
     steady = paired[np.abs(offsets - offset) <= tolerance]
     lost = steady[np.abs(qsos.comparison.offset[steady]) > tolerance]
     # Outside the contest's time, where its partner is inside, even one line shows whose clock is wrong.
-    evident = len(lost) * 2 > len(paired) and not qsos.inside[lost].any() and qsos.inside[qsos.other[lost]].all()
+    evident = (
+        len(lost) * 2 > len(paired) and not qsos.inside[lost].any() and qsos.inside[qsos.other[lost]].all()
+    )
     if not offset or not (evident or (len(lost) >= _LEAST_LINES and _mostly(qsos, steady, paired))):
         return None
     days, hours = round(offset / DAY), round(offset / 60)
@@ -72,7 +86,9 @@ def _clock(qsos: Qsos, number: int, paired: Column, offset: int) -> Finding | No
     else:
         code, message = "clock_offset", Message("The clock is off by {minutes:+d} min.", minutes=offset)
     entry = qsos.entries[number]
-    return entry.finding(code, "warning", message, Proposal("shift_clock", {"station": entry.name, "minutes": -offset}))
+    return entry.finding(
+        code, "warning", message, Proposal("shift_clock", {"station": entry.name, "minutes": -offset})
+    )
 
 
 def _clock_for_a_while(qsos: Qsos, wholly: set[int]) -> Iterator[Finding]:
@@ -82,9 +98,16 @@ def _clock_for_a_while(qsos: Qsos, wholly: set[int]) -> Iterator[Finding]:
         if qsos.lines.entry[run[0]] not in wholly:
             entry, minutes = qsos.entries[qsos.lines.entry[run[0]]], round(np.median(offset[run]))
             message = Message(
-                "The clock is off by {minutes:+d} min in a part of the log. QSOs: {count}.", minutes=minutes, count=len(run)
+                "The clock is off by {minutes:+d} min in a part of the log. QSOs: {count}.",
+                minutes=minutes,
+                count=len(run),
             )
-            arguments = {"station": entry.name, "minutes": -minutes, "first": int(run[0]), "last": int(run[-1])}
+            arguments = {
+                "station": entry.name,
+                "minutes": -minutes,
+                "first": int(run[0]),
+                "last": int(run[-1]),
+            }
             yield entry.finding("clock_offset", "warning", message, Proposal("shift_clock", arguments))
 
 
@@ -94,7 +117,9 @@ def _other_call(qsos: Qsos, number: int, paired: Column) -> Iterator[Finding]:
     call = qsos.lines.calls[usual]
     if call != entry.station and _mostly(qsos, paired[copies == usual], paired):
         message = Message("The correspondents logged this station as {call}.", call=call)
-        yield entry.finding("other_call", "warning", message, Proposal("rename", {"station": entry.station, "call": call}))
+        yield entry.finding(
+            "other_call", "warning", message, Proposal("rename", {"station": entry.station, "call": call})
+        )
 
 
 def _no_sent_exchange(qsos: Qsos, number: int, own: Column) -> Iterator[Finding]:
@@ -104,5 +129,9 @@ def _no_sent_exchange(qsos: Qsos, number: int, own: Column) -> Iterator[Finding]
     judged = own[qsos.paired[own]] if qsos.paired[own].any() else own
     absent = [name for name in fields if (lines.sent[name][judged] == 0).sum() * 2 > len(judged)]
     if absent:
-        message = Message("The log lacks the exchange that the station sent ({fields}).", fields=", ".join(absent))
-        yield entry.finding("no_sent_exchange", "warning", message, Proposal("accept_sent", {"station": entry.name}))
+        message = Message(
+            "The log lacks the exchange that the station sent ({fields}).", fields=", ".join(absent)
+        )
+        yield entry.finding(
+            "no_sent_exchange", "warning", message, Proposal("accept_sent", {"station": entry.name})
+        )

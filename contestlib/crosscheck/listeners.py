@@ -65,7 +65,9 @@ class _Witnesses:
         for call, partner, number in numbers:
             for each in self._logged.get((call, partner), ()):
                 if self._sent[each] == number:
-                    return Observation((), logged, "BAND" if qsos.band[each] != lines.band[line] else "TIME", each)
+                    return Observation(
+                        (), logged, "BAND" if qsos.band[each] != lines.band[line] else "TIME", each
+                    )
         return Observation((), logged, "NIL" if qsos.has_log[[one, other]].any() else "NO_LOG", -1)
 
     def _near(self, station: int, call: int, line: int) -> list[int]:

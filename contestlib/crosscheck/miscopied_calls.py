@@ -16,7 +16,9 @@ def call_distance(logged: str, real: str) -> int:
     """Edits between two calls; a lost `/P` or `/3` is one."""
     if logged == real:
         return 0
-    return 1 if base_call(logged) == base_call(real) else OSA.distance(logged, real, score_cutoff=MAX_EDITS + 1)
+    return (
+        1 if base_call(logged) == base_call(real) else OSA.distance(logged, real, score_cutoff=MAX_EDITS + 1)
+    )
 
 
 def miscopied_calls(lines: Lines, free: Column, sent: Column, rcvd: Column, tolerance: int) -> Column:
@@ -64,6 +66,10 @@ def _close_in_time(
 
 def _edits(lines: Lines, writer: Column, partner: Column) -> Column:
     size = len(lines.calls)
-    distinct, position = np.unique(lines.call[writer].astype(np.int64) * size + lines.station[partner], return_inverse=True)
-    distances = [call_distance(lines.calls[key // size], lines.calls[key % size]) for key in distinct.tolist()]
+    distinct, position = np.unique(
+        lines.call[writer].astype(np.int64) * size + lines.station[partner], return_inverse=True
+    )
+    distances = [
+        call_distance(lines.calls[key // size], lines.calls[key % size]) for key in distinct.tolist()
+    ]
     return np.array(distances, np.int64)[position]

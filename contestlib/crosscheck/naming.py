@@ -21,7 +21,12 @@ class Names:
         self._intake = intake
         # RST is left out: a log saved again with or without it says the same.
         fields = [field.name for field in regulation.exchange.fields if field.kind != "rst"]
-        self._columns = ["band", *(f"sent_{name}" for name in fields), "call", *(f"rcvd_{name}" for name in fields)]
+        self._columns = [
+            "band",
+            *(f"sent_{name}" for name in fields),
+            "call",
+            *(f"rcvd_{name}" for name in fields),
+        ]
         self._logs: dict[str, list[tuple[int, int]]] = defaultdict(list)  # a log's number and its first line
         self._owners: list[str] = []
         self._firsts: list[int] = []
@@ -69,7 +74,9 @@ class Names:
         log, table = self._intake.logs[number], self._intake.lines
         rows = slice(log.rows.start, log.rows.stop)
         times = table["time"].to_numpy()[rows]
-        columns = [np.where(times == NO_TIME, "-", np.datetime_as_string(times.astype("datetime64[m]"))).tolist()]
+        columns = [
+            np.where(times == NO_TIME, "-", np.datetime_as_string(times.astype("datetime64[m]"))).tolist()
+        ]
         for name in [*self._columns, "call2"] if log.listener else self._columns:
             if name not in self._texts:
                 column = table[name].cat

@@ -29,7 +29,9 @@ def nearest(lines: Column, group: Column, side: Column, time: Column, limit: int
     for start, count in zip(first[crowded].tolist(), size[crowded].tolist(), strict=True):
         part = slice(start, start + count)
         rest += _crowd(lines[part].tolist(), side[part].tolist(), time[part].tolist(), limit)
-    return np.concatenate([np.column_stack([lines[plain], lines[plain + 1]]), np.array(rest, int).reshape(-1, 2)])
+    return np.concatenate(
+        [np.column_stack([lines[plain], lines[plain + 1]]), np.array(rest, int).reshape(-1, 2)]
+    )
 
 
 def _crowd(lines: list[int], sides: list[bool], times: list[int], limit: int | None) -> list[tuple[int, int]]:

@@ -12,7 +12,13 @@ from contestlib.entries.categories import fits
 from contestlib.geography.subjects import federal_district
 from contestlib.radio import MODE_FAMILIES
 from contestlib.records import NO_TIME
-from contestlib.regulation.checks import BandChanges, CustomCheck, EligiblePartners, ForbiddenSegment, RepeatedSerial
+from contestlib.regulation.checks import (
+    BandChanges,
+    CustomCheck,
+    EligiblePartners,
+    ForbiddenSegment,
+    RepeatedSerial,
+)
 
 Fault = tuple[str, Column, str]  # the verdict, the lines, the clause
 
@@ -41,7 +47,11 @@ def own_faults(qsos: Qsos) -> Iterator[Fault]:
         elif isinstance(rule, RepeatedSerial):
             yield "SERIAL", sending & _repeated_serial(qsos, rule), rule.clause
         elif isinstance(rule, CustomCheck):
-            yield rule.verdict, sending & (apply_rule(rule.function, qsos.table(), rule.settings) != 0), rule.clause
+            yield (
+                rule.verdict,
+                sending & (apply_rule(rule.function, qsos.table(), rule.settings) != 0),
+                rule.clause,
+            )
 
 
 def _off_air(qsos: Qsos) -> Column:
@@ -65,7 +75,10 @@ def _ineligible(qsos: Qsos, rule: EligiblePartners) -> Column:
     everywhere = not (rule.subjects or rule.federal_districts)
     # An unknown subject voids nothing; it is a finding.
     admitted = (
-        everywhere or not code or code in rule.subjects or federal_district(code, day) in rule.federal_districts
+        everywhere
+        or not code
+        or code in rule.subjects
+        or federal_district(code, day) in rule.federal_districts
         for code in SUBJECT_CODES.texts
     )
     return np.where(qsos.foreign, not rule.foreign, ~look_up(admitted, qsos.subject, bool))

@@ -25,7 +25,9 @@ def as_times(minutes: Column) -> pd.DatetimeIndex:
 
 
 def as_texts(ids: Column, texts: list[str]) -> pd.Categorical:
-    return pd.Categorical.from_codes(ids, dtype=pd.CategoricalDtype(pd.Index(texts, dtype="str")), validate=False)
+    return pd.Categorical.from_codes(
+        ids, dtype=pd.CategoricalDtype(pd.Index(texts, dtype="str")), validate=False
+    )
 
 
 @dataclass

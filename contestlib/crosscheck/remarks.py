@@ -21,7 +21,9 @@ def remarks(qsos: Qsos, intake: Intake, districts: Districts | None) -> Iterator
         found = np.flatnonzero(faulty)
         for part in np.split(found, np.flatnonzero(starts_of(lines.log[found])))[1:]:
             line = int(intake.lines["line"].iloc[lines.row[part[0]]])
-            message = Message("{what} Lines: {count}, the first is {line}.", what=what, count=len(part), line=line)
+            message = Message(
+                "{what} Lines: {count}, the first is {line}.", what=what, count=len(part), line=line
+            )
             station = qsos.entries[lines.entry[part[0]]].station
             yield Finding(code, "warning", message, intake.logs[lines.log[part[0]]].file, line, station)
 
@@ -78,6 +80,8 @@ def _wrong_districts(qsos: Qsos, field: str, districts: Districts | None) -> Ite
     lines = qsos.lines
     faults = [fault(code) if code else None for code in lines.values[field].texts]
     faulty = look_up(map(bool, faults), lines.sent[field], bool) & ~lines.listening
-    for entry, code in sorted(set(zip(lines.entry[faulty].tolist(), lines.sent[field][faulty].tolist(), strict=True))):
+    for entry, code in sorted(
+        set(zip(lines.entry[faulty].tolist(), lines.sent[field][faulty].tolist(), strict=True))
+    ):
         if message := faults[code]:
             yield qsos.entries[entry].finding("district", "warning", message)

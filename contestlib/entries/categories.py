@@ -34,7 +34,9 @@ def fits(entry: Entry, when: Condition, named: bool = False) -> bool:
     )
 
 
-def classify(entry: Entry, regulation: Regulation, assigned: list[Category], scored: bool) -> Iterator[Finding]:
+def classify(
+    entry: Entry, regulation: Regulation, assigned: list[Category], scored: bool
+) -> Iterator[Finding]:
     """Fill in what the entry declares, and its categories. `assigned` and `scored` are the judge's word."""
     header = Header(entry.logs, regulation)
     named = assigned or header.named
@@ -117,7 +119,9 @@ def _doubts(entry: Entry, header: Header, named: list[Category], regulation: Reg
         message = Message("An operator's sport rank is not stated, so it counts as no rank.")
         yield entry.finding("no_rank", "warning", message)
     if any(when.power for when in conditions) and header.unknown_power:
-        message = Message("The power {power} is not HIGH, LOW or QRP; taken as HIGH.", power=header.unknown_power)
+        message = Message(
+            "The power {power} is not HIGH, LOW or QRP; taken as HIGH.", power=header.unknown_power
+        )
         yield entry.finding("power", "warning", message)
     several = len(entry.operators) > 1
     if any(when.operators for when in conditions) and entry.operators and several != (entry.kind == "multi"):

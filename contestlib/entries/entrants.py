@@ -22,7 +22,9 @@ from contestlib.records import Finding, Intake, Operator
 from contestlib.regulation import Regulation
 from contestlib.rulings import Ruling, of_kind, stale
 
-_TOWN = re.compile(r"(?:\bг\.|\bгород\b|\bпос\.|\bс\.|\b\d{6},?)\s*([А-ЯЁ][А-ЯЁа-яё-]+)|([А-ЯЁ][а-яё-]+),? \d{6}")
+_TOWN = re.compile(
+    r"(?:\bг\.|\bгород\b|\bпос\.|\bс\.|\b\d{6},?)\s*([А-ЯЁ][А-ЯЁа-яё-]+)|([А-ЯЁ][а-яё-]+),? \d{6}"
+)
 
 
 @dataclass(frozen=True)
@@ -76,13 +78,17 @@ def _said(
 
 def _steady_fields(intake: Intake, regulation: Regulation) -> dict[str, tuple[Column, Column]]:
     """The sent fields that stay the same through a log, as codes and their values."""
-    steady = (each.name for each in regulation.exchange.fields if each.kind not in ("rst", "serial", "number"))
+    steady = (
+        each.name for each in regulation.exchange.fields if each.kind not in ("rst", "serial", "number")
+    )
     columns = {name: intake.lines[f"sent_{name}"].cat for name in steady}
     return {name: (cat.codes.to_numpy(), np.array(cat.categories, object)) for name, cat in columns.items()}
 
 
 def _people(entry: Entry, regulation: Regulation, said: dict[str, Any]) -> Iterator[Finding]:
-    people: tuple[Operator, ...] = said.get("operators") or max((log.operators for log in entry.logs), key=len)
+    people: tuple[Operator, ...] = said.get("operators") or max(
+        (log.operators for log in entry.logs), key=len
+    )
     entry.operators = tuple(person for person in people if not person.coach)
     entry.coaches = tuple(person for person in people if person.coach)
     ages = [regulation.year - person.birth_year for person in entry.operators if person.birth_year]
@@ -121,7 +127,9 @@ def _place(entry: Entry, regulation: Regulation, said: dict[str, Any], atlas: At
     if said.get("subject") or not regulation.uses_subjects or entry.listener:
         return
     if not known:
-        message = Message("The station's subject is unknown. Set it: QSOs with this station may depend on it.")
+        message = Message(
+            "The station's subject is unknown. Set it: QSOs with this station may depend on it."
+        )
         yield entry.finding("no_subject", "error", message)
     for source, subject in known[1:]:
         if subject != entry.subject:
@@ -159,7 +167,9 @@ def _standing(entry: Entry, regulation: Regulation, said: dict[str, Any]) -> Ite
     ids = [name.strip() for name in said.get("category", "").split(",") if name.strip()]
     assigned = [category for category in regulation.categories if category.id in ids]
     if len(assigned) < len(set(ids)):
-        message = Message("The judge assigned {category}, which the regulation no longer has.", category=", ".join(ids))
+        message = Message(
+            "The judge assigned {category}, which the regulation no longer has.", category=", ".join(ids)
+        )
         yield entry.finding("stale_ruling", "error", message)
     yield from classify(entry, regulation, assigned, scored=said.get("check_log") is False)
     days = regulation.logs.scored_days
@@ -180,5 +190,7 @@ def _contest_name(entry: Entry, regulation: Regulation) -> Iterator[Finding]:
     name = entry.tag("CONTEST")
     expected = regulation.logs.contest_names
     if name and expected and not any(words(each) in words(name) for each in expected):
-        message = Message("The log names the contest {name}; expected {expected}.", name=name, expected=expected[0])
+        message = Message(
+            "The log names the contest {name}; expected {expected}.", name=name, expected=expected[0]
+        )
         yield entry.finding("contest_name", "warning", message)

@@ -66,7 +66,9 @@ def select(
         shared = len(parts[entry.station]) > 1
         entry.name = f"{entry.station} {entry.part}".strip() if shared else entry.station
         if shared and not entry.part and set(parts[entry.station]) != {"", "SWL"}:
-            message = Message("This call has logs in categories that exclude each other. Set one of them aside.")
+            message = Message(
+                "This call has logs in categories that exclude each other. Set one of them aside."
+            )
             findings.append(entry.finding("several_entries", "error", message))
     return entries, files
 
@@ -93,7 +95,7 @@ def _apply_rulings(files: list[Received], rulings: Sequence[Ruling], findings: l
 def _drop_copies(files: list[Received], findings: list[Finding]) -> None:
     kept: dict[tuple[str, str], Received] = {}
     # The earliest copy stays: sending the same log again must not make it late.
-    for file in sorted(files, key=lambda each: (each.received.timestamp() if each.received else -np.inf)):
+    for file in sorted(files, key=lambda each: each.received.timestamp() if each.received else -np.inf):
         first = kept.setdefault((file.log.digest, file.station), file)
         if first is not file and file.use == "used":
             message = Message("An identical copy of {file}; ignored.", file=first.log.file)

@@ -137,7 +137,9 @@ def _key(error: ErrorDetails, data: Any) -> str:
         if isinstance(step, int):
             key += f"[{step + 1}]"
             data = data[step] if isinstance(data, list) and step < len(data) else None
-        elif step != "[key]" and not (isinstance(data, dict) and data.get("kind") == step and step not in data):
+        elif step != "[key]" and not (
+            isinstance(data, dict) and data.get("kind") == step and step not in data
+        ):
             key += f".{step}"
             data = data.get(step) if isinstance(data, dict) else None
     return key.lstrip(".")

@@ -39,7 +39,9 @@ def ranks_fulfilled(standings: Standings, norms: Sequence[Norm]) -> dict[tuple[s
             continue
         scored, places = standings.orders[ladder], standings.places[norm.category]
         leader = max((standings.outcomes[number].score for number in scored), default=0)
-        strong = {number for number in scored if _level(standings.entries[number]) >= rank_level(norm.rival_rank)}
+        strong = {
+            number for number in scored if _level(standings.entries[number]) >= rank_level(norm.rival_rank)
+        }
         for number in scored:
             outcome = standings.outcomes[number]
             if (

@@ -53,12 +53,16 @@ class Ladder:
 
 
 class Ladders:
-    def __init__(self, entries: Sequence[Entry], regulation: Regulation, no_recording: Collection[int]) -> None:
+    def __init__(
+        self, entries: Sequence[Entry], regulation: Regulation, no_recording: Collection[int]
+    ) -> None:
         self._entries, self._regulation, self._no_recording = entries, regulation, no_recording
         self.of_category = {
             category.id: self._ladder(
                 [category.id],
-                (category.min_entries or regulation.standings.min_entries) if category.places else len(entries) + 1,
+                (category.min_entries or regulation.standings.min_entries)
+                if category.places
+                else len(entries) + 1,
             )
             for category in regulation.categories
         }
@@ -70,18 +74,23 @@ class Ladders:
         categories = list(award.categories or self.of_category)
         if award.together:
             return [self._ladder(categories, 1, award)]
-        return [self._ladder([name], 1, award) if award.when else self.of_category[name] for name in categories]
+        return [
+            self._ladder([name], 1, award) if award.when else self.of_category[name] for name in categories
+        ]
 
     def _ladder(self, categories: list[str], least: int, award: Award | None = None) -> Ladder:
         members = tuple(
             number
             for number, entry in enumerate(self._entries)
-            if not set(categories).isdisjoint(entry.categories) and not (award and award.when and not fits(entry, award.when))
+            if not set(categories).isdisjoint(entry.categories)
+            and not (award and award.when and not fits(entry, award.when))
         )
         name, rule = categories[0] if len(categories) == 1 else "", self._regulation.recording
         if rule is None or set(categories).isdisjoint(rule.categories):
             return Ladder(name, members, least)
-        return Ladder(name, members, least, frozenset(self._no_recording).intersection(members), rule.below_place)
+        return Ladder(
+            name, members, least, frozenset(self._no_recording).intersection(members), rule.below_place
+        )
 
     @property
     def all(self) -> list[Ladder]:

@@ -62,7 +62,10 @@ def _by_distance(qsos: Qsos, rule: PointsByDistance) -> Column:
     )
     own, other = _own(qsos, rule.field), qsos.received(rule.field)
     (lat, lon), (other_lat, other_lon) = centres[own].T, centres[other].T
-    half = np.sin((lat - other_lat) / 2) ** 2 + np.cos(lat) * np.cos(other_lat) * np.sin((lon - other_lon) / 2) ** 2
+    half = (
+        np.sin((lat - other_lat) / 2) ** 2
+        + np.cos(lat) * np.cos(other_lat) * np.sin((lon - other_lon) / 2) ** 2
+    )
     # Rounded to a millimetre first, so that a distance of exactly n km is the same on every machine.
     km = np.round(np.degrees(2 * np.arcsin(np.sqrt(np.minimum(half, 1)))) * rule.km_per_degree, 6)
     points = np.floor(km + (1 if rule.rounding == "iaru" else 0.5))

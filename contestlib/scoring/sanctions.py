@@ -69,7 +69,9 @@ def by_regulation(qsos: Qsos) -> Sanctions:
     return sanctions
 
 
-def with_rulings(base: Sanctions, qsos: Qsos, rulings: Sequence[Ruling], findings: list[Finding]) -> Sanctions:
+def with_rulings(
+    base: Sanctions, qsos: Qsos, rulings: Sequence[Ruling], findings: list[Finding]
+) -> Sanctions:
     fines = defaultdict(list, {number: list(each) for number, each in base.fines.items()})
     sanctions = Sanctions(fines, dict(base.statuses))
     numbers = by_name(qsos.entries)
@@ -78,14 +80,18 @@ def with_rulings(base: Sanctions, qsos: Qsos, rulings: Sequence[Ruling], finding
             findings.append(stale(ruling, ruling.station))
         for number in numbers.get(ruling.station, ()):
             if ruling.kind == "penalty":
-                fines[number].append(Fine(ruling.reason, ruling.clause, ruling.percent or 0, ruling.points or 0))
+                fines[number].append(
+                    Fine(ruling.reason, ruling.clause, ruling.percent or 0, ruling.points or 0)
+                )
             elif ruling.kind == "recording":
                 (sanctions.no_recording.discard if ruling.provided else sanctions.no_recording.add)(number)
             elif ruling.kind != "reinstate":
                 code = "removed" if ruling.kind == "remove" else "disqualified"
                 sanctions.statuses[number] = Status(code, ruling.reason, ruling.clause)
             else:
-                sanctions.statuses[number] = base.statuses[number] if qsos.entries[number].check_reason else Status("scored")
+                sanctions.statuses[number] = (
+                    base.statuses[number] if qsos.entries[number].check_reason else Status("scored")
+                )
     return sanctions
 
 

@@ -26,10 +26,25 @@ class Standings:
     """In a void event nobody has a place, and only the entrants' certificates are given."""
 
     def __init__(
-        self, entries: Sequence[Entry], regulation: Regulation, ladders: Ladders, outcomes: Sequence[Outcome], void: bool
+        self,
+        entries: Sequence[Entry],
+        regulation: Regulation,
+        ladders: Ladders,
+        outcomes: Sequence[Outcome],
+        void: bool,
     ) -> None:
-        self.entries, self.regulation, self.ladders, self.outcomes, self.void = entries, regulation, ladders, outcomes, void
-        self.merits = {number: merit(each, regulation) for number, each in enumerate(outcomes) if each.status.code == "scored"}
+        self.entries, self.regulation, self.ladders, self.outcomes, self.void = (
+            entries,
+            regulation,
+            ladders,
+            outcomes,
+            void,
+        )
+        self.merits = {
+            number: merit(each, regulation)
+            for number, each in enumerate(outcomes)
+            if each.status.code == "scored"
+        }
         self.orders = {ladder: ladder.order(self.merits) for ladder in ladders.all}
         self.places = {name: self._places(ladder) for name, ladder in ladders.of_category.items()}
         self.teams = self._teams()
@@ -43,14 +58,18 @@ class Standings:
         if rule is None or self.void:
             return []
         if isinstance(rule, BestScores):
-            return by_best_scores(rule, {number: each[0] for number, each in self.merits.items()}, self.entries)
+            return by_best_scores(
+                rule, {number: each[0] for number, each in self.merits.items()}, self.entries
+            )
         orders = {name: self.orders[ladder] for name, ladder in self.ladders.of_category.items()}
         return by_sum_of_places(rule, orders, self.ladders, self.entries)
 
     def prizes(self, medals_only: bool = False) -> list[Prize]:
         awards = self.regulation.awards
         if medals_only:
-            awards = awards[: max((number for number, award in enumerate(awards, 1) if award.medal), default=0)]
+            awards = awards[
+                : max((number for number, award in enumerate(awards, 1) if award.medal), default=0)
+            ]
         prizes = []
         holders: dict[str, set[int | None]] = defaultdict(set)
         for award in awards:
@@ -63,7 +82,11 @@ class Standings:
 
     def _won(self, award: Award) -> Iterator[Prize]:
         if award.to == "teams":
-            yield from (Prize(award, "", team.place, None, team.subject) for team in self.teams if team.place in award.places)
+            yield from (
+                Prize(award, "", team.place, None, team.subject)
+                for team in self.teams
+                if team.place in award.places
+            )
         elif award.to in ("scored", "entrants"):
             for number, entry in enumerate(self.entries):
                 status = self.outcomes[number].status.code
@@ -76,5 +99,7 @@ class Standings:
                 places = self._places(ladder)
                 enough = len(places) >= award.min_entries
                 for number, place in places.items():
-                    if (enough and award.to == "placed") or place in (award.places if enough else award.places_if_fewer):
+                    if (enough and award.to == "placed") or place in (
+                        award.places if enough else award.places_if_fewer
+                    ):
                         yield Prize(award, ladder.category, place, number, ladder=ladder)

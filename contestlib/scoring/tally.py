@@ -105,9 +105,16 @@ class Tally:
                 score -= fine.of(score)
             status = self.sanctions.statuses.get(entry)
             for rule, void, base in shares:
-                if status is None and not self._entries[entry].listener and over(void[row], base[row], rule.percent):
+                if (
+                    status is None
+                    and not self._entries[entry].listener
+                    and over(void[row], base[row], rule.percent)
+                ):
                     reason = Message(
-                        "Void QSOs: {count} of {total}, over {percent:g}%", count=void[row], total=base[row], percent=rule.percent
+                        "Void QSOs: {count} of {total}, over {percent:g}%",
+                        count=void[row],
+                        total=base[row],
+                        percent=rule.percent,
                     )
                     status = Status("removed", reason, rule.clause)
             outcomes.append(Outcome(score, confirmed, total, status or SCORED))

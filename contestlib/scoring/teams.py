@@ -38,7 +38,9 @@ def best_of(rule: BestScores, scores: Mapping[int, int], entries: Sequence[Entry
     return members
 
 
-def by_subject(rule: BestScores, scores: Mapping[int, int], entries: Sequence[Entry]) -> dict[str, dict[int, int]]:
+def by_subject(
+    rule: BestScores, scores: Mapping[int, int], entries: Sequence[Entry]
+) -> dict[str, dict[int, int]]:
     subjects: dict[str, dict[int, int]] = defaultdict(dict)
     for number, score in scores.items():
         entry = entries[number]
@@ -48,7 +50,9 @@ def by_subject(rule: BestScores, scores: Mapping[int, int], entries: Sequence[En
 
 
 def by_best_scores(rule: BestScores, scores: Mapping[int, int], entries: Sequence[Entry]) -> list[Team]:
-    teams = {subject: best_of(rule, own, entries) for subject, own in by_subject(rule, scores, entries).items()}
+    teams = {
+        subject: best_of(rule, own, entries) for subject, own in by_subject(rule, scores, entries).items()
+    }
     return _ranked({subject: members for subject, members in teams.items() if members}, 1)
 
 
@@ -56,7 +60,9 @@ def by_sum_of_places(
     rule: SumOfPlaces, orders: Mapping[str, Mapping[int, int]], ladders: Ladders, entries: Sequence[Entry]
 ) -> list[Team]:
     counted = [
-        name for name in rule.categories if rule.small_categories or len(orders[name]) >= ladders.of_category[name].least
+        name
+        for name in rule.categories
+        if rule.small_categories or len(orders[name]) >= ladders.of_category[name].least
     ]
     best = {
         (entries[number].subject, name): Member(number, name, place)

@@ -1,0 +1,5 @@
+import sys
+
+from contestlib.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Tables, documents and charts of a judged contest."""

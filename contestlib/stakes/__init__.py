@@ -1,0 +1,1 @@
+"""What a dispute is worth: the effect of a ruling, worked out without making it."""

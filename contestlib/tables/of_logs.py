@@ -1,0 +1,106 @@
+"""Tables about the logs and who sent them."""
+
+import numpy as np
+import pandas as pd
+
+from contestlib.crosscheck.diagnoses import clock_offsets
+from contestlib.crosscheck.qsos import as_texts
+from contestlib.entries.selection import USES
+from contestlib.judging import Judgement
+from contestlib.tables.frames import frame
+from contestlib.verdicts import BIT
+
+
+def findings(judgement: Judgement) -> pd.DataFrame:
+    """A row per problem in the input. Where `proposal` names a ruling, `accept(index)` makes it."""
+    stations = {log.file: log.station for log in judgement.intake.logs}
+    rows = (
+        (
+            each.file,
+            each.line,
+            each.station or stations.get(each.file, ""),
+            each.severity,
+            each.code,
+            str(each.message),
+            each.proposal.action if each.proposal else "",
+        )
+        for each in judgement.findings
+    )
+    return frame(rows, "file line station severity code message proposal", "line")
+
+
+def logs(judgement: Judgement) -> pd.DataFrame:
+    """A row per log file read, with what became of it."""
+    problems = pd.Series([each.file for each in judgement.findings if each.severity != "info"]).value_counts()
+    rows = (
+        (
+            each.log.file,
+            each.station,
+            each.log.format,
+            len(each.log.rows),
+            each.received,
+            each.use,
+            str(USES[each.use]),
+            problems.get(each.log.file, 0),
+        )
+        for each in judgement.entrants.files
+    )
+    return frame(rows, "file station format lines received use note problems")
+
+
+def entries(judgement: Judgement) -> pd.DataFrame:
+    """A row per entry, with its facts and its clock's offset in minutes."""
+    rows = (
+        (
+            entry.name,
+            entry.station,
+            ", ".join(entry.categories),
+            outcome.status.code,
+            entry.subject,
+            entry.country,
+            entry.municipality,
+            "; ".join(person.full_name or person.call for person in entry.operators),
+            entry.received,
+            outcome.claimed,
+            outcome.confirmed,
+            outcome.score,
+            offset,
+            entry.file,
+        )
+        for entry, outcome, offset in zip(
+            judgement.entries, judgement.tally.outcomes, clock_offsets(judgement.qsos), strict=True
+        )
+    )
+    return frame(
+        rows,
+        "entry station categories status subject country municipality operators received "
+        "claimed_qsos confirmed_qsos score clock_offset file",
+    )
+
+
+def missing_logs(judgement: Judgement) -> pd.DataFrame:
+    """Stations that were worked and sent no log, the most worked first."""
+    lines = judgement.lines
+    missing = ((judgement.checked.failed & BIT["NO_LOG"]) > 0) & ~lines.listening & (lines.call > 0)
+    worked = pd.DataFrame(
+        {"call": as_texts(lines.call[missing], lines.calls.texts), "by": lines.station[missing]}
+    )
+    counts = worked.groupby("call", observed=True)["by"].agg(qsos="size", logs="nunique").reset_index()
+    return counts.astype({"call": "str"}).sort_values(
+        ["logs", "qsos"], ascending=False, kind="stable", ignore_index=True
+    )
+
+
+def costly_logs(judgement: Judgement) -> pd.DataFrame:
+    """The QSOs, and their points, that others lost through each station's miscopies, gaps and disagreements."""
+    qsos, lines, blocked = judgement.qsos, judgement.lines, judgement.tally.credit.blocked
+    miscopied = blocked & qsos.comparison.erred[qsos.other] & ~qsos.comparison.erred
+    lost = (
+        (miscopied | (blocked & (BIT["NIL"] | BIT["TIME"] | BIT["BAND"] | BIT["MODE"]))) > 0
+    ) & ~lines.listening
+    count = np.bincount(qsos.worked[lost], minlength=len(lines.calls))
+    points = np.bincount(qsos.worked[lost], judgement.tally.worth.full[lost], len(lines.calls))
+    rows = ((lines.calls[call], count[call], int(points[call])) for call in np.flatnonzero(count))
+    return frame(rows, "station qsos points").sort_values(
+        "qsos", ascending=False, kind="stable", ignore_index=True
+    )

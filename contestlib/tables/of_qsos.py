@@ -1,0 +1,121 @@
+"""The table of QSO lines."""
+
+import numpy as np
+import pandas as pd
+
+from contestlib.columns import Column, look_up
+from contestlib.crosscheck.crediting import CODES
+from contestlib.crosscheck.diagnoses import clock_offsets
+from contestlib.crosscheck.lines import BAND_NAMES, MODE_NAMES, Words
+from contestlib.crosscheck.qsos import as_texts, as_times
+from contestlib.judging import Judgement
+from contestlib.rulings import MARKS
+from contestlib.verdicts import BIT, bits
+
+_SIDES = ["", "own", "partner"]
+_SHARED = [CODES.index(verdict) for verdict in ("CALL", "EXCH")]
+_NOBODYS = [CODES.index(verdict) for verdict in ("OK", "NIL", "NO_LOG", "TIME", "BAND", "MODE")]
+
+
+def qsos(judgement: Judgement) -> pd.DataFrame:
+    """A row per QSO line of every log in use. The index is what rulings take."""
+    lines, read, credit = judgement.lines, judgement.intake.lines, judgement.tally.credit
+    partner = shown_partner(judgement)
+    alone = partner < 0
+    files = Words(log.file for log in judgement.intake.logs)
+    file = look_up((files.ids[log.file] for log in judgement.intake.logs), lines.log, np.int32)
+    line = read["line"].to_numpy()[lines.row]
+    ruling = np.where(judgement.paired.corrected, 1 + len(MARKS), 0)
+    ruling[[line for pair in judgement.paired.by_judge for line in pair]] = 2 + len(MARKS)
+    names = Words(entry.name for entry in judgement.entries)
+    columns = {
+        "file": as_texts(file, files.texts),
+        "line": line,
+        "station": as_texts(lines.station, lines.calls.texts),
+        "time": as_times(lines.time),
+        "band": as_texts(lines.band, BAND_NAMES),
+        "call": as_texts(lines.call, lines.calls.texts),
+        "verdict": as_texts(credit.verdict, CODES),
+        "fault": as_texts(_fault(judgement), _SIDES),
+        "credited": credit.credited.astype(np.int64),
+        "points": judgement.tally.points,
+        "partner_file": as_texts(np.where(alone, 0, file[partner]), files.texts),
+        "partner_line": pd.arrays.IntegerArray(line[partner], alone),
+        "clause": _clauses(judgement),
+        "ruling": as_texts(
+            np.where(judgement.marks.kind > 0, judgement.marks.kind, ruling), ["", *MARKS, "correct", "pair"]
+        ),
+        "lost_to": as_texts(judgement.tally.lost_to, [*CODES[:-1], ""]),
+        "suspect": as_texts(_suspect(judgement), _SIDES),
+        "straddles": straddles(judgement).astype(np.int8),
+        "entry": as_texts(
+            look_up((names.ids[entry.name] for entry in judgement.entries), lines.entry), names.texts
+        ),
+        "tour": pd.arrays.IntegerArray(judgement.qsos.tour, ~judgement.qsos.inside),
+        "khz": lines.khz,
+        "mode": as_texts(lines.mode, MODE_NAMES),
+        "call2": as_texts(np.where(lines.listening, lines.call2, 0), lines.calls.texts),
+    }
+    for side in ("sent", "rcvd"):
+        columns |= {
+            f"{side}_{name}": as_texts(ids, lines.values[name].texts)
+            for name, ids in getattr(lines, side).items()
+        }
+    columns["partner"] = pd.arrays.IntegerArray(partner, alone)
+    columns["text"] = read["text"].array.take(lines.row)
+    return pd.DataFrame(columns, copy=False).rename_axis("qso")
+
+
+def shown_partner(judgement: Judgement) -> Column:
+    """The partner line; for a listener, a line of the QSO heard."""
+    partner = judgement.qsos.partner.copy()
+    observations = judgement.checked.observations
+    partner[list(observations)] = [each.witness for each in observations.values()]
+    return partner
+
+
+def straddles(judgement: Judgement) -> Column:
+    """Lines whose pair agrees on the time, and yet lies in two tours."""
+    qsos = judgement.qsos
+    agreed = (judgement.checked.failed & bits("TIME", "SYSTEMATIC")) == 0
+    return (qsos.tour != qsos.tour[qsos.other]) & agreed & agreed[qsos.other]
+
+
+def _fault(judgement: Judgement) -> Column:
+    verdict = judgement.tally.credit.verdict
+    own = ((judgement.qsos.comparison.erred >> verdict) & 1 > 0) | judgement.lines.listening
+    return np.select([np.isin(verdict, _NOBODYS), np.isin(verdict, _SHARED) & ~own], [0, 2], 1)
+
+
+def _suspect(judgement: Judgement) -> Column:
+    """For TIME, BAND and MODE, which side the rest of the two logs points to. It changes no score."""
+    qsos, lines, failed = judgement.qsos, judgement.lines, judgement.checked.failed
+    offset, tolerance = qsos.comparison.offset, judgement.regulation.crosscheck.tolerance_minutes
+    clock = clock_offsets(qsos)[lines.entry]
+    after, before = np.roll(np.arange(len(lines)), -1), np.roll(np.arange(len(lines)), 1)
+    has_before, has_after = lines.log[before] == lines.log, lines.log[after] == lines.log
+    out_of_order = (has_before & (lines.time < lines.time[before])) | (
+        has_after & (lines.time > lines.time[after])
+    )
+    mistimed = 4 * ~qsos.inside + 2 * ((clock != 0) & (np.abs(offset - clock) <= tolerance)) + out_of_order
+    odd = np.where(failed & BIT["TIME"], mistimed, 0)
+    for verdict, column in (("MODE", lines.family), ("BAND", lines.band)):
+        # The neighbours are where the partner says that this QSO was.
+        theirs = column[qsos.other]
+        hints = (has_before & (column[before] == theirs)).astype(int) + (
+            has_after & (column[after] == theirs)
+        )
+        odd = np.where(failed & BIT[verdict], hints, odd)
+    return np.select([odd > odd[qsos.other], odd < odd[qsos.other]], [1, 2], 0)
+
+
+def _clauses(judgement: Judgement) -> pd.Categorical:
+    checked, verdict, regulation = judgement.checked, judgement.tally.credit.verdict, judgement.regulation
+    usual = [checked.clause_of(code) for code in CODES]
+    listeners = regulation.listeners.clause if regulation.listeners else regulation.crosscheck.clause
+    words = Words([*usual, listeners, *(clause for _verdict, _lines, clause in checked.faults)])
+    clause = look_up((words.ids[text] for text in usual), verdict, np.int16)
+    clause[judgement.lines.listening] = words.ids[listeners]
+    for code, faulty, text in reversed(checked.faults):
+        clause[faulty & (verdict == CODES.index(code))] = words.ids[text or regulation.crosscheck.clause]
+    return as_texts(clause, words.texts)

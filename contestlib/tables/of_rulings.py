@@ -1,0 +1,99 @@
+"""The journal in words."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from contestlib.i18n import Message, _
+from contestlib.judging import Judgement
+from contestlib.merging import Conflict
+from contestlib.records import from_minute
+from contestlib.rulings import KINDS, Ruling
+from contestlib.tables.frames import frame
+
+_SHOWN_QSOS = 4
+_DETAILS = {
+    "not_recorded": Message("missing from the recording"),
+    "field": Message("field"),
+    "value": Message("new value"),
+    "minutes": Message("minutes"),
+    "file": Message("file"),
+    "use": Message("in use"),
+    "received": Message("received"),
+    "call": Message("call"),
+    "category": Message("category"),
+    "subject": Message("subject"),
+    "operators": Message("operators"),
+    "check_log": Message("check log"),
+    "municipality": Message("municipality"),
+    "points": Message("points"),
+    "percent": Message("percent"),
+    "provided": Message("provided"),
+    "count": Message("number"),
+    "claim": Message("protest"),
+    "decision": Message("decision"),
+    "undoes": Message("ruling"),
+}
+
+
+def journal(judgement: Judgement) -> pd.DataFrame:
+    """A row per ruling ever made, undone ones included."""
+    standing = {ruling.id for ruling in judgement.rulings}
+    rows = (
+        (
+            each.id,
+            each.at,
+            each.kind,
+            each.station,
+            str(KINDS[each.kind]),
+            details(each),
+            each.reason,
+            each.judge,
+            each.clause,
+            each.id in standing,
+        )
+        for each in judgement.journal
+    )
+    return frame(rows, "id at kind station ruling details reason judge clause in_force").astype(
+        {"in_force": bool}
+    )
+
+
+def conflicts(found: Sequence[Conflict]) -> pd.DataFrame:
+    rows = (
+        (
+            ours.station,
+            *(
+                part
+                for each in (ours, theirs)
+                for part in (each.id, each.judge, f"{KINDS[each.kind]}: {details(each)}")
+            ),
+        )
+        for ours, theirs in found
+    )
+    return frame(rows, "station our_id our_judge ours their_id their_judge theirs")
+
+
+def details(ruling: Ruling) -> str:
+    # A single line in these is only an anchor for the whole log.
+    anchor = ruling.kind in ("shift_clock", "swap_columns") and len(ruling.qsos) == 1
+    parts = [] if anchor else [f"{name.station}: {name.content}" for name in ruling.qsos[:_SHOWN_QSOS]]
+    if len(ruling.qsos) > _SHOWN_QSOS:
+        parts.append(_("lines in all: {count}", count=len(ruling.qsos)))
+    parts += [
+        f"{_DETAILS[key]}: {_shown(ruling, key, value)}"
+        for key, value in ruling.details.items()
+        if key in _DETAILS
+    ]
+    return "; ".join(parts)
+
+
+def _shown(ruling: Ruling, key: str, value: Any) -> str:
+    if isinstance(value, bool):
+        return _("yes") if value else _("no")
+    if key == "operators":
+        return ", ".join(person.full_name or person.call for person in value)
+    if key == "value" and ruling.field == "time" and isinstance(value, int):
+        return f"{from_minute(value):%Y-%m-%d %H:%M}"
+    return f"{value:%Y-%m-%d %H:%M}" if key == "received" else str(value)
