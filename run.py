@@ -19,7 +19,9 @@ PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python
 
 def install(extra: str) -> None:
     pins = ROOT / "constraints.txt"
-    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + pins.read_bytes() + bytes(ROOT)).hexdigest()
+    wanted = hashlib.sha256(
+        (ROOT / "pyproject.toml").read_bytes() + pins.read_bytes() + bytes(ROOT)
+    ).hexdigest()
     stamp = ENVIRONMENT / "installed.txt"
     if stamp.exists() and stamp.read_text(encoding="utf-8") in (wanted + extra, wanted + "[dev]"):
         return

@@ -121,7 +121,7 @@ class Contest(Decisions):
 
     @property
     def folder(self) -> Path | None:
-        return self._folder and self._folder.path
+        return self._folder.path if self._folder else None
 
     @property
     def language(self) -> str:

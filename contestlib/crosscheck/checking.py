@@ -10,6 +10,7 @@ from contestlib.crosscheck.listeners import Observation, observe
 from contestlib.crosscheck.own_faults import Fault, own_faults
 from contestlib.crosscheck.qsos import Qsos
 from contestlib.crosscheck.repeats import Repeats
+from contestlib.regulation.base import Rule
 from contestlib.regulation.checks import Mismatch, NoLog, NotInLog, Repeat, Systematic
 from contestlib.verdicts import BIT
 
@@ -29,7 +30,12 @@ class Checked:
     def clause_of(self, verdict: str) -> str:
         """For the verdicts that are not among `faults`."""
         regulation = self.qsos.regulation
-        kinds = {"NO_LOG": NoLog, "NIL": NotInLog, "SYSTEMATIC": Systematic, "DUPE": Repeat}
+        kinds: dict[str, type[Rule]] = {
+            "NO_LOG": NoLog,
+            "NIL": NotInLog,
+            "SYSTEMATIC": Systematic,
+            "DUPE": Repeat,
+        }
         cited = [rule.clause for rule in regulation.rules(Mismatch) if verdict in rule.verdicts]
         if verdict in kinds:
             cited = [rule.clause for rule in regulation.rules(kinds[verdict])]

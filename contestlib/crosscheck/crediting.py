@@ -60,7 +60,7 @@ class Credit:
 
 
 def credit(checked: Checked, marks: Marks) -> Credit:
-    standing = checked.failed & ~checked.excused
+    standing: Column = checked.failed & ~checked.excused
     eligible = ((standing & ~marks.waived) == 0) & ~marks.are("void")
     forced, by_judge = (marks.waived & BIT["DUPE"]) > 0, marks.are("credit")
     repeat = checked.repeats.find(eligible, forced)

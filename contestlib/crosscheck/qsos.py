@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,7 +25,7 @@ def as_times(minutes: Column) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(moments.astype("datetime64[s]")).tz_localize("UTC")
 
 
-def as_texts(ids: Column, texts: list[str]) -> pd.Categorical:
+def as_texts(ids: Column, texts: list[str]) -> Any:
     return pd.Categorical.from_codes(
         ids, dtype=pd.CategoricalDtype(pd.Index(texts, dtype="str")), validate=False
     )

@@ -7,7 +7,7 @@ from datetime import datetime
 
 import numpy as np
 
-from contestlib.columns import most_common
+from contestlib.columns import Column, most_common
 from contestlib.entries.entry import Entry
 from contestlib.entries.header import Header
 from contestlib.i18n import Message
@@ -164,7 +164,7 @@ def _share(log: Log, intake: Intake, regulation: Regulation) -> set[int] | None:
     lines = intake.lines.iloc[log.rows.start : log.rows.stop]
     if regulation.logs.file_per == "tour" and (log.format != "edi" or len(regulation.air.bands) == 1):
         starts = [start for start, _end in regulation.period.spans]
-        shares = np.searchsorted(starts, lines["time"].to_numpy(), side="right")
+        shares: Column = np.searchsorted(starts, lines["time"].to_numpy(), side="right")
     elif regulation.logs.file_per == "band" or log.format == "edi":
         shares = lines["band"].cat.codes.to_numpy()
     else:

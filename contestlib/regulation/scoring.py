@@ -97,7 +97,7 @@ class VoidShare(Rule):
 
     kind: Literal["void_share"]
     percent: Percent
-    verdicts: tuple[Annotated[str, one_of(BIT)], ...]
+    verdicts: tuple[Annotated[str, one_of([verdict for verdict in BIT if verdict != "DUPE"])], ...]
     base: Literal["claimed", "without_no_log"] = "claimed"
 
 

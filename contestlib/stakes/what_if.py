@@ -49,13 +49,13 @@ def what_if(tally: Tally, cases: Cases) -> list[Sides]:
     )
     entry, now = lines.entry[line], tally.totals
     totals = Totals(now.points[entry], now.confirmed[entry], now.counts[entry], now.void[entry])
-    # Repeats are left out of `void` here: no removal counts them through a line other than the ruled one.
+    # Repeats are left out of `void` here: no removal rule can count them.
     totals.void[np.arange(len(line)), lost_to] -= 1
     totals.void[np.arange(len(line)), first_verdict(trials.standing.astype(np.int32))] += 1
     for trial, copied in _copies(tally, line, np.flatnonzero(~lines.listening[line])):
         _try(tally, trials, trial, copied, totals)
-    for trial in np.flatnonzero(lines.listening[line]).tolist():
-        _try_listener(tally, trials, trial, totals)
+    for number in np.flatnonzero(lines.listening[line]).tolist():
+        _try_listener(tally, trials, number, totals)
     sides: list[Sides] = [[] for _case in cases.line]
     for number, owner, outcome in zip(
         case.tolist(), entry.tolist(), tally.outcomes_of(entry, totals), strict=True

@@ -100,7 +100,7 @@ def costly_logs(judgement: Judgement) -> pd.DataFrame:
     ) & ~lines.listening
     count = np.bincount(qsos.worked[lost], minlength=len(lines.calls))
     points = np.bincount(qsos.worked[lost], judgement.tally.worth.full[lost], len(lines.calls))
-    rows = ((lines.calls[call], count[call], int(points[call])) for call in np.flatnonzero(count))
+    rows = ((lines.calls[call], count[call], int(points[call])) for call in np.flatnonzero(count).tolist())
     return frame(rows, "station qsos points").sort_values(
         "qsos", ascending=False, kind="stable", ignore_index=True
     )

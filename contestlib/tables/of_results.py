@@ -1,7 +1,7 @@
 """Tables of results."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -157,7 +157,11 @@ def _counted(judgement: Judgement, number: int, counter: Counter) -> str:
     for line in lines[np.unique(counter.thing[lines], return_index=True)[1]]:
         scope = tuple(int(column[line]) for column in qsos.scope(counter.per))
         groups.setdefault(scope, []).append(counter.words[counter.value[line]])
-    names = {"band": BAND_NAMES.__getitem__, "mode": MODE_NAMES.__getitem__, "tour": str}
+    names: dict[str, Callable[[int], str]] = {
+        "band": BAND_NAMES.__getitem__,
+        "mode": MODE_NAMES.__getitem__,
+        "tour": str,
+    }
     return "; ".join(
         "".join(f"{names[per](value)}: " for per, value in zip(counter.per, scope, strict=True))
         + ", ".join(sorted(values))

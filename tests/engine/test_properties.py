@@ -1,0 +1,105 @@
+"""What must hold for every regulation, tried on its sample contest."""
+
+import random
+
+import pandas as pd
+import pytest
+
+from contestlib import Contest
+from contestlib.examples import run_examples
+from contestlib.regulation import load_regulation
+from contestlib.resources import SAMPLE_LOGS, bundled_regulations
+
+
+@pytest.fixture(params=bundled_regulations())
+def name(request):
+    return request.param
+
+
+@pytest.fixture
+def contest(name):
+    return Contest.from_logs(SAMPLE_LOGS / name / "logs", name)
+
+
+def test_the_worked_examples(name):
+    assert load_regulation(name).examples
+    assert run_examples(name) == []
+
+
+def test_pairing_is_one_to_one_and_symmetric(contest):
+    partner = contest.judgement.qsos.partner
+    (paired,) = (partner >= 0).nonzero()
+    assert len(paired)
+    assert (partner[partner[paired]] == paired).all()
+    assert (partner[paired] != paired).all()
+
+
+def test_file_order_and_names_change_nothing(contest, name):
+    paths = sorted(path for path in (SAMPLE_LOGS / name / "logs").rglob("*") if path.is_file())
+    random.Random(1).shuffle(paths)
+    other = Contest.from_logs({f"{n}{path.suffix}": path.read_bytes() for n, path in enumerate(paths)}, name)
+    same = contest.qsos.columns.drop(["file", "partner_file"])
+    pd.testing.assert_frame_equal(contest.qsos[same], other.qsos[same])
+    pd.testing.assert_frame_equal(contest.results, other.results)
+
+
+def test_the_parts_of_a_score_add_up(contest):
+    for row in contest.entries.itertuples():
+        assert contest.score_parts(row.entry)["points"].sum() == row.score
+
+
+def test_a_ruling_and_its_undo_restore_the_tables(contest):
+    before = contest.qsos, contest.results, contest.teams
+    line, station = int(contest.disputes.index[0]), contest.results["entry"].iloc[0]
+    for rule in (
+        lambda: contest.credit(line),
+        lambda: contest.correct(line, "call", "R1ZZZ"),
+        lambda: contest.shift_clock(station, 45),
+        lambda: contest.set_entry(station, check_log=True),
+        lambda: contest.rename(station, "R1ZZZ"),
+    ):
+        ruling = rule()
+        assert not (contest.qsos.equals(before[0]) and contest.results.equals(before[1]))
+        contest.undo(ruling)
+        for now, then in zip((contest.qsos, contest.results, contest.teams), before, strict=True):
+            pd.testing.assert_frame_equal(now, then)
+
+
+def state(contest):
+    standings = contest.judgement.standings
+    return {
+        "medal": {(p.award.id, p.category, p.place, p.entry) for p in standings.prizes() if p.award.medal},
+        "removal": [outcome.status.code for outcome in standings.outcomes],
+        "place": standings.places,
+        "team": {team.subject: team.place for team in standings.teams},
+    }
+
+
+def test_the_stakes_are_what_the_ruling_really_does(contest):
+    disputes, entry_of = contest.disputes, contest.judgement.lines.entry
+    partner = contest.judgement.qsos.partner
+    tried = pd.concat([disputes.head(25), disputes.sample(frac=1, random_state=1).groupby("verdict").head(5)])
+    before, scores = state(contest), [each.score for each in contest.judgement.tally.outcomes]
+    for row in tried.itertuples():
+        ruling = getattr(contest, row.action)(row.Index)
+        gains = [each.score - old for each, old in zip(contest.judgement.tally.outcomes, scores, strict=True)]
+        assert gains[entry_of[row.Index]] == row.gain
+        assert sum(gains) == row.gain + row.partner_gain
+        assert partner[row.Index] >= 0 or row.partner_gain == 0
+        after = state(contest)
+        assert {k: after[k] != before[k] for k in before} == {k: getattr(row, f"moves_{k}") for k in before}
+        contest.undo(ruling)
+
+
+def test_a_medal_is_safe_exactly_when_losing_every_dispute_keeps_it():
+    name = "dfo-ssb-2025"
+    contest = Contest.from_logs(SAMPLE_LOGS / name / "logs", name)
+    disputes, qsos = contest.disputes.query("arguable"), contest.qsos
+    lines = qsos.loc[[*disputes.index, *disputes["partner"].dropna()]].query("verdict != 'X_QSO'")
+    medals = contest.medals
+    assert len(medals)
+    for medal in medals.itertuples():
+        ruling = contest.credit(lines.index[lines["entry"] != medal.station], both=False)
+        place = contest.results.set_index(["category", "entry"]).loc[(medal.category, medal.station), "place"]
+        assert (place <= medal.place) == medal.safe
+        contest.undo(ruling)
