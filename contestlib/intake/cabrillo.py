@@ -1,0 +1,87 @@
+"""Ermak and Cabrillo: the header, and which lines are QSOs."""
+
+import re
+from itertools import pairwise
+
+import pyarrow as pa
+
+from contestlib.i18n import Message
+from contestlib.intake.draft import Draft
+from contestlib.radio import latin
+
+_PLAIN = ("QSO: ", "qso: ", "QSO:\t")
+_QSO = re.compile(r"\W*([XХ][-_ ]?)?QS[OО0](?:\s*[:;]|(?=\s+[0-9]))", re.IGNORECASE)
+_UNTAGGED_QSO = re.compile(r"\s*(?:\S{1,5}\s+)??(?=[0-9.,]{2,9}\s+\w{2,4}\s+[0-9./-]{8,10}\s+[0-9:]{3,5}\s)")
+_TAG = re.compile(r"[\s>]*(\w[\w-]*(?: [\w-]+){0,2})\s*:(.*)")
+_KNOWN = re.compile(
+    r"(?:START|END)-OF-LOG|CALLSIGN|CONTEST|CATEGORY(?:-[A-Z]+)?|OPERATORS|LOCATION|GRID-LOCATOR|CLAIMED-SCORE"
+    r"|NAME|CLUB|ADDRESS(?:-[A-Z-]+)?|EMAIL|SOAPBOX|CREATED-BY"
+)
+_ALIASES = {"CALL": "CALLSIGN", "CALL-SIGN": "CALLSIGN", "OPERATOR": "OPERATORS", "E-MAIL": "EMAIL"}
+_SIGN = re.compile(
+    r"^\W{0,9}(?:START.OF.LOG|CALLSIGN *:|(?:X-)?QS[OО] *:? *\t*[0-9])", re.IGNORECASE | re.MULTILINE
+)
+
+
+def is_cabrillo(text: str) -> bool:
+    return bool(_SIGN.search(text))
+
+
+def read_cabrillo(lines: list[str]) -> list[Draft]:
+    """A draft per log, as logs are sometimes pasted one after another."""
+    others = [at for at, line in enumerate(lines) if not line.startswith(_PLAIN)]
+    starts = [at for at in others if _tag(lines[at])[0] == "START-OF-LOG"]
+    cuts = [at for before, at in pairwise(starts) if any(map(_QSO.match, lines[before:at]))]
+    return [
+        _read_log(lines, start, end, [at for at in others if start <= at < end], bool(starts))
+        for start, end in pairwise([0, *cuts, len(lines)])
+    ]
+
+
+def _read_log(lines: list[str], start: int, end: int, others: list[int], has_start: bool) -> Draft:
+    draft = Draft("cabrillo")
+    bodies, skipped, mended = {}, [], 0
+    inside = not has_start
+    for at in [*others, end]:
+        draft.numbers += range(start + 1, at + 1)
+        draft.texts += lines[start:at]
+        start = at + 1
+        if at == end or not (line := lines[at]).strip():
+            continue
+        if match := _QSO.match(line) or _UNTAGGED_QSO.match(line):
+            if match.lastindex:
+                draft.x_qsos.append(len(draft.texts))
+            if match[0].upper() not in ("QSO:", "X-QSO:"):
+                draft.mended_tags.append(len(draft.texts))
+            bodies[len(draft.texts)] = f"QSO: {line[match.end() :]}"
+            draft.numbers.append(at + 1)
+            draft.texts.append(line)
+            continue
+        name, value = _tag(line)
+        if name and (inside or _KNOWN.fullmatch(name)):
+            draft.add_tag(name, value)
+            mended += not line.startswith(f"{name}:")
+            inside = name == "START-OF-LOG" or (inside and name != "END-OF-LOG")
+        elif inside and any(map(str.isalnum, line)):
+            skipped.append(at + 1)
+    texts = [bodies.get(at, text) for at, text in enumerate(draft.texts)] if bodies else draft.texts
+    draft.bodies = pa.array(texts, pa.large_string())
+    draft.rewritten = bool(bodies)
+    draft.note_skipped(skipped)
+    if mended:
+        draft.repairs.append(Message("misspelt header tags ({count})", count=mended))
+    if inside and has_start:
+        draft.repairs.append(Message("no END-OF-LOG (check that the file is whole)"))
+    return draft
+
+
+def _tag(line: str) -> tuple[str, str]:
+    first, _space, rest = line.replace("\t", " ").strip().partition(" ")
+    match = _TAG.match(line)
+    name = re.sub("[ _]", "-", latin(match[1])) if match else ""
+    name = _ALIASES.get(name, name)
+    if not _KNOWN.fullmatch(name) and _KNOWN.fullmatch(latin(first)):
+        return latin(first), rest
+    if not match:
+        return "", ""
+    return name if name.isascii() else match[1].upper(), match[2]

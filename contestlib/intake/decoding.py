@@ -1,0 +1,80 @@
+"""Bytes to text. General detectors fail on a Cyrillic header of a few words, so the choice is made here."""
+
+import codecs
+import re
+from collections import Counter
+from contextlib import suppress
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = ("cp1251", "koi8-r", "cp866", "cp1252")
+_COMMON = "оеаинтсрвлкм"
+_LOOK_ALIKES = set("АВЕКМНОРСТУХ")
+_SPACES = re.compile("[\xa0\u2000-\u200a\u202f\u3000]")
+_INVISIBLE = re.compile("[\u200b-\u200f\ufeff\xad]")
+
+
+def decode(data: bytes) -> tuple[str, str]:
+    """The text with plain spaces and line ends, and the code page if one had to be guessed."""
+    text, guessed = decode_verbatim(data)
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\x1a", "").replace("\0", "")
+    if not text.isascii():
+        text = _INVISIBLE.sub("", _SPACES.sub(" ", text))
+    return text, guessed
+
+
+def decode_verbatim(data: bytes) -> tuple[str, str]:
+    if wide := _wide_encoding(data):
+        return data.decode(wide, "replace"), ""
+    data = data.removeprefix(codecs.BOM_UTF8)
+    with suppress(UnicodeDecodeError):
+        return data.decode(), ""
+    lines = data.splitlines(keepends=True)
+    # A header pasted from another editor may differ from the rest, so UTF-8 lines stay UTF-8.
+    foreign = {line for line in lines if not line.isascii() and not _is_utf8(line)}
+    page = code_page(b"".join(sorted(foreign))[:2000])
+    if all(map(bytes.isascii, set(lines) - foreign)):
+        return data.decode(page, "replace"), page
+    return "".join(line.decode(page if line in foreign else "utf-8", "replace") for line in lines), page
+
+
+def code_page(sample: bytes) -> str:
+    return max(_CODE_PAGES, key=lambda page: _likelihood(sample.decode(page, "replace")))
+
+
+def _is_utf8(data: bytes) -> bool:
+    return "\ufffd" not in data.decode("utf-8", "replace")
+
+
+def _wide_encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
+    if max(even, odd) > 10 + 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return ""
+
+
+def _likelihood(text: str) -> float:
+    words = Counter(re.findall(r"[^\x00-/:-@\[-`{-\x7f\xa0«»№–—]+", text))
+    return sum(count * _word_likelihood(word) for word, count in words.items() if not word.isascii())
+
+
+def _word_likelihood(word: str) -> float:
+    foreign = [letter for letter in word if not letter.isascii()]
+    if not all(map(str.isalpha, foreign)):
+        return -3.0 * len(foreign)
+    if not re.fullmatch("[а-яё]+", "".join(foreign).lower()):
+        return len(foreign) * (0.8 if len(foreign) * 2 <= len(word) and max(foreign) < "\u0400" else -1)
+    if re.search("[A-Za-z0-9]", word):  # a call or a code, where only look-alikes are likely
+        fitting = set("".join(foreign).upper()) <= _LOOK_ALIKES and not re.search("[a-z]{3}", word)
+        return len(foreign) * (0.5 if not fitting else 1.5 if word.isupper() else 0.7) - (not fitting)
+    score = sum(1.5 if letter in _COMMON else 0.5 for letter in word.lower())
+    return score * (1.2 if word.istitle() or word.islower() else 1 if word.isupper() else -0.5)

@@ -1,0 +1,190 @@
+"""The grammars of a QSO line under a regulation."""
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import combinations
+
+from contestlib.intake.grammar import Form, Grammar, Slot, form
+from contestlib.intake.repairs import Repair
+from contestlib.intake.values import DATE, FREQUENCY, MODES, TIME, clean, squeeze
+from contestlib.regulation import Regulation
+from contestlib.regulation.schema import ExchangeField
+
+MAX_WORDS = 24  # after the time; a longer line's tail is left out
+_HOME_CALL = r"[A-Z]{1,2}[0-9]{1,4}[A-Z]{1,6}(?:/[A-Z0-9]{1,4}){0,2}"
+CALL = rf"(?:[A-Z0-9]{{1,4}}/)?[0-9]?{_HOME_CALL}"
+LISTENER_CALL = r"[A-Z][A-Z0-9]{0,4}(?:[-/][A-Z0-9]{1,4}){0,2}-[A-Z]?[0-9]{1,6}(?:/[A-Z0-9]{1,4})?"
+ANY_CALL = r"(?=.*[A-ZА-Я])[A-ZА-Я0-9/?\-]{3,20}"  # a miscopied call may have lost its digit
+LOCATOR = r"[A-R]{2}[0-9]{2}[A-X]{2}"
+NUMERIC = ("rst", "serial", "number", "zone", "age")
+_NOT_HEARD = r"[-?_.*]+"
+_USUAL_RST = "599?"
+_SPARE_RST = ExchangeField.model_construct(name="", kind="rst")
+# Halves of a district typed with a space.
+DISTRICT_LETTERS = re.compile(r"[0-9]*[-/]?[A-Z]{2}-?")
+DISTRICT_DIGITS = re.compile(r"-?[0-9]{2}")
+
+
+def pattern_of(field: ExchangeField) -> str:
+    """What a field looks like as a word of its own."""
+    return {
+        "rst": "[1-5][1-9][1-9]?|5NN" if field.name else "[3-5][1-9]9?|5NN",
+        "serial": "0?[0-9]{1,4}",
+        "number": "[0-9]{1,6}",
+        "zone": f"0?[0-9]{{1,{field.digits or 1}}}",
+        "age": f"[0-9]{{1,{field.digits or 2}}}",
+        "district": "[A-Z]{2}-?[0-9]{2}",
+        "locator": "[A-R]{2}[0-9]{2}(?:[A-X]{2})?",
+        "code": re.sub(r"^(?:\(\?[a-z]+\))?\^?|(?<!\\)\$$", "", field.pattern),
+    }[field.kind]
+
+
+def value_of(field: ExchangeField, word: str) -> str:
+    """The field as it is compared."""
+    if re.fullmatch(_NOT_HEARD, word):
+        return ""
+    if field.kind in NUMERIC and word.isascii() and word.isdigit():
+        return word.lstrip("0") or "0"
+    if field.kind == "district":
+        return word.replace("-", "")
+    return "599" if field.kind == "rst" and word == "5NN" else word
+
+
+def _joined_pattern(field: ExchangeField, among_digits: bool) -> str:
+    """Next to other digits only its width tells where a field ends."""
+    if field.kind == "code":
+        return re.sub(r"(?<!\\)([+}])$", r"\1?", pattern_of(field))  # leaves a glued call its prefix
+    if field.kind not in NUMERIC or not among_digits:
+        return pattern_of(field)
+    width = field.digits or {"zone": 1, "age": 2}.get(field.kind)
+    if field.kind == "rst":
+        return "[3-5][1-9]9?"
+    return "[0-9]{3,4}?" if not width else "[1-9]" if width == 1 else f"[0-9]{{{width}}}"
+
+
+def _single_forms(field: ExchangeField, has_rst: bool) -> Iterator[Form]:
+    name = field.name
+    if has_rst and field.kind in ("serial", "number"):
+        # A lone 599 is a report without its serial, rather than the other way round.
+        yield form(0, (name, pattern_of(field)), unless=_USUAL_RST)
+        yield form(2.5, (name, _USUAL_RST))
+    else:
+        yield form(0, (name, pattern_of(field)))
+    if name:
+        yield form(0.5, (name, _NOT_HEARD))
+        yield form(3.5, (name, "(?=.*[0-9]).{1,5}" if field.kind in NUMERIC else "(?=.*[A-ZА-Я]).{1,8}"))
+        yield form(5, (name, ".+"))
+
+
+def _joined_forms(fields: Sequence[ExchangeField], to_call: bool) -> Iterator[Form]:
+    digits = [False, *(field.kind in NUMERIC for field in fields), False]
+    parts = [
+        (field.name, _joined_pattern(field, digits[at] or digits[at + 2])) for at, field in enumerate(fields)
+    ]
+    if to_call:
+        yield form(1.5, *parts, ("CALL", _HOME_CALL), repair=Repair.GLUED, unless=CALL)
+    if len(fields) == 1:
+        return
+    yield form(0.1, *parts)
+    first, last = fields[0], fields[-1]
+    if len(fields) == 2 and first.kind in ("zone", "age") and last.kind == "serial":
+        yield form(1.2, parts[0], (last.name, "[0-9]{2}"), unless=_USUAL_RST)
+        yield form(3, parts[0], (last.name, "(?=.*[0-9])[0-9A-Z?]{3,4}"), unless=CALL)
+    if first.kind != "rst" and digits[-3] and not digits[-2]:
+        yield form(3.6, *parts[:-1], (last.name, "[A-ZА-Я].{1,6}"), unless=CALL)
+        yield form(3.7, (first.name, "[0-9][0-9A-Z?]{2,3}"), *parts[1:], unless=CALL)
+    if len(fields) == 2 and all(digits[1:3]):
+        halves = f"(?P<v0>{pattern_of(first)})[-/](?P<v1>{pattern_of(last)})"
+        yield Form((first.name, last.name), re.compile(halves), 0.05)
+
+
+class Grammars:
+    def __init__(self, regulation: Regulation) -> None:
+        self.fields = regulation.exchange.fields
+        self.has_district = bool(regulation.exchange.named("district"))
+        self._has_rst = bool(regulation.exchange.named("rst"))
+        self._has_locator = bool(regulation.exchange.named("locator"))
+        # Loggers write a report whatever the regulation says.
+        self._variants = [(0.0, self.fields), *[(0.15, (_SPARE_RST, *self.fields))] * (not self._has_rst)]
+
+    @cached_property
+    def head(self) -> Grammar:
+        """Frequency, mode, date and time."""
+        modes = "|".join(MODES)
+        patterns = {"freq": FREQUENCY, "mode": modes, "date": DATE, "time": TIME}
+        forms = [form(0, part) for part in patterns.items()]
+        forms += [form(4, (name, ".+"), unless=f"{CALL}|{LISTENER_CALL}") for name in patterns]
+        forms.append(form(1.5, ("mode", "[^0-9]+")))
+        forms.append(form(1, ("freq", "[0-9.]+"), ("mode", modes), repair=Repair.GLUED))
+        forms.append(form(1, ("date", "[0-9]{4}-[0-9]{2}-[0-9]{2}"), ("time", TIME), repair=Repair.GLUED))
+        slots = [Slot(name, name, 2 if name == "mode" else 5) for name in patterns]
+        return Grammar(forms, [(0, slots)], open_end=True)
+
+    @cached_property
+    def station(self) -> Grammar:
+        own, call, transmitter = Slot("CALL", "own", 2), Slot("CALL", "call", 6), Slot("TX", "", 0)
+        orders = [
+            (cost, [own, *_slots(fields, "sent_"), call, *_slots(fields, "rcvd_"), transmitter])
+            for cost, fields in self._variants
+        ]
+        return Grammar(self._forms, orders)
+
+    @cached_property
+    def listener(self) -> Grammar:
+        own, first, second = Slot("OWN", "own", 0.2), Slot("CALL", "call", 9), Slot("CALL", "call2", 9)
+        orders = [
+            (cost, [own, first, *_slots(fields, "sent_", 1), second, *_slots(fields, "rcvd_", 1)])
+            for cost, fields in self._variants
+        ]
+        own_forms = [form(0, ("OWN", LISTENER_CALL)), form(2.5, ("OWN", ANY_CALL))]
+        return Grammar([*self._forms, *own_forms], orders)
+
+    @cached_property
+    def side(self) -> Grammar:
+        """One station's exchange alone."""
+        return Grammar(self._forms, [(cost, _slots(fields, "")) for cost, fields in self._variants])
+
+    @cached_property
+    def typed(self) -> Grammar:
+        """Both exchanges with no call between them, as on paper."""
+        orders = [(cost, _slots(each, "sent_") + _slots(each, "rcvd_")) for cost, each in self._variants]
+        return Grammar(self._forms, orders)
+
+    def read_side(self, text: str, spare: dict[str, str]) -> tuple[dict[str, str], int]:
+        """An exchange's words by field, and its repairs; `spare` has values for fields that it leaves out."""
+        words = self.words(text)
+        spare = {name: squeeze(word) for name, word in spare.items() if word}
+        rest = [field for field in self.fields if field.name not in spare]
+        if spare and len(words) == len(rest) and all(map(re.fullmatch, map(pattern_of, rest), words)):
+            return spare | {field.name: word for field, word in zip(rest, words, strict=True)}, 0
+        found, layout = self.side.read(words)
+        return spare | found, layout.repairs
+
+    def words(self, text: str) -> list[str]:
+        words: list[str] = []
+        for word in filter(None, map(clean, text.split()[:MAX_WORDS])):
+            halves = words and DISTRICT_LETTERS.fullmatch(words[-1]) and DISTRICT_DIGITS.fullmatch(word)
+            words.append(words.pop() + word if self.has_district and halves else word)
+        return words
+
+    @cached_property
+    def _forms(self) -> list[Form]:
+        fields = self._variants[-1][1]
+        forms = [
+            form(0, ("CALL", CALL), unless=LOCATOR if self._has_locator else ""),
+            form(3.2, ("CALL", ANY_CALL)),
+            form(0.2, ("TX", "[0-9]")),
+        ]
+        for field in fields:
+            forms += _single_forms(field, self._has_rst)
+        for start, end in combinations(range(len(fields) + 1), 2):
+            forms += _joined_forms(fields[start:end], to_call=end == len(fields))
+        return forms
+
+
+def _slots(fields: Sequence[ExchangeField], side: str, absence_cost: float = 3) -> list[Slot]:
+    return [
+        Slot(field.name, field.name and side + field.name, 1 if field.kind == "rst" else absence_cost)
+        for field in fields
+    ]

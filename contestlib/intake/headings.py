@@ -1,0 +1,93 @@
+"""The words that name a table's columns and header cells, in Russian and English."""
+
+import re
+from itertools import zip_longest
+
+from contestlib.regulation import Regulation
+
+_SIDES = {
+    "sent": r"перед|отпр|\b(?:sent|snt|tx|stx|my|own|мой|свой|прд)\b",
+    "rcvd": r"прин|получ|\b(?:rcvd|rcv|recd|recv|received|rx|srx|прм)\b",
+}
+_COLUMNS = {
+    "call2": r"(?:позывной|call|callsign) ?2|второй позывной|second call",
+    "own": r"(?:мой|свой|my|own|station) ?(?:позывной|call)",
+    "call": r"позывн|\bcall|^корр|^station$|^worked",
+    "time": r"врем|time|^(?:utc|gmt|мск|msk)$",
+    "date": r"дата|date",
+    "freq": r"частот|freq|qrg|[km]hz|[км]гц",
+    "band": r"диап|band",
+    "mode": r"\bвид\b|\bмода\b|режим|модуляц|\bmode\b",
+}
+_KINDS = {
+    "rst": r"\b(?:rst?|рст?|рапорт|report)\b",
+    "locator": r"локатор|квадрат|\b(?:loc|locator|grid|gridsquare|qth|wwl)\b",
+    "district": r"район|\b(?:rda|district)\b",
+    "zone": r"зона|zone",
+    "age": r"возраст|\bage\b",
+    "serial": r"номер|№|\b(?:serial|nr|no|number|num)\b",
+}
+# What a header cell's label stands for: a Cabrillo tag, a part of an operator, or the sheet's own setting.
+_LABELS = {
+    "CALLSIGN": r"(?:(?:мой|свой|my|own|station) )?(?:позывной|call ?sign|call)(?: участника| станции)?",
+    "NAME": r"ф ?и ?о(?: участника| оператора)?|фамилия(?: имя)?(?: отчество)?|(?:full )?name|участник",
+    "OPERATORS": r"операторы?|operators?",
+    "birth": r"(?:год|дата) рождения|birth year|(?:year|date) of birth|born",
+    "rank": r"(?:спортивный )?разряд|(?:sport )?rank",
+    "CATEGORY": r"категория|(?:под|зач[её]тная )?группа|category",
+    "GRID-LOCATOR": r"(?:(?:мой|свой|my|qth|ww|grid) )?(?:локатор|locator)",
+    "LOCATION": r"район|субъект|регион|rda|location|district|место работы",
+    "CONTEST": r"соревновани[ея]|contest",
+    "CLUB": r"клуб|club",
+    "EMAIL": r"e ?mail",
+    "ADDRESS": r"адрес|address",
+    "basis": r"(?:время|time)(?: .*)?",
+    "date": r"дата|date",
+    "band": r"диапазон|band",
+}
+
+
+def _plain(text: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+|№", text[:100].lower()))
+
+
+def _first(patterns: dict[str, str], text: str) -> str:
+    return next((name for name, pattern in patterns.items() if re.search(pattern, text)), "")
+
+
+def label_of(text: str) -> str:
+    return next((name for name, pattern in _LABELS.items() if re.fullmatch(pattern, _plain(text))), "")
+
+
+def column_of(heading: str, regulation: Regulation) -> str:
+    """A key of a record, `band`, or an empty string for a column that is not read."""
+    text = _plain(heading)
+    if column := _first(_COLUMNS, text):
+        return column
+    side, kind = _first(_SIDES, text), _first(_KINDS, text)
+    named = [field.name for field in regulation.exchange.fields if f" {_plain(field.name)} " in f" {text} "]
+    name = max(named, key=len, default=None) or regulation.exchange.named(kind)
+    if not side and kind == "serial":  # the row's own number
+        return ""
+    if name:
+        return f"{side or 'rcvd'}_{name}"
+    return "" if kind == "rst" else side or ("rcvd" if text in ("exchange", "exch") else "")
+
+
+def columns_of(row: list[str], below: list[str], regulation: Regulation) -> tuple[list[str], int]:
+    """The columns that a row heads and how many rows the heading takes; none where it is no heading."""
+    if not any(re.search(_COLUMNS["time"], _plain(cell)) for cell in row):
+        return [], 0
+    height = 1
+    if any(_first(_KINDS | _SIDES, _plain(cell)) for cell in below) and not re.search(
+        "[0-9]{2}", "".join(below)
+    ):
+        merged, above = [], ""
+        for upper, lower in zip_longest(row, below, fillvalue=""):
+            above = upper or (above if lower else "")
+            merged.append(f"{above} {lower}")
+        row, height = merged, 2
+    columns = [column_of(cell, regulation) for cell in row]
+    if {"time", "call"} <= set(columns) and any(each.startswith(("sent", "rcvd")) for each in columns):
+        return columns, height
+    return [], 0

@@ -1,0 +1,36 @@
+"""Limits on input, well above real use."""
+
+from contestlib.i18n import Message
+from contestlib.intake.draft import RefusedError
+
+MB = 2**20
+FILE_BYTES = 20 * MB
+ARCHIVE_BYTES = 1024 * MB  # an archive or a mailbox, both as it is and with everything in it unpacked
+WORKBOOK_BYTES = 100 * MB  # unpacked
+ENTRIES = 20_000
+NESTING = 4
+LINE_CHARACTERS = 10_000
+LINES = 200_000
+COLUMNS = 100
+
+
+def too_large(limit: int) -> RefusedError:
+    message = Message("The file is larger than {size} MB. Ask for the log alone.", size=limit // MB)
+    return RefusedError("limit", message)
+
+
+def too_many_lines() -> RefusedError:
+    return RefusedError("limit", Message("The file has more lines than the limit of {limit}.", limit=LINES))
+
+
+def split_lines(text: str) -> list[str]:
+    if text.count("\n") > LINES:
+        raise too_many_lines()
+    lines = text.split("\n")
+    if max(map(len, lines)) > LINE_CHARACTERS:
+        number = next(number for number, line in enumerate(lines, 1) if len(line) > LINE_CHARACTERS)
+        message = Message(
+            "Line {line} has more characters than the limit of {limit}.", line=number, limit=LINE_CHARACTERS
+        )
+        raise RefusedError("limit", message)
+    return lines

@@ -1,0 +1,81 @@
+"""People, from the lines of an OPERATORS tag."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from contestlib.intake.exchange import CALL, LISTENER_CALL
+from contestlib.radio import latin
+from contestlib.records import RANKS, Operator
+
+_RANK_NAMES = {
+    latin(name): rank
+    for rank, names in {
+        "NONE": "БР Б/Р Б\\Р B/R BR НЕТ БЕЗРАЗРЯДА NORANK NONE",
+        "KMS": "КМС KMS CMS",
+        "MS": "МС MS",
+        "MSMK": "МСМК MSMK MSIC",
+        "ZMS": "ЗМС ZMS HMS 3MC",
+    }.items()
+    for name in names.split()
+}
+_NUMBERED_RANK = re.compile(
+    latin(r"(YOUTH)?([123]|I{1,3})(?:Й|ЫЙ|ОЙ|ИЙ)?(Ю[А-ЯA-Z]*|Y|U|JUN)?(?:СП)?(?:Р|R|РАЗ|РАЗР|РАЗРЯД)?")
+)
+_SPACED_RANK = re.compile(
+    r"\b(?:(?:[123]|I{1,3})(?:-?й)?(?:\s+(?:юн?|юношеский|р|разр|разряд)\b\.?)+|без\s+разряда|no rank|youth I+)",
+    re.IGNORECASE,
+)
+_BIRTH = re.compile(r"(?:[0-9]{1,2}[-./]){0,2}((?:19|20)[0-9]{2})(?:[-./][0-9]{1,2}){0,2}(?:г\.?(?:р\.?)?)?")
+_COACH = re.compile(r"[(\[]?\b(?:тренер|coach|trener)\b[)\]:.]?", re.IGNORECASE)
+_FILLER = re.compile(r"г\.?|г\.?р\.?|кат\.?|категория", re.IGNORECASE)
+_CALL = re.compile(f"{CALL}|{LISTENER_CALL}")
+
+
+def parse_operators(lines: Iterable[str]) -> tuple[Operator, ...]:
+    """The people named in lines such as `Иванов, Иван, Иванович, 1990, КМС, R0AA, 1`."""
+    people = (person for line in lines for text in line.split(";") for person in _people(text))
+    return tuple(person for person in people if person.full_name or person.call)
+
+
+def read_rank(text: str) -> str:
+    word = re.sub(r"[\s.\-]", "", latin(text))
+    if match := _NUMBERED_RANK.fullmatch(word):
+        return (match[2] if match[2].isdigit() else str(len(match[2]))) + "Y" * bool(match[1] or match[3])
+    return _RANK_NAMES.get(word, word if word in RANKS else "")
+
+
+def _people(text: str) -> Iterator[Operator]:
+    text, coach = _COACH.subn(" ", text)
+    text = _SPACED_RANK.sub(lambda match: "".join(match[0].split()), text)
+    # An empty field between commas keeps its place, so that a licence category is not taken for a rank.
+    words = [word for part in text.split(",") for word in part.split() or ["?"]]
+    person = Operator(coach=bool(coach))
+    names: list[str] = []
+    rank_passed = False
+    for word in (word.strip("()") for word in words if not _FILLER.fullmatch(word)):
+        found: dict[str, Any] = {}
+        if word.startswith("@"):  # Cabrillo's host station, not a person
+            continue
+        if birth := _BIRTH.fullmatch(word):
+            found = {"birth_year": int(birth[1])}
+        elif (rank := read_rank(word)) and not (word.isdigit() and (rank_passed or person.call)):
+            found = {"rank": rank}
+        elif _CALL.fullmatch(latin(word)):
+            if person.call:
+                yield _named(person, names)
+                person, names = Operator(coach=bool(coach)), []
+            found = {"call": latin(word)}
+        elif licence := re.fullmatch(r"([1-4])(?:-?я|кат\.?)?", word):
+            found = {"licence": licence[1]}
+        elif any(map(str.isalpha, word)) and not (person.birth_year or person.rank):
+            names.append(word)
+        rank_passed = rank_passed or "rank" in found or (bool(person.birth_year) and not found)
+        person = replace(person, **found)
+    yield _named(person, names)
+
+
+def _named(person: Operator, names: list[str]) -> Operator:
+    surname, name, *rest = [*names, "", ""]
+    return replace(person, surname=surname, name=name, patronymic=" ".join(rest).strip())

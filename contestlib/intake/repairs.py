@@ -1,0 +1,53 @@
+"""The kinds of spelling that are put right while reading."""
+
+from enum import IntFlag, auto
+
+from contestlib.i18n import Message
+
+
+class Repair(IntFlag):
+    LOWER_CASE = auto()
+    LOOK_ALIKE = auto()
+    PUNCTUATION = auto()
+    GLUED = auto()
+    EXTRA_WORD = auto()
+    TAG = auto()
+    MODE = auto()
+
+
+NAMES = {
+    Repair.LOWER_CASE: Message("lower-case letters"),
+    Repair.LOOK_ALIKE: Message("Cyrillic or look-alike letters"),
+    Repair.PUNCTUATION: Message("stray punctuation"),
+    Repair.GLUED: Message("words glued together"),
+    Repair.EXTRA_WORD: Message("an extra word left out"),
+    Repair.TAG: Message("a misspelt or missing QSO tag"),
+    Repair.MODE: Message("an unknown mode taken as any mode"),
+}
+
+
+class Listing:
+    """Messages in a row, translated when shown."""
+
+    def __init__(self, items: list[Message]) -> None:
+        self.items = items
+
+    def __str__(self) -> str:
+        return "; ".join(map(str, self.items))
+
+    def __repr__(self) -> str:
+        return f"Listing({self.items!r})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Listing) and self.items == other.items
+
+
+def of_spelling(written: str, cleaned: str) -> int:
+    if written == cleaned:
+        return 0
+    repairs = Repair.PUNCTUATION if len(cleaned) < len(written) else Repair(0)
+    if written != written.upper():
+        repairs |= Repair.LOWER_CASE
+    if cleaned not in written.upper():
+        repairs |= Repair.LOOK_ALIKE
+    return int(repairs)
