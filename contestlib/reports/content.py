@@ -1,0 +1,126 @@
+"""What a document says, apart from its form. Every writer prints these strings as plain text."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+# Control characters break XML; direction overrides would reorder the cells around them.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_LONGEST_WORD, _LONGEST_LINE = 18, 60
+
+Cell = str | int | float | None
+
+
+def printable(text: str) -> str:
+    return _UNPRINTABLE.sub("\ufffd", text.replace("\r\n", "\n").replace("\t", " "))
+
+
+def shown(cell: Cell, language: str = "en") -> str:
+    if isinstance(cell, float):
+        return f"{cell:.1f}".replace(".", "," if language == "ru" else ".")
+    return "" if cell is None else str(cell)
+
+
+@dataclass
+class Text:
+    text: str
+    style: Literal["plain", "approval", "title", "subtitle", "heading", "small"] = "plain"
+    sheet: str = ""  # in a spreadsheet it begins a sheet of this name
+
+    def __post_init__(self) -> None:
+        self.text = printable(self.text)
+
+
+class Table:
+    """A column that is empty in every row is left out, unless it is among `kept`."""
+
+    def __init__(
+        self,
+        header: Sequence[str],
+        rows: Iterable[Sequence[Cell]],
+        kept: Sequence[str] = (),
+        links: dict[str, str] | None = None,
+    ) -> None:
+        cells = [[printable(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
+        used = [
+            column
+            for column, title in enumerate(header)
+            if title in kept or any(row[column] not in (None, "") for row in cells)
+        ]
+        self.header = [printable(header[column]) for column in used]
+        self.rows = [[row[column] for column in used] for row in cells]
+        self.numeric = [any(isinstance(row[column], int | float) for row in cells) for column in used]
+        self.links = links or {}  # in a web page, where a cell with this text leads
+
+    @property
+    def with_header(self) -> list[Sequence[Cell]]:
+        return [self.header, *self.rows]
+
+    @cached_property
+    def _needs(self) -> tuple[list[float], list[float]]:
+        """The characters that each column needs for whole words, and for whole lines."""
+        least, wanted = [], []
+        for column, title in enumerate(self.header):
+            lines = {line for row in self.rows for line in shown(row[column]).splitlines()}
+            words = {word for line in (title, *lines) for word in line.split()}
+            least.append(min(max(map(_breadth, words), default=1), _LONGEST_WORD) + 2)
+            wanted.append(max(least[-1], min(max(map(_breadth, lines), default=0), _LONGEST_LINE) + 2))
+        return least, wanted
+
+    def scale(self, room: float) -> float:
+        """How much the type must shrink for whole words to fit in `room` characters."""
+        return min(1, room / sum(self._needs[0]))
+
+    def widths(self, room: float) -> list[float]:
+        """In characters, adding up to `room`."""
+        least, wanted = self._needs
+        if sum(least) >= room or sum(wanted) <= room:
+            chosen = least if sum(least) >= room else wanted
+            return [each * room / sum(chosen) for each in chosen]
+        share = (room - sum(least)) / (sum(wanted) - sum(least))
+        return [low + (high - low) * share for low, high in zip(least, wanted, strict=True)]
+
+
+def _breadth(text: str) -> float:
+    return len(text) + 0.4 * sum(letter.isupper() or letter in "мжшщюыфmw%" for letter in text)
+
+
+@dataclass
+class Signatures:
+    lines: list[tuple[str, str]]  # role and name
+
+    def __post_init__(self) -> None:
+        self.lines = [(role, printable(name)) for role, name in self.lines]
+
+
+@dataclass
+class Bars:
+    """A chart, which only web pages show."""
+
+    title: str
+    legend: tuple[str, str]
+    bars: list[tuple[str, int, int]]  # a label, and the two stacked counts
+
+    @property
+    def tallest(self) -> int:
+        return max((lower + upper for _label, lower, upper in self.bars), default=0)
+
+
+Block = Text | Table | Signatures | Bars
+
+
+@dataclass
+class Document:
+    title: str
+    language: str
+    blocks: list[Block] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.title = printable(self.title)
+
+
+def section(title: str, table: Table, sheet: str = "") -> list[Block]:
+    """A table under its heading; nothing when it has no rows."""
+    return [Text(title, "heading", sheet), table] if table.rows else []

@@ -1,0 +1,49 @@
+#let data = json(bytes(sys.inputs.document))
+
+#set document(title: data.title, date: none)
+#set text(font: "Libertinus Serif", size: 11pt, lang: data.language, ligatures: false)
+#set par(spacing: 0.7em, leading: 0.5em)
+#set page(paper: "a4", flipped: true, margin: (x: 15mm, top: 15mm, bottom: 18mm), footer: context {
+  set text(size: 8pt)
+  grid(columns: (1fr, auto), gutter: 1em, data.title, counter(page).display("1 / 1", both: true))
+})
+#show heading: set text(size: 12pt)
+#show heading: set block(above: 1.3em, below: 0.6em)
+// A word too long for its column breaks anywhere, rather than run over the next one.
+#show regex("\S{19,}"): word => word.text.clusters().map(box).join()
+
+#let results(part) = {
+  set text(size: 9pt * part.size)
+  // A row stays on one page, unless it could be taller than a page.
+  let cell(words) = table.cell(breakable: words.len() > 400 or words.matches("\n").len() > 20, words)
+  table(
+    columns: part.widths.map(width => width * 1fr),
+    align: (x, y) => horizon + if y == 0 or part.numeric.at(x) { center } else { left },
+    fill: (x, y) => if y == 0 { luma(235) },
+    stroke: 0.4pt,
+    inset: (x: 3pt, y: 3.5pt),
+    table.header(..part.header),
+    ..part.cells.map(cell),
+  )
+}
+
+#let signatures(part) = block(breakable: false, above: 2.5em, grid(
+  columns: (45mm, 60mm, 1fr), column-gutter: 1em, row-gutter: 2.2em, align: bottom,
+  ..part.lines.map(((role, name)) => (role, line(length: 100%, stroke: 0.4pt), name)).flatten(),
+))
+
+#for (number, part) in data.blocks.enumerate() {
+  let next = data.blocks.at(number + 1, default: (kind: ""))
+  if part.kind == "table" { results(part) }
+  else if part.kind == "signatures" { signatures(part) }
+  else if part.kind == "heading" { heading(part.text) }
+  else if part.kind == "approval" { align(right, block(width: 80mm, below: 1.5em, align(left, par(leading: 0.9em, part.text)))) }
+  else if part.kind == "title" { align(center, text(size: 15pt, weight: "bold", part.text)) }
+  else if part.kind == "subtitle" { align(center, block(below: 1.5em, text(size: 13pt, part.text))) }
+  else {
+    let size = if part.kind == "small" { 9pt } else { 11pt }
+    // Signatures never stand alone on a page, nor a note apart from its table.
+    let held = data.blocks.slice(number + 1, calc.min(number + 3, data.blocks.len())).any(each => each.kind == "signatures")
+    block(sticky: held or next.kind == "table", spacing: 0.7em, text(size: size, part.text))
+  }
+}

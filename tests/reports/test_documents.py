@@ -1,0 +1,176 @@
+import docx
+import pytest
+from pypdf import PdfReader
+
+from contestlib.reports.as_pdf import as_pdf
+from contestlib.reports.content import Document, Table
+from contestlib.reports.wording import file_stems
+from tests.helpers import log
+from tests.reports.cup import LOGS, PRIVATE, cup, miscopied, page, qso, rows, words
+
+FORMS = ["protocol.docx", "protocol.pdf", "protocol.xlsx"]
+PANEL = [{"role": "chief", "name": "Судейкин А. А.", "category": "ВК", "town": "Чита"}]
+
+
+@pytest.fixture(scope="module")
+def out(tmp_path_factory):
+    contest = cup(tmp_path_factory.mktemp("documents"))
+    contest.configure(panel=PANEL, place="Чита", norms=[{"category": "ALL", "rank": "1", "places": 1}])
+    contest.export()
+    return contest.folder / "out"
+
+
+@pytest.mark.parametrize("name", FORMS)
+def test_the_protocol_has_the_standings(out, name):
+    text = words(out / name)
+    assert "1 R0AA Образцов Пётр Ильич, 2011, CMS Krasnoyarsk Krai Маяк 3 3 100" in text
+    assert " 6 20 3 0 78 I 2 R0LC/P Khabarovsk Krai 2 1 50" in text
+    assert "3 R0CB Khabarovsk Krai 3 1 33.3 2 10 1 0 12" in text
+    assert "2 Khabarovsk Krai R0CB (ALL: 12); R0LC/P (ALL: 12) 24" in text
+    assert "Refused 4 3 1 0 0" in text
+
+
+def test_the_parts_of_the_protocol_come_in_order(out):
+    text, position = words(out / "protocol.pdf"), 0
+    for part in (
+        *(
+            "APPROVED",
+            "Training Cup",
+            "Preliminary results",
+            "Radio contacts",
+            "145",
+            "77",
+            "01.03.2025",
+            "Чита",
+        ),
+        *("Судейкин А. А. ВК", "The cup's regulation", "Logs received", "Everybody", "Team standings"),
+        *("Titles and awards", "Check logs", "R0JD", "Rulings and protests", "Fingerprint"),
+        *("Chief judge", "Судейкин", "Chief secretary"),
+    ):
+        assert part in text[position:]
+        position = text.index(part, position)
+
+
+def test_numbers_in_the_spreadsheet_are_numbers(out):
+    assert [3, "R0CB", "Khabarovsk Krai", 3, 1, 33.3, 2, 10, 1, 0, 12] in rows(out / "protocol.xlsx")
+
+
+def test_word_gets_a4_and_repeated_headers(out):
+    word = docx.Document(out / "protocol.docx")
+    assert (round(word.sections[0].page_width.mm), round(word.sections[0].page_height.mm)) == (297, 210)
+    assert {len(table._tbl.xpath("w:tr/w:trPr/w:tblHeader")) for table in word.tables} == {1}
+
+
+def test_a_long_table_repeats_its_header_and_loses_no_row(tmp_path):
+    table = Table(["Позывной"], [[f"R{number}Z"] for number in range(70)])
+    (tmp_path / "long.pdf").write_bytes(as_pdf(Document("Long", "ru", [table])))
+    pages = [each.extract_text() for each in PdfReader(tmp_path / "long.pdf").pages]
+    assert len(pages) > 1
+    assert all("Позывной" in text and f"{n} / {len(pages)}" in text for n, text in enumerate(pages, 1))
+    assert {row[0] for row in table.rows} <= set(" ".join(pages).split())
+
+
+@pytest.mark.parametrize("suffix", ["txt", "html"])
+def test_a_check_report_explains_the_score(out, suffix):
+    text = words(out / f"reports/R0AA.{suffix}")
+    assert "Score claimed: 80. Score after checking: 78." in text
+    assert "(6 + 20) × 3 = 78" in text
+    assert "R0CB, R0JD, R0LC/P" in text
+
+
+def test_a_check_report_says_whose_error_it_was(out):
+    theirs, ours = (
+        "3520 CW 2025-03-01 10:20 R0LC/P 2 3 R0CB 7 2",
+        "3520 CW 2025-03-01 10:20 R0CB 2 2 R0LC/P 2 3",
+    )
+    assert ["5", f"{ours}\n{theirs}", "Exchange miscopied", "the correspondent's", "4.1"] in rows(
+        out / "reports/R0CB.html"
+    )
+    erring = rows(out / "reports/R0LC_P.html")
+    assert ["5", f"{theirs}\n{ours}", "Exchange miscopied", "yours", "4.1"] in erring
+    assert ["R0CB", f"{ours}\n{theirs}", "Exchange miscopied", "4.1"] in erring
+    assert "others lost" not in words(out / "reports/R0CB.txt")
+    assert "R0CB 3 2 R0JD 9 3 Not in your log" in words(out / "reports/R0JD.txt")
+
+
+def test_the_rate_chart_counts_each_ten_minutes(out):
+    bars = page(out / "reports/R0AA.html").svg("g")
+    assert [bar.find("text").text for bar in bars] == ["1", "1", "0", "1", "0", "0"]
+
+
+def test_the_site_links_every_entrant_within_its_folder(out):
+    links = {each.text: each["href"] for each in page(out / "site/index.html")("a")}
+    assert links.keys() == {"R0AA", "R0CB", "R0LC/P", "R0JD"}
+    assert all(page(out / "site" / href).h1.text == f"Check report: {call}" for call, href in links.items())
+
+
+def test_what_is_published_holds_nothing_private(out):
+    published = [*out.glob("site/**/*.html"), *out.glob("reports/*"), *out.glob("diplomas/*")]
+    text = " ".join(map(words, published))
+    assert "Образцов" in text
+    assert [each for each in (*PRIVATE.values(), ", 2011", "14.02") if each in text] == []
+
+
+def test_diplomas_go_to_those_whom_the_regulation_names(out):
+    texts = {path.stem: words(path).replace(" ", "") for path in out.glob("diplomas/*")}
+    assert {call: ("DIPLOMA" in text, "CERTIFICATE" in text) for call, text in texts.items()} == {
+        "R0AA": (True, False),
+        "R0CB": (False, True),
+        "R0LC_P": (False, True),
+    }
+    assert len(PdfReader(out / "diplomas.pdf").pages) == 3
+
+
+def test_rulings_reach_the_protocol_and_the_reports(tmp_path):
+    contest = cup(tmp_path)
+    contest.credit(miscopied(contest), reason="Heard on tape", judge="J")
+    contest.void(contest.qsos.query("station == 'R0JD'").index[0], reason="Spotted", clause="4.9", judge="J")
+    contest.penalise("R0CB", percent=25, reason="Wide signal", judge="J")
+    contest.remove("R0AA", reason="Two signals", clause="4.8", judge="J")
+    contest.decide_protest("R0AA", "Put me back", "Rejected", reason="Recorded", judge="J")
+    contest.export(tmp_path)
+    text = words(tmp_path / "protocol.pdf")
+    assert "2 R0CB Khabarovsk Krai 3 2 66.7 4 20 2 12 36" in text
+    assert "R0AA ALL 3 2 removed from the standings Two signals 4.8" in text
+    assert "R0AA Put me back Rejected" in text
+    report = words(tmp_path / "reports/R0CB.html")
+    assert "(4 + 20) × 2 − 12 = 36" in report
+    assert "Credited by the panel: Heard on tape" in report
+    assert "Voided by the panel The panel's ruling: Spotted 4.9" in words(tmp_path / "reports/R0AA.html")
+
+
+@pytest.mark.parametrize("typed", ["=1+1", "<b>&amp;", "#pagebreak()", '*a*_$x$\\"{{7}}'])
+def test_an_entrants_text_stays_text(tmp_path, typed):
+    entrant = log("R0AA", qso(1, "R0AA", "1 1", "R0CB", "1 2"), club=typed)
+    contest = cup(tmp_path, [entrant, *LOGS[1:]])
+    contest.penalise("R0AA", points=1, reason=typed, judge="J")
+    contest.configure(place=typed)
+    contest.export(tmp_path)
+    for name in FORMS:
+        assert f"{typed} 1 1 100" in words(tmp_path / name)
+    for name in ("reports/R0AA.html", "reports/R0AA.txt", "diplomas/R0AA.pdf"):
+        assert typed in words(tmp_path / name)
+
+
+def test_control_characters_do_not_break_a_document(tmp_path):
+    contest = cup(tmp_path)
+    contest.remove("R0AA", reason="a\x01b", judge="J")
+    contest.export(tmp_path)
+    assert "a\ufffdb" in words(tmp_path / "protocol.docx")
+
+
+def test_file_names_are_safe_and_distinct():
+    calls = ["R0A/P", "R0A_P", "r0a/p", "../x", "COM1", ""]
+    assert list(file_stems(calls).values()) == ["R0A_P", "R0A_P.2", "R0A_P.3", "___X", "COM1_", "_"]
+
+
+def test_documents_speak_russian(tmp_path):
+    cup(tmp_path).export(tmp_path, language="ru", final=True, despite_disputes=True)
+    text = words(tmp_path / "protocol.pdf")
+    assert "ПРОТОКОЛ Учебный кубок Окончательные результаты" in text
+    assert "Хабаровский край 3 1 33,3" in text
+
+
+def test_a_contest_without_logs_has_a_protocol(tmp_path):
+    cup(tmp_path, []).export(tmp_path)
+    assert "Refused 0 0 0 0 0" in words(tmp_path / "protocol.pdf")
