@@ -3,15 +3,15 @@
 import re
 from io import BytesIO
 from itertools import zip_longest
-from math import ceil
+from textwrap import wrap
 from typing import Any
 
 import xlsxwriter
 
-from contestlib.reports.content import Block, Document, Signatures, Table, Text
+from contestlib.reports.content import Block, Document, Signatures, Table, Text, shown
 
-_ROOM = 170  # characters across a sheet
-_A4 = 9
+_LEAST_ROOM, _ROOM = 120, 170  # characters across a sheet
+_A4, _TALLEST_ROW = 9, 409
 _BOXED = {"border": 1, "valign": "vcenter"}
 _FORMATS: dict[str, dict[str, Any]] = {
     "plain": {},
@@ -56,9 +56,10 @@ def _sheets(document: Document) -> dict[str, list[Block]]:
 
 def _fill(sheet: Any, blocks: list[Block], formats: dict[str, Any]) -> None:
     tables = [block for block in blocks if isinstance(block, Table)]
-    needs = (table.widths(_ROOM / table.scale(_ROOM)) for table in tables)
+    needs = (table.widths(min(table.natural_width, _ROOM / table.scale(_ROOM))) for table in tables)
     widths = [max(column) for column in zip_longest(*needs, fillvalue=0)]
-    widths += [_ROOM / 2] * (2 - len(widths))
+    widths += [1.0] * (2 - len(widths))
+    widths = [width * max(1, _LEAST_ROOM / sum(widths)) for width in widths]
     for column, width in enumerate(widths):
         sheet.set_column(column, column, width)
     row = 0
@@ -67,10 +68,7 @@ def _fill(sheet: Any, blocks: list[Block], formats: dict[str, Any]) -> None:
         nonlocal row
         sheet.merge_range(row, 0, row, len(widths) - 1, "", formats[style])
         sheet.write_string(row, 0, text, formats[style])
-        # A spreadsheet does not fit the height of merged cells by itself.
-        size = _FORMATS[style].get("font_size", 11)
-        lines = sum(ceil((len(line) + 1) * size / 10 / sum(widths)) for line in text.split("\n"))
-        sheet.set_row(row, min(409, lines * size * 1.4 + 2 + spare))
+        sheet.set_row(row, _height(text, sum(widths), _FORMATS[style].get("font_size", 11), spare))
         row += 1
 
     for block in blocks:
@@ -83,7 +81,16 @@ def _fill(sheet: Any, blocks: list[Block], formats: dict[str, Any]) -> None:
             if len(tables) == 1:
                 sheet.repeat_rows(row)
             _table(sheet, row, block, formats)
-            row += len(block.rows) + 1
+            for cells in block.with_header:
+                sheet.set_row(row, max(map(_height, map(shown, cells), widths)))
+                row += 1
+
+
+def _height(text: str, width: float, size: int = 11, spare: int = 0) -> float:
+    """In points. Not every spreadsheet fits a row to its text, and none does for merged cells."""
+    fitting = max(1, int(width * 10 / size))
+    lines = sum(len(wrap(line, fitting)) or 1 for line in text.split("\n"))
+    return min(_TALLEST_ROW, lines * size * 1.4 + 2 + spare)
 
 
 def _table(sheet: Any, top: int, table: Table, formats: dict[str, Any]) -> None:

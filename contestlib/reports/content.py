@@ -69,6 +69,10 @@ class Table:
             wanted.append(max(least[-1], min(max(map(_breadth, lines), default=0), _LONGEST_LINE) + 2))
         return least, wanted
 
+    @property
+    def natural_width(self) -> float:
+        return sum(self._needs[1])
+
     def scale(self, room: float) -> float:
         """How much the type must shrink for whole words to fit in `room` characters."""
         return min(1, room / sum(self._needs[0]))

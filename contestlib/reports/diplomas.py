@@ -11,7 +11,7 @@ from contestlib.i18n import _, current_language
 from contestlib.judging import Judgement
 from contestlib.reports.as_pdf import TEMPLATES
 from contestlib.reports.content import printable
-from contestlib.reports.wording import category_title, dates, signers, stage, subject_name, venue
+from contestlib.reports.wording import category_title, dates, public_name, signers, stage, subject_name, venue
 from contestlib.scoring.standings import Prize
 from contestlib.settings import Settings
 
@@ -51,7 +51,7 @@ class Diplomas:
             )
         else:
             entry = judgement.entries[prize.entry]
-            holder, names = entry.station, [each.full_name for each in entry.operators if each.full_name]
+            holder, names = entry.station, list(filter(None, map(public_name, entry.operators)))
         return {
             "kind": prize.award.document,
             "heading": _("DIPLOMA") if prize.award.document == "diploma" else _("CERTIFICATE"),

@@ -10,7 +10,7 @@ from contestlib.judging import Judgement
 from contestlib.records import RANKS, Operator
 from contestlib.regulation.standings import SumOfPlaces
 from contestlib.reports.content import Block, Cell, Table, Text, section
-from contestlib.reports.wording import STATUSES, category_title, subject_name
+from contestlib.reports.wording import STATUSES, category_title, public_name, subject_name
 from contestlib.scoring.norms import ranks_fulfilled
 
 
@@ -110,9 +110,8 @@ class ResultTables:
 
     def _person(self, person: Operator) -> str:
         year = "" if self._public else str(person.birth_year or "")
-        return ", ".join(
-            filter(None, (person.full_name or person.call, year, str(RANKS.get(person.rank, person.rank))))
-        )
+        name = public_name(person) if self._public else person.full_name
+        return ", ".join(filter(None, (name or person.call, year, str(RANKS.get(person.rank, person.rank)))))
 
     def _teams(self) -> list[Block]:
         entries = self._judgement.entries
@@ -144,7 +143,7 @@ class ResultTables:
             if award.to in ("places", "teams"):
                 for prize, name in zip(prizes, names, strict=True):
                     people = () if prize.entry is None else entries[prize.entry].operators
-                    who = ", ".join(filter(None, (each.full_name for each in people)))
+                    who = ", ".join(filter(None, map(public_name, people)))
                     rows.append(
                         (
                             str(award.title),

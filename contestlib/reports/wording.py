@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 
 from contestlib.geography.subjects import SUBJECTS
 from contestlib.i18n import Message, _
+from contestlib.records import Operator
 from contestlib.regulation import Regulation
 from contestlib.settings import PanelMember, Settings
 
@@ -22,6 +23,8 @@ STATUSES = {
     "removed": Message("removed from the standings"),
     "disqualified": Message("disqualified"),
 }
+# An e-mail, a date, a year or a phone number, which entrants sometimes type beside a name.
+_PRIVATE = re.compile(r"\S+@\S+|\+?\d(?:[ ().\-/]{0,2}\d){3,}")
 _DEVICE = re.compile(r"CON|PRN|AUX|NUL|COM\d|LPT\d")
 
 
@@ -47,6 +50,10 @@ def category_title(regulation: Regulation, name: str) -> str:
 
 def subject_name(code: str) -> str:
     return SUBJECTS[code].name if code in SUBJECTS else code
+
+
+def public_name(person: Operator) -> str:
+    return " ".join(_PRIVATE.sub("", person.full_name).split())
 
 
 def signers(settings: Settings) -> list[tuple[str, PanelMember]]:

@@ -2,9 +2,10 @@ import docx
 import pytest
 from pypdf import PdfReader
 
+from contestlib.records import Operator
 from contestlib.reports.as_pdf import as_pdf
 from contestlib.reports.content import Document, Table
-from contestlib.reports.wording import file_stems
+from contestlib.reports.wording import file_stems, public_name
 from tests.helpers import log
 from tests.reports.cup import LOGS, PRIVATE, cup, miscopied, page, qso, rows, words
 
@@ -79,15 +80,14 @@ def test_a_check_report_explains_the_score(out, suffix):
 
 
 def test_a_check_report_says_whose_error_it_was(out):
+    why = "Exchange miscopied\nsent 2, copied 7"
     theirs, ours = (
         "3520 CW 2025-03-01 10:20 R0LC/P 2 3 R0CB 7 2",
         "3520 CW 2025-03-01 10:20 R0CB 2 2 R0LC/P 2 3",
     )
-    assert ["5", f"{ours}\n{theirs}", "Exchange miscopied", "the correspondent's", "4.1"] in rows(
-        out / "reports/R0CB.html"
-    )
+    assert ["5", f"{ours}\n{theirs}", why, "the correspondent's", "4.1"] in rows(out / "reports/R0CB.html")
     erring = rows(out / "reports/R0LC_P.html")
-    assert ["5", f"{theirs}\n{ours}", "Exchange miscopied", "yours", "4.1"] in erring
+    assert ["5", f"{theirs}\n{ours}", why, "yours", "4.1"] in erring
     assert ["R0CB", f"{ours}\n{theirs}", "Exchange miscopied", "4.1"] in erring
     assert "others lost" not in words(out / "reports/R0CB.txt")
     assert "R0CB 3 2 R0JD 9 3 Not in your log" in words(out / "reports/R0JD.txt")
@@ -157,6 +157,17 @@ def test_control_characters_do_not_break_a_document(tmp_path):
     contest.remove("R0AA", reason="a\x01b", judge="J")
     contest.export(tmp_path)
     assert "a\ufffdb" in words(tmp_path / "protocol.docx")
+
+
+def test_an_error_on_each_side_is_laid_to_both(tmp_path):
+    ours, theirs = qso(1, "R0AA", "1 1", "R0CB", "4 2"), qso(1, "R0CB", "1 2", "R0AA", "1 8")
+    cup(tmp_path, [log("R0AA", ours), log("R0CB", theirs)]).export(tmp_path)
+    assert "sent 1, copied 4 sent 1, copied 8 both sides" in words(tmp_path / "reports/R0AA.html")
+
+
+@pytest.mark.parametrize("private", ["ann@example.org", "+7 (000) 111-22-33", "14.02.2011", "2011"])
+def test_what_is_typed_beside_a_name_is_not_published(private):
+    assert public_name(Operator("Doe", f"Ann {private}")) == "Doe Ann"
 
 
 def test_file_names_are_safe_and_distinct():

@@ -1,0 +1,177 @@
+"""The QSOs that a check report explains.
+
+Lines are quoted from their fields and never as written: a record may also hold an address or an e-mail.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from contestlib import tables
+from contestlib.i18n import Message, _
+from contestlib.judging import Judgement
+from contestlib.reports.content import Block, Cell, Table, Text, section
+from contestlib.rulings import MARKS, Ruling, of_kind
+from contestlib.verdicts import BIT, VERDICTS
+
+_FAULTS = {"own": Message("yours"), "partner": Message("the correspondent's")}
+_SUSPECTS = {"own": Message("probably yours"), "partner": Message("probably the correspondent's")}
+_MISCOPIES = ("CALL", "EXCH")
+_MISMATCHES = ("TIME", "BAND", "MODE")
+
+
+class QsoTables:
+    def __init__(self, judgement: Judgement) -> None:
+        self._judgement = judgement
+        qsos = tables.qsos(judgement).drop(columns="text")
+        self._fields = [field.name for field in judgement.regulation.exchange.fields]
+        self._column = {
+            str(name): np.where(qsos[name].isna(), np.array(None), qsos[name].astype(object))
+            for name in qsos
+            if name != "time"
+        }
+        self._times = qsos["time"].dt.tz_localize(None).to_numpy("datetime64[m]")
+        self._rulings = self._rulings_by_line()
+        self._lost = ~judgement.tally.credit.credited
+        # Lost lines, by the call that they would have been with.
+        others = np.flatnonzero(self._lost & ~judgement.lines.listening)
+        self._lost_with = {
+            call: others[rows]
+            for call, rows in pd.Series(others).groupby(judgement.qsos.worked[others]).indices.items()
+        }
+
+    def _rulings_by_line(self) -> dict[int, Ruling]:
+        marks = of_kind(self._judgement.rulings, *MARKS)
+        return {line: each for each in marks for line, _name in self._judgement.names.find(each, [])}
+
+    def blocks(self, number: int, lines: np.ndarray) -> Iterator[Block]:
+        yield from self._losses(lines[self._lost[lines]].tolist())
+        yield from section(_("QSOs credited despite a remark"), self._lines(self._remarked(lines)))
+        yield from section(_("QSOs that others lost with you"), self._caused(number, lines))
+
+    def _losses(self, lost: list[int]) -> Iterator[Block]:
+        if not lost:
+            yield Text(_("No QSO was lost."), "subtitle")
+        causes = Counter(map(self._cause, lost))
+        yield from section(_("Lost QSOs by cause"), Table((_("Reason"), _("Count")), causes.most_common()))
+        yield from section(_("Lost QSOs"), self._lines(lost))
+
+    def _remarked(self, lines: np.ndarray) -> list[int]:
+        return [line for line in lines[~self._lost[lines]].tolist() if self._column["verdict"][line] != "OK"]
+
+    def _lines(self, lines: list[int]) -> Table:
+        column = self._column
+        header = (
+            _("Line"),
+            _("Your line, and the correspondent's below it"),
+            _("Reason"),
+            _("Whose error"),
+            _("Points"),
+            _("Clause"),
+        )
+        rows = (
+            (
+                column["line"][line],
+                self._pair(line, column["partner"][line]),
+                "\n".join(filter(None, (self._cause(line), *self._miscopies(line), self._ruling(line)))),
+                self._whose(line),
+                None if self._lost[line] else column["points"][line],
+                self._clause(line),
+            )
+            for line in lines
+        )
+        return Table(header, rows)
+
+    def _caused(self, number: int, own: np.ndarray) -> Table:
+        """Others' lines lost to this station's miscopy, to a disagreement with its log, or to a gap in it."""
+        judgement, column = self._judgement, self._column
+        erred, blocked = judgement.qsos.comparison.erred, judgement.tally.credit.blocked
+        with_call = self._lost_with.get(judgement.lines.station[own[0]], own[:0]) if len(own) else own
+        bands = {
+            name
+            for each in judgement.entries[number].categories[:1]
+            for name in judgement.regulation.category(each).bands
+        }
+        rows: list[tuple[Cell, ...]] = []
+        for line in () if judgement.entries[number].listener else with_call.tolist():
+            partner, cause = column["partner"][line], column["lost_to"][line]
+            if partner is None:
+                ours = cause == "NIL" and (not bands or column["band"][line] in bands)
+            else:
+                disagreed = cause in _MISMATCHES and column["suspect"][line] != "own"
+                ours = judgement.lines.entry[partner] == number and bool(
+                    disagreed or blocked[line] & erred[partner]
+                )
+            if ours:
+                reason = _("Not in your log") if cause == "NIL" else self._cause(line)
+                rows.append((column["entry"][line], self._pair(line, partner), reason, self._clause(line)))
+        return Table(
+            (_("Call"), _("The correspondent's line, and yours below it"), _("Reason"), _("Clause")), rows
+        )
+
+    def _cause(self, line: int) -> str:
+        verdict = self._column["lost_to" if self._lost[line] else "verdict"][line]
+        return str(VERDICTS[verdict]) if verdict in BIT else _("Voided by the panel")
+
+    def _miscopies(self, line: int) -> Iterator[str]:
+        column, qsos = self._column, self._judgement.qsos
+        partner = qsos.partner[line]
+        if partner < 0 or column["verdict"][line] not in _MISCOPIES:
+            return
+        for copier, sender in ((line, partner), (partner, line)):
+            erred = qsos.comparison.erred[copier]
+            pairs = [(column["station"][sender], column["call"][copier])] if erred & BIT["CALL"] else []
+            for field in self._judgement.regulation.exchange.fields if erred & BIT["EXCH"] else ():
+                both = column[f"sent_{field.name}"][sender], column[f"rcvd_{field.name}"][copier]
+                if field.compare == "always" or (field.compare == "if_both" and all(both)):
+                    pairs.append(both)
+            for sent, copied in pairs:
+                if sent != copied:
+                    yield _("sent {sent}, copied {copied}", sent=sent or "—", copied=copied or "—")
+
+    def _ruling(self, line: int) -> str:
+        ruling = self._rulings.get(line)
+        if ruling is None:
+            return ""
+        said = {
+            "credit": _("Credited by the panel"),
+            "void": _("The panel's ruling"),
+            "confirm": _("Upheld by the panel"),
+        }
+        return ": ".join(filter(None, (said[ruling.kind], ruling.reason)))
+
+    def _clause(self, line: int) -> str:
+        ruling, column = self._rulings.get(line), self._column
+        if ruling and ruling.clause:
+            return ruling.clause
+        if not self._lost[line] or column["lost_to"][line] == column["verdict"][line]:
+            return column["clause"][line]
+        return self._judgement.checked.clause_of(column["lost_to"][line]) if column["lost_to"][line] else ""
+
+    def _whose(self, line: int) -> str:
+        column = self._column
+        if self._lost[line] and column["lost_to"][line] != column["verdict"][line]:
+            return ""
+        if column["verdict"][line] in _MISMATCHES:
+            return str(_SUSPECTS.get(column["suspect"][line], _("not established")))
+        erred, partner = self._judgement.qsos.comparison.erred, self._judgement.qsos.partner[line]
+        if partner >= 0 and column["verdict"][line] in _MISCOPIES and erred[line] and erred[partner]:
+            return _("both sides")
+        return str(_FAULTS.get(column["fault"][line], ""))
+
+    def _pair(self, line: int, partner: int | None) -> str:
+        return "\n".join(self._quoted(each) for each in (line, partner) if each is not None)
+
+    def _quoted(self, line: int) -> str:
+        column = self._column
+        sent, received = (
+            [column[f"{side}_{name}"][line] for name in self._fields] for side in ("sent", "rcvd")
+        )
+        calls = ("call", "call2") if self._judgement.lines.listening[line] else ("station", "call")
+        first, second = (column[name][line] or "?" for name in calls)
+        time = "" if np.isnat(self._times[line]) else str(self._times[line]).replace("T", " ")
+        khz = column["khz"][line]
+        where = f"{khz:.10g}" if khz else column["band"][line]
+        return " ".join(filter(None, (where, column["mode"][line], time, first, *sent, second, *received)))
