@@ -66,7 +66,8 @@ def _said(
     """The judge's last word on each fact of each entry."""
     said: dict[int, dict[str, Any]] = defaultdict(dict)
     for number, entry in enumerate(entries):
-        said[number] |= {"category": files[log].category for log in entry.log_numbers if files[log].category}
+        for category in filter(None, (files[log].category for log in entry.log_numbers)):
+            said[number]["category"] = category
     numbers = by_name(entries)
     for ruling in of_kind(rulings, "entry"):
         if ruling.station not in numbers:
@@ -175,15 +176,16 @@ def _standing(entry: Entry, regulation: Regulation, said: dict[str, Any]) -> Ite
     days = regulation.logs.scored_days
     if said.get("check_log"):
         entry.check_reason, entry.check_clause = Message("A check log by the judge's ruling"), ""
-    elif "check_log" not in said and days is not None and entry.received:
-        if entry.received > regulation.period.day_after(days):
-            entry.check_reason, entry.check_clause = Message("Received late"), regulation.logs.clause
-            message = Message(
-                "Received on {day} UTC, after the deadline ({clause}); it is a check log.",
-                day=f"{entry.received:%Y-%m-%d %H:%M}",
-                clause=regulation.logs.clause,
-            )
-            yield entry.finding("late", "warning", message)
+    elif "check_log" in said or days is None:
+        return
+    elif entry.received and entry.received > regulation.period.day_after(days):
+        entry.check_reason, entry.check_clause = Message("Received late"), regulation.logs.clause
+        message = Message(
+            "Received on {day} UTC, after the deadline ({clause}); it is a check log.",
+            day=f"{entry.received:%Y-%m-%d %H:%M}",
+            clause=regulation.logs.clause,
+        )
+        yield entry.finding("late", "warning", message)
 
 
 def _contest_name(entry: Entry, regulation: Regulation) -> Iterator[Finding]:
