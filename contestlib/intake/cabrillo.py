@@ -30,7 +30,7 @@ def is_cabrillo(text: str) -> bool:
 def read_cabrillo(lines: list[str]) -> list[Draft]:
     """A draft per log, as logs are sometimes pasted one after another."""
     others = [at for at, line in enumerate(lines) if not line.startswith(_PLAIN)]
-    starts = [at for at in others if _tag(lines[at])[0] == "START-OF-LOG"]
+    starts = [at for at in others if lines[at] and _tag(lines[at])[0] == "START-OF-LOG"]
     cuts = [at for before, at in pairwise(starts) if any(map(_QSO.match, lines[before:at]))]
     return [
         _read_log(lines, start, end, [at for at in others if start <= at < end], bool(starts))
@@ -80,8 +80,9 @@ def _tag(line: str) -> tuple[str, str]:
     match = _TAG.match(line)
     name = re.sub("[ _]", "-", latin(match[1])) if match else ""
     name = _ALIASES.get(name, name)
-    if not _KNOWN.fullmatch(name) and _KNOWN.fullmatch(latin(first)):
-        return latin(first), rest
+    first = latin(first).rstrip("-=;")
+    if not _KNOWN.fullmatch(name) and _KNOWN.fullmatch(first):
+        return first, rest
     if not match:
         return "", ""
     return name if name.isascii() else match[1].upper(), match[2]

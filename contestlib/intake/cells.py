@@ -34,7 +34,7 @@ class Cells:
         return words.setdefault(word, len(words))
 
     def put_record(self, row: int, record: dict[str, str], grammars: Grammars) -> None:
-        words = {}
+        words: dict[str, str] = {}
         for side in ("sent", "rcvd"):
             spare = {each.name: record.get(f"else_{side}_{each.name}", "") for each in grammars.fields}
             found, repairs = grammars.read_side(record.get(side, ""), spare)
@@ -105,7 +105,7 @@ class Meanings:
             part = slice(span.start, span.stop)
             _borrow_dates(days[part], clock[part])
         times = np.where((days < 0) | (clock < 0), NO_TIME, days * values.DAY + clock)
-        for row in np.flatnonzero((cells.codes["timezone"] > 0) & (times != NO_TIME)):
+        for row in np.flatnonzero((cells.codes["timezone"] > 0) & (times != NO_TIME)).tolist():
             times[row] = values.local_to_utc(int(times[row]), self._word("timezone", row))
         return times
 

@@ -4,6 +4,7 @@ import codecs
 import re
 from collections import Counter
 from contextlib import suppress
+from functools import lru_cache
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -14,18 +15,22 @@ _MARKS = {
 _CODE_PAGES = ("cp1251", "koi8-r", "cp866", "cp1252")
 _COMMON = "оеаинтсрвлкм"
 _LOOK_ALIKES = set("АВЕКМНОРСТУХ")
-_SPACES = re.compile("[\xa0\u2000-\u200a\u202f\u3000]")
-_INVISIBLE = re.compile("[\u200b-\u200f\ufeff\xad]")
+_PLAIN = dict.fromkeys("\xa0\u2002\u2003\u2007\u2009\u202f\u3000", " ") | dict.fromkeys(
+    "\x1a\0\xad\u200b\u200e\u200f\ufeff", ""
+)
+_HEADER_BYTES = 2000
 
 
 def decode(data: bytes) -> tuple[str, str]:
     """The text with plain spaces and line ends, and the code page if one had to be guessed."""
     text, guessed = decode_verbatim(data)
     if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    text = text.replace("\x1a", "").replace("\0", "")
-    if not text.isascii():
-        text = _INVISIBLE.sub("", _SPACES.sub(" ", text))
+        text = text.replace("\r\n", "\n")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    for odd, plain in _PLAIN.items():
+        if odd in text:
+            text = text.replace(odd, plain)
     return text, guessed
 
 
@@ -35,16 +40,17 @@ def decode_verbatim(data: bytes) -> tuple[str, str]:
     data = data.removeprefix(codecs.BOM_UTF8)
     with suppress(UnicodeDecodeError):
         return data.decode(), ""
-    lines = data.splitlines(keepends=True)
+    cut = data.find(b"\n", _HEADER_BYTES)
+    head, tail = (data[:cut], data[cut:]) if cut > 0 and data[cut:].isascii() else (data, b"")
+    lines = head.splitlines(keepends=True)
     # A header pasted from another editor may differ from the rest, so UTF-8 lines stay UTF-8.
     foreign = {line for line in lines if not line.isascii() and not _is_utf8(line)}
-    page = code_page(b"".join(sorted(foreign))[:2000])
-    if all(map(bytes.isascii, set(lines) - foreign)):
-        return data.decode(page, "replace"), page
-    return "".join(line.decode(page if line in foreign else "utf-8", "replace") for line in lines), page
+    page = _code_page(b"".join(sorted(foreign))[:_HEADER_BYTES])
+    text = "".join(line.decode(page if line in foreign else "utf-8", "replace") for line in lines)
+    return text + tail.decode(), page
 
 
-def code_page(sample: bytes) -> str:
+def _code_page(sample: bytes) -> str:
     return max(_CODE_PAGES, key=lambda page: _likelihood(sample.decode(page, "replace")))
 
 
@@ -64,9 +70,11 @@ def _wide_encoding(data: bytes) -> str:
 
 def _likelihood(text: str) -> float:
     words = Counter(re.findall(r"[^\x00-/:-@\[-`{-\x7f\xa0«»№–—]+", text))
-    return sum(count * _word_likelihood(word) for word, count in words.items() if not word.isascii())
+    spaces = text.count("\xa0")  # a letter in cp866
+    return spaces + sum(count * _word_likelihood(word) for word, count in words.items() if not word.isascii())
 
 
+@lru_cache(maxsize=4096)
 def _word_likelihood(word: str) -> float:
     foreign = [letter for letter in word if not letter.isascii()]
     if not all(map(str.isalpha, foreign)):

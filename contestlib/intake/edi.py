@@ -61,7 +61,10 @@ def _read_log(lines: list[str], first: int, regulation: Regulation) -> Draft:
             draft.add_tag("SOAPBOX", line)
         elif section == "QSORECORDS" and line.strip():
             skipped.append(number)
-    draft.x_qsos = [at for at, record in enumerate(draft.records) if squeeze(record["call"]) == "ERROR"]
+    for at, record in enumerate(draft.records):
+        if squeeze(record["call"]) == "ERROR":  # spoiled on purpose, so its exchange is not missed
+            draft.x_qsos.append(at)
+            record |= {name: "-" for name in record if name.startswith("rcvd_")}
     draft.operators = _operators(keys)
     draft.note_skipped(skipped)
     if declared not in (None, len(draft.records)):
@@ -75,7 +78,7 @@ def _record(line: str, keys: dict[str, str], regulation: Regulation) -> dict[str
     day, time, call, mode = parts[:4]
     record = {"date": day, "time": time, "call": call, "mode": _MODES.get(mode, mode)}
     record["freq"] = keys.get("PBAND", "")
-    record |= _side("sent", regulation, *parts[4:6], keys.get("PEXCH", ""), keys.get("PWWLO", ""))
+    record |= _side("sent", regulation, parts[4], parts[5], keys.get("PEXCH", ""), keys.get("PWWLO", ""))
     return record | _side("rcvd", regulation, *parts[6:10])
 
 

@@ -69,8 +69,11 @@ def _single_forms(field: ExchangeField, has_rst: bool) -> Iterator[Form]:
         # A lone 599 is a report without its serial, rather than the other way round.
         yield form(0, (name, pattern_of(field)), unless=_USUAL_RST)
         yield form(2.5, (name, _USUAL_RST))
-    else:
+    elif name:
         yield form(0, (name, pattern_of(field)))
+    else:
+        yield form(0, (name, _USUAL_RST))
+        yield form(0.1, (name, pattern_of(field)))
     if name:
         yield form(0.5, (name, _NOT_HEARD))
         yield form(3.5, (name, "(?=.*[0-9]).{1,5}" if field.kind in NUMERIC else "(?=.*[A-ZА-Я]).{1,8}"))
@@ -84,10 +87,10 @@ def _joined_forms(fields: Sequence[ExchangeField], to_call: bool) -> Iterator[Fo
     ]
     if to_call:
         yield form(1.5, *parts, ("CALL", _HOME_CALL), repair=Repair.GLUED, unless=CALL)
-    if len(fields) == 1:
+    first, last = fields[0], fields[-1]
+    if len(fields) == 1 or (first.kind == "rst" and last.kind in ("zone", "age")):  # 599 is not 59 and zone 9
         return
     yield form(0.1, *parts)
-    first, last = fields[0], fields[-1]
     if len(fields) == 2 and first.kind in ("zone", "age") and last.kind == "serial":
         yield form(1.2, parts[0], (last.name, "[0-9]{2}"), unless=_USUAL_RST)
         yield form(3, parts[0], (last.name, "(?=.*[0-9])[0-9A-Z?]{3,4}"), unless=CALL)
@@ -173,7 +176,7 @@ class Grammars:
         fields = self._variants[-1][1]
         forms = [
             form(0, ("CALL", CALL), unless=LOCATOR if self._has_locator else ""),
-            form(3.2, ("CALL", ANY_CALL)),
+            form(3.2, ("CALL", ANY_CALL), unless=LISTENER_CALL),
             form(0.2, ("TX", "[0-9]")),
         ]
         for field in fields:
@@ -184,7 +187,10 @@ class Grammars:
 
 
 def _slots(fields: Sequence[ExchangeField], side: str, absence_cost: float = 3) -> list[Slot]:
+    # A logger that adds a report adds it to both exchanges, so a lone 59 opposite one is a report too.
     return [
-        Slot(field.name, field.name and side + field.name, 1 if field.kind == "rst" else absence_cost)
+        Slot(field.name, side + field.name, 1 if field.kind == "rst" else absence_cost)
+        if field.name
+        else Slot("", "", absence_cost + 0.05)
         for field in fields
     ]

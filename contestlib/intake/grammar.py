@@ -4,6 +4,7 @@ A word's kind is the set of forms that it fits. The layout depends on kinds alon
 for all lines of one shape.
 """
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +12,9 @@ from dataclasses import dataclass
 from contestlib.intake.repairs import Repair
 
 EXTRA_WORD_COST = 8.0
+_TIE = 1e-6
 Kind = tuple[int, ...]
+Move = tuple[float, int, int, int]  # the cost from here on, words taken, slots taken, the form or -1
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,6 @@ def form(cost: float, *parts: tuple[str, str], repair: int = 0, unless: str = ""
 
 @dataclass(frozen=True)
 class Layout:
-    cost: float
     places: dict[str, tuple[int, int, int]]  # column: the word's position, its form, the part of the form
     words: int
     repairs: int
@@ -56,8 +58,7 @@ class Grammar:
         """`orders` are the possible rows of slots, each with its cost. An open end leaves later words alone."""
         self.forms = forms
         self._matchers = [each.pattern.fullmatch for each in forms]
-        self._orders = [(cost, slots, _starts(forms, slots)) for cost, slots in orders]
-        self._open_end = open_end
+        self._orders = [_Order(forms, cost, slots, open_end) for cost, slots in orders]
         self._kinds: dict[str, Kind] = {}
         self._layouts: dict[tuple[Kind, ...], Layout] = {}
 
@@ -68,8 +69,7 @@ class Grammar:
 
     def layout(self, shape: tuple[Kind, ...]) -> Layout:
         if shape not in self._layouts:
-            layouts = (self._cheapest(shape, *order) for order in self._orders)
-            self._layouts[shape] = min(layouts, key=lambda layout: layout.cost)
+            self._layouts[shape] = min(self._orders, key=lambda order: order.cost(shape)).layout(shape)
         return self._layouts[shape]
 
     def read(self, words: Sequence[str]) -> tuple[dict[str, str], Layout]:
@@ -77,42 +77,54 @@ class Grammar:
         places = layout.places.items()
         return {name: self.forms[how].value(words[at], part) for name, (at, how, part) in places}, layout
 
-    def _cheapest(
-        self, shape: tuple[Kind, ...], cost: float, slots: Sequence[Slot], starts: list[set[int]]
-    ) -> Layout:
-        # best[word][slot] is the cheapest way to lay out the rest: cost, words taken, slots taken, form.
-        best = [[(0.0, 0, 0, -1)] * (len(slots) + 1) for _word in range(len(shape) + 1)]
-        for word in reversed(range(len(shape) + 1)):
-            for slot in reversed(range(len(slots) + 1)):
-                moves = []
-                if slot < len(slots):
-                    moves.append((best[word][slot + 1][0] + slots[slot].absence_cost, 0, 1, -1))
-                if word < len(shape) and not (self._open_end and slot == len(slots)):
-                    after = best[word + 1]
-                    for index in starts[slot].intersection(shape[word]):
-                        size = len(self.forms[index].holds)
-                        moves.append((after[slot + size][0] + self.forms[index].cost, 1, size, index))
-                    moves.append((after[slot][0] + EXTRA_WORD_COST, 1, 0, -1))
-                if moves:  # at equal cost a word takes the earlier slot
-                    best[word][slot] = min(moves, key=lambda move: (round(move[0], 3), -move[3]))
-        places = {}
+
+class _Order:
+    """One row of slots. Shapes that end alike share the work on their ends."""
+
+    def __init__(self, forms: Sequence[Form], cost: float, slots: Sequence[Slot], open_end: bool) -> None:
+        self._forms, self._cost, self._slots, self._open_end = forms, cost, slots, open_end
+        holds = tuple(slot.holds for slot in slots)
+        self._starts = [
+            [at for at in range(len(slots)) if holds[at : at + len(each.holds)] == each.holds]
+            for each in forms
+        ]
+        self._known: dict[tuple[Kind, ...], list[Move]] = {}
+
+    def cost(self, shape: tuple[Kind, ...]) -> float:
+        return self._cost + self._moves(shape)[0][0]
+
+    def _moves(self, shape: tuple[Kind, ...]) -> list[Move]:
+        """From each slot, the first move of the cheapest way to lay out `shape`."""
+        if shape in self._known:
+            return self._known[shape]
+        moves = [(math.inf, 0, 0, -1)] * len(self._slots) + [(0.0, 0, 0, -1)]
+        if shape:
+            after = self._moves(shape[1:])
+            moves = [(move[0] + EXTRA_WORD_COST, 1, 0, -1) for move in after]
+            if self._open_end:
+                moves[-1] = (0.0, 0, 0, -1)
+            for index in shape[0]:
+                size, cost = len(self._forms[index].holds), self._forms[index].cost
+                for slot in self._starts[index]:
+                    if (total := after[slot + size][0] + cost) < moves[slot][0] + _TIE:
+                        moves[slot] = (total, 1, size, index)
+        for slot in reversed(range(len(self._slots))):
+            # At equal cost a word takes the earlier slot.
+            if (total := moves[slot + 1][0] + self._slots[slot].absence_cost) < moves[slot][0] - _TIE:
+                moves[slot] = (total, 0, 1, -1)
+        self._known[shape] = moves
+        return moves
+
+    def layout(self, shape: tuple[Kind, ...]) -> Layout:
+        places: dict[str, tuple[int, int, int]] = {}
         word = slot = repairs = 0
-        while (move := best[word][slot])[1:3] != (0, 0):
+        while (move := self._moves(shape[word:])[slot])[1:3] != (0, 0):
             _cost, words, size, index = move
             if index >= 0:
-                repairs |= self.forms[index].repair
-                places |= {slots[slot + part].column: (word, index, part) for part in range(size)}
+                repairs |= self._forms[index].repair
+                places |= {self._slots[slot + part].column: (word, index, part) for part in range(size)}
             elif words:
                 repairs |= Repair.EXTRA_WORD
             word, slot = word + words, slot + size
         places.pop("", None)
-        return Layout(cost + best[0][0][0], places, word, int(repairs))
-
-
-def _starts(forms: Sequence[Form], slots: Sequence[Slot]) -> list[set[int]]:
-    """For each slot, the forms that can begin at it."""
-    holds = tuple(slot.holds for slot in slots)
-    return [
-        {index for index, each in enumerate(forms) if holds[at : at + len(each.holds)] == each.holds}
-        for at in range(len(slots) + 1)
-    ]
+        return Layout(places, word, int(repairs))

@@ -34,7 +34,7 @@ _LABELS = {
     "OPERATORS": r"операторы?|operators?",
     "birth": r"(?:год|дата) рождения|birth year|(?:year|date) of birth|born",
     "rank": r"(?:спортивный )?разряд|(?:sport )?rank",
-    "CATEGORY": r"категория|(?:под|зач[её]тная )?группа|category",
+    "CATEGORY": r"категория|зач[её]т|(?:под|зач[её]тная )?группа|category",
     "GRID-LOCATOR": r"(?:(?:мой|свой|my|qth|ww|grid) )?(?:локатор|locator)",
     "LOCATION": r"район|субъект|регион|rda|location|district|место работы",
     "CONTEST": r"соревновани[ея]|contest",

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 from contestlib.intake.exchange import CALL, LISTENER_CALL
@@ -13,10 +15,10 @@ _RANK_NAMES = {
     latin(name): rank
     for rank, names in {
         "NONE": "БР Б/Р Б\\Р B/R BR НЕТ БЕЗРАЗРЯДА NORANK NONE",
-        "KMS": "КМС KMS CMS",
-        "MS": "МС MS",
-        "MSMK": "МСМК MSMK MSIC",
-        "ZMS": "ЗМС ZMS HMS 3MC",
+        "KMS": "КМС KMS CMS КАНДИДАТВМАСТЕРАСПОРТА",
+        "MS": "МС MS МАСТЕРСПОРТА МСРФ МССССР",
+        "MSMK": "МСМК MSMK MSIC МАСТЕРСПОРТАМЕЖДУНАРОДНОГОКЛАССА",
+        "ZMS": "ЗМС ZMS HMS 3MC ЗАСЛУЖЕННЫЙМАСТЕРСПОРТА",
     }.items()
     for name in names.split()
 }
@@ -24,12 +26,14 @@ _NUMBERED_RANK = re.compile(
     latin(r"(YOUTH)?([123]|I{1,3})(?:Й|ЫЙ|ОЙ|ИЙ)?(Ю[А-ЯA-Z]*|Y|U|JUN)?(?:СП)?(?:Р|R|РАЗ|РАЗР|РАЗРЯД)?")
 )
 _SPACED_RANK = re.compile(
-    r"\b(?:(?:[123]|I{1,3})(?:-?й)?(?:\s+(?:юн?|юношеский|р|разр|разряд)\b\.?)+|без\s+разряда|no rank|youth I+)",
+    r"\b(?:(?:[123]|I{1,3})(?:-?й)?(?:\s+(?:юн?|юношеский|р|разр|разряд)\b\.?)+|без\s+разряда|no rank|youth I+"
+    r"|(?:заслуженный |кандидат в )?мастера? спорта(?: международного класса)?)",
     re.IGNORECASE,
 )
 _BIRTH = re.compile(r"(?:[0-9]{1,2}[-./]){0,2}((?:19|20)[0-9]{2})(?:[-./][0-9]{1,2}){0,2}(?:г\.?(?:р\.?)?)?")
 _COACH = re.compile(r"[(\[]?\b(?:тренер|coach|trener)\b[)\]:.]?", re.IGNORECASE)
 _FILLER = re.compile(r"г\.?|г\.?р\.?|кат\.?|категория", re.IGNORECASE)
+_NAME = re.compile(r"[A-ZА-ЯЁ][a-zа-яё]+(?:-\w+)?")
 _CALL = re.compile(f"{CALL}|{LISTENER_CALL}")
 
 
@@ -39,6 +43,7 @@ def parse_operators(lines: Iterable[str]) -> tuple[Operator, ...]:
     return tuple(person for person in people if person.full_name or person.call)
 
 
+@lru_cache(maxsize=1024)
 def read_rank(text: str) -> str:
     word = re.sub(r"[\s.\-]", "", latin(text))
     if match := _NUMBERED_RANK.fullmatch(word):
@@ -54,7 +59,17 @@ def _people(text: str) -> Iterator[Operator]:
     person = Operator(coach=bool(coach))
     names: list[str] = []
     rank_passed = False
-    for word in (word.strip("()") for word in words if not _FILLER.fullmatch(word)):
+    for word, following in pairwise(
+        [*(word.strip("()") for word in words if not _FILLER.fullmatch(word)), ""]
+    ):
+        if (
+            (person.birth_year or person.rank)
+            and names
+            and _NAME.fullmatch(word)
+            and _NAME.fullmatch(following)
+        ):
+            yield _named(person, names)  # the next person, with no semicolon before
+            person, names, rank_passed = Operator(coach=bool(coach)), [], False
         found: dict[str, Any] = {}
         if word.startswith("@"):  # Cabrillo's host station, not a person
             continue
@@ -72,7 +87,7 @@ def _people(text: str) -> Iterator[Operator]:
         elif any(map(str.isalpha, word)) and not (person.birth_year or person.rank):
             names.append(word)
         rank_passed = rank_passed or "rank" in found or (bool(person.birth_year) and not found)
-        person = replace(person, **found)
+        person = replace(person, **found) if found else person
     yield _named(person, names)
 
 

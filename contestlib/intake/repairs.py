@@ -45,9 +45,7 @@ class Listing:
 def of_spelling(written: str, cleaned: str) -> int:
     if written == cleaned:
         return 0
-    repairs = Repair.PUNCTUATION if len(cleaned) < len(written) else Repair(0)
-    if written != written.upper():
-        repairs |= Repair.LOWER_CASE
-    if cleaned not in written.upper():
-        repairs |= Repair.LOOK_ALIKE
-    return int(repairs)
+    upper = written.upper()
+    repairs = Repair.PUNCTUATION.value * (len(cleaned) < len(written))
+    repairs |= Repair.LOWER_CASE.value * (written != upper)
+    return repairs | Repair.LOOK_ALIKE.value * (cleaned not in upper)

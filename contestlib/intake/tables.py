@@ -53,7 +53,8 @@ class _Table:
 
     def _read_sheet(self, prefix: str, rows: Rows, offset: int) -> bool:
         columns: list[str] = []
-        resume, unused = 0, []
+        unused: list[int] = []
+        resume = 0
         self.above = {}
         for at, (number, row) in enumerate(rows):
             if at < resume:
@@ -158,8 +159,12 @@ def _cells(columns: list[str], row: list[str]) -> dict[str, str]:
 
 def _is_qso(cells: dict[str, str]) -> bool:
     time = values.squeeze(_clock(values.split_moment(cells["time"])[1]))
-    has_call = re.fullmatch(CALL, values.squeeze(cells["call"])) and not label_of(cells["time"])
-    return bool(has_call) or values.read_time(time) is not None
+    if values.read_time(time) is not None:
+        return True
+    if re.fullmatch(CALL, values.squeeze(cells["call"])):
+        return not label_of(cells["time"])
+    received = "".join(text for column, text in cells.items() if column.startswith("rcvd"))
+    return bool(cells["call"]) and any(map(str.isdigit, received))
 
 
 def _clock(text: str) -> str:
