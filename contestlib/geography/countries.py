@@ -36,7 +36,9 @@ class Countries:
             fields = [field.strip() for field in record.split(":")]
             if len(fields) != 9:
                 line += record.startswith(("\r", "\n"))
-                raise ContestError(_("{file}, line {line}: this is not a cty.dat record.", file=file, line=line))
+                raise ContestError(
+                    _("{file}, line {line}: this is not a cty.dat record.", file=file, line=line)
+                )
             line += record.count("\n")
             # A starred entity, such as Sicily, is no country of its own.
             if not fields[7].startswith("*"):
@@ -46,7 +48,9 @@ class Countries:
 
     def country_of(self, call: str) -> str:
         """An empty string when no prefix fits."""
-        parts = [part for part in call.split("/")[1:] if part and part not in _SUFFIXES and not part.isdigit()]
+        parts = [
+            part for part in call.split("/")[1:] if part and part not in _SUFFIXES and not part.isdigit()
+        ]
         # Of DL/R3A the shorter part says where the station is.
         where = min([call.split("/")[0], *parts], key=len)
         starts = (f"={call}", *(where[:length] for length in range(min(len(where), 8), 0, -1)))
