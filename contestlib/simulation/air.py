@@ -153,10 +153,9 @@ class Air:
     def _arrange(self, contact: Contact, slip: str) -> bool:
         """Prepare the slip, if it can happen here."""
         if slip == "FREQ":
-            contact.khz = self._forbidden[contact.band] or contact.khz
-            return (
-                bool(self._forbidden[contact.band]) and contact.one.form == contact.other.form == "cabrillo"
-            )
+            khz = self._forbidden[contact.band] if contact.one.form == contact.other.form == "cabrillo" else 0
+            contact.khz = khz or contact.khz
+            return bool(khz)
         if slip == "BAND":
             for band in contact.one.bands:
                 if band != contact.band and self._worked.isdisjoint(self._keys(contact, band)):

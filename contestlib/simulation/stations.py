@@ -58,11 +58,9 @@ class Roster:
         stations = [self._station(category, count) for category in self._categories(count)]
         self._share_a_call(stations)
         self._give_habits(stations)
-        if regulation.exchange.named("locator"):
+        if regulation.exchange.named("locator") and len(regulation.air.bands) == 1:
             for number, station in enumerate(stations):
-                station.form = ("edi", "sheet", "cabrillo")[
-                    number % 3 if len(regulation.air.bands) == 1 else 2
-                ]
+                station.form = ("edi", "cabrillo", "sheet" if len(station.crew) == 1 else "edi")[number % 3]
         for _absent in range(count // 8):
             stations.append(replace(self._station(None, count), sends_log=False, activity=0.3))
         if outside := [code for code in self._subjects if not self._admitted(code)]:
@@ -122,9 +120,9 @@ class Roster:
         return all(self._within(code, rule) for rule in self._regulation.rules(EligiblePartners))
 
     def _subject(self, when: Condition, count: int) -> str:
-        if self._regulation.exchange.named("locator") and not self._regulation.uses_subjects:
-            return _HOME_SUBJECT
         fitting = [code for code in self._subjects if self._within(code, when) and self._admitted(code)]
+        if self._regulation.exchange.named("locator") and _HOME_SUBJECT in fitting:
+            return _HOME_SUBJECT
         # A few stations to a subject, so that teams form.
         return self._random.choice(fitting[: max(6, count // 4)] or when.subjects or self._subjects)
 
