@@ -1,0 +1,161 @@
+"""Time contestlib on simulated championships: `python benchmarks/run.py [CASE ...] [--lines N]`.
+
+judge     `contestlib judge --tables-only` as a whole process, beside reading and splitting the same files
+workbook  a ruling, the ranked disputes and the full export, on 300 logs and 150,000 lines
+shapes    one huge log, one pair of stations, half the logs missing: each at two sizes, to show the growth
+"""
+
+import argparse
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from datetime import timedelta
+from pathlib import Path
+
+from contestlib.regulation import load_regulation
+
+REGULATION = "russia-cw-2023"
+LINES_PER_LOG = 500
+FEWEST_LOGS = 100  # fewer stations soon run out of partners
+
+
+def timed(action: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    action()
+    return time.perf_counter() - start
+
+
+def simulated_logs(lines: int) -> dict[str, bytes]:
+    from contestlib.simulation import simulate
+
+    return simulate(REGULATION, max(FEWEST_LOGS, lines // LINES_PER_LOG), lines).files
+
+
+def write_logs(folder: Path, lines: int) -> None:
+    folder.mkdir()
+    for name, data in simulated_logs(lines).items():
+        (folder / name).write_bytes(data)
+
+
+def read_and_split(folder: Path) -> None:
+    for path in folder.iterdir():
+        for line in path.read_text(encoding="latin-1").splitlines():
+            line.split()
+
+
+def run_process(*arguments: str | Path) -> tuple[float, str]:
+    """The seconds that a contestlib command takes, and its peak memory."""
+    start = time.perf_counter()
+    memory = "not measured on Windows"
+    with subprocess.Popen(
+        [sys.executable, "-m", "contestlib", *arguments], stdout=subprocess.DEVNULL
+    ) as process:
+        if sys.platform != "win32":
+            _pid, status, usage = os.wait4(process.pid, 0)
+            process.returncode = os.waitstatus_to_exitcode(status)
+            memory = f"{usage.ru_maxrss * (1 if sys.platform == 'darwin' else 1024) / 1e9:.2f} GB"
+    if process.returncode:
+        sys.exit(f"contestlib {arguments[0]} failed")
+    return time.perf_counter() - start, memory
+
+
+def judge(folder: Path, lines: int) -> None:
+    logs, out = folder / "logs", folder / "out"
+    # Simulated in another process: a child's peak memory starts from its parent's.
+    with ProcessPoolExecutor(1) as pool:
+        print(f"simulation: {timed(pool.submit(write_logs, logs, lines).result):.1f} s")
+    baseline = min(timed(lambda: read_and_split(logs)) for _run in range(3))
+    seconds, memory = run_process("judge", logs, "--regulation", REGULATION, "--out", out, "--tables-only")
+    with (out / "qsos.csv").open("rb") as table:
+        print(f"logs: {len(list(logs.iterdir()))}, lines judged: {sum(1 for _row in table) - 1}")
+    print(f"baseline (best of 3): {baseline:.2f} s")
+    print(f"judge --tables-only: {seconds:.2f} s, {seconds / baseline:.1f} times the baseline, peak {memory}")
+
+
+def workbook(folder: Path, lines: int) -> None:
+    from contestlib import Contest
+
+    contest = Contest.create(folder / "contest", REGULATION)
+    contest.add_logs(simulated_logs(lines))
+    print(f"first judging: {timed(lambda: contest.results):.2f} s, lines: {len(contest.qsos)}")
+    print(f"disputes ranked: {timed(lambda: contest.disputes):.2f} s")
+    miscopied = iter(contest.qsos.query("verdict == 'EXCH' and fault == 'own'").index)
+
+    def rule() -> object:
+        contest.credit(next(miscopied), reason="benchmark", judge="benchmark")
+        return contest.results
+
+    print(f"ruling to standings (median of 5): {sorted(timed(rule) for _run in range(5))[2]:.2f} s")
+    print(f"full export: {timed(contest.export):.1f} s")
+
+
+def logs_of(pairs: list[tuple[str, str]]) -> dict[str, bytes]:
+    """Logs in which these pairs work each other, evenly through the first tour."""
+    period = load_regulation(REGULATION).period
+    minutes = period.tours[0].minutes
+    logs: dict[str, list[str]] = {}
+    for number, (one, other) in enumerate(pairs):
+        moment = period.start_utc + timedelta(minutes=number * minutes // len(pairs))
+        sent = {call: f"{call} 2 {len(logs.setdefault(call, [])) + 1:03}" for call in (one, other)}
+        for own, worked in ((one, other), (other, one)):
+            logs[own].append(f"QSO: 7020 CW {moment:%Y-%m-%d %H%M} {sent[own]} {sent[worked]}")
+    return {
+        f"{call}.log": "\n".join(["START-OF-LOG: 3.0", f"CALLSIGN: {call}", *qsos, "END-OF-LOG:"]).encode()
+        for call, qsos in logs.items()
+    }
+
+
+def huge_log(lines: int) -> dict[str, bytes]:
+    calls = [
+        f"RA3{first}{second}{third}" for first in "ABCDEFGHIJ" for second in "KLMNOPQRST" for third in "UVWXY"
+    ]
+    return logs_of([("R3A", calls[number % len(calls)]) for number in range(lines)])
+
+
+def one_pair(lines: int) -> dict[str, bytes]:
+    return logs_of([("R3A", "R3B")] * lines)
+
+
+def half_missing(lines: int) -> dict[str, bytes]:
+    return dict(list(simulated_logs(lines * 10).items())[::2])
+
+
+def shapes(_folder: Path, lines: int) -> None:
+    from contestlib import Contest
+
+    def seconds(logs: dict[str, bytes]) -> float:
+        return min(timed(lambda: Contest.from_logs(logs, REGULATION).results) for _run in range(2))
+
+    for shape in (huge_log, one_pair, half_missing):
+        small, large = (seconds(shape(size)) for size in (lines // 4, lines))
+        print(
+            f"{shape.__name__}: {small:.2f} s, at 4 times the size {large:.2f} s (quadratic: {small * 16:.1f} s)"
+        )
+
+
+CASES = {"judge": (judge, 500_000), "workbook": (workbook, 150_000), "shapes": (shapes, 20_000)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("cases", nargs="*", metavar="CASE", help="all of them by default")
+    parser.add_argument("--lines", type=int, help="instead of each case's own size")
+    options = parser.parse_args()
+    if not set(options.cases) <= set(CASES):
+        parser.error(f"a case is one of: {', '.join(CASES)}")
+    if options.lines is not None and options.lines < 5000:
+        parser.error("--lines is at least 5000")
+    print(f"{platform.platform()}, Python {platform.python_version()}, cores: {os.cpu_count()}")
+    for name, (case, lines) in CASES.items():
+        if name in (options.cases or CASES):
+            with tempfile.TemporaryDirectory() as folder:
+                case(Path(folder), options.lines or lines)
+
+
+if __name__ == "__main__":
+    main()
