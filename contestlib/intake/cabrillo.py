@@ -1,6 +1,7 @@
 """Ermak and Cabrillo: the header, and which lines are QSOs."""
 
 import re
+from functools import lru_cache
 from itertools import pairwise
 
 import pyarrow as pa
@@ -9,7 +10,7 @@ from contestlib.i18n import Message
 from contestlib.intake.draft import Draft
 from contestlib.radio import latin
 
-_PLAIN = ("QSO: ", "qso: ", "QSO:\t")
+_PLAIN = {"QSO: ", "qso: ", "QSO:\t"}
 _QSO = re.compile(r"\W*([XХ][-_ ]?)?QS[OО0](?:\s*[:;]|(?=\s+[0-9]))", re.IGNORECASE)
 _UNTAGGED_QSO = re.compile(r"\s*(?:\S{1,5}\s+)??(?=[0-9.,]{2,9}\s+\w{2,4}\s+[0-9./-]{8,10}\s+[0-9:]{3,5}\s)")
 _TAG = re.compile(r"[\s>]*(\w[\w-]*(?: [\w-]+){0,2})\s*:(.*)")
@@ -29,7 +30,7 @@ def is_cabrillo(text: str) -> bool:
 
 def read_cabrillo(lines: list[str]) -> list[Draft]:
     """A draft per log, as logs are sometimes pasted one after another."""
-    others = [at for at, line in enumerate(lines) if not line.startswith(_PLAIN)]
+    others = [at for at, line in enumerate(lines) if line[:5] not in _PLAIN]
     starts = [at for at in others if lines[at] and _tag(lines[at])[0] == "START-OF-LOG"]
     cuts = [at for before, at in pairwise(starts) if any(map(_QSO.match, lines[before:at]))]
     return [
@@ -75,6 +76,7 @@ def _read_log(lines: list[str], start: int, end: int, others: list[int], has_sta
     return draft
 
 
+@lru_cache(maxsize=256)
 def _tag(line: str) -> tuple[str, str]:
     first, _space, rest = line.replace("\t", " ").strip().partition(" ")
     match = _TAG.match(line)

@@ -30,7 +30,7 @@ def pattern_of(field: ExchangeField) -> str:
     """What a field looks like as a word of its own."""
     return {
         "rst": "[1-5][1-9][1-9]?|5NN" if field.name else "[3-5][1-9]9?|5NN",
-        "serial": "0?[0-9]{1,4}",
+        "serial": "[0-9]{1,5}",
         "number": "[0-9]{1,6}",
         "zone": f"0?[0-9]{{1,{field.digits or 1}}}",
         "age": f"[0-9]{{1,{field.digits or 2}}}",
@@ -65,10 +65,11 @@ def _joined_pattern(field: ExchangeField, among_digits: bool) -> str:
 
 def _single_forms(field: ExchangeField, has_rst: bool) -> Iterator[Form]:
     name = field.name
-    if has_rst and field.kind in ("serial", "number"):
-        # A lone 599 is a report without its serial, rather than the other way round.
-        yield form(0, (name, pattern_of(field)), unless=_USUAL_RST)
-        yield form(2.5, (name, _USUAL_RST))
+    if field.kind in ("serial", "number"):
+        # A lone 599 is rather a report without its serial, and 17001 an age and a serial.
+        doubtful = f"{_USUAL_RST}|[0-9]{{5}}" if has_rst else "[0-9]{5}"
+        yield form(0, (name, pattern_of(field)), unless=doubtful)
+        yield form(2.5 if has_rst else 1, (name, doubtful))
     elif name:
         yield form(0, (name, pattern_of(field)))
     else:
@@ -93,6 +94,9 @@ def _joined_forms(fields: Sequence[ExchangeField], to_call: bool) -> Iterator[Fo
     yield form(0.1, *parts)
     if len(fields) == 2 and first.kind in ("zone", "age") and last.kind == "serial":
         yield form(1.2, parts[0], (last.name, "[0-9]{2}"), unless=_USUAL_RST)
+        yield form(1.3, parts[0], (last.name, "[1-9][0-9]{4}"))
+        if first.kind == "age":  # a child's age without its zero
+            yield form(1.1, (first.name, "[5-9]"), (last.name, "[0-9]{3}"))
         yield form(3, parts[0], (last.name, "(?=.*[0-9])[0-9A-Z?]{3,4}"), unless=CALL)
     if first.kind != "rst" and digits[-3] and not digits[-2]:
         yield form(3.6, *parts[:-1], (last.name, "[A-ZА-Я].{1,6}"), unless=CALL)
@@ -181,6 +185,9 @@ class Grammars:
         ]
         for field in fields:
             forms += _single_forms(field, self._has_rst)
+            if field.kind in NUMERIC:
+                number = (field.name, _USUAL_RST if field.kind == "rst" else _joined_pattern(field, True))
+                forms.append(form(2.8, ("CALL", _HOME_CALL), number, repair=Repair.GLUED, unless=CALL))
         for start, end in combinations(range(len(fields) + 1), 2):
             forms += _joined_forms(fields[start:end], to_call=end == len(fields))
         return forms

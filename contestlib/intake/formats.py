@@ -26,7 +26,7 @@ _OTHER_FILES = {
 
 
 def text_format(text: str) -> str:
-    if text.startswith("START-OF-LOG"):
+    if text[:12].upper() == "START-OF-LOG":
         return "cabrillo"
     return "edi" if is_edi(text) else "adif" if is_adif(text) else "cabrillo" if is_cabrillo(text) else ""
 

@@ -79,9 +79,10 @@ def columns_of(row: list[str], below: list[str], regulation: Regulation) -> tupl
     if not any(re.search(_COLUMNS["time"], _plain(cell)) for cell in row):
         return [], 0
     height = 1
-    if any(_first(_KINDS | _SIDES, _plain(cell)) for cell in below) and not re.search(
-        "[0-9]{2}", "".join(below)
-    ):
+    has_parts = any(_first(_KINDS | _SIDES, _plain(cell)) for cell in below)
+    names_call = any(re.search(_COLUMNS["call"], _plain(cell)) for cell in row)
+    repeats_time = any(re.search("врем|time", _plain(cell)) for cell in below)
+    if has_parts and names_call and not repeats_time and not re.search("[0-9]{2}", "".join(below)):
         merged, above = [], ""
         for upper, lower in zip_longest(row, below, fillvalue=""):
             above = upper or (above if lower else "")

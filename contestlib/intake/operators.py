@@ -58,18 +58,13 @@ def _people(text: str) -> Iterator[Operator]:
     words = [word for part in text.split(",") for word in part.split() or ["?"]]
     person = Operator(coach=bool(coach))
     names: list[str] = []
-    rank_passed = False
+    names_passed = rank_passed = False
     for word, following in pairwise(
         [*(word.strip("()") for word in words if not _FILLER.fullmatch(word)), ""]
     ):
-        if (
-            (person.birth_year or person.rank)
-            and names
-            and _NAME.fullmatch(word)
-            and _NAME.fullmatch(following)
-        ):
+        if names_passed and _NAME.fullmatch(word) and _NAME.fullmatch(following):
             yield _named(person, names)  # the next person, with no semicolon before
-            person, names, rank_passed = Operator(coach=bool(coach)), [], False
+            person, names, names_passed, rank_passed = Operator(coach=bool(coach)), [], False, False
         found: dict[str, Any] = {}
         if word.startswith("@"):  # Cabrillo's host station, not a person
             continue
@@ -80,13 +75,14 @@ def _people(text: str) -> Iterator[Operator]:
         elif _CALL.fullmatch(latin(word)):
             if person.call:
                 yield _named(person, names)
-                person, names = Operator(coach=bool(coach)), []
+                person, names, names_passed = Operator(coach=bool(coach)), [], False
             found = {"call": latin(word)}
         elif licence := re.fullmatch(r"([1-4])(?:-?я|кат\.?)?", word):
             found = {"licence": licence[1]}
-        elif any(map(str.isalpha, word)) and not (person.birth_year or person.rank):
+        elif any(map(str.isalpha, word)) and not names_passed:
             names.append(word)
-        rank_passed = rank_passed or "rank" in found or (bool(person.birth_year) and not found)
+        names_passed = names_passed or bool(names and found.keys() & {"birth_year", "rank"})
+        rank_passed = rank_passed or "rank" in found or (bool(person.birth_year) and word == "?")
         person = replace(person, **found) if found else person
     yield _named(person, names)
 

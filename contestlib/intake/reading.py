@@ -25,7 +25,7 @@ from contestlib.radio import latin
 from contestlib.records import Finding, Intake, Log
 from contestlib.regulation import Regulation
 
-BATCH_LINES = 500_000
+BATCH_LINES = 250_000
 _LISTENER = re.compile(rf"(?<![A-Z])SWL(?![A-Z])|{latin('НАБЛЮДАТЕЛ')}")
 
 
@@ -66,20 +66,21 @@ def _read(files: Iterable[tuple[str, bytes | RefusedError]], regulation: Regulat
     for each, span in zip(pending, spans, strict=True):
         each.log = replace(each.log, rows=span)
     cells = _fill_cells(pending, regulation)
-    listener = np.repeat(np.array([each.log.listener for each in pending], bool), list(map(len, spans)))
-    meanings = Meanings(cells, spans, listener)
-    lines = _frame(pending, meanings)
     own_calls = [read_call(word) for word in cells.words["own"]]
     for each in pending:
         rows = slice(each.log.rows.start, each.log.rows.stop)
         _name_station(each, cells.codes["own"][rows], own_calls)
-        _note_repairs(each, cells.repairs[rows])
+        _keep_swapped_calls(each.log, cells, own_calls)
+    listener = np.repeat(np.array([each.log.listener for each in pending], bool), list(map(len, spans)))
+    meanings = Meanings(cells, spans, listener)
+    for each in pending:
+        _note_repairs(each, cells.repairs[each.log.rows.start : each.log.rows.stop])
         _note_unreadable(each, meanings)
         findings += [
             replace(note, file=each.log.file, station=each.log.station) for note in each.draft.findings
         ]
     findings.sort(key=lambda finding: (finding.file, finding.line or 0))
-    return Intake(tuple(each.log for each in pending), lines, tuple(findings))
+    return Intake(tuple(each.log for each in pending), _frame(pending, meanings), tuple(findings))
 
 
 def _hold(source: Source, draft: Draft, part: int) -> _Pending:
@@ -159,6 +160,16 @@ def _name_station(pending: _Pending, own: np.ndarray, own_calls: list[str]) -> N
         first = np.isin(own, [code for _count, _call, code in others]).argmax()
         draft.note("own_call", "warning", message, int(pending.numbers[first]))
     pending.log = replace(log, station=station)
+
+
+def _keep_swapped_calls(log: Log, cells: Cells, own_calls: list[str]) -> None:
+    """Where a station seems to work itself, the own call's column may hold the correspondent: keep it."""
+    if log.station and not log.listener:
+        called = cells.codes["call"][log.rows.start : log.rows.stop]
+        for row in (
+            np.flatnonzero(called == cells.words["call"].get(log.station, -1)) + log.rows.start
+        ).tolist():
+            cells.codes["call2"][row] = cells.code("call2", own_calls[cells.codes["own"][row]])
 
 
 def _call_in(text: str) -> str:

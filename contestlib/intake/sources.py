@@ -59,7 +59,7 @@ _SNIFF = 32_768
 
 def _is_mail(data: bytes) -> bool:
     start = data[:_SNIFF].removeprefix(b"\xef\xbb\xbf")
-    if start.startswith(b"START-OF-LOG") or not _MAIL_START.match(start):
+    if start[:12].upper() == b"START-OF-LOG" or not _MAIL_START.match(start):
         return False
     header = re.split(rb"\n\r?\n", start, maxsplit=1)[0]
     return bool(re.search(rb"(?im)^(?:From|Received|MIME-Version):", header)) and b"\nQSO:" not in header

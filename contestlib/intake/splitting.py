@@ -11,7 +11,7 @@ from contestlib.intake import repairs
 from contestlib.intake.cells import Cells
 from contestlib.intake.exchange import DISTRICT_DIGITS, DISTRICT_LETTERS, MAX_WORDS, Grammars
 from contestlib.intake.grammar import Grammar, Kind
-from contestlib.intake.values import MODES, clean
+from contestlib.intake.values import clean
 
 _HEAD_WORDS = 5
 
@@ -42,11 +42,12 @@ class _Words:
         self.codes = encoded.indices.to_numpy()
         self.offsets = lists.offsets.to_numpy().astype(np.int64)
         mended = np.array(list(map(repairs.of_spelling, written, self.texts)), np.uint8)
-        self.repairs = np.bitwise_or.reduceat(mended[self.codes], self.offsets[:-1])
-        self._drop(self._where(lambda word: not word))
+        self.repairs = np.bitwise_or.reduceat(mended.take(self.codes), self.offsets[:-1])
+        if "" in self.texts:
+            self._drop(self._where(lambda word: not word))
 
     def _where(self, test: Callable[[str], object]) -> np.ndarray:
-        return np.array([bool(test(word)) for word in self.texts])[self.codes]
+        return np.array([bool(test(word)) for word in self.texts]).take(self.codes)
 
     def _drop(self, unwanted: np.ndarray) -> None:
         if len(places := np.flatnonzero(unwanted)):
@@ -55,7 +56,7 @@ class _Words:
 
     def join_districts(self) -> None:
         tails = self._where(DISTRICT_DIGITS.fullmatch)
-        tails &= np.roll(self._where(lambda word: DISTRICT_LETTERS.fullmatch(word) and word not in MODES), 1)
+        tails &= np.roll(self._where(DISTRICT_LETTERS.fullmatch), 1)
         places = np.flatnonzero(tails)
         size = len(self.texts)
         inverse, pairs = pd.factorize(self.codes[places - 1].astype(np.int64) * size + self.codes[places])
