@@ -104,3 +104,11 @@ def test_the_samples_show_their_special_rules():
     assert {"SERIAL", "INELIGIBLE"} <= set(sample("dfo-ssb-2025").qsos["verdict"])
     assert {"CATEGORY", "SYSTEMATIC"} <= set(sample("irkutsk-ssb-2025").qsos["verdict"])
     assert "removed" in set(sample("perm-vhf-2013").results["status"])
+
+
+@pytest.mark.parametrize("seed", range(10, 16))
+def test_sheets_get_only_the_slips_that_they_can_show(seed):
+    contest = simulate("perm-vhf-2013", seed=seed)
+    found = Contest.from_logs(contest.files, "perm-vhf-2013").qsos
+    both = contest.truth.merge(found, on=["file", "line"])
+    assert both["verdict_x"].tolist() == both["verdict_y"].tolist()

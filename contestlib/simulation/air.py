@@ -163,6 +163,8 @@ class Air:
                     contact.wrong_band = band
                     return True
             return False
+        if slip == "MODE" and contact.other.form == "sheet":  # a sheet states no mode to differ from
+            return False
         if slip == "SERIAL":
             return bool(self._regulation.rule(RepeatedSerial))
         return slip not in ("MODE", "X_QSO", "UNREADABLE") or contact.one.form == "cabrillo"
