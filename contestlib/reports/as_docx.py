@@ -15,6 +15,7 @@ from docx.shared import Mm, Pt, RGBColor
 from contestlib.reports.content import Document, Signatures, Table, Text, shown
 
 _ROOM, _ROOM_MM = 168, 267  # across the page
+_UNSPLIT = 400  # characters in a cell
 # Word's name for the style, size, bold, alignment, space before and after.
 _STYLES = {
     "plain": ("Normal", 11, False, ALIGN.LEFT, 0, 2),
@@ -36,12 +37,18 @@ def as_docx(document: Document) -> bytes:
     properties.title, properties.author, properties.comments = document.title[:255], "", ""
     styles = _styles(word, document.language)
     _page(word, document.title)
-    for block, following in zip(document.blocks, [*document.blocks[1:], None], strict=True):
+    for number, block in enumerate(document.blocks, 1):
+        coming = document.blocks[number : number + 2]
         if isinstance(block, Text):
             paragraph = word.add_paragraph(block.text, styles[block.style])
-            paragraph.paragraph_format.keep_with_next = isinstance(following, Table | Signatures) or None
+            paragraph.paragraph_format.keep_with_next = (
+                any(isinstance(each, Table | Signatures) for each in coming[:1]) or None
+            )
         elif isinstance(block, Table):
             _table(word, block, styles, document.language)
+            # Signatures never stand alone on a page.
+            if any(isinstance(each, Signatures) for each in coming):
+                word.tables[-1].rows[-1].cells[0].paragraphs[0].paragraph_format.keep_with_next = True
         elif isinstance(block, Signatures):
             for role, name in block.lines:
                 word.add_paragraph(f"{role}\t{'_' * 30}  {name}", styles["signature"])
@@ -103,9 +110,11 @@ def _table(word: Word, table: Table, styles: dict[str, Any], language: str) -> N
     words, figures = styles["words"].style_id, styles["figures"].style_id
     for number, values in enumerate(table.with_header):
         row = grid.add_row()
-        row._tr.get_or_add_trPr().extend(
-            map(_element, ["cantSplit"] if number else ["cantSplit", "tblHeader"])
-        )
+        # Word clips a row that may not split and is taller than a page.
+        if max(len(shown(value)) for value in values) <= _UNSPLIT:
+            row._tr.get_or_add_trPr().append(_element("cantSplit"))
+        if not number:
+            row._tr.get_or_add_trPr().append(_element("tblHeader"))
         for cell, value, numeric in zip(row.cells, values, table.numeric, strict=True):
             paragraph = cell.paragraphs[0]
             # By id: looking a style up for every cell is what makes long tables slow.

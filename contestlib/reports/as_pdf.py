@@ -10,6 +10,7 @@ from contestlib.reports.content import Block, Document, Signatures, Table, Text,
 
 TEMPLATES = Path(__file__).parent / "templates"
 _ROOM = 178  # characters across the page
+_SHORT = 12  # lines of a table that is not worth splitting between pages
 
 
 def as_pdf(document: Document) -> bytes:
@@ -34,6 +35,11 @@ def _data(block: Block, language: str) -> dict[str, Any]:
                 "kind": "table",
                 "header": block.header,
                 "widths": block.widths(_ROOM),
+                "short": sum(
+                    1 + max(shown(cell).count("\n") + len(shown(cell)) // 50 for cell in row)
+                    for row in block.rows
+                )
+                <= _SHORT,
                 "numeric": block.numeric,
                 "size": block.scale(_ROOM),
                 "cells": [shown(cell, language) for row in block.rows for cell in row],

@@ -10,7 +10,7 @@ import xlsxwriter
 
 from contestlib.reports.content import Block, Document, Signatures, Table, Text, shown
 
-_LEAST_ROOM, _ROOM = 120, 170  # characters across a sheet
+_LEAST_ROOM, _ROOM = 120, 210  # characters across a sheet
 _A4, _TALLEST_ROW = 9, 409
 _BOXED = {"border": 1, "valign": "vcenter"}
 _FORMATS: dict[str, dict[str, Any]] = {
@@ -56,7 +56,7 @@ def _sheets(document: Document) -> dict[str, list[Block]]:
 
 def _fill(sheet: Any, blocks: list[Block], formats: dict[str, Any]) -> None:
     tables = [block for block in blocks if isinstance(block, Table)]
-    needs = (table.widths(min(table.natural_width, _ROOM / table.scale(_ROOM))) for table in tables)
+    needs = (table.widths(min(table.natural_width, _ROOM)) for table in tables)
     widths = [max(column) for column in zip_longest(*needs, fillvalue=0)]
     widths += [1.0] * (2 - len(widths))
     widths = [width * max(1, _LEAST_ROOM / sum(widths)) for width in widths]

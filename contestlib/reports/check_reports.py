@@ -97,7 +97,10 @@ class CheckReports:
         starts: list[int] = []
         for start, end in spans:
             starts += range(max(start, starts[-1] + step) if starts else start, end, step)
-        inside = lines[self._judgement.qsos.inside[lines]]
+        # By the time as logged: a line may be judged inside a tour on its partner's time.
+        lines = lines[~self._judgement.lines.x_qso[lines]]
+        times = self._judgement.lines.time[lines]
+        inside = lines[np.any([(start <= times) & (times <= end) for start, end in spans], axis=0)]
         bar = np.searchsorted(starts, self._judgement.lines.time[inside], "right") - 1
         credited, lost = (
             np.bincount(

@@ -9,6 +9,7 @@ from typing import Literal
 # Control characters break XML; direction overrides would reorder the cells around them.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _LONGEST_WORD, _LONGEST_LINE = 18, 60
+_SMALLER_TYPE = 0.84
 
 Cell = str | int | float | None
 
@@ -74,17 +75,23 @@ class Table:
         return sum(self._needs[1])
 
     def scale(self, room: float) -> float:
-        """How much the type must shrink for whole words to fit in `room` characters."""
-        return min(1, room / sum(self._needs[0]))
+        """How much the type shrinks in `room` characters: a little to wrap less, more to keep words whole."""
+        least, wanted = map(sum, self._needs)
+        return min(1, room / least, max(_SMALLER_TYPE, 2 * room / (least + wanted)))
 
     def widths(self, room: float) -> list[float]:
-        """In characters, adding up to `room`."""
+        """Adding up to `room`: whole words first, and the rest to the columns with the most to wrap."""
         least, wanted = self._needs
-        if sum(least) >= room or sum(wanted) <= room:
-            chosen = least if sum(least) >= room else wanted
-            return [each * room / sum(chosen) for each in chosen]
-        share = (room - sum(least)) / (sum(wanted) - sum(least))
-        return [low + (high - low) * share for low, high in zip(least, wanted, strict=True)]
+        spare, widths = room / self.scale(room) - sum(least), list(least)
+        excess = [
+            sum(max(0, len(line) + 2 - low) for row in self.rows for line in shown(row[column]).splitlines())
+            ** 0.5
+            for column, low in enumerate(least)
+        ]
+        for _character in range(int(spare)):
+            if narrow := [column for column, width in enumerate(widths) if width < wanted[column]]:
+                widths[max(narrow, key=lambda column: excess[column] / widths[column])] += 1
+        return [width * room / sum(widths) for width in widths]
 
 
 def _breadth(text: str) -> float:

@@ -52,15 +52,22 @@ class Diplomas:
         else:
             entry = judgement.entries[prize.entry]
             holder, names = entry.station, list(filter(None, map(public_name, entry.operators)))
+        award, title = prize.award, str(prize.award.title)
+        heading = _("DIPLOMA") if award.document == "diploma" else _("CERTIFICATE")
+        # A place in a special list means nothing without the list's name.
+        telling = award.together or award.when or heading not in title.upper()
         return {
-            "kind": prize.award.document,
-            "heading": _("DIPLOMA") if prize.award.document == "diploma" else _("CERTIFICATE"),
-            "award": str(prize.award.title),
+            "kind": award.document,
+            "heading": heading,
+            "award": title,
+            "distinction": title if telling else "",
             "holder": printable(holder),
             "names": [printable(name) for name in names],
             "place": prize.place,
             "achievement": _("for place {place}", place=prize.place) if prize.place else _("for taking part"),
-            "category": category_title(judgement.regulation, prize.category),
+            "category": _("Team standings")
+            if prize.team
+            else category_title(judgement.regulation, prize.category),
         }
 
     def as_pdf(self, pages: list[Page]) -> bytes:

@@ -34,7 +34,8 @@ class QsoTables:
         }
         self._times = qsos["time"].dt.tz_localize(None).to_numpy("datetime64[m]")
         self._rulings = self._rulings_by_line()
-        self._lost = ~judgement.tally.credit.credited
+        self._credited = judgement.tally.credit.credited
+        self._lost = ~self._credited & ~judgement.lines.x_qso  # a withdrawn QSO was never claimed
         # Lost lines, by the call that they would have been with.
         others = np.flatnonzero(self._lost & ~judgement.lines.listening)
         self._lost_with = {
@@ -59,7 +60,9 @@ class QsoTables:
         yield from section(_("Lost QSOs"), self._lines(lost))
 
     def _remarked(self, lines: np.ndarray) -> list[int]:
-        return [line for line in lines[~self._lost[lines]].tolist() if self._column["verdict"][line] != "OK"]
+        return [
+            line for line in lines[self._credited[lines]].tolist() if self._column["verdict"][line] != "OK"
+        ]
 
     def _lines(self, lines: list[int]) -> Table:
         column = self._column

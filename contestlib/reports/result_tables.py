@@ -13,6 +13,8 @@ from contestlib.reports.content import Block, Cell, Table, Text, section
 from contestlib.reports.wording import STATUSES, category_title, public_name, subject_name
 from contestlib.scoring.norms import ranks_fulfilled
 
+_CALLS_IN_A_ROW = 40  # a row taller than a page would be clipped
+
 
 class ResultTables:
     """With `links` (entry → its report) they are for publication: no years of birth, coaches or clubs."""
@@ -101,8 +103,13 @@ class ResultTables:
         tally, listener = self._judgement.tally, self._judgement.entries[number].listener
         yield _("QSO points"), int(tally.totals.points[number])
         for counter, count in zip(tally.worth.counters, tally.totals.counts[number].tolist(), strict=True):
-            title = f"× {counter.rule.title}" if counter.each is None else f"+ {counter.rule.title}"
-            yield title, None if listener else count * (1 if counter.each is None else counter.each)
+            if counter.each is None:
+                yield _("{title}, multiplier", title=counter.rule.title), None if listener else count
+            else:
+                yield (
+                    _("{title}, points", title=counter.rule.title),
+                    None if listener else count * counter.each,
+                )
         yield _("Penalty"), self._before_penalties[number] - tally.outcomes[number].score
 
     def _operators(self, entry: Entry) -> str:
@@ -132,7 +139,7 @@ class ResultTables:
         return section(_("Team standings"), Table(header, rows), _("Teams"))
 
     def _awards(self) -> list[Block]:
-        """A row per place won; what goes to everybody takes one row."""
+        """A row per place won; what goes to everybody is a list of calls."""
         entries = self._judgement.entries
         rows: list[tuple[Cell, ...]] = []
         for award in self._judgement.regulation.awards:
@@ -153,8 +160,11 @@ class ResultTables:
                             award.clause,
                         )
                     )
-            elif prizes:
-                rows.append((str(award.title), "", None, ", ".join(dict.fromkeys(names)), award.clause))
+            else:
+                names = list(dict.fromkeys(names))
+                for start in range(0, len(names), _CALLS_IN_A_ROW):
+                    calls = ", ".join(names[start : start + _CALLS_IN_A_ROW])
+                    rows.append((str(award.title), "", None, calls, award.clause))
         header = _("Award"), _("Category"), _("Place"), _("Awarded to"), _("Clause")
         return section(_("Titles and awards"), Table(header, rows), _("Awards"))
 

@@ -71,6 +71,13 @@ def test_a_long_table_repeats_its_header_and_loses_no_row(tmp_path):
     assert {row[0] for row in table.rows} <= set(" ".join(pages).split())
 
 
+def test_a_word_wider_than_the_page_wraps(tmp_path):
+    (tmp_path / "wide.pdf").write_bytes(as_pdf(Document("Wide", "en", [Table(["A", "B"], [["W" * 300, 1]])])))
+    lines = PdfReader(tmp_path / "wide.pdf").pages[0].extract_text().splitlines()
+    assert "".join(lines).count("W") == 301  # and one in the footer
+    assert max(line.count("W") for line in lines) < 100
+
+
 @pytest.mark.parametrize("suffix", ["txt", "html"])
 def test_a_check_report_explains_the_score(out, suffix):
     text = words(out / f"reports/R0AA.{suffix}")
@@ -168,6 +175,14 @@ def test_an_error_on_each_side_is_laid_to_both(tmp_path):
 @pytest.mark.parametrize("private", ["ann@example.org", "+7 (000) 111-22-33", "14.02.2011", "2011"])
 def test_what_is_typed_beside_a_name_is_not_published(private):
     assert public_name(Operator("Doe", f"Ann {private}")) == "Doe Ann"
+
+
+def test_a_withdrawn_qso_is_not_called_lost(tmp_path):
+    entrant = log(
+        "R0AA", qso(1, "R0AA", "1 1", "R0CB", "1 2"), "X-QSO: " + qso(2, "R0AA", "2 1", "R0ZZ", "1 2")
+    )
+    cup(tmp_path, [entrant, LOGS[1]]).export(tmp_path)
+    assert "No QSO was lost." in words(tmp_path / "reports/R0AA.txt")
 
 
 def test_file_names_are_safe_and_distinct():

@@ -30,7 +30,7 @@
       v(6mm)
       par(text(size: 24pt, fill: ink, each.achievement))
       par(each.category)
-      par(emph(each.award))
+      par(emph(each.distinction))
     }),
     {
       set text(size: 12pt)

@@ -33,8 +33,10 @@
 ))
 
 #for (number, part) in data.blocks.enumerate() {
-  let next = data.blocks.at(number + 1, default: (kind: ""))
-  if part.kind == "table" { results(part) }
+  let coming = data.blocks.slice(number + 1, calc.min(number + 3, data.blocks.len())).map(each => each.kind)
+  // Signatures never stand alone on a page.
+  let held = "signatures" in coming
+  if part.kind == "table" { block(breakable: not part.short, sticky: held, results(part)) }
   else if part.kind == "signatures" { signatures(part) }
   else if part.kind == "heading" { heading(part.text) }
   else if part.kind == "approval" { align(right, block(width: 80mm, below: 1.5em, align(left, par(leading: 0.9em, part.text)))) }
@@ -42,8 +44,6 @@
   else if part.kind == "subtitle" { align(center, block(below: 1.5em, text(size: 13pt, part.text))) }
   else {
     let size = if part.kind == "small" { 9pt } else { 11pt }
-    // Signatures never stand alone on a page, nor a note apart from its table.
-    let held = data.blocks.slice(number + 1, calc.min(number + 3, data.blocks.len())).any(each => each.kind == "signatures")
-    block(sticky: held or next.kind == "table", spacing: 0.7em, text(size: size, part.text))
+    block(sticky: held or coming.at(0, default: "") == "table", spacing: 0.7em, text(size: size, part.text))
   }
 }
