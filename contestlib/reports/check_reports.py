@@ -49,7 +49,7 @@ class CheckReports:
         if outcome.status.code != "scored":
             clause = outcome.status.clause and _("({clause} of the regulation)", clause=outcome.status.clause)
             why = " ".join(filter(None, (str(outcome.status.reason), clause)))
-            yield Text(f"{_('Status')}: {STATUSES[outcome.status.code]}. {why}".strip())
+            yield Text(_("Status") + f": {STATUSES[outcome.status.code]}. {why}".strip())
         yield Text(
             _(
                 "QSOs claimed: {claimed}. Credited: {credited}.",
@@ -78,7 +78,7 @@ class CheckReports:
         yield from section(
             _("How the score is made up"), Table((_("Part"), _("Count"), _("Points"), _("Clause")), rows)
         )
-        yield Text(f"{_('Total')}: {_arithmetic(parts, score)}")
+        yield Text(_("Total") + f": {_arithmetic(parts, score)}")
         for part in parts:
             if part["details"]:
                 yield Text(part["part"], "heading")
