@@ -115,6 +115,8 @@ def _open(arguments: Arguments) -> int:
     from contestlib.workbook.launch import launch
 
     contest = contestlib.Contest(arguments.folder, arguments.language)
+    if arguments.language:
+        contest.configure(language=arguments.language)
     return launch(arguments.folder.resolve(), contest.language, browser=not arguments.no_browser)
 
 

@@ -1,0 +1,159 @@
+"""Charts. Time runs along the tours only, so the hours between two distant ones take no room."""
+
+import io
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from contestlib.columns import Column
+from contestlib.crosscheck.crediting import CODES, OK
+from contestlib.crosscheck.diagnoses import clock_offsets
+from contestlib.crosscheck.lines import BAND_NAMES
+from contestlib.i18n import _
+from contestlib.judging import Judgement
+from contestlib.records import from_minute
+from contestlib.scoring.tally import Totals
+from contestlib.verdicts import VERDICTS
+
+_SHOWN = 5  # stations, when none is chosen
+
+
+def as_bytes(figure: Figure, form: str) -> bytes:
+    """The chart as a `png` or an `svg`."""
+    file = io.BytesIO()
+    figure.savefig(file, format=form, dpi=120)
+    return file.getvalue()
+
+
+def rate(judgement: Judgement, stations: Sequence[str] = (), minutes: int = 10) -> Figure:
+    """QSO lines by band in each interval, or in each tour when `minutes` is 0."""
+    qsos, lengths = judgement.qsos, [end - start for start, end in judgement.regulation.period.spans]
+    firsts = np.cumsum([0, *lengths])
+    edges = np.array(
+        [
+            *(
+                at
+                for first, size in zip(firsts, lengths, strict=False)
+                for at in range(first, first + size, minutes or size)
+            ),
+            firsts[-1],
+        ]
+    )
+    label = _("QSO lines per {minutes} min", minutes=minutes) if minutes else _("QSO lines per tour")
+    figure, axes = _timeline(judgement, _("QSO rate"), stations, label)
+    chosen, elapsed = _lines_of(judgement, stations) & qsos.inside, _elapsed(judgement)
+    below = np.zeros(len(edges) - 1)
+    for band in judgement.regulation.air.bands:
+        counts = np.histogram(elapsed[chosen & (qsos.band == BAND_NAMES.index(band))], edges)[0]
+        axes.bar(
+            edges[:-1],
+            counts,
+            np.diff(edges),
+            below,
+            align="edge",
+            label=band,
+            edgecolor="white",
+            linewidth=0.5,
+        )
+        below = below + counts
+    axes.set_ylim(0, max(below.max() * 1.05, 1))
+    return _with_legend(figure, axes)
+
+
+def running_score(judgement: Judgement, stations: Sequence[str] = ()) -> Figure:
+    """The score before penalties, of the chosen stations or of the leaders."""
+    tally, merits = judgement.tally, judgement.standings.merits
+    figure, axes = _timeline(judgement, _("Running score"), (), _("Score"))
+    elapsed = _elapsed(judgement)
+    for number in (
+        _numbers(judgement, stations) or sorted(merits, key=merits.__getitem__, reverse=True)[:_SHOWN]
+    ):
+        lines = judgement.qsos.by_time[judgement.lines.of(number)]
+        lines = lines[tally.credit.credited[lines]]
+        lines = lines[np.argsort(elapsed[lines], kind="stable")]
+        new = np.zeros((len(lines), len(tally.worth.counters)), np.int64)
+        for position, counter in enumerate(tally.worth.counters):
+            bringing = np.flatnonzero(counter.brought(lines, tally.credit.by_judge[lines]))
+            new[bringing[np.unique(counter.thing[lines[bringing]], return_index=True)[1]], position] = 1
+        so_far = Totals(
+            np.cumsum(tally.points[lines]), np.arange(len(lines)) + 1, np.cumsum(new, axis=0), new[:, :0]
+        )
+        scores = tally.before_penalties(np.full(len(lines), number), so_far)
+        axes.step([0, *elapsed[lines]], [0, *scores], where="post", label=judgement.entries[number].name)
+    axes.set_ylim(bottom=0)
+    return _with_legend(figure, axes)
+
+
+def errors(judgement: Judgement, stations: Sequence[str] = ()) -> Figure:
+    counts = np.bincount(judgement.tally.credit.verdict[_lines_of(judgement, stations)], minlength=len(CODES))
+    kinds = [kind for kind in np.argsort(counts, kind="stable") if counts[kind] and kind != OK]
+    figure, axes = _figure(_("Errors by kind"), stations)
+    axes.bar_label(axes.barh([str(VERDICTS[CODES[kind]]) for kind in kinds], counts[kinds]), padding=3)
+    axes.set_xlabel(_("Lines"))
+    return figure
+
+
+def clock_offset(judgement: Judgement, stations: Sequence[str] = ()) -> Figure:
+    """Each line's time less its partner's, for the chosen stations or those whose clocks are furthest off."""
+    qsos, tolerance = judgement.qsos, judgement.regulation.crosscheck.tolerance_minutes
+    figure, axes = _timeline(judgement, _("Clock offset"), (), _("Minutes ahead of the correspondent"))
+    axes.axhspan(-tolerance, tolerance, color="0.9", label=_("tolerance"), zorder=0)
+    elapsed = _elapsed(judgement)[qsos.other]
+    for number in (
+        _numbers(judgement, stations)
+        or np.argsort(-np.abs(clock_offsets(qsos)), kind="stable")[:_SHOWN].tolist()
+    ):
+        lines = (judgement.lines.entry == number) & qsos.paired
+        axes.plot(elapsed[lines], qsos.comparison.offset[lines], ".", label=judgement.entries[number].name)
+    return _with_legend(figure, axes)
+
+
+def _numbers(judgement: Judgement, stations: Sequence[str]) -> list[int]:
+    return [number for number, entry in enumerate(judgement.entries) if entry.name in stations]
+
+
+def _lines_of(judgement: Judgement, stations: Sequence[str]) -> Column:
+    lines = judgement.lines
+    return np.isin(lines.entry, _numbers(judgement, stations)) if stations else ~lines.listening
+
+
+def _elapsed(judgement: Judgement) -> Column:
+    """Each line's minute of operating time."""
+    starts, ends = np.array(judgement.regulation.period.spans).T
+    tour, lengths = judgement.qsos.tour - 1, ends - starts
+    return (np.cumsum(lengths) - lengths)[tour] + np.clip(
+        judgement.qsos.time - starts[tour], 0, lengths[tour] - 1
+    )
+
+
+def _figure(title: str, stations: Sequence[str]) -> tuple[Figure, Axes]:
+    figure = Figure(figsize=(9, 3.8), layout="constrained")
+    axes = figure.subplots()
+    names = ", ".join(stations[:6]) + "…" * (len(stations) > 6)
+    axes.set_title(f"{title}: {names}" if stations else title, loc="left", parse_math=False)
+    axes.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def _timeline(judgement: Judgement, title: str, stations: Sequence[str], label: str) -> tuple[Figure, Axes]:
+    figure, axes = _figure(title, stations)
+    minutes = np.concatenate([np.arange(start, end) for start, end in judgement.regulation.period.spans])
+    step = next(
+        (each for each in (10, 20, 30, 60, 120, 240) if len(minutes) <= 10 * each), len(minutes) // 10
+    )
+    axes.set_xticks(range(0, len(minutes), step), [f"{from_minute(each):%H:%M}" for each in minutes[::step]])
+    for pause in np.flatnonzero(np.diff(minutes) > 1):
+        axes.axvline(pause + 1, color="black", linestyle="--", linewidth=1)
+    axes.set(xlim=(0, len(minutes)), xlabel=_("Time, UTC"), ylabel=label, axisbelow=True)
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.grid(axis="y", color="0.88")
+    return figure, axes
+
+
+def _with_legend(figure: Figure, axes: Axes) -> Figure:
+    if axes.get_legend_handles_labels()[0]:
+        figure.legend(loc="outside right upper", frameon=False)
+    return figure
