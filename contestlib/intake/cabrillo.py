@@ -1,6 +1,7 @@
 """Ermak and Cabrillo: the header, and which lines are QSOs."""
 
 import re
+from bisect import bisect_left
 from functools import lru_cache
 from itertools import pairwise
 
@@ -34,7 +35,9 @@ def read_cabrillo(lines: list[str]) -> list[Draft]:
     starts = [at for at in others if lines[at] and _tag(lines[at])[0] == "START-OF-LOG"]
     cuts = [at for before, at in pairwise(starts) if any(map(_QSO.match, lines[before:at]))]
     return [
-        _read_log(lines, start, end, [at for at in others if start <= at < end], bool(starts))
+        _read_log(
+            lines, start, end, others[bisect_left(others, start) : bisect_left(others, end)], bool(starts)
+        )
         for start, end in pairwise([0, *cuts, len(lines)])
     ]
 

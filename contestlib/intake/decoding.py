@@ -47,7 +47,7 @@ def decode_verbatim(data: bytes) -> tuple[str, str]:
     foreign = {line for line in lines if not line.isascii() and not _is_utf8(line)}
     page = _code_page(b"".join(sorted(foreign))[:_HEADER_BYTES])
     text = "".join(line.decode(page if line in foreign else "utf-8", "replace") for line in lines)
-    return text + tail.decode(), page
+    return text + tail.decode(), page if foreign else ""
 
 
 def _code_page(sample: bytes) -> str:
@@ -55,7 +55,9 @@ def _code_page(sample: bytes) -> str:
 
 
 def _is_utf8(data: bytes) -> bool:
-    return "\ufffd" not in data.decode("utf-8", "replace")
+    """Whether it is UTF-8, but for a stray byte."""
+    text = data.decode("utf-8", "replace")
+    return 5 * text.count("\ufffd") < sum(not letter.isascii() for letter in text)
 
 
 def _wide_encoding(data: bytes) -> str:

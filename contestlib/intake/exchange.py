@@ -67,9 +67,9 @@ def _single_forms(field: ExchangeField, has_rst: bool) -> Iterator[Form]:
     name = field.name
     if field.kind in ("serial", "number"):
         # A lone 599 is rather a report without its serial, and 17001 an age and a serial.
-        doubtful = f"{_USUAL_RST}|[0-9]{{5}}" if has_rst else "[0-9]{5}"
-        yield form(0, (name, pattern_of(field)), unless=doubtful)
-        yield form(2.5 if has_rst else 1, (name, doubtful))
+        yield form(0, (name, pattern_of(field)), unless=f"{_USUAL_RST}|[0-9]{{5}}" if has_rst else "[0-9]{5}")
+        yield form(2.5, (name, _USUAL_RST))
+        yield form(3.4, (name, "[0-9]{5}"))
     elif name:
         yield form(0, (name, pattern_of(field)))
     else:

@@ -64,6 +64,6 @@ def _read_text(text: str, regulation: Regulation) -> list[Draft]:
     if kind:
         return read_cabrillo(lines)
     message = Message(
-        "This is not an Ermak, Cabrillo, EDI or ADIF log, nor a table of QSOs. Ask for one of these."
+        "This is not an Ermak, Cabrillo, EDI or ADIF log, nor a table headed time, call and exchange. Ask for one of these."
     )
     raise RefusedError("not_a_log", message)

@@ -58,7 +58,8 @@ def _read(files: Iterable[tuple[str, bytes | RefusedError]], regulation: Regulat
         except RefusedError as refusal:
             findings.append(replace(refusal.finding, file=source.file))
         else:
-            pending += [_hold(source, draft, part) for part, draft in enumerate(drafts, 1)]
+            digest = hashlib.sha256(source.data).hexdigest()
+            pending += [_hold(source, digest, draft, part) for part, draft in enumerate(drafts, 1)]
     pending.sort(key=lambda each: each.log.file)
     spans = [
         range(*ends) for ends in pairwise(accumulate((len(each.numbers) for each in pending), initial=0))
@@ -83,14 +84,14 @@ def _read(files: Iterable[tuple[str, bytes | RefusedError]], regulation: Regulat
     return Intake(tuple(each.log for each in pending), _frame(pending, meanings), tuple(findings))
 
 
-def _hold(source: Source, draft: Draft, part: int) -> _Pending:
+def _hold(source: Source, digest: str, draft: Draft, part: int) -> _Pending:
     suffix = f"#{part}" * (part > 1)
     categories = " ".join(
         " ".join(texts) for name, texts in draft.tags.items() if name.startswith("CATEGORY")
     )
     log = Log(
         file=source.file + suffix,
-        digest=hashlib.sha256(source.data + suffix.encode()).hexdigest(),
+        digest=hashlib.sha256((digest + suffix).encode()).hexdigest() if suffix else digest,
         format=draft.format,
         station="",
         rows=range(0),

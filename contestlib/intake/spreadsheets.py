@@ -15,18 +15,31 @@ from contestlib.intake.draft import RefusedError
 
 Rows = list[tuple[int, list[str]]]  # the rows that are not empty, with their numbers
 _EXCEL_ROWS = 2**20
+_ROW_LINES = 12
 
 
 def csv_readings(lines: list[str]) -> Iterator[Rows]:
     """The rows under each separator that the text may use, likeliest first."""
     text = "\n".join(lines)
     for separator in sorted(filter(text.count, ";\t,|"), key=text.count, reverse=True):
-        # Line by line, so that a stray quote cannot swallow the rows below it.
-        cells = (next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in lines)
-        rows = (
-            (number, [cell.strip() for cell in row[: limits.COLUMNS]]) for number, row in enumerate(cells, 1)
-        )
+        rows = _csv_rows(lines, separator)
         yield [(number, row) for number, row in rows if any(row) and not row[0].startswith("sep=")]
+
+
+def _csv_rows(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    at = 0
+    while at < len(lines):
+        # A quoted cell may run over a few lines, but a stray quote must not swallow the rows below it.
+        few = [f"{line}\n" for line in lines[at : at + _ROW_LINES]]
+        reader = csv.reader(few, delimiter=separator, skipinitialspace=True, strict=True)
+        try:
+            row, height = next(reader), reader.line_num
+        except csv.Error:
+            row, height = [], 1
+        if not row or (height > 1 and any(cell.count(separator) > 2 for cell in row)):
+            row, height = [cell.strip(' "') for cell in lines[at].split(separator)], 1
+        yield at + 1, [_text(cell) for cell in row[: limits.COLUMNS]]
+        at += height
 
 
 def workbook_sheets(data: bytes) -> dict[str, Rows]:

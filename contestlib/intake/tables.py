@@ -119,6 +119,8 @@ class _Table:
             )
             day = str(values.EPOCH + timedelta(days))
         frequency = self.above.get("freq") or self.said.get("band") or air.bands[0] * (len(air.bands) == 1)
+        if known := values.read_frequency(values.squeeze(frequency), air.bands):
+            self.above["freq"] = known[0]  # an empty cell below repeats the band, not the frequency
         record = {name: cells.get(name, "") for name in ("mode", "own", "call", "call2")}
         record |= {"date": day, "time": time, "freq": frequency, "timezone": self.timezone}
         return record | self._exchange("sent", cells) | self._exchange("rcvd", cells)

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
@@ -45,7 +46,7 @@ _MONTHS = {
 
 def clean(word: str) -> str:
     """A word in Latin capitals, without the punctuation that strays around it."""
-    word = word.upper() if word.isascii() else latin(word).translate(_DASHES)
+    word = word.upper() if word.isascii() else latin(unicodedata.normalize("NFKC", word)).translate(_DASHES)
     return word.strip("<>,;\"'«»")
 
 

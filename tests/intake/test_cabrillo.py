@@ -130,6 +130,11 @@ def test_western_headers(name):
     assert read(log("R0AA", QSO, name=name).encode("cp1252")).logs[0].tag("NAME") == name
 
 
+def test_a_stray_byte_leaves_utf8_as_it_is():
+    data = log("R0AA", QSO, name="Иванов Иван#").encode().replace(b"#", b"\xff")
+    assert read(data).logs[0].tag("NAME") == "Иванов Иван\ufffd"
+
+
 def test_a_lone_look_alike_in_cp1251():
     assert read(log("R0СС", QSO).encode("cp1251")).logs[0].station == "R0CC"
 

@@ -95,6 +95,18 @@ def test_spreadsheet_times(cell):
     assert read(data, VHF, "R9AA.xlsx").lines["time"].tolist() == [minute(15, 10)]
 
 
+def test_quotes_in_csv():
+    rows = [
+        'Time;Freq;"Call\nworked";Sent;Rcvd',
+        '1516;３５３０;"R0BB;1 HK06;2 AM01',
+        '1517;;R0CC";2 HK06;3 AM01',
+    ]
+    intake = read("\n".join(rows))
+    assert exchanges(intake) == ["1 HK06 R0BB 2 AM01", "2 HK06 R0CC 3 AM01"]
+    assert intake.lines[["line", "band"]].to_numpy().tolist() == [[3, "80M"], [4, "80M"]]
+    assert intake.lines["khz"].isna().tolist() == [False, True]
+
+
 def test_a_local_time_after_midnight_is_on_the_contests_night():
     intake = read("Time;Band;Call;Sent;Rcvd\n5;80;R0BB;1 HK06;2 AM01", rules(zone="Asia/Chita"))
     assert intake.lines["time"].tolist() == [minute(15, 5)]
