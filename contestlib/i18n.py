@@ -13,7 +13,7 @@ from pathlib import Path
 import polib
 
 LANGUAGES = ("ru", "en")
-CATALOGUE = Path(__file__).parent / "locale" / "ru"
+CATALOGUE = Path(__file__).parent / "locale" / "ru.po"
 
 _chosen: ContextVar[str | None] = ContextVar("language", default=None)
 
@@ -46,11 +46,7 @@ def speaking(language: str | None) -> Iterator[None]:
 @cache
 def _russian() -> gettext.GNUTranslations:
     # Compiled on first use, so that no stale .mo file can exist.
-    merged = polib.POFile()
-    merged.metadata = {"Content-Type": "text/plain; charset=UTF-8"}
-    for path in sorted(CATALOGUE.glob("*.po")):
-        merged.extend(polib.pofile(str(path), encoding="utf-8"))
-    return gettext.GNUTranslations(io.BytesIO(merged.to_binary()))
+    return gettext.GNUTranslations(io.BytesIO(polib.pofile(str(CATALOGUE), encoding="utf-8").to_binary()))
 
 
 def _(text: str, /, **values: object) -> str:

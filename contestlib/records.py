@@ -113,7 +113,7 @@ class Intake:
     time                int64     minutes since 1970 UTC, or NO_TIME
     khz                 float64   NaN where the log gives the band only
     band, mode          category  keys of `radio.BANDS` and `radio.MODE_FAMILIES`
-    call, call2         category  call2 is a listener's second station
+    call, call2         category  call2: a listener's second station; or the own-call column, where `call` is the own
     sent_NAME           category  one per exchange field; for a listener, what `call` sent
     rcvd_NAME           category  one per exchange field; for a listener, what `call2` sent
     x_qso, unreadable   bool

@@ -14,7 +14,7 @@ def used():
 
 
 def translated():
-    return {each.msgid: each.msgstr for path in CATALOGUE.glob("*.po") for each in polib.pofile(str(path))}
+    return {each.msgid: each.msgstr for each in polib.pofile(str(CATALOGUE))}
 
 
 def placeholders(text):

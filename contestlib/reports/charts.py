@@ -145,7 +145,7 @@ def _timeline(judgement: Judgement, title: str, stations: Sequence[str], label: 
         (each for each in (10, 20, 30, 60, 120, 240) if len(minutes) <= 10 * each), len(minutes) // 10
     )
     axes.set_xticks(range(0, len(minutes), step), [f"{from_minute(each):%H:%M}" for each in minutes[::step]])
-    for pause in np.flatnonzero(np.diff(minutes) > 1):
+    for pause in np.flatnonzero(np.diff(minutes) > 1).tolist():
         axes.axvline(pause + 1, color="black", linestyle="--", linewidth=1)
     axes.set(xlim=(0, len(minutes)), xlabel=_("Time, UTC"), ylabel=label, axisbelow=True)
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))

@@ -72,7 +72,7 @@ def results(judgement: Judgement) -> pd.DataFrame:
 
 
 def _claimed_score(entry: Entry) -> int | None:
-    claims = [re.sub(r"[\s,.]", "", log.tag("CLAIMED-SCORE")) for log in entry.logs]
+    claims = [re.sub(r"[\s,.](?=\d{3})", "", log.tag("CLAIMED-SCORE")) for log in entry.logs]
     return sum(map(int, claims)) if all(claim.isdecimal() and len(claim) < 15 for claim in claims) else None
 
 

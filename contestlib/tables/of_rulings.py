@@ -1,5 +1,6 @@
 """The journal in words."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,6 +14,7 @@ from contestlib.rulings import KINDS, Ruling
 from contestlib.tables.frames import frame
 
 _SHOWN_QSOS = 4
+_TIME_MARK = re.compile(r"(?<=^\d{4}-\d\d-\d\d)T")
 _DETAILS = {
     "not_recorded": Message("missing from the recording"),
     "field": Message("field"),
@@ -78,7 +80,11 @@ def conflicts(found: Sequence[Conflict]) -> pd.DataFrame:
 def details(ruling: Ruling) -> str:
     # A single line in these is only an anchor for the whole log.
     anchor = ruling.kind in ("shift_clock", "swap_columns") and len(ruling.qsos) == 1
-    parts = [] if anchor else [f"{name.station}: {name.content}" for name in ruling.qsos[:_SHOWN_QSOS]]
+    parts = (
+        []
+        if anchor
+        else [f"{name.station}: {_TIME_MARK.sub(' ', name.content)}" for name in ruling.qsos[:_SHOWN_QSOS]]
+    )
     if len(ruling.qsos) > _SHOWN_QSOS:
         parts.append(_("lines in all: {count}", count=len(ruling.qsos)))
     parts += [
@@ -92,6 +98,8 @@ def details(ruling: Ruling) -> str:
 def _shown(ruling: Ruling, key: str, value: Any) -> str:
     if isinstance(value, bool):
         return _("yes") if value else _("no")
+    if key == "percent":
+        return f"{value:g}"
     if key == "operators":
         return ", ".join(person.full_name or person.call for person in value)
     if key == "value" and ruling.field == "time" and isinstance(value, int):

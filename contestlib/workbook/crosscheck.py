@@ -5,7 +5,7 @@ import pandas as pd
 
 from contestlib.i18n import _
 from contestlib.workbook import markup
-from contestlib.workbook.panel import Panel, folded, title
+from contestlib.workbook.panel import Panel, folded, row, title
 from contestlib.workbook.table import Table
 
 
@@ -22,7 +22,7 @@ class CrosscheckPanel(Panel):
             self.kinds,
             title(_("Proposed rulings")),
             self.proposals,
-            self.judge,
+            row(self.judge),
             self.message,
             folded(
                 {
@@ -36,17 +36,17 @@ class CrosscheckPanel(Panel):
         contest = self.contest
         qsos, findings = contest.qsos, contest.findings
         kinds = qsos.groupby("verdict", observed=True)["credited"].agg(lines="size", confirmed_qsos="sum")
-        self.kinds.value = markup.table(kinds.sort_values("lines", ascending=False).reset_index())
+        self.kinds.value = markup.table(kinds.reset_index().sort_values("lines", ascending=False))
         proposed = findings[findings["proposal"] != ""]
         answers = {
-            "shift_clock": _("Clock shifted"),
+            "shift_clock": _("Shift the clock"),
             "swap_columns": _("Sent and received columns swapped"),
             "accept_sent": _("Sent exchange taken from the correspondents"),
             "rename": _("Call changed"),
             "log_superseded": _("Use this file"),
             "other_contest": _("Set it aside"),
         }
-        rulings = [answers.get(each.code) or answers[each.proposal] for each in proposed.itertuples()]  # type: ignore[call-overload, index]
+        rulings = proposed["code"].map(answers).fillna(proposed["proposal"].map(answers))
         self.proposals.chosen = None
         self.proposals.show(proposed.assign(ruling=rulings), "file ruling message")
         counts = qsos.groupby(["entry", "verdict"], observed=True).size().unstack(fill_value=0)

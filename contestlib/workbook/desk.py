@@ -74,7 +74,7 @@ class Workbook:
             if self._scratch and kind is not RegulationPanel:
                 panel.warn(
                     _(
-                        "This is a temporary copy: rulings are lost when the kernel stops. For real work run: contestlib new FOLDER"
+                        "This is a temporary copy: rulings vanish with the kernel. For real work run: contestlib new FOLDER"
                     )
                 )
         return panel

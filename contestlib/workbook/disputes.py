@@ -39,7 +39,7 @@ class DisputesPanel(Panel):
             widgets.Dropdown,
             "",
             options=[
-                (_("both sides"), "both"),
+                (_("on both sides"), "both"),
                 (_("the station only"), "own"),
                 (_("the correspondent only"), "partner"),
             ],
@@ -86,7 +86,7 @@ class DisputesPanel(Panel):
         # QSOs are numbered anew when the logs in use change, so an old choice would name another line.
         if self._key is not contest.judgement.names:
             self._key, self.table.chosen = contest.judgement.names, None
-        everything = (_("all"), None)
+        everything = (_("all"), "")
         offer(
             self.filters["station"],
             [everything, *((call, call) for call in contest.entries["station"].unique())],
@@ -130,7 +130,7 @@ class DisputesPanel(Panel):
         if self.unreviewed.value:
             shown = shown[~shown["reviewed"]]
         for name, choice in self.filters.items():
-            if choice.value is not None:
+            if choice.value:
                 fits = (shown[name] == choice.value).fillna(False)
                 shown = shown[
                     fits | (shown["partner_station"] == choice.value) if name == "station" else fits

@@ -15,7 +15,7 @@ ROW_HEIGHT = 26
 STYLE = f"""<style>
 .contestlib table {{ border-collapse: collapse; font-size: 13px; }}
 .contestlib tr {{ height: {ROW_HEIGHT}px; }}
-.contestlib th, .contestlib td {{ padding: 0 8px; line-height: 20px; text-align: left; white-space: nowrap; }}
+.contestlib th, .contestlib td {{ padding: 0 6px; line-height: 20px; text-align: left; white-space: nowrap; }}
 .contestlib .wrap td {{ white-space: normal; }}
 .contestlib th {{ background: var(--jp-layout-color2); }}
 .contestlib tr:nth-child(even) {{ background: var(--jp-rendermime-table-row-background); }}
@@ -25,9 +25,11 @@ STYLE = f"""<style>
 .contestlib mark {{ background: #ffb3b3; color: #000; font-weight: bold; }}
 .contestlib h4 {{ margin: 12px 0 2px; font-size: 15px; }}
 .contestlib a {{ color: var(--jp-content-link-color); margin-right: 16px; }}
-.contestlib .notice {{ padding: 4px 10px; line-height: 20px; white-space: pre-wrap; border-left: 4px solid #2e7d32; background: #2e7d3218; }}
+.contestlib .notice {{ padding: 4px 10px; line-height: 20px; white-space: pre-wrap;
+    border-left: 4px solid #2e7d32; background: #2e7d3218; }}
 .contestlib .error {{ border-color: #c62828; background: #c6282818; }}
 .contestlib .warning {{ border-color: #ef8f00; background: #ef8f0018; }}
+.contestlib .pick {{ line-height: 22px; }}
 .contestlib .widget-label {{ text-align: left; }}
 </style>"""
 
@@ -47,7 +49,8 @@ def heading(title: object) -> str:
 
 def download(name: str, data: bytes) -> str:
     """The file travels inside the link, so it works wherever the contest folder is."""
-    return f'<a download="{escape(name)}" href="data:application/octet-stream;base64,{b64encode(data).decode()}">⬇ {text(name)}</a>'
+    address = f"data:application/octet-stream;base64,{b64encode(data).decode()}"
+    return f'<a download="{escape(name)}" href="{address}">⬇ {text(name)}</a>'
 
 
 def table(frame: pd.DataFrame, chosen: Collection[object] = (), wrap: bool = True) -> str:

@@ -132,12 +132,14 @@ class Panel(widgets.VBox):
         self, label: str, take: Callable[[dict[str, bytes]], str | None], multiple: bool = False
     ) -> widgets.FileUpload:
         upload = widgets.FileUpload(description=label, multiple=multiple, layout={"width": "auto"})
-        upload.observe(lambda _change: upload.value and self.act(lambda: take(uploaded(upload))), "value")
+        upload.observe(
+            lambda _change: self.act(lambda: take(uploaded(upload))) if upload.value else None, "value"
+        )
         return upload
 
     def watch(self, show: Callable[[], object], *controls: widgets.Widget) -> None:
         for control in controls:
-            control.observe(lambda _change: self._refreshing or self.quietly(show), "value")
+            control.observe(lambda _change: None if self._refreshing else self.quietly(show), "value")
 
     def stations(self) -> list[str]:
         return [entry.name for entry in self.contest.judgement.entries]

@@ -14,9 +14,13 @@ class StandingsPanel(Panel):
     def build(self) -> list[widgets.Widget]:
         self.category = field(widgets.Dropdown, _("Category"))
         self.watch(self._list, self.category)
-        self.results, self.teams, self.awards = Table(self, self.open_score, size=15), Table(self), Table(self)
+        self.results, self.teams, self.awards = (
+            Table(self, self.open_score, size=15),
+            Table(self),
+            Table(self),
+        )
         self.parts, self.links = widgets.HTML(), widgets.HTML()
-        languages = [(_("of the regulation"), None), ("Русский", "ru"), ("English", "en")]
+        languages = [(_("of the regulation"), ""), ("Русский", "ru"), ("English", "en")]
         self.language = field(widgets.Dropdown, _("Documents' language"), options=languages)
         self.final = field(widgets.Checkbox, _("final results"), indent=False)
         self.despite = field(widgets.Checkbox, _("despite open disputes"), indent=False)
@@ -48,7 +52,7 @@ class StandingsPanel(Panel):
         offer(
             self.category,
             [
-                (_("all"), None),
+                (_("all"), ""),
                 *((f"{each.id} — {each.title}", each.id) for each in contest.regulation.categories),
             ],
         )
@@ -85,7 +89,7 @@ class StandingsPanel(Panel):
         try:
             files = self.contest.export(
                 final=self.final.value,
-                language=self.language.value,
+                language=self.language.value or None,
                 progress=advance,
                 despite_disputes=self.despite.value,
             )

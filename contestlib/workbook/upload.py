@@ -1,5 +1,7 @@
 """Step 2: the logs received, their findings, and what the judge knows of each entry."""
 
+from typing import Any
+
 import ipywidgets as widgets
 
 from contestlib.geography.subjects import SUBJECTS
@@ -39,7 +41,7 @@ class UploadPanel(Panel):
         ]
 
     def _entry_form(self) -> list[widgets.Widget]:
-        keep, contest = ("—", None), self.contest
+        keep, contest = ("—", ""), self.contest
         self.station, self.file = field(widgets.Dropdown, _("Station")), field(widgets.Dropdown, _("File"))
         self.facts = {
             "category": field(widgets.Dropdown, _("Category")),
@@ -108,7 +110,7 @@ class UploadPanel(Panel):
 
     def refresh(self) -> None:
         contest = self.contest
-        categories = [("—", None), *((each.id, each.id) for each in contest.regulation.categories)]
+        categories = [("—", ""), *((each.id, each.id) for each in contest.regulation.categories)]
         offer(self.facts["category"], categories)
         offer(self.paper["CATEGORY"], categories)
         offer(self.station, self.stations())
@@ -149,11 +151,11 @@ class UploadPanel(Panel):
             "Files added: {count}. Entries now: {entries}.", count=len(files), entries=len(self.stations())
         )
 
-    def set_entry(self, **why: str) -> None:
+    def set_entry(self, **why: Any) -> None:
         facts = {name: box.value for name, box in self.facts.items() if box.value not in (None, "")}
         self.contest.set_entry(self.station.value or "", **facts, **why)
         for box in self.facts.values():
-            box.value = None if isinstance(box, widgets.Dropdown) else ""
+            box.value = ""
 
     def save_paper(self) -> str:
         tags = {tag: box.value for tag, box in self.paper.items() if box.value}
