@@ -14,7 +14,7 @@ from contestlib.simulation import Simulated, simulate
 
 _NORDIC = ("ES", "YL", "LY", "OH", "SM", "LA", "OZ")
 SAMPLES: dict[str, dict[str, Any]] = {
-    "dfo-ssb-2025": {"stations": 40, "qsos": 3000},
+    "dfo-ssb-2025": {"stations": 40, "qsos": 3000, "seed": 2},
     "russia-cw-2023": {"stations": 64, "qsos": 4000},
     "irkutsk-ssb-2025": {"stations": 48, "qsos": 3000},
     "snezhinka-2017": {"stations": 52, "qsos": 3400},

@@ -112,3 +112,8 @@ def test_sheets_get_only_the_slips_that_they_can_show(seed):
     found = Contest.from_logs(contest.files, "perm-vhf-2013").qsos
     both = contest.truth.merge(found, on=["file", "line"])
     assert both["verdict_x"].tolist() == both["verdict_y"].tolist()
+
+
+def test_the_far_eastern_sample_has_every_error_that_its_regulation_knows():
+    found = Contest.from_logs(SAMPLE_LOGS / "dfo-ssb-2025" / "logs", "dfo-ssb-2025").qsos["verdict"]
+    assert VERDICTS.keys() - set(found) == {"SYSTEMATIC", "CATEGORY", "BAND_CHANGES"}

@@ -127,11 +127,8 @@ def _no_sent_exchange(qsos: Qsos, number: int, own: Column) -> Iterator[Finding]
     fields = identifying_fields(qsos.regulation)
     # After the judge's ruling only unpaired lines lack it, and they are no reason to ask again.
     judged = own[qsos.paired[own]] if qsos.paired[own].any() else own
-    absent = [name for name in fields if (lines.sent[name][judged] == 0).sum() * 2 > len(judged)]
-    if absent:
-        message = Message(
-            "The log lacks the exchange that the station sent ({fields}).", fields=", ".join(absent)
-        )
+    if any((lines.sent[name][judged] == 0).sum() * 2 > len(judged) for name in fields):
+        message = Message("The log lacks the exchange that the station sent, or a part of it.")
         yield entry.finding(
             "no_sent_exchange", "warning", message, Proposal("accept_sent", {"station": entry.name})
         )

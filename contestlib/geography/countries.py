@@ -5,11 +5,22 @@ from functools import cache
 from pathlib import Path
 
 from contestlib.errors import ContestError
-from contestlib.i18n import _
+from contestlib.i18n import _, current_language
 
 RUSSIA = "Russia"
 _PARTS_OF_RUSSIA = {"European Russia", "Asiatic Russia", "Kaliningrad", "Franz Josef Land"}
 _SUFFIXES = {"P", "M", "A", "MM", "AM", "QRP", "QRPP", "LH"}
+
+
+@cache
+def _table() -> dict[str, list[str]]:
+    lines = Path(__file__).with_suffix(".txt").read_text(encoding="utf-8").splitlines()[1:]
+    return {name: rest for name, *rest in (line.split(": ") for line in lines)}
+
+
+def country_name(name: str) -> str:
+    """In the current language; a name that only a `cty.dat` has stays as it is."""
+    return _table()[name][0] if name in _table() and current_language() == "ru" else name
 
 
 class Countries:
@@ -21,8 +32,7 @@ class Countries:
     @cache
     def builtin() -> "Countries":
         prefixes = {}
-        for line in Path(__file__).with_suffix(".txt").read_text(encoding="utf-8").splitlines()[1:]:
-            name, spans = line.split(": ")
+        for name, (_russian, spans) in _table().items():
             for span in spans.split():
                 first, _dash, last = span.partition("-")
                 for code in range(ord(first[-1]), ord((last or first)[-1]) + 1):

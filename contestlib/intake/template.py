@@ -48,16 +48,8 @@ def _header(regulation: Regulation) -> dict[str, str]:
 
 def _headings(regulation: Regulation) -> list[str]:
     period, air, exchange = regulation.period, regulation.air, regulation.exchange
-    kinds = {
-        "rst": "RS(T)",
-        "serial": _("serial no."),
-        "zone": _("zone no."),
-        "age": _("age in years"),
-        "district": _("RDA district"),
-        "locator": _("QTH locator"),
-    }
     names = [
-        kinds.get(field.kind, field.name) if exchange.named(field.kind) == field.name else field.name
+        str(field.title) if exchange.named(field.kind) == field.name else field.name
         for field in exchange.fields
     ]
     return [

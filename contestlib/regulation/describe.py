@@ -88,7 +88,7 @@ def _contest(regulation: Regulation) -> Iterator[Row]:
     yield period.clause, _("Starts on {day}. Tours (UTC): {tours}.", day=period.start_utc.date(), tours=tours)
     segments = (f"{low:g}–{high:g}" for low, high in air.segments)
     yield air.clause, _sentence(_list(air.bands), _list(air.modes), _list(segments))
-    fields = _list(field.name for field in regulation.exchange.fields)
+    fields = _list(field.title for field in regulation.exchange.fields)
     yield regulation.exchange.clause, _("Exchange: {fields}.", fields=fields)
     tolerance = regulation.crosscheck.tolerance_minutes
     yield regulation.crosscheck.clause, _("Times may differ by {minutes} min.", minutes=tolerance)

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field, field_validator
 
-from contestlib.i18n import _
+from contestlib.i18n import Message, _
 from contestlib.records import from_minute, to_minute
 from contestlib.regulation.base import Amount, Band, Count, Mode, Rule, Section, Text
 from contestlib.regulation.checks import Check, EligiblePartners, ZoneOfSubject
@@ -16,6 +16,14 @@ from contestlib.regulation.scoring import Counted, Removal, Scoring
 from contestlib.regulation.standings import Award, Category, Recording, Standings, Teams, Validity
 
 FORMAT = 1
+_FIELD_TITLES: dict[str, Message | str] = {
+    "rst": "RS(T)",
+    "serial": Message("serial no."),
+    "zone": Message("zone no."),
+    "age": Message("age in years"),
+    "district": Message("RDA district"),
+    "locator": Message("QTH locator"),
+}
 R = TypeVar("R", bound=Rule)
 
 
@@ -90,6 +98,10 @@ class ExchangeField(Section):
     digits: Annotated[int, Field(ge=1, le=3)] | None = None
     pattern: str = "[A-Z]+"
     compare: Literal["always", "if_both", "never"] = "always"  # if_both: only where both logs have it
+
+    @property
+    def title(self) -> Message | str:
+        return _FIELD_TITLES.get(self.kind, self.name)
 
     @field_validator("pattern")
     @classmethod

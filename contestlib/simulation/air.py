@@ -59,6 +59,9 @@ class Air:
             for mode in regulation.air.modes
         }
         self._forbidden = {band: self._forbidden_in(band) for band in regulation.air.bands}
+        if not any(self._forbidden.values()):
+            # Where a whole band is allowed, the only wrong frequency is one just outside it.
+            self._forbidden = {band: BANDS[band][0] - 7 for band in regulation.air.bands}
 
     def contacts(self, lines: int) -> list[Contact]:
         """In order of time. Fewer than asked for when the repeat rule leaves nobody to work."""

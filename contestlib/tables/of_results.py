@@ -9,6 +9,7 @@ import pandas as pd
 
 from contestlib.crosscheck.lines import BAND_NAMES, MODE_NAMES
 from contestlib.entries.entry import Entry
+from contestlib.geography.countries import country_name
 from contestlib.geography.subjects import SUBJECTS
 from contestlib.i18n import _
 from contestlib.judging import Judgement
@@ -156,7 +157,7 @@ def _counted(judgement: Judgement, number: int, counter: Counter) -> str:
     groups: dict[tuple[int, ...], list[str]] = {}
     for line in lines[np.unique(counter.thing[lines], return_index=True)[1]]:
         scope = tuple(int(column[line]) for column in qsos.scope(counter.per))
-        groups.setdefault(scope, []).append(counter.words[counter.value[line]])
+        groups.setdefault(scope, []).append(country_name(counter.words[counter.value[line]]))
     names: dict[str, Callable[[int], str]] = {
         "band": BAND_NAMES.__getitem__,
         "mode": MODE_NAMES.__getitem__,

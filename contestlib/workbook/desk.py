@@ -63,7 +63,8 @@ class Workbook:
         return contest
 
     def _refresh(self) -> None:
-        for panel in self._panels.values():
+        # Last step first: the standings are quick, and should not wait for the ranking of disputes.
+        for panel in reversed(self._panels.values()):
             panel.update()
 
     def _show(self, kind: type[Panel]) -> Widget:

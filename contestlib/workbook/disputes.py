@@ -100,8 +100,8 @@ class DisputesPanel(Panel):
         fields = [(_("Call"), "call"), (_("Time, UTC"), "time"), (_("Band"), "band"), (_("Mode"), "mode")]
         for each in regulation.exchange.fields:
             fields += [
-                (_("sent: {field}", field=each.name), f"sent_{each.name}"),
-                (_("received: {field}", field=each.name), f"rcvd_{each.name}"),
+                (_("sent: {field}", field=each.title), f"sent_{each.name}"),
+                (_("received: {field}", field=each.title), f"rcvd_{each.name}"),
             ]
         offer(self.field, fields)
         medals = contest.medals

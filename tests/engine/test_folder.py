@@ -1,6 +1,7 @@
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -86,3 +87,19 @@ def test_journals_merge_with_conflicts_shown(contest, tmp_path, prefer, first, p
     assert column(contest, A, "credited")[:3] == [first, 1, 0]
     assert result(contest, B)["penalty"] == penalty
     assert contest.merge(other.folder).empty
+
+
+def test_a_folder_of_format_1_opens_with_the_same_results():
+    """Never save this folder again: it stands for those that judges already have."""
+    contest = Contest(Path(__file__).parents[1] / "data" / "format-1")
+    assert contest.journal["kind"].nunique() == 19
+    assert "stale_ruling" not in contest.findings["code"].tolist()
+    # R0CA: five QSOs and three districts, less 2. The others: two QSOs and one district.
+    assert contest.results[
+        ["category", "station", "status", "score", "rank_fulfilled"]
+    ].to_numpy().tolist() == [
+        ["SOAB", "R0CA", "scored", 5 + 12 - 2, "1"],
+        ["SOAB", "R0FD", "scored", 6, ""],
+        ["SOAB", "R0LC", "removed", 6, ""],
+        ["SO-DX-DFO", "R0JB", "scored", 6, ""],
+    ]
