@@ -79,6 +79,7 @@ def judge(folder: Path, lines: int) -> None:
 
 def workbook(folder: Path, lines: int) -> None:
     from contestlib import Contest
+    from contestlib.workbook import Workbook
 
     contest = Contest.create(folder / "contest", REGULATION)
     contest.add_logs(simulated_logs(lines))
@@ -91,7 +92,24 @@ def workbook(folder: Path, lines: int) -> None:
         return contest.results
 
     print(f"ruling to standings (median of 5): {sorted(timed(rule) for _run in range(5))[2]:.2f} s")
+    station = contest.results["entry"].iloc[0]
+    shifted = timed(lambda: (contest.shift_clock(station, 1), contest.results))
+    print(f"clock shift, which pairs anew, to standings: {shifted:.2f} s")
     print(f"full export: {timed(contest.export):.1f} s")
+    desk = Workbook(folder / "contest")
+    for step in (
+        desk.setup,
+        desk.upload,
+        desk.crosscheck,
+        desk.disputes,
+        desk.rulings,
+        desk.charts,
+        desk.standings,
+    ):
+        step()
+    print(
+        f"ruling with all seven panels refreshed: {timed(lambda: desk.contest.credit(next(miscopied))):.2f} s"
+    )
 
 
 def logs_of(pairs: list[tuple[str, str]]) -> dict[str, bytes]:

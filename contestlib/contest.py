@@ -1,9 +1,9 @@
 """The one object that notebooks, panels and the command line use."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import pandas as pd
 
@@ -15,7 +15,7 @@ from contestlib.folder import Folder, digest, files_under, write_whole
 from contestlib.geography.countries import Countries
 from contestlib.geography.rda import Districts
 from contestlib.i18n import LANGUAGES, _, current_language, speaking
-from contestlib.intake import read_files, read_path
+from contestlib.intake import blank_sheet, read_files, read_path, typed_log
 from contestlib.journal import Journal
 from contestlib.judging import Engine, Judgement
 from contestlib.merging import conflicts, merged
@@ -24,6 +24,9 @@ from contestlib.regulation.loading import read_toml_text, regulation_path
 from contestlib.reports.csv_files import write_tables
 from contestlib.rulings import Ruling
 from contestlib.settings import Settings, as_utc, validate_settings
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Logs = str | Path | Mapping[str, bytes]
 
@@ -267,6 +270,36 @@ class Contest(Decisions):
         line = self._lines(qso)[0]
         own = self.judgement.lines.of(self.judgement.lines.entry[line])
         return self.qsos.iloc[max(own.start, line - lines) : min(own.stop, line + lines + 1)]
+
+    @spoken
+    def add_paper_log(
+        self, call: str, qsos: str, category: str = "", operators: str = "", local_time: bool = False
+    ) -> str:
+        """Save a typed log, a QSO a line: time, band (if there are several), call, sent, received."""
+        tags = {tag: text for tag, text in (("CATEGORY", category), ("OPERATORS", operators)) if text}
+        data = typed_log(call, tags, qsos, self.regulation, local_time)
+        return self.add_logs({f"{call.strip().upper().replace('/', '-')}.log": data})[0]
+
+    @spoken
+    def blank_sheet(self) -> bytes:
+        """An XLSX form for entrants without a logger."""
+        return blank_sheet(self.regulation)
+
+    @spoken
+    def chart(
+        self,
+        kind: Literal["rate", "score", "errors", "clock"] = "rate",
+        stations: Sequence[str] = (),
+        minutes: int = 10,
+    ) -> "Figure":
+        """A matplotlib figure of some stations or of the contest. The rate is per `minutes`, or per tour with 0."""
+        from contestlib.reports import charts
+
+        names = [self._entry(station).name for station in stations]
+        if kind == "rate":
+            return charts.rate(self.judgement, names, minutes)
+        draw = {"score": charts.running_score, "errors": charts.errors, "clock": charts.clock_offset}[kind]
+        return draw(self.judgement, names)
 
     @spoken
     def export(

@@ -130,9 +130,11 @@ class Decisions(ABC):
         return self._on_lines("shift_clock", anchors, why, minutes=minutes)
 
     @spoken
-    def swap_columns(self, station: str, **why: Unpack[Why]) -> str:
-        """Read a log's sent exchange as received, and the other way round."""
-        return self._on_lines("swap_columns", self._timed_lines(station)[:1], why)
+    def swap_columns(self, station: str, field: str | None = None, **why: Unpack[Why]) -> str:
+        """Read a log's sent exchange as received, and the other way round: all of it, or one field."""
+        if field:
+            _choose(field, [each.name for each in self.judgement.regulation.exchange.fields])
+        return self._on_lines("swap_columns", self._timed_lines(station)[:1], why, field=field)
 
     @spoken
     def accept_sent(self, station: str, **why: Unpack[Why]) -> str:

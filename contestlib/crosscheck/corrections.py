@@ -34,7 +34,7 @@ def correct(lines: Lines, names: Names, rulings: Sequence[Ruling], findings: lis
             times = lines.time[span]
             times[times != NO_TIME] += ruling.minutes
         elif ruling.kind == "swap_columns":
-            _swap(lines, span)
+            _swap(lines, span, ruling.field)
         touched[span] = True
     return touched
 
@@ -59,8 +59,8 @@ def _set_field(lines: Lines, line: int, field: str, value: int | str) -> bool:
     return True
 
 
-def _swap(lines: Lines, span: slice) -> None:
-    for name in lines.values:
+def _swap(lines: Lines, span: slice, field: str | None) -> None:
+    for name in (each for each in lines.values if field in (None, each)):
         lines.sent[name][span], lines.rcvd[name][span] = (
             lines.rcvd[name][span].copy(),
             lines.sent[name][span].copy(),

@@ -24,8 +24,9 @@ def clock_offsets(qsos: Qsos) -> Column:
 
 def diagnose(qsos: Qsos) -> Iterator[Finding]:
     lines = qsos.lines
-    sent, rcvd = lines.exchanges(identifying_fields(qsos.regulation))
-    swapped = qsos.paired & (sent == sent[qsos.other]) & (rcvd == rcvd[qsos.other]) & (sent != rcvd)
+    fields = identifying_fields(qsos.regulation)
+    # The whole exchange, or one field alone: EDI keeps the own locator in the header, where it cannot be swapped.
+    swapped = {None: _swapped(qsos, fields)} | {name: _swapped(qsos, [name]) for name in fields}
     offsets = clock_offsets(qsos)
     off_clock = set()
     for number, entry in enumerate(qsos.entries):
@@ -39,10 +40,14 @@ def diagnose(qsos: Qsos) -> Iterator[Finding]:
         yield from _other_call(qsos, number, paired)
         yield from _no_sent_exchange(qsos, number, own)
         calls_swapped = (lines.call[own] == lines.station[own]).sum() * 2 > len(own)
-        if calls_swapped or _mostly(qsos, paired[swapped[paired]], paired):
+        parts = [name for name, faulty in swapped.items() if _mostly(qsos, paired[faulty[paired]], paired)]
+        if calls_swapped or parts:
             message = Message("The sent and the received columns seem to have changed places.")
             yield entry.finding(
-                "swapped_columns", "warning", message, Proposal("swap_columns", {"station": entry.name})
+                "swapped_columns",
+                "warning",
+                message,
+                Proposal("swap_columns", {"station": entry.name, "field": next(iter(parts), None)}),
             )
         elif len(paired) * 5 < len(own) and (qsos.inside[own] | (lines.time[own] == NO_TIME)).sum() * 5 < len(
             own
@@ -54,6 +59,11 @@ def diagnose(qsos: Qsos) -> Iterator[Finding]:
                 "other_contest", "warning", message, Proposal("set_log", {"file": entry.file, "use": False})
             )
     yield from _clock_for_a_while(qsos, off_clock)
+
+
+def _swapped(qsos: Qsos, fields: list[str]) -> Column:
+    sent, rcvd = qsos.lines.exchanges(fields)
+    return qsos.paired & (sent == sent[qsos.other]) & (rcvd == rcvd[qsos.other]) & (sent != rcvd)
 
 
 def _mostly(qsos: Qsos, faulty: Column, paired: Column) -> bool:

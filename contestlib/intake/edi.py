@@ -52,14 +52,14 @@ def _read_log(lines: list[str], first: int, regulation: Regulation) -> Draft:
         ):
             section = match[1].upper()
             declared = int(match[2]) if section == "QSORECORDS" and match[2] else declared
-        elif _RECORD.match(line) or (section == "QSORECORDS" and ";" in line):
+        elif _RECORD.match(line) or (section == "QSORECORDS" and ";" in line and line.strip("; \t")):
             draft.add_record(number, line, _record(line, keys, regulation))
         elif equals and (section != "REMARKS" or key.startswith("NAL")):
             keys[key] = value.strip()
             draft.add_tag(_TAGS.get(key, f"X-{key}"), value)
         elif section == "REMARKS":
             draft.add_tag("SOAPBOX", line)
-        elif section == "QSORECORDS" and line.strip():
+        elif section == "QSORECORDS" and line.strip("; \t"):
             skipped.append(number)
     for at, record in enumerate(draft.records):
         if squeeze(record["call"]) == "ERROR":  # spoiled on purpose, so its exchange is not missed

@@ -3,7 +3,7 @@
 import ipywidgets as widgets
 
 from contestlib.i18n import _
-from contestlib.reports import charts
+from contestlib.reports.charts import as_bytes
 from contestlib.workbook import markup
 from contestlib.workbook.panel import Panel, field, offer, row
 
@@ -42,13 +42,7 @@ class ChartsPanel(Panel):
         self.draw()
 
     def _picture(self, form: str) -> bytes:
-        judgement, stations = self.contest.judgement, self.chosen.value
-        if self.kind.value == "rate":
-            return charts.as_bytes(charts.rate(judgement, stations, self.minutes.value), form)
-        chart = {"score": charts.running_score, "errors": charts.errors, "clock": charts.clock_offset}[
-            self.kind.value
-        ]
-        return charts.as_bytes(chart(judgement, stations), form)
+        return as_bytes(self.contest.chart(self.kind.value, self.chosen.value, self.minutes.value), form)
 
     def draw(self) -> None:
         self.image.value = picture = self._picture("png")

@@ -41,6 +41,7 @@ class Table(widgets.VBox):
         back.on_click(lambda _button: panel.quietly(partial(self.turn, self._page - 1)))
         forward.on_click(lambda _button: panel.quietly(partial(self.turn, self._page + 1)))
         self._controls = row(back, self._count, forward, self.order, self.reverse)
+        self._controls.layout.display = "none"
         super().__init__([widgets.HBox([picks, self.html]), self._controls], layout={"flex": "none"})
 
     def show(self, frame: pd.DataFrame, columns: str = "", page: int | None = None) -> None:

@@ -6,7 +6,6 @@ import ipywidgets as widgets
 
 from contestlib.geography.subjects import SUBJECTS
 from contestlib.i18n import _
-from contestlib.intake import blank_sheet, typed_log
 from contestlib.workbook import markup
 from contestlib.workbook.panel import Panel, field, folded, offer, row, title
 from contestlib.workbook.table import Table
@@ -115,7 +114,7 @@ class UploadPanel(Panel):
         offer(self.paper["CATEGORY"], categories)
         offer(self.station, self.stations())
         offer(self.file, contest.logs["file"])
-        self.blank.value = markup.download(_("blank-log.xlsx"), blank_sheet(contest.regulation))
+        self.blank.value = markup.download(_("blank-log.xlsx"), contest.blank_sheet())
         self.logs.show(contest.logs, "station file format lines received note problems")
         self.entries.show(contest.entries, "entry categories status subject municipality operators")
         self.missing.show(contest.missing_logs)
@@ -158,9 +157,7 @@ class UploadPanel(Panel):
             box.value = ""
 
     def save_paper(self) -> str:
-        tags = {tag: box.value for tag, box in self.paper.items() if box.value}
-        call = tags.pop("CALLSIGN", "")
-        data = typed_log(call, tags, self.lines.value, self.contest.regulation, self.local.value)
-        answer = self.add({f"{call.strip().upper().replace('/', '-')}.log": data})
+        call, category, operators = (box.value for box in self.paper.values())
+        file = self.contest.add_paper_log(call, self.lines.value, category, operators, self.local.value)
         self.lines.value = ""
-        return answer
+        return _("Saved as {file}.", file=file)

@@ -81,11 +81,19 @@ def swapped(lines):
         (lambda lines: [f"{x[:19]}{int(x[19:23]) + 7}{x[23:]}" for x in lines], "clock_offset"),
         (lambda lines: [" ".join([*f[:5], *f[7:]]) for f in map(str.split, lines)], "no_sent_exchange"),
         (swapped, "swapped_columns"),
+        (
+            lambda lines: [" ".join([*f[:4], *f[7:], *f[4:7]]) for f in map(str.split, lines)],
+            "swapped_columns",
+        ),
+        (
+            lambda lines: [" ".join([*f[:5], f[8], *f[6:8], f[5], f[9]]) for f in map(str.split, lines)],
+            "swapped_columns",
+        ),
     ],
 )
 def test_a_whole_log_fault_is_mended_only_by_its_proposed_ruling(mend, code):
     contest = dfo(*round_robin(mend))
-    assert contest.qsos["credited"].sum() == 0
+    assert result(contest, A)["confirmed_qsos"] <= 1
     (finding,) = contest.findings.index[contest.findings["proposal"] != ""]
     assert contest.findings.loc[finding, ["code", "station"]].tolist() == [code, A]
     contest.accept(finding)

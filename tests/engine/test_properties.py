@@ -9,6 +9,7 @@ from contestlib import Contest
 from contestlib.examples import run_examples
 from contestlib.regulation import load_regulation
 from contestlib.resources import SAMPLE_LOGS, bundled_regulations
+from tests.regulations.scene import Scene, calls, person
 
 
 @pytest.fixture(params=bundled_regulations())
@@ -75,10 +76,19 @@ def state(contest):
     }
 
 
-def test_the_stakes_are_what_the_ruling_really_does(contest):
+@pytest.mark.parametrize("ruled_before", [False, True])
+def test_the_stakes_are_what_the_ruling_really_does(contest, ruled_before):
+    if ruled_before:
+        leader = contest.results["entry"].iloc[0]
+        contest.recording(leader, provided=False)
+        contest.penalise(leader, percent=3)
+        contest.credit(contest.disputes.sample(frac=0.3, random_state=2).index)
+        contest.void(contest.qsos.sample(frac=0.05, random_state=3).index, both=False)
     disputes, entry_of = contest.disputes, contest.judgement.lines.entry
     partner = contest.judgement.qsos.partner
-    tried = pd.concat([disputes.head(25), disputes.sample(frac=1, random_state=1).groupby("verdict").head(5)])
+    tried = pd.concat(
+        [disputes.head(25), disputes.sample(frac=1, random_state=1).groupby(["verdict", "action"]).head(3)]
+    )
     before, scores = state(contest), [each.score for each in contest.judgement.tally.outcomes]
     for row in tried.itertuples():
         ruling = getattr(contest, row.action)(row.Index)
@@ -103,3 +113,11 @@ def test_a_medal_is_safe_exactly_when_losing_every_dispute_keeps_it():
         place = contest.results.set_index(["category", "entry"]).loc[(medal.category, medal.station), "place"]
         assert (place <= medal.place) == medal.safe
         contest.undo(ruling)
+
+
+def test_a_dispute_that_decides_a_removal_says_so():
+    written = Scene("snezhinka-2017", "{x}{n:03}", "15", 7080, operators=person(2002))
+    for number, other in enumerate(calls("R3D", 10)):
+        written.qso("R3AA", other, number, nil=number < 4)
+    # Four void QSOs of ten remove the station; any one of them credited leaves exactly 30%.
+    assert written.judge().disputes[["gain", "moves_removal"]].to_numpy().tolist() == [[1, True]] * 4
