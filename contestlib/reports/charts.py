@@ -46,8 +46,12 @@ def rate(judgement: Judgement, stations: Sequence[str] = (), minutes: int = 10) 
     figure, axes = _timeline(judgement, _("QSO rate"), stations, label)
     chosen, elapsed = _lines_of(judgement, stations) & qsos.inside, _elapsed(judgement)
     below = np.zeros(len(edges) - 1)
-    for band in judgement.regulation.air.bands:
-        counts = np.histogram(elapsed[chosen & (qsos.band == BAND_NAMES.index(band))], edges)[0]
+    bands = {band: qsos.band == BAND_NAMES.index(band) for band in judgement.regulation.air.bands}
+    elsewhere = chosen & ~np.logical_or.reduce(list(bands.values()))
+    if elsewhere.any():
+        bands[_("off band")] = elsewhere
+    for band, on_band in bands.items():
+        counts = np.histogram(elapsed[chosen & on_band], edges)[0]
         axes.bar(
             edges[:-1],
             counts,

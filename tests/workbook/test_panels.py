@@ -154,10 +154,7 @@ def test_charts_show_the_contests_own_figures(name):
     judgement, leader = contest.judgement, contest.results.query("place == 1").iloc[0]
     own = contest.qsos[contest.qsos["entry"] == leader["entry"]]
     (axes,) = charts.rate(judgement, [leader["entry"]]).axes
-    assert (
-        sum(bar.get_height() for bar in axes.patches)
-        == (own["tour"].notna() & own["band"].isin([*contest.regulation.air.bands, ""])).sum()
-    )
+    assert sum(bar.get_height() for bar in axes.patches) == own["tour"].count()
     assert axes.get_xlim()[1] == sum(end - start for start, end in contest.regulation.period.spans)
     (line,) = (
         each
