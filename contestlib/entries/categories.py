@@ -99,8 +99,12 @@ def _main(
         or entry.received is None
         or entry.received <= regulation.period.end_utc + timedelta(hours=hours)
     )
-    declared = [category for category in mains if category.may_be_declared and category in named and in_time]
-    return next(iter(declared or mains), None)
+    declared = [
+        each
+        for each in mains
+        if each.may_be_declared and in_time and (each in named or each.when.bands or each.when.overlay)
+    ]
+    return next(iter([each for each in declared if each.separate_entry] or declared or mains), None)
 
 
 def _doubts(entry: Entry, header: Header, named: list[Category], regulation: Regulation) -> Iterator[Finding]:

@@ -15,7 +15,7 @@ class Category(Rule):
     when: Condition = Field(default_factory=Condition)
     aliases: tuple[str, ...] = ()  # other names for it in a header; several categories may share one
     added_to: tuple[str, ...] = ()  # makes it an added category, open to these main ones
-    may_be_declared: bool = False  # an entry that names it and fits it stands here, not in the first fit
+    may_be_declared: bool = False  # declared by name, bands or overlay, it comes before the first fit
     bands: tuple[Band, ...] = ()  # a main category's lines on other bands are CATEGORY
     tours: tuple[Count, ...] = ()  # and in other tours
     separate_entry: bool = False  # a call may send a log for each such category

@@ -69,6 +69,7 @@ def test_13_2_one_partner_makes_no_run():
         ),
         ({"category_band": "160M-80M-40M"}, {"SOLB"}),
         ({"category": "SOHB"}, {"SOHB"}),
+        ({"category": "SOHB", "category_overlay": "YL"}, {"SOHB"}),
     ],
 )
 def test_5_categories(tags, expected):
