@@ -53,7 +53,7 @@ class Workbook:
         path = Path(folder)
         if (path / "contest.toml").is_file():
             return Contest(path, self._language)
-        if folder and not path.is_file() and not any(path.glob("[!.]*")):
+        if folder and not path.is_file() and all(each.suffix == ".ipynb" for each in path.glob("[!.]*")):
             return Contest.create(path, regulation, language=self._language)
         self._scratch = TemporaryDirectory(prefix="contestlib-", ignore_cleanup_errors=True)
         contest = Contest.create(self._scratch.name, regulation, language=self._language)

@@ -167,3 +167,8 @@ def test_charts_show_the_contests_own_figures(name):
         == (own["verdict"] != "OK").sum()
     )
     assert b"<svg" in charts.as_bytes(charts.clock_offset(judgement), "svg")
+
+
+def test_a_folder_with_only_notebooks_becomes_the_contest(tmp_path):
+    (tmp_path / "judging.ipynb").write_text("{}", encoding="utf-8")
+    assert Workbook(tmp_path, DFO).contest.folder == tmp_path.resolve()
