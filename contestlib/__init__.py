@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from contestlib.contest import Contest
-    from contestlib.custom_rules import register_rule
-    from contestlib.errors import ContestError
+    from contestlib.core.errors import ContestError
+    from contestlib.rules.functions import register_rule
 
 __version__ = "0.1.0"
 __all__ = ["Contest", "ContestError", "register_rule"]
 
-_HOMES = {"Contest": "contest", "ContestError": "errors", "register_rule": "custom_rules"}
+_HOMES = {"Contest": "contest", "ContestError": "core.errors", "register_rule": "rules.functions"}
 
 
 def __getattr__(name: str) -> Any:

@@ -3,9 +3,9 @@ from string import Formatter
 import polib
 from babel.messages.extract import extract_from_dir
 
-from contestlib.i18n import CATALOGUE, Message, speaking, system_language
+from contestlib.core.i18n import CATALOGUES, Message, speaking, system_language
 
-PACKAGE = CATALOGUE.parents[1]
+PACKAGE = CATALOGUES.parents[1]
 
 
 def used():
@@ -13,8 +13,12 @@ def used():
     return {text: f"{file}:{line}" for file, line, text, *_ in found}
 
 
+def entries():
+    return [each for path in CATALOGUES.glob("*.po") for each in polib.pofile(str(path))]
+
+
 def translated():
-    return {each.msgid: each.msgstr for each in polib.pofile(str(CATALOGUE))}
+    return {each.msgid: each.msgstr for each in entries()}
 
 
 def placeholders(text):
@@ -28,6 +32,11 @@ def test_every_message_has_a_translation():
 
 def test_every_translation_is_used():
     assert sorted(translated().keys() - used().keys()) == []
+
+
+def test_a_message_has_one_translation():
+    russian = translated()
+    assert [each.msgid for each in entries() if each.msgstr != russian[each.msgid]] == []
 
 
 def test_translations_keep_their_placeholders():

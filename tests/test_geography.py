@@ -2,7 +2,7 @@
 
 import pytest
 
-from contestlib.errors import ContestError
+from contestlib.core.errors import ContestError
 from contestlib.geography.countries import RUSSIA, Countries
 from contestlib.geography.rda import Districts
 from tests.helpers import shared

@@ -6,10 +6,10 @@ from functools import cache
 import pytest
 
 from contestlib import Contest
-from contestlib.errors import ContestError
-from contestlib.resources import SAMPLE_LOGS, bundled_regulations
+from contestlib.core.errors import ContestError
+from contestlib.core.resources import SAMPLE_LOGS, bundled_regulations
+from contestlib.core.verdicts import VERDICTS
 from contestlib.simulation import simulate
-from contestlib.verdicts import VERDICTS
 
 REGULATIONS = list(bundled_regulations())
 

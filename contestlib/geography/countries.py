@@ -4,8 +4,8 @@ import re
 from functools import cache
 from pathlib import Path
 
-from contestlib.errors import ContestError
-from contestlib.i18n import _, current_language
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import _, current_language
 
 RUSSIA = "Russia"
 _PARTS_OF_RUSSIA = {"European Russia", "Asiatic Russia", "Kaliningrad", "Franz Josef Land"}

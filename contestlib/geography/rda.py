@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
-from contestlib.errors import ContestError
-from contestlib.i18n import _
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import _
 
 _DISTRICT = re.compile(r"([A-Z]{2})-(\d\d)\s+(.*)")
 _INNER = re.compile(r"(?:РАЙОН|ОКРУГ).*?\s(?:г\.|ГОРОДА\s(?:\w+ ЗНАЧЕНИЯ)?)\s*(.+)")

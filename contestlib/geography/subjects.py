@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from contestlib.i18n import current_language
-from contestlib.radio import base_call, latin
+from contestlib.core.i18n import current_language
+from contestlib.core.radio import base_call, latin
 
 _MOVED_TO_FAR_EAST = {"BU": date(2018, 11, 3), "ZK": date(2018, 11, 3)}
 _RUSSIAN_CALL = re.compile(r"(?:R[A-Z]?|U[A-I]?)\d*(\d[A-Z])[A-Z]*(?:-.*)?")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from contestlib.i18n import Message
+from contestlib.core.i18n import Message
 from contestlib.intake import limits
 from contestlib.intake.draft import Draft
 from contestlib.regulation import Regulation

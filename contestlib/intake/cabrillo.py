@@ -7,9 +7,9 @@ from itertools import pairwise
 
 import pyarrow as pa
 
-from contestlib.i18n import Message
+from contestlib.core.i18n import Message
+from contestlib.core.radio import latin
 from contestlib.intake.draft import Draft
-from contestlib.radio import latin
 
 _PLAIN = {"QSO: ", "qso: ", "QSO:\t"}
 _QSO = re.compile(r"\W*([XХ][-_ ]?)?QS[OО0](?:\s*[:;]|(?=\s+[0-9]))", re.IGNORECASE)

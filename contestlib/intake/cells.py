@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from contestlib.i18n import Message
+from contestlib.core.i18n import Message
+from contestlib.core.records import NO_TIME
 from contestlib.intake import values
 from contestlib.intake.exchange import ANY_CALL, Grammars, value_of
 from contestlib.intake.repairs import Repair, of_spelling
-from contestlib.records import NO_TIME
 from contestlib.regulation import Regulation
 
 

@@ -5,8 +5,8 @@ from datetime import datetime
 
 import pyarrow as pa
 
-from contestlib.i18n import Message
-from contestlib.records import Finding, Operator, Severity
+from contestlib.core.i18n import Message
+from contestlib.core.records import Finding, Operator, Severity
 
 
 class RefusedError(Exception):

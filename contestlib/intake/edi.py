@@ -4,11 +4,11 @@ import re
 from dataclasses import replace
 from itertools import pairwise
 
-from contestlib.i18n import Message
+from contestlib.core.i18n import Message
+from contestlib.core.records import Operator
 from contestlib.intake.draft import Draft
 from contestlib.intake.operators import parse_operators
 from contestlib.intake.values import squeeze
-from contestlib.records import Operator
 from contestlib.regulation import Regulation
 
 _TAGS = {

@@ -2,7 +2,7 @@
 
 import re
 
-from contestlib.i18n import Message
+from contestlib.core.i18n import Message
 from contestlib.intake.adif import is_adif, read_adif
 from contestlib.intake.cabrillo import is_cabrillo, read_cabrillo
 from contestlib.intake.decoding import decode

@@ -1,6 +1,6 @@
 """Limits on input, well above real use."""
 
-from contestlib.i18n import Message
+from contestlib.core.i18n import Message
 from contestlib.intake.draft import RefusedError
 
 MB = 2**20

@@ -9,11 +9,11 @@ from email import message_from_bytes, policy
 from email.message import Message as Letter
 from email.utils import parsedate_to_datetime
 
-from contestlib.i18n import Message
+from contestlib.core.i18n import Message
+from contestlib.core.records import Finding
 from contestlib.intake.decoding import decode, decode_verbatim
 from contestlib.intake.draft import Source
 from contestlib.intake.formats import text_format
-from contestlib.records import Finding
 
 
 def attachments(source: Source, findings: list[Finding]) -> Iterator[Source]:

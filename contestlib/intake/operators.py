@@ -7,9 +7,9 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
+from contestlib.core.radio import latin
+from contestlib.core.records import RANKS, Operator
 from contestlib.intake.exchange import CALL, LISTENER_CALL
-from contestlib.radio import latin
-from contestlib.records import RANKS, Operator
 
 _RANK_NAMES = {
     latin(name): rank

@@ -11,7 +11,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from contestlib.i18n import Message
+from contestlib.core.i18n import Message
+from contestlib.core.radio import latin
+from contestlib.core.records import Finding, Intake, Log
 from contestlib.intake.cells import Cells, Meanings, read_call
 from contestlib.intake.draft import Draft, RefusedError, Source
 from contestlib.intake.exchange import CALL, LISTENER_CALL, Grammars
@@ -21,8 +23,6 @@ from contestlib.intake.repairs import NAMES, Listing, Repair
 from contestlib.intake.sources import files_at, unpack
 from contestlib.intake.splitting import split_lines
 from contestlib.intake.values import clean, squeeze
-from contestlib.radio import latin
-from contestlib.records import Finding, Intake, Log
 from contestlib.regulation import Regulation
 
 BATCH_LINES = 250_000

@@ -2,7 +2,7 @@
 
 from enum import IntFlag, auto
 
-from contestlib.i18n import Message
+from contestlib.core.i18n import Message
 
 
 class Repair(IntFlag):

@@ -8,12 +8,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from contestlib.errors import ContestError
-from contestlib.i18n import Message, _
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import Message, _
+from contestlib.core.records import Finding
 from contestlib.intake import limits
 from contestlib.intake.decoding import decode_verbatim
 from contestlib.intake.draft import RefusedError, Source
-from contestlib.records import Finding
 
 _LITTER = re.compile(
     r"(?:^|/)(?:(?:thumbs\.db|desktop\.ini|\.ds_store|\.gitkeep|(?:~\$|\._|\.~lock\.)[^/]*)$"

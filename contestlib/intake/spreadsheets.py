@@ -9,7 +9,7 @@ from datetime import date, datetime, time, timedelta
 from itertools import islice
 from typing import Any
 
-from contestlib.i18n import Message
+from contestlib.core.i18n import Message
 from contestlib.intake import limits
 from contestlib.intake.draft import RefusedError
 

@@ -4,14 +4,14 @@ import re
 from dataclasses import replace
 from datetime import date, timedelta
 
-from contestlib.i18n import Message
+from contestlib.core.i18n import Message
+from contestlib.core.records import Operator
 from contestlib.intake import values
 from contestlib.intake.draft import Draft, RefusedError
 from contestlib.intake.exchange import CALL, pattern_of
 from contestlib.intake.headings import columns_of, label_of
 from contestlib.intake.operators import parse_operators, read_rank
 from contestlib.intake.spreadsheets import Rows, csv_readings, workbook_sheets
-from contestlib.records import Operator
 from contestlib.regulation import Regulation
 
 SHEET_STEP = 1000  # keeps line numbers unique: row 12 of the second sheet is line 1012

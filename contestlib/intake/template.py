@@ -2,7 +2,7 @@
 
 import io
 
-from contestlib.i18n import _
+from contestlib.core.i18n import _
 from contestlib.regulation import Regulation
 
 

@@ -4,14 +4,14 @@ import math
 import re
 from collections.abc import Mapping
 
-from contestlib.errors import ContestError
-from contestlib.i18n import _
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import _
+from contestlib.core.radio import BANDS, MODE_FAMILIES
+from contestlib.core.records import from_minute
 from contestlib.intake import values
 from contestlib.intake.cells import misfit, read_call
 from contestlib.intake.exchange import Grammars, pattern_of, value_of
 from contestlib.intake.repairs import Repair
-from contestlib.radio import BANDS, MODE_FAMILIES
-from contestlib.records import from_minute
 from contestlib.regulation import Regulation
 
 

@@ -8,8 +8,8 @@ from contextlib import suppress
 from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
-from contestlib.radio import BANDS, band_of, latin
-from contestlib.records import to_minute
+from contestlib.core.radio import BANDS, band_of, latin
+from contestlib.core.records import to_minute
 
 DAY = 1440
 EPOCH = date(1970, 1, 1)

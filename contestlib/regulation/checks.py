@@ -4,7 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from contestlib.regulation.base import Amount, Condition, Count, FederalDistrict, Rule, Scope, SubjectCode
+from contestlib.core.sections import Amount, Count, Rule, Scope
+from contestlib.rules.conditions import Condition, FederalDistrict, SubjectCode
 
 
 class Mismatch(Rule):

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Iterator
 
-from contestlib.i18n import Message, _
-from contestlib.records import RANKS, from_minute
+from contestlib.core.i18n import Message, _
+from contestlib.core.records import RANKS, from_minute
+from contestlib.core.sections import Rule
 from contestlib.regulation import checks, scoring
-from contestlib.regulation.base import Condition, Rule
 from contestlib.regulation.schema import Regulation
 from contestlib.regulation.standings import Award, BestScores, Category
+from contestlib.rules.conditions import Condition
 
 Row = tuple[str, str]  # a clause, and what it comes to
 

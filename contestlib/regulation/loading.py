@@ -10,11 +10,11 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from contestlib.errors import ContestError
-from contestlib.i18n import Message, _
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import Message, _
+from contestlib.core.resources import bundled_regulations
 from contestlib.regulation.references import mistakes
 from contestlib.regulation.schema import FORMAT, Regulation
-from contestlib.resources import bundled_regulations
 
 # By the start of pydantic's error type.
 _EXPECTED = {

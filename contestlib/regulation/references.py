@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator
 
-from contestlib.i18n import _
+from contestlib.core.i18n import _
 from contestlib.regulation.checks import BandChanges, NoLog, Repeat, RepeatedSerial, SerialOrder, Systematic
 from contestlib.regulation.schema import Regulation
 from contestlib.regulation.scoring import Bonus, Counted, Penalty, PointsByZones, SerialShare, ZonePairBonus

@@ -8,9 +8,9 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field, field_validator
 
-from contestlib.i18n import Message, _
-from contestlib.records import from_minute, to_minute
-from contestlib.regulation.base import Amount, Band, Count, Mode, Rule, Section, Text
+from contestlib.core.i18n import Message, _
+from contestlib.core.records import from_minute, to_minute
+from contestlib.core.sections import Amount, Band, Count, Mode, Rule, Section, Text
 from contestlib.regulation.checks import Check, EligiblePartners, ZoneOfSubject
 from contestlib.regulation.scoring import Counted, Removal, Scoring
 from contestlib.regulation.standings import Award, Category, Recording, Standings, Teams, Validity

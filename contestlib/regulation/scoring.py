@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from contestlib.regulation.base import Amount, Band, Count, Mode, Percent, Rule, Scope, Text, one_of
-from contestlib.verdicts import BIT
+from contestlib.core.sections import Amount, Band, Count, Mode, Percent, Rule, Scope, Text, one_of
+from contestlib.core.verdicts import BIT
 
 
 class Points(Rule):

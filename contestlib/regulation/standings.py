@@ -4,7 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from contestlib.regulation.base import Band, Condition, Count, FederalDistrict, Percent, Rule, Section, Text
+from contestlib.core.sections import Band, Count, Percent, Rule, Section, Text
+from contestlib.rules.conditions import Condition, FederalDistrict
 
 
 class Category(Rule):

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from pydantic import BaseModel
 
-from contestlib.i18n import _
-from contestlib.judging import Judgement
+from contestlib.core.i18n import _
+from contestlib.engine.judging import Judgement
 from contestlib.reports.content import Cell
-from contestlib.reports.wording import STATUSES, subject_name
+from contestlib.reports.wording import STATUS_NAMES, subject_name
 from contestlib.tables import results
 
 _NOTHING = "—"
@@ -27,7 +27,7 @@ class Standing(BaseModel):
 
     def facts(self) -> dict[str, Cell]:
         return {
-            _("Status"): str(STATUSES.get(self.status, self.status)),
+            _("Status"): str(STATUS_NAMES.get(self.status, self.status)),
             _("Place"): self.place,
             _("QSOs credited"): self.credited,
             _("Total"): self.score,

@@ -8,15 +8,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from contestlib.columns import Column
-from contestlib.crosscheck.crediting import CODES, OK
-from contestlib.crosscheck.diagnoses import clock_offsets
-from contestlib.crosscheck.lines import BAND_NAMES
-from contestlib.i18n import _
-from contestlib.judging import Judgement
-from contestlib.records import from_minute
-from contestlib.scoring.tally import Totals
-from contestlib.verdicts import VERDICTS
+from contestlib.core.columns import Column
+from contestlib.core.i18n import _
+from contestlib.core.records import from_minute
+from contestlib.core.verdicts import VERDICTS
+from contestlib.engine.crosscheck.crediting import CODES, OK
+from contestlib.engine.crosscheck.diagnoses import clock_offsets
+from contestlib.engine.crosscheck.lines import BAND_NAMES
+from contestlib.engine.judging import Judgement
+from contestlib.engine.scoring.tally import Totals
 
 _SHOWN = 5  # stations, when none is chosen
 

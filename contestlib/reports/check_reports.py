@@ -6,12 +6,12 @@ from math import ceil
 import numpy as np
 
 from contestlib import tables
-from contestlib.i18n import _, current_language
-from contestlib.judging import Judgement
-from contestlib.records import from_minute
+from contestlib.core.i18n import _, current_language
+from contestlib.core.records import from_minute
+from contestlib.engine.judging import Judgement
 from contestlib.reports.content import Bars, Block, Document, Table, Text, section
 from contestlib.reports.qso_tables import QsoTables
-from contestlib.reports.wording import STATUSES, category_title, dates, stage
+from contestlib.reports.wording import STATUS_NAMES, category_title, dates, stage
 
 _MOST_BARS = 36
 
@@ -49,7 +49,7 @@ class CheckReports:
         if outcome.status.code != "scored":
             clause = outcome.status.clause and _("({clause} of the regulation)", clause=outcome.status.clause)
             why = " ".join(filter(None, (str(outcome.status.reason), clause)))
-            yield Text(_("Status") + f": {STATUSES[outcome.status.code]}. {why}".strip())
+            yield Text(_("Status") + f": {STATUS_NAMES[outcome.status.code]}. {why}".strip())
         yield Text(
             _(
                 "QSOs claimed: {claimed}. Credited: {credited}.",

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from contestlib import tables
-from contestlib.judging import Judgement
+from contestlib.engine.judging import Judgement
 
 _FORMULA = re.compile(r"\s*[=+\-@].|[\t\r]", re.DOTALL)
 _SLICE = 500_000

@@ -6,14 +6,14 @@ from typing import Any, cast
 
 import typst
 
-from contestlib.errors import ContestError
-from contestlib.i18n import _, current_language
-from contestlib.judging import Judgement
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import _, current_language
+from contestlib.engine.judging import Judgement
+from contestlib.engine.scoring.standings import Prize
 from contestlib.reports.as_pdf import TEMPLATES
 from contestlib.reports.content import printable
 from contestlib.reports.wording import category_title, dates, public_name, signers, stage, subject_name, venue
-from contestlib.scoring.standings import Prize
-from contestlib.settings import Settings
+from contestlib.storage.settings import Settings
 
 Page = dict[str, Any]
 

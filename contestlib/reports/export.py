@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from contestlib.errors import ContestError
-from contestlib.i18n import _, current_language
-from contestlib.judging import Judgement
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import _, current_language
+from contestlib.engine.judging import Judgement
 from contestlib.reports.as_docx import as_docx
 from contestlib.reports.as_page import as_html, as_text
 from contestlib.reports.as_pdf import as_pdf
@@ -21,7 +21,7 @@ from contestlib.reports.protocol import changes_section, fingerprint_line, proto
 from contestlib.reports.replacing import replace_all
 from contestlib.reports.result_tables import ResultTables
 from contestlib.reports.wording import dates, file_stems, stage
-from contestlib.settings import Settings
+from contestlib.storage.settings import Settings
 
 Files = dict[str, bytes]  # by path within the export
 

@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field, ValidationError
 
-from contestlib.errors import ContestError
-from contestlib.i18n import Message, _
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import Message, _
 from contestlib.reports.changes import Standing
 
 MANIFEST = "manifest.json"

@@ -3,16 +3,16 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from contestlib.entries.selection import USES
-from contestlib.i18n import _, current_language
-from contestlib.judging import Judgement
+from contestlib.core.i18n import _, current_language
+from contestlib.core.rulings import KINDS, of_kind
+from contestlib.engine.entries.selection import USES
+from contestlib.engine.judging import Judgement
 from contestlib.reports.changes import Change
 from contestlib.reports.content import Block, Document, Signatures, Table, Text, section
 from contestlib.reports.manifest import INPUTS
 from contestlib.reports.result_tables import ResultTables
 from contestlib.reports.wording import ROLES, dates, signers, stage, venue
-from contestlib.rulings import KINDS, of_kind
-from contestlib.settings import Settings
+from contestlib.storage.settings import Settings
 from contestlib.tables.of_rulings import details
 
 _DIGEST_SHOWN = 16

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from contestlib import tables
-from contestlib.i18n import Message, _
-from contestlib.judging import Judgement
+from contestlib.core.i18n import Message, _
+from contestlib.core.rulings import MARKS, Ruling, of_kind
+from contestlib.core.verdicts import BIT, VERDICTS
+from contestlib.engine.judging import Judgement
 from contestlib.reports.content import Block, Cell, Table, Text, section
-from contestlib.rulings import MARKS, Ruling, of_kind
-from contestlib.verdicts import BIT, VERDICTS
 
 _FAULTS = {"own": Message("yours"), "partner": Message("the correspondent's")}
 _SUSPECTS = {"own": Message("probably yours"), "partner": Message("probably the correspondent's")}

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from contestlib.entries.entry import Entry
-from contestlib.i18n import _
-from contestlib.judging import Judgement
-from contestlib.records import RANKS, Operator
+from contestlib.core.i18n import _
+from contestlib.core.records import RANKS, Operator
+from contestlib.engine.entries.entry import Entry
+from contestlib.engine.judging import Judgement
+from contestlib.engine.scoring.norms import ranks_fulfilled
 from contestlib.regulation.standings import SumOfPlaces
 from contestlib.reports.content import Block, Cell, Table, Text, section
-from contestlib.reports.wording import STATUSES, category_title, public_name, subject_name
-from contestlib.scoring.norms import ranks_fulfilled
+from contestlib.reports.wording import STATUS_NAMES, category_title, public_name, subject_name
 
 _CALLS_IN_A_ROW = 40  # a row taller than a page would be clipped
 
@@ -188,7 +188,7 @@ class ResultTables:
                     ", ".join(entry.categories),
                     outcome.claimed,
                     outcome.confirmed,
-                    "" if outcome.status.code == "check" else str(STATUSES[outcome.status.code]),
+                    "" if outcome.status.code == "check" else str(STATUS_NAMES[outcome.status.code]),
                     str(outcome.status.reason),
                     outcome.status.clause,
                 )

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from datetime import timedelta
 from zoneinfo import ZoneInfo
 
+from contestlib.core.i18n import Message, _
+from contestlib.core.records import Operator
 from contestlib.geography.subjects import SUBJECTS
-from contestlib.i18n import Message, _
-from contestlib.records import Operator
 from contestlib.regulation import Regulation
-from contestlib.settings import PanelMember, Settings
+from contestlib.storage.settings import PanelMember, Settings
 
 ROLES = {
     "chief": Message("Chief judge"),
@@ -17,7 +17,7 @@ ROLES = {
     "secretary": Message("Chief secretary"),
     "judge": Message("Judge"),
 }
-STATUSES = {
+STATUS_NAMES = {
     "scored": Message("in the standings"),
     "check": Message("check log"),
     "removed": Message("removed from the standings"),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import accumulate
 from random import Random
 
-from contestlib.radio import BANDS, band_of
+from contestlib.core.radio import BANDS, band_of
 from contestlib.regulation import Regulation
 from contestlib.regulation.checks import ForbiddenSegment, Repeat, RepeatedSerial
 from contestlib.simulation.stations import Station

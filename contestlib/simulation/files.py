@@ -5,8 +5,8 @@ from functools import lru_cache
 from random import Random
 from zoneinfo import ZoneInfo
 
-from contestlib.radio import BANDS
-from contestlib.records import from_minute
+from contestlib.core.radio import BANDS
+from contestlib.core.records import from_minute
 from contestlib.regulation import Regulation
 from contestlib.simulation.logbooks import Line
 from contestlib.simulation.people import Person

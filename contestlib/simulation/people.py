@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from random import Random
 
-from contestlib.records import RANKS
-from contestlib.regulation.base import Condition
+from contestlib.core.records import RANKS
+from contestlib.rules.conditions import Condition
 
 _SURNAMES = "Антеннов Балунов Волнов Герцев Диполев Катушкин Ключев Контуров Лампов Мачтов Фидеров Эфиров"
 _MEN = "Алексей Борис Виктор Глеб Денис Егор Иван Кирилл Максим Олег Павел Роман Степан Фёдор"

@@ -7,8 +7,8 @@ from random import Random
 
 import pandas as pd
 
-from contestlib.errors import ContestError
-from contestlib.i18n import _
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import _
 from contestlib.regulation import Regulation, load_regulation
 from contestlib.simulation.air import Air
 from contestlib.simulation.files import log_file

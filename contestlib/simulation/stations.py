@@ -6,14 +6,14 @@ from dataclasses import dataclass, field, replace
 from random import Random
 from string import ascii_uppercase, digits
 
-from contestlib.errors import ContestError
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import _
 from contestlib.geography.subjects import SUBJECTS, federal_district, subject_of_call
-from contestlib.i18n import _
 from contestlib.regulation import Regulation
-from contestlib.regulation.base import Condition
 from contestlib.regulation.checks import EligiblePartners, ZoneOfSubject
 from contestlib.regulation.schema import ExchangeField
 from contestlib.regulation.standings import Category
+from contestlib.rules.conditions import Condition
 from contestlib.simulation.people import Person, invent_crew
 
 PREFIXES = ("EW", "UN", "LY", "YL", "ES", "OH", "SM", "LZ", "OK", "DL")

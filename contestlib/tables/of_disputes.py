@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from contestlib.crosscheck.miscopied_calls import MAX_EDITS, call_distance
-from contestlib.crosscheck.pairing import identifying_fields
-from contestlib.judging import Judgement
-from contestlib.stakes.cases import cases_of
-from contestlib.stakes.medals import medal_safety
-from contestlib.stakes.moves import MOVES, moves_of
-from contestlib.stakes.what_if import what_if
+from contestlib.engine.crosscheck.miscopied_calls import MAX_EDITS, call_distance
+from contestlib.engine.crosscheck.pairing import identifying_fields
+from contestlib.engine.judging import Judgement
+from contestlib.engine.stakes.cases import cases_of
+from contestlib.engine.stakes.medals import medal_safety
+from contestlib.engine.stakes.moves import MOVES, moves_of
+from contestlib.engine.stakes.what_if import what_if
 from contestlib.tables.frames import frame
 from contestlib.tables.of_qsos import qsos, straddles
 

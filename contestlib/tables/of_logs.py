@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from contestlib.crosscheck.diagnoses import clock_offsets
-from contestlib.crosscheck.qsos import as_texts
-from contestlib.entries.selection import USES
-from contestlib.judging import Judgement
+from contestlib.core.verdicts import BIT
+from contestlib.engine.crosscheck.diagnoses import clock_offsets
+from contestlib.engine.crosscheck.qsos import as_texts
+from contestlib.engine.entries.selection import USES
+from contestlib.engine.judging import Judgement
 from contestlib.tables.frames import frame
-from contestlib.verdicts import BIT
 
 
 def findings(judgement: Judgement) -> pd.DataFrame:

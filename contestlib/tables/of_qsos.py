@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from contestlib.columns import Column, look_up
-from contestlib.crosscheck.crediting import CODES
-from contestlib.crosscheck.diagnoses import clock_offsets
-from contestlib.crosscheck.lines import BAND_NAMES, MODE_NAMES, Words
-from contestlib.crosscheck.qsos import as_texts, as_times
-from contestlib.judging import Judgement
-from contestlib.rulings import MARKS
-from contestlib.verdicts import BIT, bits
+from contestlib.core.columns import Column, look_up
+from contestlib.core.rulings import MARKS
+from contestlib.core.verdicts import BIT, bits
+from contestlib.engine.crosscheck.crediting import CODES
+from contestlib.engine.crosscheck.diagnoses import clock_offsets
+from contestlib.engine.crosscheck.lines import BAND_NAMES, MODE_NAMES, Words
+from contestlib.engine.crosscheck.qsos import as_texts, as_times
+from contestlib.engine.judging import Judgement
 
 _SIDES = ["", "own", "partner"]
 _SHARED = [CODES.index(verdict) for verdict in ("CALL", "EXCH")]

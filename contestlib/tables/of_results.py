@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from contestlib.crosscheck.lines import BAND_NAMES, MODE_NAMES
-from contestlib.entries.entry import Entry
+from contestlib.core.i18n import _
+from contestlib.engine.crosscheck.lines import BAND_NAMES, MODE_NAMES
+from contestlib.engine.entries.entry import Entry
+from contestlib.engine.judging import Judgement
+from contestlib.engine.scoring.counters import Counter
+from contestlib.engine.scoring.norms import ranks_fulfilled
 from contestlib.geography.countries import country_name
 from contestlib.geography.subjects import SUBJECTS
-from contestlib.i18n import _
-from contestlib.judging import Judgement
-from contestlib.scoring.counters import Counter
-from contestlib.scoring.norms import ranks_fulfilled
 from contestlib.tables.frames import frame
 
 

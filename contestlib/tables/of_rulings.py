@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from contestlib.i18n import Message, _
-from contestlib.judging import Judgement
-from contestlib.merging import Conflict
-from contestlib.records import from_minute
-from contestlib.rulings import KINDS, Ruling
+from contestlib.core.i18n import Message, _
+from contestlib.core.records import from_minute
+from contestlib.core.rulings import KINDS, Ruling
+from contestlib.engine.judging import Judgement
+from contestlib.storage.merging import Conflict
 from contestlib.tables.frames import frame
 
 _SHOWN_QSOS = 4

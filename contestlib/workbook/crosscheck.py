@@ -3,7 +3,7 @@
 import ipywidgets as widgets
 import pandas as pd
 
-from contestlib.i18n import _
+from contestlib.core.i18n import _
 from contestlib.workbook import markup
 from contestlib.workbook.panel import Panel, folded, row, title
 from contestlib.workbook.table import Table

@@ -8,9 +8,9 @@ import pandas as pd
 from ipywidgets import HTML, Text, Widget
 
 from contestlib.contest import Contest
-from contestlib.errors import ContestError
-from contestlib.i18n import _, speaking
-from contestlib.resources import SAMPLE_LOGS
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import _, speaking
+from contestlib.core.resources import SAMPLE_LOGS
 from contestlib.workbook.charts import ChartsPanel
 from contestlib.workbook.crosscheck import CrosscheckPanel
 from contestlib.workbook.disputes import DisputesPanel

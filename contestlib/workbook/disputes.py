@@ -6,9 +6,9 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 
-from contestlib.errors import ContestError
-from contestlib.i18n import _
-from contestlib.verdicts import VERDICTS
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import _
+from contestlib.core.verdicts import VERDICTS
 from contestlib.workbook import markup
 from contestlib.workbook.evidence import evidence
 from contestlib.workbook.labels import MOVES

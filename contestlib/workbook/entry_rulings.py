@@ -2,7 +2,7 @@
 
 import ipywidgets as widgets
 
-from contestlib.i18n import _
+from contestlib.core.i18n import _
 from contestlib.workbook.panel import Panel, field, offer, row, title
 from contestlib.workbook.table import Table
 

@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from contestlib.contest import Contest
-from contestlib.i18n import _
-from contestlib.verdicts import VERDICTS
+from contestlib.core.i18n import _
+from contestlib.core.verdicts import VERDICTS
 from contestlib.workbook import markup
 
 

@@ -1,9 +1,9 @@
 """The tables' columns and codes in the judge's words."""
 
-from contestlib.i18n import Message
-from contestlib.log_check import SEVERITIES
-from contestlib.rulings import KINDS
-from contestlib.verdicts import VERDICTS
+from contestlib.contest.log_check import SEVERITIES
+from contestlib.core.i18n import Message
+from contestlib.core.rulings import KINDS
+from contestlib.core.verdicts import VERDICTS
 
 COLUMNS = {
     "station": Message("Station"),
@@ -64,7 +64,7 @@ COLUMNS = {
     "place_before": Message("Place before"),
     "score_before": Message("Score before"),
 }
-CODES: dict[str, dict[str, Message]] = {
+VALUE_LABELS: dict[str, dict[str, Message]] = {
     "verdict": VERDICTS,
     "severity": SEVERITIES,
     "ruling": KINDS,

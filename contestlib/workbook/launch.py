@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 import nbformat
 from nbformat.sign import NotebookNotary
 
-from contestlib.resources import NOTEBOOKS
+from contestlib.core.resources import NOTEBOOKS
 
 # Stands as the first cell's output until that cell has run, so the judge need not know how to run a notebook.
 _RUN_ALL = """(async () => {

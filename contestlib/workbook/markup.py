@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from contestlib.workbook.labels import CODES, COLUMNS
+from contestlib.workbook.labels import COLUMNS, VALUE_LABELS
 
 ROW_HEIGHT = 26
 STYLE = f"""<style>
@@ -73,4 +73,4 @@ def _cell(column: str, value: Any) -> str:
         return f'<td class="number">{value}</td>'
     if column == "text":
         return f"<td><code>{text(value)}</code></td>"
-    return f"<td>{text(CODES.get(column, {}).get(value, value))}</td>"
+    return f"<td>{text(VALUE_LABELS.get(column, {}).get(value, value))}</td>"

@@ -6,9 +6,9 @@ from typing import Any
 import ipywidgets as widgets
 
 from contestlib.contest import Contest
-from contestlib.decisions import Why
-from contestlib.errors import ContestError
-from contestlib.i18n import _, speaking
+from contestlib.contest.decisions import Why
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import _, speaking
 from contestlib.workbook import markup
 
 

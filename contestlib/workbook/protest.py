@@ -2,8 +2,8 @@
 
 import ipywidgets as widgets
 
-from contestlib.errors import ContestError
-from contestlib.i18n import _
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import _
 from contestlib.workbook import markup
 from contestlib.workbook.evidence import evidence
 from contestlib.workbook.panel import Panel, field, offer, row, title

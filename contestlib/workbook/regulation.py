@@ -7,12 +7,12 @@ import ipywidgets as widgets
 import pandas as pd
 
 from contestlib.contest import Contest
-from contestlib.errors import ContestError
-from contestlib.examples import run_examples
-from contestlib.i18n import _
+from contestlib.contest.examples import run_examples
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import _
+from contestlib.core.resources import bundled_regulations
 from contestlib.regulation import Regulation, parse_regulation
 from contestlib.regulation.describe import describe
-from contestlib.resources import bundled_regulations
 from contestlib.simulation import simulate
 from contestlib.workbook import markup
 from contestlib.workbook.panel import Panel, field, row

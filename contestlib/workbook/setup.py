@@ -2,9 +2,9 @@
 
 import ipywidgets as widgets
 
-from contestlib.i18n import Message, _
-from contestlib.records import RANKS
-from contestlib.resources import bundled_regulations
+from contestlib.core.i18n import Message, _
+from contestlib.core.records import RANKS
+from contestlib.core.resources import bundled_regulations
 from contestlib.workbook import markup
 from contestlib.workbook.panel import Panel, field, folded, offer, row
 

@@ -7,7 +7,7 @@ from typing import Any
 import ipywidgets as widgets
 import pandas as pd
 
-from contestlib.i18n import _
+from contestlib.core.i18n import _
 from contestlib.workbook import markup
 from contestlib.workbook.labels import COLUMNS
 from contestlib.workbook.panel import Panel, field, offer, row

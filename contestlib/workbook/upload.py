@@ -4,8 +4,8 @@ from typing import Any
 
 import ipywidgets as widgets
 
+from contestlib.core.i18n import _
 from contestlib.geography.subjects import SUBJECTS
-from contestlib.i18n import _
 from contestlib.workbook import markup
 from contestlib.workbook.panel import Panel, field, folded, offer, row, title
 from contestlib.workbook.table import Table

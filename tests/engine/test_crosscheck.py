@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from contestlib import Contest
-from contestlib.crosscheck.nearest import nearest
+from contestlib.engine.crosscheck.nearest import nearest
 from tests.engine.tiny import DFO, A, B, C, dfo, entry, qso, round_robin
 from tests.helpers import column, result
 

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 from contestlib import Contest
-from contestlib.examples import run_examples
+from contestlib.contest.examples import run_examples
+from contestlib.core.resources import SAMPLE_LOGS, bundled_regulations
 from contestlib.regulation import load_regulation
-from contestlib.resources import SAMPLE_LOGS, bundled_regulations
 from tests.regulations.scene import Scene, calls, person
 
 

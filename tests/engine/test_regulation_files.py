@@ -3,10 +3,10 @@ import re
 import pytest
 
 from contestlib import Contest, ContestError, register_rule
-from contestlib.i18n import speaking
+from contestlib.core.i18n import speaking
+from contestlib.core.resources import bundled_regulations
 from contestlib.regulation import load_regulation
 from contestlib.regulation.describe import describe
-from contestlib.resources import bundled_regulations
 from tests.engine.tiny import DFO, A, files, round_robin
 from tests.helpers import column
 

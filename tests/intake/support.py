@@ -3,8 +3,8 @@
 from datetime import UTC, datetime
 from functools import cache
 
+from contestlib.core.records import to_minute
 from contestlib.intake import read_files
-from contestlib.records import to_minute
 from contestlib.regulation import parse_regulation
 
 TEXT = """

@@ -2,9 +2,9 @@ import math
 
 import pytest
 
-from contestlib.i18n import speaking
+from contestlib.core.i18n import speaking
+from contestlib.core.records import NO_TIME, Operator
 from contestlib.intake import parse_operators, read_files
-from contestlib.records import NO_TIME, Operator
 from tests.helpers import log
 from tests.intake.support import codes, exchanges, minute, read, rules
 

@@ -4,10 +4,10 @@ from datetime import datetime, time
 import openpyxl
 import pytest
 
-from contestlib.errors import ContestError
-from contestlib.i18n import speaking
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import speaking
+from contestlib.core.records import Operator
 from contestlib.intake import blank_sheet, normalise, typed_log
-from contestlib.records import Operator
 from tests.intake.support import codes, exchanges, minute, read, rules
 
 VHF = rules("rst serial locator", "2M", "Asia/Yekaterinburg", True)

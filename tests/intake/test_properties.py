@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from contestlib.core.records import to_minute
 from contestlib.intake import blank_sheet, read_files, reading
-from contestlib.records import to_minute
 from tests.helpers import log
 from tests.intake.support import exchanges, read, rules
 from tests.intake.test_other_formats import EDI

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from contestlib.errors import ContestError
+from contestlib.core.errors import ContestError
 from contestlib.intake import limits, read_files, read_path
 from tests.helpers import log
 from tests.intake.support import codes, read, rules

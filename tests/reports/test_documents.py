@@ -2,7 +2,7 @@ import docx
 import pytest
 from pypdf import PdfReader
 
-from contestlib.records import Operator
+from contestlib.core.records import Operator
 from contestlib.reports.as_pdf import as_pdf
 from contestlib.reports.content import Document, Table
 from contestlib.reports.wording import file_stems, public_name

@@ -4,7 +4,7 @@ import math
 import pytest
 
 import contestlib
-from contestlib.resources import bundled_regulations
+from contestlib.core.resources import bundled_regulations
 from contestlib.simulation import simulate
 from tests.helpers import judge, log
 from tests.reports.cup import page, rows, words

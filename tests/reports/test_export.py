@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from contestlib.errors import ContestError
+from contestlib.core.errors import ContestError
 from tests.reports.cup import contents, cup, miscopied, rows, words
 
 

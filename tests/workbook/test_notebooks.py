@@ -4,7 +4,7 @@ import sys
 import papermill
 import pytest
 
-from contestlib.resources import NOTEBOOKS, SAMPLE_LOGS, bundled_regulations
+from contestlib.core.resources import NOTEBOOKS, SAMPLE_LOGS, bundled_regulations
 from tests.helpers import shared
 
 

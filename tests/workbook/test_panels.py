@@ -2,8 +2,8 @@ import ipywidgets as widgets
 import pytest
 
 from contestlib import Contest
+from contestlib.core.resources import SAMPLE_LOGS, bundled_regulations
 from contestlib.reports import charts
-from contestlib.resources import SAMPLE_LOGS, bundled_regulations
 from contestlib.workbook import Workbook
 from tests.engine.tiny import DFO, A, B, D, files, round_robin
 from tests.helpers import column, result

@@ -1,0 +1,52 @@
+"""One log on its own, before it is sent or accepted."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from contestlib.contest.contest import Contest
+from contestlib.core.i18n import Message, _
+from contestlib.core.rulings import MARKS
+from contestlib.core.verdicts import BIT, VERDICTS
+from contestlib.engine.crosscheck.crediting import CODES, CREDIT_WAIVES, OK, credit
+from contestlib.engine.scoring.tally import Tally
+
+SEVERITIES = {"error": Message("error"), "warning": Message("warning"), "info": Message("note")}
+
+
+def check_log(file: Path, regulation: str | Path, start: datetime | str | None) -> Iterator[str]:
+    """Its findings, and its score if every correspondent confirms it."""
+    judgement = Contest.from_logs(file, regulation, start).judgement
+    for finding in judgement.findings:
+        if finding.file:
+            place = f"{finding.file}:{finding.line}" if finding.line else finding.file
+            yield f"{place}: {SEVERITIES[finding.severity]}: {finding.message}"
+    size, checked = len(judgement.lines), judgement.checked
+    trusted = replace(
+        judgement.marks,
+        waived=np.full(size, CREDIT_WAIVES & ~BIT["UNREADABLE"], np.int32),
+        kind=np.full(size, 1 + MARKS.index("credit"), np.int8),
+    )
+    tally = Tally(judgement.tally.worth, credit(checked, trusted), judgement.tally.sanctions)
+    numbers = judgement.intake.lines["line"].to_numpy()[judgement.lines.row]
+    for line in np.flatnonzero(tally.lost_to != OK):
+        verdict = CODES[tally.lost_to[line]]
+        if verdict not in ("UNREADABLE", "X_QSO"):
+            yield f"{judgement.intake.logs[judgement.lines.log[line]].file}:{numbers[line]}: {verdict}: {VERDICTS[verdict]}"
+    for number, (entry, outcome) in enumerate(zip(judgement.entries, tally.outcomes, strict=True)):
+        for fine in tally.sanctions.fines.get(number, ()):
+            title = _("Penalty of {percent:g}%", percent=fine.percent)
+            yield f"{entry.name}: {title} ({fine.clause}): {fine.reason}"
+        if outcome.status.reason:
+            yield f"{entry.name}: {outcome.status.reason}"
+        yield _(
+            "{station}, category {category}. QSO lines: {lines}, counting: {counting}. Claimed score: {score}",
+            station=entry.name,
+            category=", ".join(entry.categories) or "—",
+            lines=outcome.claimed,
+            counting=outcome.confirmed,
+            score=outcome.score,
+        )

@@ -1,0 +1,183 @@
+"""What a contest holds, and how it is judged again after a change."""
+
+from collections.abc import Callable, Iterable
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Concatenate, ParamSpec, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import LANGUAGES, _, current_language, speaking
+from contestlib.core.radio import latin
+from contestlib.core.rulings import Ruling
+from contestlib.engine.entries.entrants import Atlas
+from contestlib.engine.entries.entry import Entry, by_name
+from contestlib.engine.judging import Engine, Judgement
+from contestlib.geography.countries import Countries
+from contestlib.geography.rda import Districts
+from contestlib.intake import read_files, read_path
+from contestlib.regulation import Regulation, parse_regulation
+from contestlib.regulation.loading import read_toml_text
+from contestlib.storage.folder import Folder
+from contestlib.storage.journal import Journal
+from contestlib.storage.settings import Settings
+
+if TYPE_CHECKING:
+    pass
+
+P = ParamSpec("P")
+T = TypeVar("T")
+D = TypeVar("D", bound="State")
+QsoSelection = int | Iterable[int]
+
+
+def in_own_language(method: Callable[Concatenate[D, P], T]) -> Callable[Concatenate[D, P], T]:
+    """Run in the contest's language, with a failure of the disk as a plain message."""
+
+    @wraps(method)
+    def wrapped(self: D, /, *args: P.args, **kwargs: P.kwargs) -> T:
+        with speaking(self._language):
+            try:
+                return method(self, *args, **kwargs)
+            except OSError as error:
+                cause = error.strerror or error
+                raise ContestError(
+                    _("Cannot use {file}: {cause}", file=error.filename or "", cause=cause)
+                ) from error
+
+    return wrapped
+
+
+def choose(name: str, choices: list[str]) -> str:
+    if name not in choices:
+        raise ContestError(
+            _("{name} is unknown; expected one of: {choices}", name=name, choices=", ".join(choices))
+        )
+    return name
+
+
+class State:
+    """The folder, the journal and the judgement that follows from them."""
+
+    def _begin(self, folder: Folder | None, language: str | None) -> None:
+        if language and language not in LANGUAGES:
+            raise ContestError(
+                _("{name} is unknown; expected one of: {choices}", name=language, choices="ru, en")
+            )
+        self._folder = folder
+        self._language = language or None
+        self._source: Path | dict[str, bytes] = folder.logs if folder else {}
+        self._engine: Engine | None = None
+        self._judgement: Judgement | None = None
+        self._tables: dict[tuple[object, str], pd.DataFrame] = {}
+        self._observers: list[Callable[[], None]] = []
+        self._journal = Journal()
+
+    def _adopt(self, settings: Settings, text: str, file: str) -> None:
+        self.regulation: Regulation = settings.applied_to(
+            parse_regulation(text, file, settings.start, settings.readings)
+        )
+        self.settings, self._regulation_text = settings, text
+
+    @property
+    def folder(self) -> Path | None:
+        return self._folder.path if self._folder else None
+
+    @property
+    def language(self) -> str:
+        return self._language or current_language()
+
+    @property
+    def judgement(self) -> Judgement:
+        """The engine's own records, for the panels and documents. Not part of the stable API."""
+        if self._judgement is None:
+            self._judgement = self._judge()
+        return self._judgement
+
+    @in_own_language
+    def _judge(self) -> Judgement:
+        if self._engine is None:
+            source, regulation = self._source, self.regulation
+            intake = (
+                read_path(source, regulation) if isinstance(source, Path) else read_files(source, regulation)
+            )
+            self._engine = Engine(intake, regulation, self._atlas())
+        return self._engine.judge(self._journal.rulings, self.settings.norms, self._journal.findings)
+
+    def _lists(self) -> tuple[bytes, bytes]:
+        paths = (self._folder.country_file, self._folder.rda_list) if self._folder else (None, None)
+        countries, districts = (path.read_bytes() if path and path.exists() else b"" for path in paths)
+        return countries, districts
+
+    def _atlas(self) -> Atlas:
+        countries, districts = self._lists()
+        return Atlas(
+            Countries.from_cty(countries, "cty.dat") if countries else Countries.builtin(),
+            Districts.from_list(districts, "rda.txt") if districts else None,
+        )
+
+    @in_own_language
+    def _table(self, make: Callable[[Judgement], pd.DataFrame]) -> pd.DataFrame:
+        key = make, current_language()
+        if key not in self._tables:
+            self._tables[key] = make(self.judgement)
+        return self._tables[key].copy(deep=False)
+
+    def observe(self, callback: Callable[[], None]) -> None:
+        """Call `callback()` after every change."""
+        self._observers.append(callback)
+
+    def _changed(self, reread: bool = False) -> None:
+        self._judgement, self._tables = None, {}
+        self._engine = None if reread else self._engine
+        for callback in list(self._observers):
+            callback()
+
+    def _enter(self, rulings: list[Ruling]) -> None:
+        self._journal.append(rulings)
+        self._changed()
+
+    @in_own_language
+    def reload(self) -> None:
+        """Read the folder again: new files in `logs/`, and what other notebooks have saved."""
+        if folder := self._folder:
+            settings = folder.read_settings()
+            self._language = self._language or settings.language
+            self._adopt(settings, read_toml_text(folder.regulation), folder.regulation.name)
+            self._journal = Journal(folder.rulings, folder.lock)
+            self._source = folder.logs if folder.logs.exists() else {}
+        self._changed(reread=True)
+
+    def _catch_up(self) -> None:
+        before = self._journal.rulings
+        self._journal.read()
+        if self._journal.rulings != before:
+            self._changed()
+
+    def _saved(self) -> Folder:
+        if self._folder is None:
+            raise ContestError(_("This contest has no folder. Make one with Contest.create."))
+        return self._folder
+
+    def _lines(self, qsos: QsoSelection, both: bool = False) -> list[int]:
+        lines = [int(qsos)] if isinstance(qsos, int | np.integer) else [int(each) for each in qsos]
+        partner = self.judgement.qsos.partner
+        if not lines or not all(0 <= line < len(partner) for line in lines):
+            raise ContestError(_("Choose a QSO from the table first."))
+        partners = [int(partner[line]) for line in lines if both and partner[line] >= 0]
+        return list(dict.fromkeys([*lines, *partners]))
+
+    def _number(self, station: str) -> int:
+        entries = self.judgement.entries
+        numbers = [number for number, entry in enumerate(entries) if entry.name in (station, latin(station))]
+        numbers = numbers or by_name(entries).get(latin(station), [])
+        if not numbers:
+            raise ContestError(_("There is no entry {station}.", station=station))
+        if len(numbers) > 1:
+            choose(station, [entries[number].name for number in numbers])
+        return numbers[0]
+
+    def _entry(self, station: str) -> Entry:
+        return self.judgement.entries[self._number(station)]

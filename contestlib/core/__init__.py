@@ -1,0 +1,1 @@
+"""Plain records, verdicts, rulings and language: what every other package shares."""

@@ -1,0 +1,75 @@
+"""Russian and English text, through the gettext catalogues in `locale/`."""
+
+import locale
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from functools import cache
+from pathlib import Path
+
+import polib
+
+LANGUAGES = ("ru", "en")
+CATALOGUES = Path(__file__).parents[1] / "locale" / "ru"
+
+_chosen: ContextVar[str | None] = ContextVar("language", default=None)
+
+
+def system_language() -> str:
+    """Russian where the system speaks it, else English."""
+    names = (os.environ.get(variable) for variable in ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"))
+    name = next(filter(None, names), None)
+    if name is None:
+        # Windows sets none of the variables, and calls its locale "Russian_Russia".
+        with suppress(ValueError):
+            name = locale.getlocale()[0]
+    return "ru" if (name or "").lower().startswith("ru") else "en"
+
+
+def current_language() -> str:
+    return _chosen.get() or system_language()
+
+
+@contextmanager
+def speaking(language: str | None) -> Iterator[None]:
+    """Render all text inside the block in `language`; None keeps the current one."""
+    token = _chosen.set(language or _chosen.get())
+    try:
+        yield
+    finally:
+        _chosen.reset(token)
+
+
+@cache
+def _russian() -> dict[str, str]:
+    # Read on first use, so that no stale compiled catalogue can exist.
+    catalogues = (polib.pofile(str(path), encoding="utf-8") for path in sorted(CATALOGUES.glob("*.po")))
+    return {each.msgid: each.msgstr for catalogue in catalogues for each in catalogue}
+
+
+def _(text: str, /, **values: object) -> str:
+    """Translate now, and fill the `{placeholders}`."""
+    if text and current_language() == "ru":
+        text = _russian().get(text) or text
+    return text.format(**values) if values else text
+
+
+class Message:
+    """Text that is translated when shown, so that one result serves both languages."""
+
+    def __init__(self, text: str, /, **values: object) -> None:
+        self.text = text
+        self.values = values
+
+    def __str__(self) -> str:
+        return _(self.text, **self.values)
+
+    def __repr__(self) -> str:
+        return f"Message({self.text!r}, **{self.values!r})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Message) and (self.text, self.values) == (other.text, other.values)
+
+    def __hash__(self) -> int:
+        return hash(self.text)

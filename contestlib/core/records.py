@@ -1,0 +1,126 @@
+"""The plain records that every layer shares."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+from typing import TYPE_CHECKING, Any, Literal
+
+from contestlib.core.i18n import Message
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Severity = Literal["error", "warning", "info"]
+
+# Sport ranks, lowest first. NONE is a stated "no rank"; an unstated rank is an empty string.
+RANKS: dict[str, Message] = {
+    "NONE": Message("no rank"),
+    "3Y": Message("youth III"),
+    "2Y": Message("youth II"),
+    "1Y": Message("youth I"),
+    "3": Message("III"),
+    "2": Message("II"),
+    "1": Message("I"),
+    "KMS": Message("CMS"),
+    "MS": Message("MS"),
+    "MSMK": Message("MSIC"),
+    "ZMS": Message("HMS"),
+}
+
+NO_TIME = -(2**40)
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+def rank_level(rank: str) -> int:
+    """A rank's position among `RANKS`; an unstated one equals no rank."""
+    return list(RANKS).index(rank) if rank in RANKS else 0
+
+
+def to_minute(moment: datetime) -> int:
+    """Whole minutes since 1970 UTC, the unit of all QSO times."""
+    return (moment - _EPOCH) // timedelta(minutes=1)
+
+
+def from_minute(minute: int) -> datetime:
+    return _EPOCH + timedelta(minutes=int(minute))
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """A ruling that would settle a finding: a method of `Contest`, and its arguments."""
+
+    action: str
+    arguments: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A problem in the input."""
+
+    code: str
+    severity: Severity
+    message: Message
+    file: str = ""
+    line: int | None = None
+    station: str = ""
+    proposal: Proposal | None = None
+
+
+@dataclass(frozen=True)
+class Operator:
+    """A person named in a log; what the log leaves out is empty."""
+
+    surname: str = ""
+    name: str = ""
+    patronymic: str = ""
+    birth_year: int | None = None
+    rank: str = ""
+    call: str = ""
+    licence: str = ""
+    coach: bool = False
+
+    @property
+    def full_name(self) -> str:
+        return " ".join(filter(None, (self.surname, self.name, self.patronymic)))
+
+
+@dataclass(frozen=True)
+class Log:
+    """One log file as read. Its QSO lines are the `rows` of `Intake.lines`."""
+
+    file: str  # relative, with forward slashes; `mail.zip/R0AA.log` inside an archive or a letter
+    digest: str  # SHA-256 of the log's bytes
+    format: str  # cabrillo, edi, adif or table
+    station: str  # empty when nothing in the file names one
+    rows: range
+    tags: dict[str, list[str]] = field(default_factory=dict)  # under Cabrillo's names, in every format
+    operators: tuple[Operator, ...] = ()  # coaches included
+    listener: bool = False
+    received: datetime | None = None  # the letter's date, in UTC
+    mail_subject: str = ""
+
+    def tag(self, name: str) -> str:
+        return " ".join(self.tags.get(name, ())).strip()
+
+
+@dataclass(frozen=True)
+class Intake:
+    """All logs of a contest as read. `lines` has a row per QSO line, log after log, in file order.
+
+    line                int32     from 1 (the row, in a table)
+    text                str       as written
+    time                int64     minutes since 1970 UTC, or NO_TIME
+    khz                 float64   NaN where the log gives the band only
+    band, mode          category  keys of `radio.BANDS` and `radio.MODE_FAMILIES`
+    call, call2         category  call2: a listener's second station; or the own-call column, where `call` is the own
+    sent_NAME           category  one per exchange field; for a listener, what `call` sent
+    rcvd_NAME           category  one per exchange field; for a listener, what `call2` sent
+    x_qso, unreadable   bool
+
+    Absent values are empty strings, never NaN. Numbers in the exchange have no leading zeros.
+    """
+
+    logs: tuple[Log, ...]
+    lines: pd.DataFrame
+    findings: tuple[Finding, ...]

@@ -1,0 +1,1 @@
+"""From logs, a regulation and rulings to a judgement."""

@@ -1,0 +1,130 @@
+"""What the two lines of each pair disagree in, whose fault that is, and who loses by the regulation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from contestlib.core.columns import Column
+from contestlib.core.records import NO_TIME
+from contestlib.core.verdicts import BIT
+from contestlib.engine.crosscheck.lines import Lines
+from contestlib.engine.crosscheck.systematic import Runs
+from contestlib.regulation import Regulation
+from contestlib.regulation.checks import Mismatch, Systematic
+
+DAY = 24 * 60
+
+
+@dataclass
+class Comparison:
+    """Sets of verdicts are numbers, with the bits of `verdicts.BIT`."""
+
+    failed: Column
+    erred: Column  # CALL and EXCH, where this line is the wrong one
+    offset: Column  # this line's time less its partner's, in minutes
+    miscopied: dict[str, Column]  # by field: what this line received is not what was sent
+    off_clock: Column  # in a systematic run of time errors
+
+
+def compare(lines: Lines, partner: Column, regulation: Regulation) -> Comparison:
+    paired = partner >= 0
+    other = np.where(paired, partner, np.arange(len(lines)))
+
+    def differs(column: Column) -> Column:
+        return (column != column[other]) & (column > 0) & (column[other] > 0)
+
+    timed = (lines.time != NO_TIME) & (lines.time[other] != NO_TIME)
+    offset = np.where(timed, lines.time - lines.time[other], 0)
+    # A frequency outside every band is known, and is not the partner's band.
+    band = np.where((lines.band == 0) & ~np.isnan(lines.khz), 127, lines.band)
+    wrong = {
+        "TIME": np.abs(offset) > regulation.crosscheck.tolerance_minutes,
+        "BAND": differs(band),
+        "MODE": differs(lines.family),
+    }
+    miscopied, unsent = _exchange_errors(lines, other, paired, regulation)
+    systematic, off_clock = _systematic(lines, partner, regulation, offset, wrong, miscopied)
+    erring = {
+        "CALL": paired & (lines.call != lines.station[other]) & (lines.call > 0),
+        "EXCH": np.logical_or.reduce([unsent, *miscopied.values()]),
+    }
+    failed = systematic * np.int32(BIT["SYSTEMATIC"])
+    erred = np.zeros(len(lines), np.int32)
+    for verdict, lost in wrong.items():
+        failed[lost] |= BIT[verdict]
+    for verdict, own in erring.items():
+        failed[own | own[other]] |= BIT[verdict]
+        erred[own] |= BIT[verdict]
+    return Comparison(failed, erred, offset, miscopied, off_clock)
+
+
+def _exchange_errors(
+    lines: Lines, other: Column, paired: Column, regulation: Regulation
+) -> tuple[dict[str, Column], Column]:
+    """Which fields each line miscopied, and which lines lack a part of what they sent."""
+    miscopied = {}
+    unsent = np.zeros(len(lines), bool)
+    for field in regulation.exchange.fields:
+        if field.compare == "never":
+            continue
+        copy, original = lines.rcvd[field.name], lines.sent[field.name][other]
+        miscopied[field.name] = paired & (copy != original) & (copy > 0) & (original > 0)
+        if field.compare == "always" and field.kind != "rst":
+            # What a damaged line has lost is held against nobody.
+            sound = paired & ~lines.unreadable
+            miscopied[field.name] |= sound & (copy == 0)
+            unsent |= sound & (lines.sent[field.name] == 0)
+    return miscopied, unsent
+
+
+def _systematic(
+    lines: Lines,
+    partner: Column,
+    regulation: Regulation,
+    offset: Column,
+    wrong: dict[str, Column],
+    miscopied: dict[str, Column],
+) -> tuple[Column, Column]:
+    """The lines in systematic runs, and those of them with a wrong time. Their errors leave both lines."""
+    systematic, off_clock = np.zeros(len(lines), bool), np.zeros(len(lines), bool)
+    rule = regulation.rule(Systematic)
+    if rule is None:
+        return systematic, off_clock
+    runs = Runs(lines, partner, rule.in_a_row, rule.partners)
+    tolerance = regulation.crosscheck.tolerance_minutes
+    of_date = np.abs(offset) >= DAY - tolerance
+    covered = (of_date & ("date" in rule.errors)) | (~of_date & ("time" in rule.errors))
+    for run in list(runs.of_time(wrong["TIME"] & covered, offset, tolerance)):
+        systematic[run] = off_clock[run] = True
+        wrong["TIME"][run] = wrong["TIME"][partner[run]] = False
+    for run in list(runs.of_error(wrong["BAND"], lines.band)) if "band" in rule.errors else []:
+        systematic[run] = True
+        wrong["BAND"][run] = wrong["BAND"][partner[run]] = False
+    for name in miscopied.keys() & set(rule.fields):
+        copy = lines.rcvd[name][partner]
+        for run in list(runs.of_error(miscopied[name][partner] & (copy > 0), lines.sent[name], copy)):
+            systematic[run] = True
+            miscopied[name][partner[run]] = False
+    return systematic, off_clock
+
+
+def excuse(comparison: Comparison, single_band: Column, regulation: Regulation) -> tuple[Column, Column]:
+    """The failures that the regulation credits all the same, and the points then given (-1: the usual)."""
+    failed = comparison.failed
+    excused = np.zeros_like(failed)
+    reduced = np.full(len(failed), -1, np.int32)
+    systematic = regulation.rule(Systematic)
+    if systematic and systematic.credited:
+        excused |= failed & BIT["SYSTEMATIC"]
+    for rule in regulation.rules(Mismatch):
+        for verdict in rule.verdicts:
+            fails = (failed & BIT[verdict]) > 0
+            loses = fails
+            if rule.loses == "neither":
+                loses = fails & single_band & rule.single_band_loses
+            elif rule.loses == "erring" and verdict in ("CALL", "EXCH"):
+                loses = (comparison.erred & BIT[verdict]) > 0
+            if rule.points is not None:
+                reduced[loses] = rule.points
+            excused[fails if rule.points is not None else fails & ~loses] |= BIT[verdict]
+    return excused, reduced

@@ -1,0 +1,122 @@
+"""The QSO lines of the logs in use, as columns of numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from contestlib.core.columns import Column, expand, group_ids, look_up
+from contestlib.core.radio import BANDS, MODE_FAMILIES
+from contestlib.core.records import Intake
+from contestlib.engine.entries.entry import Entry
+from contestlib.regulation import Regulation
+
+BAND_NAMES = ["", *BANDS]
+MODE_NAMES = ["", *MODE_FAMILIES]
+
+
+class Words:
+    """Texts by number, in alphabetical order so that no result depends on the order of files. 0 is absent."""
+
+    def __init__(self, texts: Iterable[str]) -> None:
+        self.texts = sorted({"", *texts})
+        self.ids = {text: number for number, text in enumerate(self.texts)}
+
+    def __getitem__(self, number: int) -> str:
+        return self.texts[number]
+
+    def __len__(self) -> int:
+        return len(self.texts)
+
+    @cached_property
+    def numbers(self) -> Column:
+        """Each text as a number; -1 where it is none."""
+        return np.array([int(text) if text.isdecimal() and len(text) < 10 else -1 for text in self.texts])
+
+
+@dataclass
+class Lines:
+    """Entry after entry, each in file order. A position in these columns is called a line."""
+
+    row: Column  # in `Intake.lines`
+    entry: Column
+    log: Column
+    station: Column
+    call: Column
+    call2: Column
+    time: Column
+    khz: Column
+    band: Column
+    mode: Column
+    sent: dict[str, Column]
+    rcvd: dict[str, Column]
+    x_qso: Column
+    unreadable: Column
+    listening: Column
+    calls: Words
+    values: dict[str, Words]
+    bounds: Column  # entry n has the lines from bounds[n] to bounds[n + 1]
+
+    def __len__(self) -> int:
+        return len(self.row)
+
+    def of(self, entry: int) -> slice:
+        return slice(int(self.bounds[entry]), int(self.bounds[entry + 1]))
+
+    @cached_property
+    def family(self) -> Column:
+        families = (MODE_NAMES.index(MODE_FAMILIES.get(mode, "")) for mode in MODE_NAMES)
+        return look_up(families, self.mode, np.int8)
+
+    def exchanges(self, names: list[str]) -> tuple[Column, Column]:
+        """What was sent and what was received in these fields, each as one id; -1 where a part is absent."""
+        if not names:
+            return np.zeros(len(self), np.int64), np.zeros(len(self), np.int64)
+        parts = [np.concatenate([self.sent[name], self.rcvd[name]]) for name in names]
+        ids = np.where(np.logical_and.reduce([part > 0 for part in parts]), group_ids(*parts), -1)
+        return ids[: len(self)], ids[len(self) :]
+
+
+def gather(intake: Intake, entries: list[Entry], regulation: Regulation, extra: set[str]) -> Lines:
+    """The entries' lines; `extra` are texts that the judge's corrections will need."""
+    files = [(number, log) for number, entry in enumerate(entries) for log in entry.log_numbers]
+    owners, logs = np.array(files, np.int32).reshape(-1, 2).T
+    ranges = [intake.logs[log].rows for log in logs]
+    file, row = expand(np.array([each.start for each in ranges], int), np.array(list(map(len, ranges)), int))
+    entry = owners[file]
+    table = intake.lines
+
+    def known(*names: str) -> list[str]:
+        return [text for name in names for text in table[name].cat.categories.tolist()]
+
+    def coded(name: str, ids: dict[str, int], dtype: type = np.int32) -> Column:
+        column: pd.Series = table[name]
+        return look_up((ids[text] for text in known(name)), column.cat.codes.to_numpy()[row], dtype)
+
+    calls = Words([*known("call", "call2"), *(each.station for each in entries), *extra])
+    fields = [field.name for field in regulation.exchange.fields]
+    values = {name: Words([*known(f"sent_{name}", f"rcvd_{name}"), *extra]) for name in fields}
+    return Lines(
+        row=row,
+        entry=entry,
+        log=logs[file],
+        station=look_up((calls.ids[each.station] for each in entries), entry, np.int32),
+        call=coded("call", calls.ids),
+        call2=coded("call2", calls.ids),
+        time=table["time"].to_numpy()[row],
+        khz=table["khz"].to_numpy()[row],
+        band=coded("band", {name: number for number, name in enumerate(BAND_NAMES)}, np.int8),
+        mode=coded("mode", {name: number for number, name in enumerate(MODE_NAMES)}, np.int8),
+        sent={name: coded(f"sent_{name}", values[name].ids) for name in fields},
+        rcvd={name: coded(f"rcvd_{name}", values[name].ids) for name in fields},
+        x_qso=table["x_qso"].to_numpy()[row],
+        unreadable=table["unreadable"].to_numpy()[row],
+        listening=look_up((each.listener for each in entries), entry, bool),
+        calls=calls,
+        values=values,
+        bounds=np.searchsorted(entry, np.arange(len(entries) + 1)),
+    )

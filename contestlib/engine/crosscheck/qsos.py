@@ -1,0 +1,122 @@
+"""What each line is a QSO of, once its partner is known."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from contestlib.core.columns import Column, look_up, order_by
+from contestlib.core.records import NO_TIME
+from contestlib.engine.crosscheck.comparing import Comparison
+from contestlib.engine.crosscheck.lines import BAND_NAMES, MODE_NAMES, Lines, Words
+from contestlib.engine.crosscheck.tours import tours_of
+from contestlib.engine.entries.entry import Entry
+from contestlib.geography.countries import RUSSIA, Countries
+from contestlib.geography.subjects import SUBJECTS, subject_of_call, subject_of_code
+from contestlib.regulation import Regulation
+
+SUBJECT_CODES = Words(SUBJECTS)
+
+
+def as_times(minutes: Column) -> pd.DatetimeIndex:
+    moments = np.where(minutes == NO_TIME, np.datetime64("NaT", "m"), minutes.astype("datetime64[m]"))
+    return pd.DatetimeIndex(moments.astype("datetime64[s]")).tz_localize("UTC")
+
+
+def as_texts(ids: Column, texts: list[str]) -> Any:
+    return pd.Categorical.from_codes(
+        ids, dtype=pd.CategoricalDtype(pd.Index(texts, dtype="str")), validate=False
+    )
+
+
+@dataclass
+class Qsos:
+    """A miscopied call or field is replaced by the partner's own here: if the line counts, it counts as that."""
+
+    lines: Lines
+    partner: Column
+    comparison: Comparison
+    entries: list[Entry]
+    regulation: Regulation
+    countries: Countries
+
+    def __post_init__(self) -> None:
+        lines = self.lines
+        self.paired = self.partner >= 0
+        self.other = other = np.where(self.paired, self.partner, np.arange(len(lines)))
+        self.worked = np.where(self.paired, lines.station[other], lines.call)
+        self.band = np.where((lines.band == 0) & lines.unreadable, lines.band[other], lines.band)
+        self.mode = np.where(lines.family == 0, lines.family[other], lines.family)
+        self.time = np.where(self.comparison.off_clock, lines.time[other], lines.time)
+        self.by_time = order_by(lines.entry, self.time)
+        tour, self.inside = tours_of(lines, self.time, self.by_time, self.regulation)
+        self.tour = np.where(~self.inside & self.inside[other], tour[other], tour)
+
+    def scope(self, per: tuple[str, ...]) -> list[Column]:
+        return [getattr(self, name) for name in per]
+
+    def of_entry(self, values: list[bool]) -> Column:
+        return look_up(values, self.lines.entry, bool)
+
+    def received(self, field: str) -> Column:
+        copy, original = self.lines.rcvd[field], self.lines.sent[field][self.other]
+        wrong = self.comparison.miscopied.get(field, False) | (self.paired & (copy == 0))
+        return np.where(wrong & (original > 0), original, copy)
+
+    @cached_property
+    def senders(self) -> dict[int, Entry]:
+        """The entries of transmitting stations, by the number of their call."""
+        return {self.lines.calls.ids[entry.station]: entry for entry in self.entries if not entry.listener}
+
+    @cached_property
+    def has_log(self) -> Column:
+        """By the number of a call."""
+        return np.isin(np.arange(len(self.lines.calls)), list(self.senders))
+
+    @cached_property
+    def country_names(self) -> list[str]:
+        """By the number of a call."""
+        return [
+            self.senders[number].country if number in self.senders else self.countries.country_of(call)
+            for number, call in enumerate(self.lines.calls.texts)
+        ]
+
+    @cached_property
+    def foreign(self) -> Column:
+        return look_up((name not in (RUSSIA, "") for name in self.country_names), self.worked, bool)
+
+    @cached_property
+    def subject(self) -> Column:
+        """The correspondent's subject, as a number in `SUBJECT_CODES`."""
+        codes = (
+            self.senders[number].subject if number in self.senders else subject_of_call(call)
+            for number, call in enumerate(self.lines.calls.texts)
+        )
+        subject = look_up((SUBJECT_CODES.ids[code] for code in codes), self.worked, np.int16)
+        if field := self.regulation.exchange.named("district"):
+            codes = (subject_of_code(district) for district in self.lines.values[field].texts)
+            told = look_up((SUBJECT_CODES.ids[code] for code in codes), self.lines.rcvd[field], np.int16)
+            subject = np.where(~self.has_log[self.worked] & ~self.foreign & (told > 0), told, subject)
+        return subject
+
+    def table(self) -> pd.DataFrame:
+        """What a function registered in Python is given."""
+        lines = self.lines
+        columns = {
+            "station": as_texts(lines.station, lines.calls.texts),
+            "time": as_times(self.time),
+            "tour": self.tour,
+            "khz": lines.khz,
+            "band": as_texts(self.band, BAND_NAMES),
+            "mode": as_texts(self.mode, MODE_NAMES),
+            "call": as_texts(self.worked, lines.calls.texts),
+            "subject": as_texts(self.subject, SUBJECT_CODES.texts),
+            "country": look_up(self.country_names, self.worked, object),
+        }
+        for name, words in lines.values.items():
+            columns[f"sent_{name}"] = as_texts(lines.sent[name], words.texts)
+            columns[f"rcvd_{name}"] = as_texts(self.received(name), words.texts)
+        table = pd.DataFrame(columns)
+        return table.astype(dict.fromkeys(table.select_dtypes("category"), "str"))

@@ -1,0 +1,64 @@
+"""An entry: one station's part in the contest."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from contestlib.core.i18n import Message
+from contestlib.core.records import Finding, Log, Operator, Proposal, Severity
+
+
+@dataclass
+class Entry:
+    station: str
+    part: str  # tells two entries of one call apart: a category's id, or SWL
+    log_numbers: tuple[int, ...]  # into `Intake.logs`
+    logs: tuple[Log, ...]
+    received: datetime | None = None
+    name: str = ""  # the call, with `part` where the call has two entries
+    operators: tuple[Operator, ...] = ()
+    coaches: tuple[Operator, ...] = ()
+    sent: dict[str, str] = field(default_factory=dict)  # the commonest value of each sent field
+    country: str = ""
+    foreign: bool = False
+    subject: str = ""
+    federal_district: str = ""
+    municipality: str = ""
+    age: int | None = None  # of the oldest operator
+    # As declared.
+    kind: str = ""  # single, multi or listener
+    power: str = "HIGH"
+    bands: frozenset[str] = frozenset()
+    overlays: frozenset[str] = frozenset()
+    categories: tuple[str, ...] = ()  # the main one first
+    check_reason: Message | None = None  # set in a check log
+    check_clause: str = ""
+
+    @property
+    def listener(self) -> bool:
+        return self.logs[0].listener
+
+    @property
+    def file(self) -> str:
+        return self.logs[0].file
+
+    def tag(self, name: str) -> str:
+        return next(filter(None, (log.tag(name) for log in self.logs)), "")
+
+    def answers_to(self) -> set[str]:
+        """The names that a ruling may know this entry by."""
+        calls = {self.station, *(log.station for log in self.logs)} - {""}
+        return calls | {f"{call} {self.part}" for call in calls if self.part}
+
+    def finding(
+        self, code: str, severity: Severity, message: Message, proposal: Proposal | None = None
+    ) -> Finding:
+        return Finding(code, severity, message, self.file, None, self.station, proposal)
+
+
+def by_name(entries: list[Entry]) -> dict[str, list[int]]:
+    """Entries' numbers under every name that they answer to."""
+    numbers: dict[str, list[int]] = {}
+    for number, entry in enumerate(entries):
+        for name in entry.answers_to():
+            numbers.setdefault(name, []).append(number)
+    return numbers

@@ -1,0 +1,98 @@
+"""What a log's header declares about its category."""
+
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+
+from contestlib.core.radio import BANDS, latin
+from contestlib.core.records import Log
+from contestlib.regulation import Regulation
+from contestlib.regulation.standings import Category
+
+_KINDS = {
+    "multi": r"MULTI(?: ?(?:OP|ONE|TWO|SINGLE|MULTI)\w*)?|MO|MOST|MOAB|MOMB|MOSB",
+    "single": r"SINGLE(?: ?OP\w*)?|SO|SOAB|SOSB|SOMB",
+}
+_POWERS = {"QRP": "QRP", "LOW": "LOW", "LP": "LOW", "HIGH": "HIGH", "HP": "HIGH"}
+_CHECK_LOG = re.compile(rf" (?:CHECK ?(?:LOG)?|{latin('КОНТРОЛ')}\w*) ")
+_CLASS_TAGS = ("CATEGORY-OPERATOR", "CATEGORY")
+
+
+@lru_cache(maxsize=4096)
+def words(text: str) -> str:
+    """Text as words between single spaces, so that `soab_lp` and `SOAB-LP` are one name."""
+    return " " + " ".join(re.findall(r"[^\W_]+", latin(text))) + " "
+
+
+class Header:
+    def __init__(self, logs: Iterable[Log], regulation: Regulation) -> None:
+        self._logs = tuple(logs)
+        self._regulation = regulation
+
+    def _texts(self, *tags: str) -> list[str]:
+        return [words(text) for tag in tags for log in self._logs for text in log.tags.get(tag, ())]
+
+    @property
+    def check_log(self) -> bool:
+        return any(_CHECK_LOG.search(text) for text in self._texts(*_CLASS_TAGS))
+
+    @property
+    def kind(self) -> str:
+        for text in self._texts(*_CLASS_TAGS):
+            for kind, pattern in _KINDS.items():
+                if re.search(f" (?:{pattern}) ", text):
+                    return kind
+        return ""
+
+    @property
+    def power(self) -> str:
+        said = "".join(self._texts("CATEGORY-POWER", *_CLASS_TAGS)).split()
+        return next((_POWERS[word] for word in said if word in _POWERS), "")
+
+    @property
+    def bands(self) -> frozenset[str]:
+        """The contest's bands that it names; none when it says ALL or nothing."""
+        bare = "".join(self._texts("CATEGORY-BAND")).split()
+        said = {*bare, *(f"{word}M" for word in bare), *"".join(self._texts("CATEGORY")).split()}
+        return frozenset(said & BANDS.keys() & set(self._regulation.air.bands))
+
+    @property
+    def unknown_power(self) -> str:
+        """CATEGORY-POWER as typed, where it says something else than HIGH, LOW or QRP."""
+        return "" if self.power else " ".join(log.tag("CATEGORY-POWER") for log in self._logs).strip()
+
+    @property
+    def overlays(self) -> frozenset[str]:
+        texts = self._texts("CATEGORY-OVERLAY", *_CLASS_TAGS)
+        known = (category.when.overlay for category in self._regulation.categories)
+        return frozenset(name for name in known if name and any(words(name) in text for text in texts))
+
+    @property
+    def named(self) -> list[Category]:
+        """The categories that it names; failing that, those that the letter's subject names."""
+        in_header = self._named_in(self._texts(*_CLASS_TAGS, "CATEGORY-OVERLAY"))
+        return in_header or self._named_in([words(log.mail_subject) for log in self._logs])
+
+    def _named_in(self, texts: list[str]) -> list[Category]:
+        named: list[Category] = []
+        for text in texts:
+            hits = [
+                (words(name), category)
+                for category in self._regulation.categories
+                for name in (category.id, *category.aliases)
+                if words(name) in text
+            ]
+            # SOAB-LP is not SOAB as well.
+            longer = {name for name, _category in hits}
+            named += [each for name, each in hits if not any(name in other for other in longer - {name})]
+        return named
+
+    @property
+    def separate_category(self) -> str:
+        """The category that makes this log an entry of its own, if any."""
+        separate = [category for category in self._regulation.categories if category.separate_entry]
+        named = self.named if separate else []
+        for category in separate:
+            if category in named or (category.when.bands and set(category.when.bands) == self.bands):
+                return category.id
+        return ""

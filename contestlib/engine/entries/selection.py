@@ -1,0 +1,194 @@
+"""Which of the files received count, and which of them make one entry."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from contestlib.core.columns import Column, most_common
+from contestlib.core.i18n import Message
+from contestlib.core.records import NO_TIME, Finding, Intake, Log, Proposal, Severity
+from contestlib.core.rulings import Ruling, of_kind, stale
+from contestlib.engine.entries.entry import Entry
+from contestlib.engine.entries.header import Header
+from contestlib.regulation import Regulation
+
+USES: dict[str, Message] = {
+    "used": Message("in use"),
+    "copy": Message("identical copy"),
+    "superseded": Message("replaced by another log"),
+    "refused": Message("refused as late"),
+    "set_aside": Message("set aside by the judge"),
+    "no_call": Message("names no station"),
+}
+
+
+@dataclass
+class Received:
+    """A log file, with what the judge has said of it."""
+
+    number: int
+    log: Log
+    station: str
+    received: datetime | None
+    category: str | None = None
+    chosen: int = 0  # the later the judge chose it, the higher
+    use: str = "used"
+
+    def drop(self, use: str, severity: Severity, why: Message, proposal: Proposal | None = None) -> Finding:
+        self.use = use
+        return Finding(f"log_{use}", severity, why, self.log.file, None, self.station, proposal)
+
+
+def select(
+    intake: Intake, regulation: Regulation, rulings: Sequence[Ruling], findings: list[Finding]
+) -> tuple[list[Entry], list[Received]]:
+    """The entries in order of their calls, and every file with what became of it."""
+    files = [Received(number, log, log.station, log.received) for number, log in enumerate(intake.logs)]
+    _apply_rulings(files, rulings, findings)
+    _drop_copies(files, findings)
+    groups: dict[tuple[str, str], list[Received]] = defaultdict(list)
+    for file in files:
+        if file.use == "used" and not file.station:
+            file.use = "no_call"
+        if file.use == "used" and not _refused(file, regulation, findings):
+            groups[file.station, _part(file, regulation)].append(file)
+    entries = [
+        _entry(station, part, _counting(group, intake, regulation, findings), intake)
+        for (station, part), group in sorted(groups.items())
+    ]
+    parts = defaultdict(list)
+    for entry in entries:
+        parts[entry.station].append(entry.part)
+    for entry in entries:
+        shared = len(parts[entry.station]) > 1
+        entry.name = f"{entry.station} {entry.part}".strip() if shared else entry.station
+        if shared and not entry.part and set(parts[entry.station]) != {"", "SWL"}:
+            message = Message(
+                "This call has logs in categories that exclude each other. Set one of them aside."
+            )
+            findings.append(entry.finding("several_entries", "error", message))
+    return entries, files
+
+
+def _apply_rulings(files: list[Received], rulings: Sequence[Ruling], findings: list[Finding]) -> None:
+    by_digest = defaultdict(list)
+    for file in files:
+        by_digest[file.log.digest].append(file)
+    for position, ruling in enumerate(of_kind(rulings, "log", "rename"), 1):
+        if ruling.kind == "rename":
+            targets = [file for file in files if file.station == ruling.station]
+        else:
+            targets = [file for digest in ruling.digests or () for file in by_digest[digest]]
+        if not targets:
+            findings.append(stale(ruling, ruling.file or ruling.station))
+        for file in targets:
+            file.station = ruling.call or file.station
+            file.received = ruling.received or file.received
+            file.category = ruling.category or file.category
+            if ruling.use is not None:
+                file.use, file.chosen = ("used", position) if ruling.use else ("set_aside", 0)
+
+
+def _drop_copies(files: list[Received], findings: list[Finding]) -> None:
+    kept: dict[tuple[str, str], Received] = {}
+    # The earliest copy stays: sending the same log again must not make it late.
+    for file in sorted(files, key=lambda each: each.received.timestamp() if each.received else -np.inf):
+        first = kept.setdefault((file.log.digest, file.station), file)
+        if first is not file and file.use == "used":
+            message = Message("An identical copy of {file}; ignored.", file=first.log.file)
+            findings.append(file.drop("copy", "info", message))
+
+
+def _refused(file: Received, regulation: Regulation, findings: list[Finding]) -> bool:
+    days = regulation.logs.accepted_days
+    if file.chosen or days is None or not file.received or file.received <= regulation.period.day_after(days):
+        return False
+    message = Message(
+        "Received on {day} UTC, after the last day for logs ({clause}); it counts as not sent.",
+        day=f"{file.received:%Y-%m-%d %H:%M}",
+        clause=regulation.logs.clause,
+    )
+    findings.append(file.drop("refused", "warning", message))
+    return True
+
+
+def _part(file: Received, regulation: Regulation) -> str:
+    if file.log.listener:
+        return "SWL"
+    if file.category:
+        separate = (category.id for category in regulation.categories if category.separate_entry)
+        return file.category if file.category in separate else ""
+    return Header([file.log], regulation).separate_category
+
+
+def _counting(
+    group: list[Received], intake: Intake, regulation: Regulation, findings: list[Finding]
+) -> list[Received]:
+    """Of one entry's files the best for each band or tour, or the one best."""
+    if len(group) == 1:
+        return group
+    dated = all(file.received for file in group)
+
+    def preference(file: Received) -> tuple[int, float, int, str]:
+        when = file.received.timestamp() if dated and file.received else 0
+        return -file.chosen, -when, -len(file.log.rows), file.log.digest
+
+    kept: list[tuple[Received, set[int] | None]] = []
+    for file in sorted(group, key=preference):
+        share = _share(file.log, intake, regulation)
+        rival = next((other for other, its in kept if share is None or its is None or share & its), None)
+        if rival is None:
+            kept.append((file, share))
+            continue
+        if rival.chosen:
+            why = Message("the judge chose it")
+        elif dated and rival.received != file.received:
+            why = Message("it was received later")
+        elif len(rival.log.rows) != len(file.log.rows):
+            why = Message("it has more QSO lines, and which came later is unknown")
+        else:
+            why = Message("nothing tells them apart but the checksum")
+        message = Message(
+            "This call sent another log. {file} counts, because {why}.", file=rival.log.file, why=why
+        )
+        proposal = None if rival.chosen else Proposal("set_log", {"file": file.log.file, "use": True})
+        findings.append(file.drop("superseded", "warning", message, proposal))
+    return [file for file, _share_of in kept]
+
+
+def _share(log: Log, intake: Intake, regulation: Regulation) -> set[int] | None:
+    """The bands or tours that a file is the log of; None when it stands for the whole entry."""
+    lines = intake.lines.iloc[log.rows.start : log.rows.stop]
+    if regulation.logs.file_per == "tour" and (log.format != "edi" or len(regulation.air.bands) == 1):
+        starts = [start for start, _end in regulation.period.spans]
+        shares: Column = np.searchsorted(starts, lines["time"].to_numpy(), side="right")
+    elif regulation.logs.file_per == "band" or log.format == "edi":
+        shares = lines["band"].cat.codes.to_numpy()
+    else:
+        return None
+    if not len(shares):
+        return set()
+    # A stray line in the next tour or on a mistyped band does not make the file a log of that one.
+    counts = np.bincount(shares)
+    return {most_common(shares), *np.flatnonzero((counts > 2) & (counts * 4 > counts.max())).tolist()}
+
+
+def _entry(station: str, part: str, files: list[Received], intake: Intake) -> Entry:
+    if len(files) > 1:
+        times = intake.lines["time"].to_numpy()
+
+        def begins(file: Received) -> tuple[int, str]:
+            own = times[file.log.rows.start : file.log.rows.stop]
+            return int(own[own != NO_TIME].min(initial=-NO_TIME)), file.log.digest
+
+        files = sorted(files, key=begins)
+    return Entry(
+        station,
+        part,
+        tuple(file.number for file in files),
+        tuple(file.log for file in files),
+        received=max((file.received for file in files if file.received), default=None),
+    )

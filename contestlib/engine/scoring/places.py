@@ -1,0 +1,98 @@
+"""Places in each category and each special list."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from contestlib.engine.entries.categories import fits
+from contestlib.engine.entries.entry import Entry
+from contestlib.engine.scoring.tally import Outcome
+from contestlib.regulation import Regulation
+from contestlib.regulation.standings import Award
+
+Who = TypeVar("Who")
+Merit = tuple[int, float]
+
+
+def merit(outcome: Outcome, regulation: Regulation) -> Merit:
+    """The higher, the better."""
+    by_ratio = regulation.standings.tie_break == "ratio" and outcome.claimed
+    return outcome.score, outcome.confirmed / outcome.claimed if by_ratio else 0.0
+
+
+def rank(merits: Mapping[Who, Any], first: int = 1) -> dict[Who, int]:
+    """Best first; equals share a place (1, 1, 3)."""
+    places: dict[Who, int] = {}
+    place, last = first, None
+    for position, who in enumerate(sorted(merits, key=merits.__getitem__, reverse=True), first):
+        if merits[who] != last:
+            place, last = position, merits[who]
+        places[who] = place
+    return places
+
+
+@dataclass(frozen=True, eq=False)
+class Ladder:
+    """Entries that are ranked against each other."""
+
+    category: str  # empty in a list over several
+    members: tuple[int, ...]
+    least: int  # scored entries needed for places
+    demoted: frozenset[int] = frozenset()  # gave no recording
+    below: int = 0  # the place that they drop below
+
+    def order(self, merits: Mapping[int, Merit]) -> dict[int, int]:
+        """The scored members' positions, whether or not there are enough of them for places."""
+        own = {member: merits[member] for member in self.members if member in merits}
+        if not self.demoted:
+            return rank(own)
+        recorded = rank({member: each for member, each in own.items() if member not in self.demoted})
+        top = {member: place for member, place in recorded.items() if place <= self.below}
+        rest = {member: each for member, each in own.items() if member not in top}
+        return top | rank(rest, max(len(top), self.below) + 1)
+
+
+class Ladders:
+    def __init__(
+        self, entries: Sequence[Entry], regulation: Regulation, no_recording: Collection[int]
+    ) -> None:
+        self._entries, self._regulation, self._no_recording = entries, regulation, no_recording
+        self.of_category = {
+            category.id: self._ladder(
+                [category.id],
+                (category.min_entries or regulation.standings.min_entries)
+                if category.places
+                else len(entries) + 1,
+            )
+            for category in regulation.categories
+        }
+        self.of_award = {
+            award.id: self._of_award(award) for award in regulation.awards if award.to in ("places", "placed")
+        }
+
+    def _of_award(self, award: Award) -> list[Ladder]:
+        categories = list(award.categories or self.of_category)
+        if award.together:
+            return [self._ladder(categories, 1, award)]
+        return [
+            self._ladder([name], 1, award) if award.when else self.of_category[name] for name in categories
+        ]
+
+    def _ladder(self, categories: list[str], least: int, award: Award | None = None) -> Ladder:
+        members = tuple(
+            number
+            for number, entry in enumerate(self._entries)
+            if not set(categories).isdisjoint(entry.categories)
+            and not (award and award.when and not fits(entry, award.when))
+        )
+        name, rule = categories[0] if len(categories) == 1 else "", self._regulation.recording
+        if rule is None or set(categories).isdisjoint(rule.categories):
+            return Ladder(name, members, least)
+        return Ladder(
+            name, members, least, frozenset(self._no_recording).intersection(members), rule.below_place
+        )
+
+    @property
+    def all(self) -> list[Ladder]:
+        lists = (ladder for ladders in self.of_award.values() for ladder in ladders)
+        return list(dict.fromkeys([*self.of_category.values(), *lists]))

@@ -1,0 +1,1 @@
+"""The contest folder on disk: its settings and its journal."""
