@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import TYPE_CHECKING, Any, Literal
@@ -28,6 +29,7 @@ RANKS: dict[str, Message] = {
     "ZMS": Message("HMS"),
 }
 
+EMAIL = re.compile(r"[\w.+-]{1,64}@[\w-]{1,63}(?:\.[\w-]{1,63})+")
 NO_TIME = -(2**40)
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
@@ -97,11 +99,21 @@ class Log:
     tags: dict[str, list[str]] = field(default_factory=dict)  # under Cabrillo's names, in every format
     operators: tuple[Operator, ...] = ()  # coaches included
     listener: bool = False
-    received: datetime | None = None  # the letter's date, in UTC
+    received: datetime | None = None  # when the receiving server took its letter, else the letter's date; UTC
+    other_dates: tuple[datetime, ...] = ()  # the letter's own date, and those of letters that forwarded it
     mail_subject: str = ""
+    sender: str = ""  # the address that its letter came from
+    quoted: bool = False  # only quoted in a letter's text, as a reply quotes the letter before it
+    unplaced: tuple[str, ...] = ()  # words among the people that are no part of anyone; never published
 
     def tag(self, name: str) -> str:
         return " ".join(self.tags.get(name, ())).strip()
+
+    @property
+    def email(self) -> str:
+        """Where to write to the entrant: the letter's sender, else the address in the header."""
+        found = EMAIL.search(f"{self.sender} {self.tag('EMAIL')}")
+        return found[0] if found else ""
 
 
 @dataclass(frozen=True)
