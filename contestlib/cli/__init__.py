@@ -9,6 +9,7 @@ from typing import NoReturn
 import contestlib
 from contestlib.cli import judging, opening
 from contestlib.cli.commands import Commands
+from contestlib.core.command import command
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import LANGUAGES, _, speaking
 from contestlib.core.i18n import current_language as current_language
@@ -43,7 +44,11 @@ class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(
             2,
-            _("The command is not right ({cause}). See: {program} --help", cause=message, program=self.prog)
+            _(
+                "The command is not right ({cause}). See: {program} --help",
+                cause=message,
+                program=command(*self.prog.split()[1:]),
+            )
             + "\n",
         )
 

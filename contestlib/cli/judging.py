@@ -65,7 +65,7 @@ def _judge(arguments: Arguments) -> None:
             "Entries: {entries}. QSO lines: {lines}, credited: {credited}. Findings: {findings}. Results are in {out}",
             entries=len(judgement.entries),
             lines=len(judgement.lines),
-            credited=judgement.tally.credit.credited.sum(),
+            credited=judgement.credit.credited.sum(),
             findings=len(judgement.findings),
             out=arguments.out or folder / "out",
         )

@@ -8,12 +8,13 @@ import numpy as np
 from pydantic import ValidationError
 
 from contestlib.contest.state import QsoSelection, State, choose, in_own_language
+from contestlib.core import rulings
 from contestlib.core.dates import as_utc
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _
 from contestlib.core.records import NO_TIME
 from contestlib.core.rulings import Ruling
-from contestlib.engine.crosscheck.crediting import CODES, OK
+from contestlib.core.verdicts import OK, VERDICT_NAMES
 from contestlib.geography.subjects import subject_of_code
 from contestlib.intake import normalise, parse_operators
 from contestlib.regulation.loading import explain_errors
@@ -35,14 +36,14 @@ class Decisions(State):
         lines = [line for line in self._lines(qsos, both) if not judgement.lines.x_qso[line]]
         if not lines:
             raise ContestError(_("A QSO that the entrant withdrew cannot be credited."))
-        lost_to = judgement.tally.lost_to
+        lost_to = judgement.credit.lost_to
         names = [
             judgement.names.name(line).model_copy(
-                update={"waives": None if lost_to[line] == OK else CODES[lost_to[line]]}
+                update={"waives": None if lost_to[line] == OK else VERDICT_NAMES[lost_to[line]]}
             )
             for line in lines
         ]
-        return self._rule("credit", why, station=names[0].station, qsos=names)
+        return self._rule(rulings.CreditQso, why, station=names[0].station, qsos=names)
 
     @in_own_language
     def void(
@@ -50,12 +51,12 @@ class Decisions(State):
     ) -> str:
         """`not_recorded` strikes QSOs that are missing from an audio recording, in that station's log only."""
         lines = self._lines(qsos, both and not not_recorded)
-        return self._on_lines("void", lines, why, not_recorded=not_recorded or None)
+        return self._on_lines(rulings.VoidQso, lines, why, not_recorded=not_recorded or None)
 
     @in_own_language
     def confirm(self, qsos: QsoSelection, both: bool = True, **why: Unpack[Why]) -> str:
         """Let the computer's verdict stand, and mark the QSOs as reviewed."""
-        return self._on_lines("confirm", self._lines(qsos, both), why)
+        return self._on_lines(rulings.ConfirmVerdict, self._lines(qsos, both), why)
 
     @in_own_language
     def pair(self, qso: int, other: int, **why: Unpack[Why]) -> str:
@@ -63,7 +64,7 @@ class Decisions(State):
         both, lines = self._lines([qso, other]), self.judgement.lines
         if len(set(lines.station[both].tolist())) < 2 or lines.listening[both].any():
             raise ContestError(_("Only lines of two different transmitting stations can be paired."))
-        return self._on_lines("pair", both, why)
+        return self._on_lines(rulings.PairLines, both, why)
 
     @in_own_language
     def correct(self, qso: int, field: str, value: str, **why: Unpack[Why]) -> str:
@@ -72,7 +73,11 @@ class Decisions(State):
         exchange = (f"{side}_{each.name}" for side in ("sent", "rcvd") for each in regulation.exchange.fields)
         choose(field, ["time", "band", "mode", "call", "call2", *exchange])
         return self._on_lines(
-            "correct", self._lines(qso), why, field=field, value=normalise(field, str(value), regulation)
+            rulings.CorrectField,
+            self._lines(qso),
+            why,
+            field=field,
+            value=normalise(field, str(value), regulation),
         )
 
     @in_own_language
@@ -94,25 +99,25 @@ class Decisions(State):
             ]
         if not set(anchors) <= set(own):
             raise ContestError(_("These QSOs are not in the log of {station}.", station=station))
-        return self._on_lines("shift_clock", anchors, why, minutes=minutes)
+        return self._on_lines(rulings.ShiftClock, anchors, why, minutes=minutes)
 
     @in_own_language
     def swap_columns(self, station: str, field: str | None = None, **why: Unpack[Why]) -> str:
         """Read a log's sent exchange as received, and the other way round: all of it, or one field."""
         if field:
             choose(field, [each.name for each in self.judgement.regulation.exchange.fields])
-        return self._on_lines("swap_columns", self._timed_lines(station)[:1], why, field=field)
+        return self._on_lines(rulings.SwapColumns, self._timed_lines(station)[:1], why, field=field)
 
     @in_own_language
     def accept_sent(self, station: str, **why: Unpack[Why]) -> str:
         """Take the sent exchange that a log lacks from what its correspondents copied."""
-        return self._on_entry("accept_sent", station, why)
+        return self._on_entry(rulings.AcceptSent, station, why)
 
     @in_own_language
     def rename(self, station: str, call: str, **why: Unpack[Why]) -> str:
         """Give a station the call that it used on the air."""
         new = normalise("call", call, self.judgement.regulation)
-        return self._rule("rename", why, station=self._entry(station).station, call=new)
+        return self._rule(rulings.Rename, why, station=self._entry(station).station, call=new)
 
     @in_own_language
     def set_log(
@@ -129,7 +134,7 @@ class Decisions(State):
         if file not in logs:
             raise ContestError(_("There is no log {file}.", file=file))
         return self._rule(
-            "log",
+            rulings.SetLog,
             why,
             station=logs[file].station,
             file=file,
@@ -164,20 +169,22 @@ class Decisions(State):
             "check_log": check_log,
             "municipality": municipality or None,
         }
-        rulings = []
+        made = []
         if received:
             # Tied to the files, so that it says nothing of a log sent later.
             digests = [log.digest for log in entry.logs]
             when = as_utc(received)
-            rulings.append(
-                _ruling("log", why, station=entry.name, file=entry.file, digests=digests, received=when)
+            made.append(
+                _ruling(
+                    rulings.SetLog, why, station=entry.name, file=entry.file, digests=digests, received=when
+                )
             )
         if any(value is not None for value in facts.values()):
-            rulings.append(_ruling("entry", why, station=entry.name, **facts))
-        if not rulings:
+            made.append(_ruling(rulings.SetEntry, why, station=entry.name, **facts))
+        if not made:
             raise ContestError(_("Nothing was changed."))
-        self._enter(rulings)
-        return rulings[-1].id
+        self._enter(made)
+        return made[-1].id
 
     @in_own_language
     def penalise(
@@ -185,34 +192,34 @@ class Decisions(State):
     ) -> str:
         if not (points or percent):
             raise ContestError(_("Give the penalty in points or in percent."))
-        return self._on_entry("penalty", station, why, points=points or None, percent=percent or None)
+        return self._on_entry(rulings.Penalise, station, why, points=points or None, percent=percent or None)
 
     @in_own_language
     def remove(self, station: str, **why: Unpack[Why]) -> str:
-        return self._on_entry("remove", station, why)
+        return self._on_entry(rulings.Remove, station, why)
 
     @in_own_language
     def disqualify(self, station: str, **why: Unpack[Why]) -> str:
-        return self._on_entry("disqualify", station, why)
+        return self._on_entry(rulings.Disqualify, station, why)
 
     @in_own_language
     def reinstate(self, station: str, **why: Unpack[Why]) -> str:
         """Lift a removal, the regulation's or the judge's, or a disqualification."""
-        return self._on_entry("reinstate", station, why)
+        return self._on_entry(rulings.Reinstate, station, why)
 
     @in_own_language
     def recording(self, station: str, provided: bool, **why: Unpack[Why]) -> str:
-        return self._on_entry("recording", station, why, provided=provided)
+        return self._on_entry(rulings.NoteRecording, station, why, provided=provided)
 
     @in_own_language
     def count_municipalities(self, count: int, **why: Unpack[Why]) -> str:
         """Confirm how many municipalities took part, where the event's validity depends on it."""
-        return self._rule("municipalities", why, count=count)
+        return self._rule(rulings.CountMunicipalities, why, count=count)
 
     @in_own_language
     def decide_protest(self, station: str, claim: str, decision: str, **why: Unpack[Why]) -> str:
         """Record a protest and the panel's answer for the protocol. It changes no score by itself."""
-        return self._on_entry("protest", station, why, claim=claim, decision=decision)
+        return self._on_entry(rulings.DecideProtest, station, why, claim=claim, decision=decision)
 
     @in_own_language
     def accept(self, finding: int, **why: Unpack[Why]) -> str:
@@ -230,18 +237,18 @@ class Decisions(State):
         undone = [each for each in judgement.journal if each.id == ruling] if ruling else judgement.rulings
         if not undone:
             raise ContestError(_("There is no such ruling to undo."))
-        return self._rule("undo", why, station=undone[-1].station, undoes=undone[-1].id)
+        return self._rule(rulings.Undo, why, station=undone[-1].station, undoes=undone[-1].id)
 
-    def _rule(self, kind: str, why: Why, **fields: Any) -> str:
+    def _rule(self, kind: type[Ruling], why: Why, **fields: Any) -> str:
         ruling = _ruling(kind, why, **fields)
         self._enter([ruling])
         return ruling.id
 
-    def _on_lines(self, kind: str, lines: list[int], why: Why, **fields: Any) -> str:
+    def _on_lines(self, kind: type[Ruling], lines: list[int], why: Why, **fields: Any) -> str:
         names = [self.judgement.names.name(line) for line in lines]
         return self._rule(kind, why, station=names[0].station, qsos=names, **fields)
 
-    def _on_entry(self, kind: str, station: str, why: Why, **fields: Any) -> str:
+    def _on_entry(self, kind: type[Ruling], station: str, why: Why, **fields: Any) -> str:
         return self._rule(kind, why, station=self._entry(station).name, **fields)
 
     def _timed_lines(self, station: str) -> list[int]:
@@ -257,9 +264,9 @@ class Decisions(State):
         return ",".join(choose(name.strip(), known) for name in text.split(",")) if text else None
 
 
-def _ruling(kind: str, why: Why, **fields: Any) -> Ruling:
-    data = {"kind": kind, **why, **fields}
+def _ruling(kind: type[Ruling], why: Why, **fields: Any) -> Ruling:
+    data = {**why, **fields}
     try:
-        return Ruling.model_validate(data)
+        return kind.model_validate(data)
     except ValidationError as error:
-        raise ContestError(explain_errors(error, data, kind)) from None
+        raise ContestError(explain_errors(error, data, str(kind.title))) from None

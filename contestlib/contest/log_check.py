@@ -1,7 +1,6 @@
 """One log on its own, before it is sent or accepted."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -9,9 +8,9 @@ import numpy as np
 
 from contestlib.contest.contest import Contest
 from contestlib.core.i18n import Message, _
-from contestlib.core.rulings import MARKS
-from contestlib.core.verdicts import BIT, VERDICTS
-from contestlib.engine.crosscheck.crediting import CODES, CREDIT_WAIVES, OK, credit
+from contestlib.core.verdicts import OK, VERDICT_NAMES, VERDICTS
+from contestlib.engine.crosscheck.crediting import credit
+from contestlib.engine.crosscheck.marks import Marks
 from contestlib.engine.scoring.tally import Tally
 
 SEVERITIES = {"error": Message("error"), "warning": Message("warning"), "info": Message("note")}
@@ -24,22 +23,17 @@ def check_log(file: Path, regulation: str | Path, start: datetime | str | None) 
         if finding.file:
             place = f"{finding.file}:{finding.line}" if finding.line else finding.file
             yield f"{place}: {SEVERITIES[finding.severity]}: {finding.message}"
-    size, checked = len(judgement.lines), judgement.checked
-    trusted = replace(
-        judgement.marks,
-        waived=np.full(size, CREDIT_WAIVES & ~BIT["UNREADABLE"], np.int32),
-        kind=np.full(size, 1 + MARKS.index("credit"), np.int8),
-    )
-    tally = Tally(judgement.tally.worth, credit(checked, trusted), judgement.tally.sanctions)
+    trusted = Marks.none(len(judgement.lines))
+    trusted.put_credit(np.flatnonzero(~judgement.lines.unreadable))
+    tally = Tally(judgement.sheet, credit(judgement.checked, trusted), judgement.tally.sanctions)
     numbers = judgement.intake.lines["line"].to_numpy()[judgement.lines.row]
-    for line in np.flatnonzero(tally.lost_to != OK):
-        verdict = CODES[tally.lost_to[line]]
+    for line in np.flatnonzero(tally.credit.lost_to != OK):
+        verdict = VERDICT_NAMES[tally.credit.lost_to[line]]
         if verdict not in ("UNREADABLE", "X_QSO"):
             yield f"{judgement.intake.logs[judgement.lines.log[line]].file}:{numbers[line]}: {verdict}: {VERDICTS[verdict]}"
     for number, (entry, outcome) in enumerate(zip(judgement.entries, tally.outcomes, strict=True)):
-        for fine in tally.sanctions.fines.get(number, ()):
-            title = _("Penalty of {percent:g}%", percent=fine.percent)
-            yield f"{entry.name}: {title} ({fine.clause}): {fine.reason}"
+        for term in (part.term for part in tally.parts(number) if part.term.closing):
+            yield f"{entry.name}: {term.label} ({term.clause}): {term.details(number, tally.credit)}"
         if outcome.status.reason:
             yield f"{entry.name}: {outcome.status.reason}"
         yield _(

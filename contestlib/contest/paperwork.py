@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from contestlib import __version__
 from contestlib.contest.state import in_own_language
@@ -10,10 +9,10 @@ from contestlib.contest.views import Views
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _, speaking
 from contestlib.reports.csv_files import write_tables
+from contestlib.rules.checks.custom import CustomCheck
+from contestlib.rules.functions import origin_of
+from contestlib.rules.scoring.custom import CustomPoints
 from contestlib.storage.folder import digest
-
-if TYPE_CHECKING:
-    pass
 
 
 class Paperwork(Views):
@@ -64,9 +63,12 @@ class Paperwork(Views):
 
     @property
     def fingerprint(self) -> dict[str, str]:
-        """Digests of all that the result depends on, and the program's version."""
+        """Digests of all that the result depends on, the program's version, and any rules written in Python."""
         logs = sorted(f"{log.digest} {log.received} {log.mail_subject}" for log in self.judgement.intake.logs)
         settings = self.settings.model_dump_json(exclude={"language"}, exclude_defaults=True)
+        functions = sorted(
+            {rule.function for rule in self.regulation.kinds if isinstance(rule, CustomCheck | CustomPoints)}
+        )
         return {
             "logs": digest(*logs),
             "regulation": digest(self._regulation_text.replace("\r\n", "\n")),
@@ -75,4 +77,4 @@ class Paperwork(Views):
             ),
             "settings": digest(settings, *self._lists()),
             "version": __version__,
-        }
+        } | ({"rules": ", ".join(map(origin_of, functions))} if functions else {})

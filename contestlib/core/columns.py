@@ -1,6 +1,7 @@
 """Whole-column operations that the engine is built from."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,25 @@ import pandas as pd
 from numpy.typing import NDArray
 
 Column = NDArray[Any]
+
+
+class Words:
+    """Texts by number, in alphabetical order so that no result depends on the order of files. 0 is absent."""
+
+    def __init__(self, texts: Iterable[str]) -> None:
+        self.texts = sorted({"", *texts})
+        self.ids = {text: number for number, text in enumerate(self.texts)}
+
+    def __getitem__(self, number: int) -> str:
+        return self.texts[number]
+
+    def __len__(self) -> int:
+        return len(self.texts)
+
+    @cached_property
+    def numbers(self) -> Column:
+        """Each text as a number; -1 where it is none."""
+        return np.array([int(text) if text.isdecimal() and len(text) < 10 else -1 for text in self.texts])
 
 
 def dense(values: Column) -> Column:
@@ -72,3 +92,8 @@ def look_up(values: Iterable[Any], ids: Column, dtype: Any = np.int64) -> Column
 def most_common(ids: Column, default: int = 0) -> int:
     """The commonest of non-negative ids; the lowest of equals."""
     return int(np.bincount(ids).argmax()) if len(ids) else default
+
+
+def exceeds_percent(count: Any, total: Any, percent: float) -> Any:
+    """For numbers or columns; in whole numbers, so that no binary fraction tips it."""
+    return count * 100_000 > total * round(percent * 1000)

@@ -27,6 +27,10 @@ BANDS: dict[str, tuple[int, int]] = {
 # Two lines agree on the mode when the families agree. PH is phone of any kind.
 MODE_FAMILIES = {"CW": "CW", "PH": "PH", "SSB": "PH", "FM": "PH", "AM": "PH", "RY": "RY", "DG": "DG"}
 
+# A column of bands or modes holds positions in these lists; 0 is "not stated".
+BAND_NAMES = ["", *BANDS]
+MODE_NAMES = ["", *MODE_FAMILIES]
+
 _LOOK_ALIKES = str.maketrans("АВЕКМНОРСТУХІØ", "ABEKMHOPCTYXI0")
 
 

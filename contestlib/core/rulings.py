@@ -1,138 +1,244 @@
-"""The judge's decisions."""
+"""The judge's rulings: a record for each kind, as it stands in the journal."""
 
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
-from typing import Annotated, Any, Self
+from functools import cache
+from typing import Annotated, Any, ClassVar, Literal, TypeVar, Union
 from uuid import uuid4
 
-from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AwareDatetime, Field, TypeAdapter
 
 from contestlib.core.i18n import Message
 from contestlib.core.records import Finding, Operator
-from contestlib.core.sections import one_of
+from contestlib.core.sections import Percent, Section, one_of
 from contestlib.core.verdicts import BIT
 
-KINDS: dict[str, Message] = {
-    "credit": Message("QSO credited"),
-    "void": Message("QSO voided"),
-    "confirm": Message("Verdict confirmed"),
-    "pair": Message("Lines paired"),
-    "correct": Message("Field corrected"),
-    "shift_clock": Message("Clock shifted"),
-    "swap_columns": Message("Sent and received columns swapped"),
-    "accept_sent": Message("Sent exchange taken from the correspondents"),
-    "log": Message("Log file ruled on"),
-    "rename": Message("Call changed"),
-    "entry": Message("Entry's data set"),
-    "penalty": Message("Penalty imposed"),
-    "remove": Message("Removed from the standings"),
-    "disqualify": Message("Disqualification"),
-    "reinstate": Message("Reinstated"),
-    "recording": Message("Audio recording"),
-    "municipalities": Message("Municipalities counted"),
-    "protest": Message("Protest decided"),
-    "undo": Message("Ruling undone"),
-}
-MARKS = ("credit", "void", "confirm")
-CORRECTIONS = ("correct", "shift_clock", "swap_columns")
-STATUSES = ("remove", "disqualify", "reinstate")
 
-_REQUIRED = {
-    "correct": ("field", "value"),
-    "shift_clock": ("minutes",),
-    "log": ("digests",),
-    "rename": ("call",),
-    "recording": ("provided",),
-    "municipalities": ("count",),
-    "protest": ("decision",),
-    "undo": ("undoes",),
-}
-_LEAST_QSOS = {"pair": 2} | dict.fromkeys((*MARKS, *CORRECTIONS), 1)
-
-
-class _Record(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
-
-
-class QsoName(_Record):
+class QsoName(Section):
     """A line by what it says, so that a ruling survives a resubmitted log."""
 
-    station: str
-    content: str
+    station: str  # the call in its log's header
+    content: str  # time, band, calls and exchange, as read
     nth: int = 0  # among the identical lines of its log
     waives: Annotated[str, one_of(BIT)] | None = None  # the verdict that a credit overrules
 
 
-class Ruling(_Record):
-    """One line of the journal. Of the optional fields each kind uses a few."""
+class Ruling(Section):
+    """One line of the journal."""
 
-    kind: Annotated[str, one_of(KINDS)]
+    title: ClassVar[Message]
+
+    kind: str
     id: str = Field(default_factory=lambda: uuid4().hex[:12])
     at: AwareDatetime = Field(default_factory=lambda: datetime.now(UTC).replace(microsecond=0))
     judge: str = ""
     reason: str = ""
     clause: str = ""
-    station: str = ""
-    qsos: tuple[QsoName, ...] = ()
-    not_recorded: bool | None = None  # void: missing from the audio recording
-    field: str | None = None
-    value: int | str | None = None
-    minutes: Annotated[int, Field(ge=-(2**32), le=2**32)] | None = None
-    digests: tuple[str, ...] | None = None
-    file: str | None = None  # only to show; the digests identify
-    use: bool | None = None
+    station: str = ""  # whom it concerns; empty where it is about the whole event
+    qsos: tuple[QsoName, ...] = ()  # the lines that it names
+
+    @property
+    def details(self) -> dict[str, Any]:
+        """What this kind adds to the common fields, where it is set."""
+        return {name: value for name, value in self if name not in Ruling.model_fields and value is not None}
+
+
+class LineRuling(Ruling):
+    qsos: Annotated[tuple[QsoName, ...], Field(min_length=1)]
+
+
+class Mark(LineRuling):
+    """Says whether lines count. Of several on one line the last stands."""
+
+
+class CreditQso(Mark):
+    title = Message("QSO credited")
+    kind: Literal["credit"] = "credit"
+
+
+class VoidQso(Mark):
+    title = Message("QSO voided")
+    kind: Literal["void"] = "void"
+    not_recorded: bool | None = None  # missing from the audio recording
+
+
+class ConfirmVerdict(Mark):
+    title = Message("Verdict confirmed")
+    kind: Literal["confirm"] = "confirm"
+
+
+class PairLines(LineRuling):
+    title = Message("Lines paired")
+    kind: Literal["pair"] = "pair"
+    qsos: Annotated[tuple[QsoName, ...], Field(min_length=2)]
+
+
+class Correction(LineRuling):
+    """Changes what lines say before they are checked."""
+
+
+class CorrectField(Correction):
+    title = Message("Field corrected")
+    kind: Literal["correct"] = "correct"
+    field: str  # time, band, mode, call, call2, sent_NAME or rcvd_NAME
+    value: int | str  # a time is minutes since 1970
+
+
+class ShiftClock(Correction):
+    """One line stands for its whole log; two are the ends of a stretch."""
+
+    title = Message("Clock shifted")
+    kind: Literal["shift_clock"] = "shift_clock"
+    minutes: Annotated[int, Field(ge=-(2**32), le=2**32)]
+
+
+class SwapColumns(Correction):
+    """Its one line stands for the whole log."""
+
+    title = Message("Sent and received columns swapped")
+    kind: Literal["swap_columns"] = "swap_columns"
+    field: str | None = None  # None: the whole exchange
+
+
+class SetLog(Ruling):
+    """What is None is left as it was."""
+
+    title = Message("Log file ruled on")
+    kind: Literal["log"] = "log"
+    digests: tuple[str, ...]  # of the files
+    file: str | None = None  # only to show
+    use: bool | None = None  # True prefers the file, False sets it aside
     received: AwareDatetime | None = None
     call: str | None = None
     category: str | None = None
+
+
+class Rename(Ruling):
+    title = Message("Call changed")
+    kind: Literal["rename"] = "rename"
+    call: str
+
+
+class EntryRuling(Ruling):
+    """Concerns the entry that `station` names."""
+
+
+class AcceptSent(EntryRuling):
+    title = Message("Sent exchange taken from the correspondents")
+    kind: Literal["accept_sent"] = "accept_sent"
+
+
+class SetEntry(EntryRuling):
+    """What is None is left as it was."""
+
+    title = Message("Entry's data set")
+    kind: Literal["entry"] = "entry"
+    category: str | None = None  # ids between commas
     subject: str | None = None
     operators: tuple[Operator, ...] | None = None
     check_log: bool | None = None
     municipality: str | None = None
+
+
+class Penalise(EntryRuling):
+    title = Message("Penalty imposed")
+    kind: Literal["penalty"] = "penalty"
     points: Annotated[int, Field(ge=0, le=10**12)] | None = None
-    percent: Annotated[float, Field(ge=0, le=100)] | None = None
-    provided: bool | None = None
-    count: Annotated[int, Field(ge=0)] | None = None
+    percent: Percent | None = None
+
+
+class StatusRuling(EntryRuling):
+    """Takes an entry out of the standings or puts it back. Of several the last stands."""
+
+    status: ClassVar[str]
+
+
+class Remove(StatusRuling):
+    title = Message("Removed from the standings")
+    status = "removed"
+    kind: Literal["remove"] = "remove"
+
+
+class Disqualify(StatusRuling):
+    title = Message("Disqualification")
+    status = "disqualified"
+    kind: Literal["disqualify"] = "disqualify"
+
+
+class Reinstate(StatusRuling):
+    title = Message("Reinstated")
+    status = "scored"
+    kind: Literal["reinstate"] = "reinstate"
+
+
+class NoteRecording(EntryRuling):
+    title = Message("Audio recording")
+    kind: Literal["recording"] = "recording"
+    provided: bool
+
+
+class DecideProtest(EntryRuling):
+    title = Message("Protest decided")
+    kind: Literal["protest"] = "protest"
     claim: str | None = None
-    decision: str | None = None
-    undoes: str | None = None
+    decision: str
 
-    @model_validator(mode="after")
-    def _complete(self) -> Self:
-        missing = [name for name in _REQUIRED.get(self.kind, ()) if getattr(self, name) is None]
-        if missing or len(self.qsos) < _LEAST_QSOS.get(self.kind, 0):
-            raise ValueError(f"{self.kind}: {', '.join(missing) or 'qsos'}?")
-        return self
 
-    @property
-    def details(self) -> dict[str, Any]:
-        """The optional fields that are set."""
-        optional = (name for name, field in type(self).model_fields.items() if field.default is None)
-        return {name: getattr(self, name) for name in optional if getattr(self, name) is not None}
+class CountMunicipalities(Ruling):
+    title = Message("Municipalities counted")
+    kind: Literal["municipalities"] = "municipalities"
+    count: Annotated[int, Field(ge=0)]
+
+
+class Undo(Ruling):
+    title = Message("Ruling undone")
+    kind: Literal["undo"] = "undo"
+    undoes: str  # an id
+
+
+R = TypeVar("R", bound=Ruling)
+
+
+def _records(family: type[Ruling]) -> list[type[Ruling]]:
+    return [each for sub in family.__subclasses__() for each in _records(sub)] or [family]
+
+
+KINDS: dict[str, Message] = {each.model_fields["kind"].default: each.title for each in _records(Ruling)}
+
+
+@cache
+def _any_ruling() -> TypeAdapter[Ruling]:
+    union: Any = Annotated[Union[*_records(Ruling)], Field(discriminator="kind")]
+    return TypeAdapter(union)
+
+
+def parse_ruling(line: bytes) -> Ruling:
+    return _any_ruling().validate_json(line)
 
 
 def in_force(journal: Sequence[Ruling]) -> list[Ruling]:
     """The rulings that are not undone, in order. An undo can itself be undone."""
-    undone: set[str | None] = set()
+    undone: set[str] = set()
     standing = []
     for ruling in reversed(journal):
         if ruling.id in undone:
             continue
-        if ruling.kind == "undo":
+        if isinstance(ruling, Undo):
             undone.add(ruling.undoes)
         else:
             standing.append(ruling)
     return standing[::-1]
 
 
-def of_kind(rulings: Iterable[Ruling], *kinds: str) -> list[Ruling]:
-    return [ruling for ruling in rulings if ruling.kind in kinds]
+def of_kind(rulings: Iterable[Ruling], kind: type[R]) -> list[R]:
+    return [ruling for ruling in rulings if isinstance(ruling, kind)]
 
 
 def stale(ruling: Ruling, target: str) -> Finding:
     message = Message(
         "The ruling {id} ({kind}) no longer fits {target}, so it is not applied there. Undo it or rule again.",
         id=ruling.id,
-        kind=KINDS[ruling.kind],
+        kind=ruling.title,
         target=target,
     )
     return Finding("stale_ruling", "error", message, station=ruling.station)

@@ -1,5 +1,8 @@
 """The verdicts that a QSO line can get."""
 
+import numpy as np
+
+from contestlib.core.columns import Column
 from contestlib.core.i18n import Message
 
 # In order of precedence: a line that fails several checks gets the first.
@@ -24,6 +27,10 @@ VERDICTS: dict[str, Message] = {
     "OK": Message("Confirmed"),
 }
 
+# A column of verdicts holds positions in this list.
+VERDICT_NAMES = list(VERDICTS)
+OK = VERDICT_NAMES.index("OK")
+
 # A line's failed checks are kept as one number, a bit per verdict.
 BIT = {verdict: 1 << position for position, verdict in enumerate(VERDICTS) if verdict != "OK"}
 
@@ -34,3 +41,9 @@ def bits(*verdicts: str) -> int:
 
 # Where the logs disagree, so that a judge may see it otherwise. The rest follow from the letter of the text.
 ARGUABLE = bits("UNREADABLE", "SYSTEMATIC", "CALL", "BAND", "MODE", "TIME", "EXCH", "NIL")
+
+
+def first_verdict(failed: Column) -> Column:
+    """The position in `VERDICT_NAMES` of each set's first verdict."""
+    below_lowest_bit = (failed & -failed).astype(np.uint32) - np.uint32(1)
+    return np.minimum(np.bitwise_count(below_lowest_bit), OK).astype(np.int8)

@@ -11,9 +11,11 @@ from pydantic import Field, field_validator
 from contestlib.core.i18n import Message, _
 from contestlib.core.records import from_minute, to_minute
 from contestlib.core.sections import Amount, Band, Count, Mode, Rule, Section, Text
-from contestlib.regulation.checks import Check, EligiblePartners, ZoneOfSubject
-from contestlib.regulation.scoring import Counted, Removal, Scoring
-from contestlib.regulation.standings import Award, Category, Recording, Standings, Teams, Validity
+from contestlib.regulation.standings import Award, Category, Standings
+from contestlib.rules.families import Kind
+from contestlib.rules.kinds import AnyCheck, AnyRemoval, AnyScoring, AnyTeamRule
+from contestlib.rules.recording import Recording
+from contestlib.rules.validity import Validity
 
 FORMAT = 1
 _FIELD_TITLES: dict[str, Message | str] = {
@@ -198,15 +200,15 @@ class Regulation(Section):
     exchange: Exchange
     crosscheck: Crosscheck
     logs: Logs = Field(default_factory=lambda: Logs(clause="-"))
-    checks: tuple[Check, ...] = ()
-    scoring: tuple[Scoring, ...] = ()
+    checks: tuple[AnyCheck, ...] = ()
+    scoring: tuple[AnyScoring, ...] = ()
     listeners: Listeners | None = None
-    removals: tuple[Removal, ...] = ()
+    removals: tuple[AnyRemoval, ...] = ()
     categories: Annotated[tuple[Category, ...], Field(min_length=1)]
     standings: Standings = Field(default_factory=lambda: Standings(clause="-"))
     recording: Recording | None = None
     validity: Validity | None = None
-    teams: Teams | None = None
+    teams: AnyTeamRule | None = None
     awards: tuple[Award, ...] = ()
     readings: tuple[Reading, ...] = ()
     examples: tuple[Example, ...] = ()
@@ -219,17 +221,17 @@ class Regulation(Section):
     @cached_property
     def uses_subjects(self) -> bool:
         conditions = (category.when for category in self.categories)
-        return bool(
-            self.teams
-            or self.rule(EligiblePartners)
-            or self.rule(ZoneOfSubject)
-            or any(rule.of == "subject" for rule in self.rules(Counted))
-            or any(when.subjects or when.federal_districts for when in conditions)
+        return any(rule.uses_subjects for rule in self.kinds) or any(
+            when.subjects or when.federal_districts for when in conditions
         )
 
+    @property
+    def kinds(self) -> list[Kind]:
+        """Every rule that has a kind, in the order written."""
+        return [*self.checks, *self.scoring, *self.removals, *filter(None, [self.teams])]
+
     def rules(self, kind: type[R]) -> list[R]:
-        """The checks, scoring rules and removals of a kind, in the order written."""
-        return [rule for rule in (*self.checks, *self.scoring, *self.removals) if isinstance(rule, kind)]
+        return [rule for rule in self.kinds if isinstance(rule, kind)]
 
     def rule(self, kind: type[R]) -> R | None:
         return next(iter(self.rules(kind)), None)

@@ -10,13 +10,11 @@ from matplotlib.ticker import MaxNLocator
 
 from contestlib.core.columns import Column
 from contestlib.core.i18n import _
+from contestlib.core.radio import BAND_NAMES
 from contestlib.core.records import from_minute
-from contestlib.core.verdicts import VERDICTS
-from contestlib.engine.crosscheck.crediting import CODES, OK
+from contestlib.core.verdicts import OK, VERDICT_NAMES, VERDICTS
 from contestlib.engine.crosscheck.diagnoses import clock_offsets
-from contestlib.engine.crosscheck.lines import BAND_NAMES
 from contestlib.engine.judging import Judgement
-from contestlib.engine.scoring.tally import Totals
 
 _SHOWN = 5  # stations, when none is chosen
 
@@ -69,33 +67,29 @@ def rate(judgement: Judgement, stations: Sequence[str] = (), minutes: int = 10) 
 
 def running_score(judgement: Judgement, stations: Sequence[str] = ()) -> Figure:
     """The score before penalties, of the chosen stations or of the leaders."""
-    tally, merits = judgement.tally, judgement.standings.merits
+    merits = judgement.standings.merits
     figure, axes = _timeline(judgement, _("Running score"), (), _("Score"))
     elapsed = _elapsed(judgement)
     for number in (
         _numbers(judgement, stations) or sorted(merits, key=merits.__getitem__, reverse=True)[:_SHOWN]
     ):
         lines = judgement.qsos.by_time[judgement.lines.of(number)]
-        lines = lines[tally.credit.credited[lines]]
         lines = lines[np.argsort(elapsed[lines], kind="stable")]
-        new = np.zeros((len(lines), len(tally.worth.counters)), np.int64)
-        for position, counter in enumerate(tally.worth.counters):
-            bringing = np.flatnonzero(counter.brought(lines, tally.credit.by_judge[lines]))
-            new[bringing[np.unique(counter.thing[lines[bringing]], return_index=True)[1]], position] = 1
-        so_far = Totals(
-            np.cumsum(tally.points[lines]), np.arange(len(lines)) + 1, np.cumsum(new, axis=0), new[:, :0]
-        )
-        scores = tally.before_penalties(np.full(len(lines), number), so_far)
+        scores = judgement.sheet.running_score(judgement.credit.at(lines), number)
         axes.step([0, *elapsed[lines]], [0, *scores], where="post", label=judgement.entries[number].name)
     axes.set_ylim(bottom=0)
     return _with_legend(figure, axes)
 
 
 def errors(judgement: Judgement, stations: Sequence[str] = ()) -> Figure:
-    counts = np.bincount(judgement.tally.credit.verdict[_lines_of(judgement, stations)], minlength=len(CODES))
+    counts = np.bincount(
+        judgement.credit.verdict[_lines_of(judgement, stations)], minlength=len(VERDICT_NAMES)
+    )
     kinds = [kind for kind in np.argsort(counts, kind="stable") if counts[kind] and kind != OK]
     figure, axes = _figure(_("Errors by kind"), stations)
-    axes.bar_label(axes.barh([str(VERDICTS[CODES[kind]]) for kind in kinds], counts[kinds]), padding=3)
+    axes.bar_label(
+        axes.barh([str(VERDICTS[VERDICT_NAMES[kind]]) for kind in kinds], counts[kinds]), padding=3
+    )
     axes.set_xlabel(_("Lines"))
     return figure
 

@@ -9,6 +9,7 @@ from contestlib import tables
 from contestlib.core.i18n import _, current_language
 from contestlib.core.records import from_minute
 from contestlib.engine.judging import Judgement
+from contestlib.engine.scoring.parts import arithmetic
 from contestlib.reports.content import Bars, Block, Document, Table, Text, section
 from contestlib.reports.qso_tables import QsoTables
 from contestlib.reports.wording import STATUS_NAMES, category_title, dates, stage
@@ -40,7 +41,7 @@ class CheckReports:
 
     def _summary(self, number: int) -> Iterator[Block]:
         judgement = self._judgement
-        outcome = judgement.tally.outcomes[number]
+        outcome = judgement.outcomes[number]
         rows = [row for row in self._results if row["entry"] == judgement.entries[number].name]
         for row in rows:
             if row["category"]:
@@ -65,7 +66,6 @@ class CheckReports:
 
     def _score(self, number: int) -> Iterator[Block]:
         parts = tables.score_parts(self._judgement, number).to_dict("records")
-        score = self._judgement.tally.outcomes[number].score
         rows = [
             (
                 part["part"],
@@ -78,7 +78,7 @@ class CheckReports:
         yield from section(
             _("How the score is made up"), Table((_("Part"), _("Count"), _("Points"), _("Clause")), rows)
         )
-        yield Text(_("Total") + f": {_arithmetic(parts, score)}")
+        yield Text(_("Total") + f": {arithmetic(self._judgement.tally.parts(number))}")
         for part in parts:
             if part["details"]:
                 yield Text(part["part"], "heading")
@@ -103,9 +103,7 @@ class CheckReports:
         inside = lines[np.any([(start <= times) & (times <= end) for start, end in spans], axis=0)]
         bar = np.searchsorted(starts, self._judgement.lines.time[inside], "right") - 1
         credited, lost = (
-            np.bincount(
-                bar[self._judgement.tally.credit.credited[inside] == side], minlength=len(starts)
-            ).tolist()
+            np.bincount(bar[self._judgement.credit.credited[inside] == side], minlength=len(starts)).tolist()
             for side in (True, False)
         )
         labels = (f"{from_minute(start):%H:%M}" for start in starts)
@@ -114,22 +112,3 @@ class CheckReports:
             yield Bars(
                 title, (_("credited QSOs"), _("lost QSOs")), list(zip(labels, credited, lost, strict=True))
             )
-
-
-def _arithmetic(parts: list[dict], score: int) -> str:
-    """Such as `(120 + 30) × (4 + 2) + 50 − 48 = 902`."""
-    multiplied: list[int] = []
-    factors: list[int] = []
-    rest = ""
-    for part in parts:
-        if part["kind"] == "multiplier":
-            factors.append(part["count"])
-        elif part["kind"] == "penalty":
-            rest += f" − {-part['points']}"
-        elif factors:
-            rest += f" + {part['points']}"
-        else:
-            multiplied.append(part["points"])
-    sums = [" + ".join(map(str, terms)) for terms in (multiplied, factors) if terms]
-    left = " × ".join(f"({each})" if factors and "+" in each else each for each in sums) + rest
-    return f"{left} = {score}" if len(parts) > 1 else str(score)

@@ -16,7 +16,7 @@ from contestlib.reports.check_reports import CheckReports
 from contestlib.reports.content import Document, Text
 from contestlib.reports.csv_files import write_tables
 from contestlib.reports.diplomas import Diplomas
-from contestlib.reports.manifest import INPUTS, MANIFEST, Manifest, file_digest, read_manifest
+from contestlib.reports.manifest import INPUTS, MANIFEST, PYTHON_RULES, Manifest, file_digest, read_manifest
 from contestlib.reports.protocol import changes_section, fingerprint_line, protocol
 from contestlib.reports.replacing import replace_all
 from contestlib.reports.result_tables import ResultTables
@@ -134,8 +134,8 @@ def verify(judgement: Judgement, out: Path, fingerprint: dict[str, str]) -> list
     then = manifest.fingerprint
     inputs = [
         _("Changed since the export: {what}.", what=name)
-        for key, name in INPUTS.items()
-        if then.get(key) != fingerprint[key]
+        for key, name in (INPUTS | {"rules": PYTHON_RULES}).items()
+        if key in then and then[key] != fingerprint.get(key)
     ]
     results = [
         f"{' '.join(filter(None, (each.who, each.category)))}: {each.what} {each.was} → {each.now}"

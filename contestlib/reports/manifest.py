@@ -17,6 +17,7 @@ INPUTS = {
     "rulings": Message("rulings"),
     "settings": Message("settings"),
 }
+PYTHON_RULES = Message("rules in Python")
 # The next export deletes the files named here, so no name may lead out of the folder.
 _Inside = Annotated[str, Field(pattern=r"^([a-z]+/)*[\w-][\w.-]*$")]
 

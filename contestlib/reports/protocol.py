@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterator
 
 from contestlib.core.i18n import _, current_language
-from contestlib.core.rulings import KINDS, of_kind
+from contestlib.core.rulings import ConfirmVerdict, DecideProtest, of_kind
 from contestlib.engine.entries.selection import USES
 from contestlib.engine.judging import Judgement
 from contestlib.reports.changes import Change
 from contestlib.reports.content import Block, Document, Signatures, Table, Text, section
-from contestlib.reports.manifest import INPUTS
+from contestlib.reports.manifest import INPUTS, PYTHON_RULES
 from contestlib.reports.result_tables import ResultTables
 from contestlib.reports.wording import ROLES, dates, signers, stage, venue
 from contestlib.storage.settings import Settings
@@ -72,7 +72,7 @@ def _panel(judgement: Judgement, settings: Settings) -> Iterator[Block]:
 
 def _logs(judgement: Judgement) -> Iterator[Block]:
     """An entry is one log however many files it came in, and a copy or a replaced file is none."""
-    statuses = Counter(each.status.code for each in judgement.tally.outcomes)
+    statuses = Counter(each.status.code for each in judgement.outcomes)
     refused = [each for each in judgement.entrants.files if each.use in ("refused", "set_aside", "no_call")]
     counts = {
         _("Logs received"): len(judgement.entries) + len(refused),
@@ -96,7 +96,7 @@ def _rulings(judgement: Judgement) -> Iterator[Block]:
         (
             f"{each.at:%d.%m.%Y}",
             each.station,
-            str(KINDS[each.kind]),
+            str(each.title),
             details(each),
             each.reason,
             each.clause,
@@ -107,12 +107,12 @@ def _rulings(judgement: Judgement) -> Iterator[Block]:
     header = _("Date"), _("Call"), _("Decision"), _("Details"), _("Reason"), _("Clause"), _("Judge")
     yield Text(_("Rulings and protests"), "heading", _("Rulings"))
     yield Table(header, rows) if made else Text(_("The panel made no rulings that change the results."))
-    if confirmed := of_kind(judgement.rulings, "confirm"):
+    if confirmed := of_kind(judgement.rulings, ConfirmVerdict):
         count = len({name for each in confirmed for name in each.qsos})
         yield Text(_("Lines reviewed and left as the computer judged them: {count}.", count=count))
     protests = [
         (f"{each.at:%d.%m.%Y}", each.station, each.claim, each.decision, each.reason, each.clause, each.judge)
-        for each in of_kind(judgement.rulings, "protest")
+        for each in of_kind(judgement.rulings, DecideProtest)
     ]
     header = _("Date"), _("Call"), _("Protest"), _("Decision"), _("Reason"), _("Clause"), _("Judge")
     yield from section(_("Protests"), Table(header, protests)) or [Text(_("No protests are on record."))]
@@ -127,6 +127,8 @@ def changes_section(changes: list[Change] | None) -> Iterator[Block]:
 
 def fingerprint_line(fingerprint: dict[str, str]) -> Text:
     parts = "; ".join(f"{name} {fingerprint[key][:_DIGEST_SHOWN]}" for key, name in INPUTS.items())
+    if "rules" in fingerprint:
+        parts += f"; {PYTHON_RULES} {fingerprint['rules']}"
     return Text(
         _("Fingerprint: {parts}; contestlib {version}.", parts=parts, version=fingerprint["version"]), "small"
     )

@@ -11,7 +11,7 @@ import pandas as pd
 
 from contestlib import tables
 from contestlib.core.i18n import Message, _
-from contestlib.core.rulings import MARKS, Ruling, of_kind
+from contestlib.core.rulings import Mark, Ruling, of_kind
 from contestlib.core.verdicts import BIT, VERDICTS
 from contestlib.engine.judging import Judgement
 from contestlib.reports.content import Block, Cell, Table, Text, section
@@ -34,7 +34,7 @@ class QsoTables:
         }
         self._times = qsos["time"].dt.tz_localize(None).to_numpy("datetime64[m]")
         self._rulings = self._rulings_by_line()
-        self._credited = judgement.tally.credit.credited
+        self._credited = judgement.credit.credited
         self._lost = ~self._credited & ~judgement.lines.x_qso  # a withdrawn QSO was never claimed
         # Lost lines, by the call that they would have been with.
         others = np.flatnonzero(self._lost & ~judgement.lines.listening)
@@ -44,7 +44,7 @@ class QsoTables:
         }
 
     def _rulings_by_line(self) -> dict[int, Ruling]:
-        marks = of_kind(self._judgement.rulings, *MARKS)
+        marks = of_kind(self._judgement.rulings, Mark)
         return {line: each for each in marks for line, _name in self._judgement.names.find(each, [])}
 
     def blocks(self, number: int, lines: np.ndarray) -> Iterator[Block]:
@@ -90,7 +90,7 @@ class QsoTables:
     def _caused(self, number: int, own: np.ndarray) -> Table:
         """Others' lines lost to this station's miscopy, to a disagreement with its log, or to a gap in it."""
         judgement, column = self._judgement, self._column
-        erred, blocked = judgement.qsos.comparison.erred, judgement.tally.credit.blocked
+        erred, blocked = judgement.qsos.comparison.erred, judgement.credit.blocked
         with_call = self._lost_with.get(judgement.lines.station[own[0]], own[:0]) if len(own) else own
         bands = {
             name

@@ -2,14 +2,12 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from contestlib.core.i18n import _
 from contestlib.core.records import RANKS, Operator
 from contestlib.engine.entries.entry import Entry
 from contestlib.engine.judging import Judgement
 from contestlib.engine.scoring.norms import ranks_fulfilled
-from contestlib.regulation.standings import SumOfPlaces
+from contestlib.engine.scoring.parts import columns
 from contestlib.reports.content import Block, Cell, Table, Text, section
 from contestlib.reports.wording import STATUS_NAMES, category_title, public_name, subject_name
 
@@ -22,10 +20,6 @@ class ResultTables:
     def __init__(self, judgement: Judgement, links: dict[str, str] | None = None) -> None:
         self._judgement, self._links, self._public = judgement, links, links is not None
         self._ranks = ranks_fulfilled(judgement.standings, judgement.norms)
-        tally = judgement.tally
-        self._before_penalties = tally.before_penalties(
-            np.arange(len(judgement.entries)), tally.totals
-        ).tolist()
 
     def blocks(self) -> list[Block]:
         return [*self._categories(), *self._teams(), *self._awards(), *self._unscored()]
@@ -33,8 +27,7 @@ class ResultTables:
     def _categories(self) -> Iterator[Block]:
         regulation, standings = self._judgement.regulation, self._judgement.standings
         if standings.void and regulation.validity:
-            clause = regulation.validity.clause
-            yield Text(_("The event is void: too few municipalities took part ({clause}).", clause=clause))
+            yield Text(str(regulation.validity.why_void))
         empty = []
         for name, ladder in standings.ladders.of_category.items():
             order = list(standings.orders[ladder])
@@ -79,7 +72,7 @@ class ResultTables:
 
     def _row(self, category: str, number: int) -> list[tuple[str, Cell]]:
         judgement = self._judgement
-        entry, outcome = judgement.entries[number], judgement.tally.outcomes[number]
+        entry, outcome = judgement.entries[number], judgement.outcomes[number]
         protocol, private = judgement.regulation.protocol, not self._public
         return [
             (_("Place"), judgement.standings.places.get(category, {}).get(number)),
@@ -94,23 +87,10 @@ class ResultTables:
             (_("QSOs claimed"), outcome.claimed),
             (_("QSOs credited"), outcome.confirmed),
             ("%", round(100 * outcome.confirmed / outcome.claimed, 1) if outcome.claimed else None),
-            *self._parts(number),
+            *columns(judgement.tally.terms, judgement.tally.parts(number)),
             (_("Total"), outcome.score),
             (_("Rank fulfilled"), str(RANKS.get(self._ranks.get((category, number), ""), ""))),
         ]
-
-    def _parts(self, number: int) -> Iterator[tuple[str, Cell]]:
-        tally, listener = self._judgement.tally, self._judgement.entries[number].listener
-        yield _("QSO points"), int(tally.totals.points[number])
-        for counter, count in zip(tally.worth.counters, tally.totals.counts[number].tolist(), strict=True):
-            if counter.each is None:
-                yield _("{title}, multiplier", title=counter.rule.title), None if listener else count
-            else:
-                yield (
-                    _("{title}, points", title=counter.rule.title),
-                    None if listener else count * counter.each,
-                )
-        yield _("Penalty"), self._before_penalties[number] - tally.outcomes[number].score
 
     def _operators(self, entry: Entry) -> str:
         return "\n".join(filter(None, map(self._person, entry.operators)))
@@ -122,7 +102,8 @@ class ResultTables:
 
     def _teams(self) -> list[Block]:
         entries = self._judgement.entries
-        by_places = isinstance(self._judgement.regulation.teams, SumOfPlaces)
+        rule = self._judgement.regulation.teams
+        by_places = rule and rule.by_places
         rows = (
             (
                 team.place,
@@ -192,9 +173,7 @@ class ResultTables:
                     str(outcome.status.reason),
                     outcome.status.clause,
                 )
-                for entry, outcome in zip(
-                    self._judgement.entries, self._judgement.tally.outcomes, strict=True
-                )
+                for entry, outcome in zip(self._judgement.entries, self._judgement.outcomes, strict=True)
                 if outcome.status.code in codes
             )
             yield from section(title, Table(header, rows, links=self._links), title)

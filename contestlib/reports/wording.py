@@ -45,7 +45,13 @@ def venue(regulation: Regulation, settings: Settings) -> str:
 
 def category_title(regulation: Regulation, name: str) -> str:
     title = str(regulation.category(name).title) if name else ""
-    return title if title.startswith(name) else f"{name} — {title}"
+    title = title if title.startswith(name) else f"{name} — {title}"
+    mark = _("out of competition")
+    return (
+        f"{title} ({mark})"
+        if name and regulation.category(name).out_of_competition and mark not in title.lower()
+        else title
+    )
 
 
 def subject_name(code: str) -> str:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
+from importlib import metadata
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,6 +18,8 @@ if TYPE_CHECKING:
 
     from contestlib.core.columns import Column
 
+ENTRY_POINTS = "contestlib.rules"
+
 _functions: dict[str, Callable[..., Any]] = {}
 
 
@@ -26,15 +31,61 @@ def register_rule(name: str, function: Callable[..., Any]) -> None:
     _functions[name] = function
 
 
-def apply_rule(name: str, qsos: pd.DataFrame, settings: dict[str, Any]) -> Column:
-    if name not in _functions:
+def origin_of(name: str) -> str:
+    """A function with where it comes from, for the fingerprint."""
+    offer = None if name in _functions else _offered(name)
+    if offer and offer.dist:
+        return f"{name} ({offer.dist.name} {offer.dist.version})"
+    return f"{name} (register_rule)"
+
+
+def _offered(name: str) -> metadata.EntryPoint | None:
+    """What an installed package offers under this name."""
+    # Python and Jupyter put the current folder on the path, and that may be a contest's, which must run no code.
+    places = [
+        each
+        for position, each in enumerate(sys.path)
+        if each
+        and not (position == 0 and Path(each) == Path.cwd())
+        and not Path(each, "contest.toml").exists()
+    ]
+    offers = {
+        offer.value: offer
+        for package in metadata.distributions(path=places)
+        for offer in package.entry_points.select(group=ENTRY_POINTS, name=name)
+    }
+    if len(offers) > 1:
         raise ContestError(
             _(
-                "The regulation uses the function {name}. Register it first with contestlib.register_rule.",
+                "Several packages offer the function {name}: {choices}. Remove all but one.",
+                name=name,
+                choices=", ".join(offers),
+            )
+        )
+    return next(iter(offers.values()), None)
+
+
+def _function(name: str) -> Callable[..., Any]:
+    if name in _functions:
+        return _functions[name]
+    if (offer := _offered(name)) is None:
+        raise ContestError(
+            _(
+                "The regulation uses the function {name}. Install the package that offers it, "
+                "or register it with contestlib.register_rule.",
                 name=name,
             )
         )
-    values = np.asarray(_functions[name](qsos, **settings))
+    try:
+        return offer.load()
+    except Exception as error:
+        raise ContestError(
+            _("The function {name} cannot be loaded: {cause}", name=origin_of(name), cause=error)
+        ) from error
+
+
+def apply_rule(name: str, qsos: pd.DataFrame, settings: dict[str, Any]) -> Column:
+    values = np.asarray(_function(name)(qsos, **settings))
     if values.shape != (len(qsos),) or (
         len(qsos) and (values.dtype.kind not in "biuf" or (values % 1 != 0).any())
     ):

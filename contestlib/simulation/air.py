@@ -7,7 +7,9 @@ from random import Random
 
 from contestlib.core.radio import BANDS, band_of
 from contestlib.regulation import Regulation
-from contestlib.regulation.checks import ForbiddenSegment, Repeat, RepeatedSerial
+from contestlib.rules.checks.forbidden_segment import ForbiddenSegment
+from contestlib.rules.checks.repeat import Repeat
+from contestlib.rules.checks.repeated_serial import RepeatedSerial
 from contestlib.simulation.stations import Station
 
 _SPELL = 10  # minutes that a station stays on a band

@@ -4,7 +4,8 @@ from itertools import pairwise
 from random import Random
 
 from contestlib.regulation import Regulation
-from contestlib.regulation.checks import BandChanges, Systematic
+from contestlib.rules.checks.band_changes import BandChanges
+from contestlib.rules.checks.systematic import Systematic
 from contestlib.simulation.air import Air
 from contestlib.simulation.logbooks import Line, Logbooks, miscopy
 from contestlib.simulation.stations import Station

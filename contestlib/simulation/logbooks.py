@@ -5,7 +5,7 @@ from random import Random
 from string import ascii_uppercase
 
 from contestlib.regulation import Regulation
-from contestlib.regulation.checks import RepeatedSerial
+from contestlib.rules.checks.repeated_serial import RepeatedSerial
 from contestlib.simulation.air import Air, Contact
 from contestlib.simulation.stations import Station
 

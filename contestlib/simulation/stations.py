@@ -10,9 +10,10 @@ from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _
 from contestlib.geography.subjects import SUBJECTS, federal_district, subject_of_call
 from contestlib.regulation import Regulation
-from contestlib.regulation.checks import EligiblePartners, ZoneOfSubject
 from contestlib.regulation.schema import ExchangeField
 from contestlib.regulation.standings import Category
+from contestlib.rules.checks.eligible_partners import EligiblePartners
+from contestlib.rules.checks.zone_of_subject import ZoneOfSubject
 from contestlib.rules.conditions import Condition
 from contestlib.simulation.people import Person, invent_crew
 

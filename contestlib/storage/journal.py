@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import Message, _
 from contestlib.core.records import Finding
-from contestlib.core.rulings import Ruling
+from contestlib.core.rulings import Ruling, parse_ruling
 
 
 class Journal:
@@ -35,7 +35,7 @@ class Journal:
             if not line.strip():
                 continue
             try:
-                ruling = self._parsed.get(line) or Ruling.model_validate_json(line)
+                ruling = self._parsed.get(line) or parse_ruling(line)
             except ValidationError:
                 # A ruling is acknowledged only once its line end is on disk, so only the tail can be torn.
                 if number < len(lines):

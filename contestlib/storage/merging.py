@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from uuid import uuid4
 
-from contestlib.core.rulings import MARKS, STATUSES, Ruling, in_force
+from contestlib.core.rulings import Mark, Ruling, StatusRuling, Undo, in_force
 
 Conflict = tuple[Ruling, Ruling]  # ours, theirs
 # Said twice, these would count twice, so even equal ones conflict.
@@ -13,16 +13,22 @@ _ADDING_UP = ("penalty", "shift_clock", "swap_columns")
 def _claims(ruling: Ruling) -> dict[Hashable, object]:
     """What a ruling is about, and what it says of each such thing."""
     lines = [(name.station, name.content, name.nth) for name in ruling.qsos]
-    if ruling.kind in MARKS:
+    if isinstance(ruling, Mark):
         return {("mark", line): ruling.kind for line in lines}
     if ruling.kind in ("pair", "correct"):
-        return {(ruling.kind, line, ruling.field): (set(lines), ruling.value) for line in lines}
+        return {
+            (ruling.kind, line, ruling.details.get("field")): (set(lines), ruling.details.get("value"))
+            for line in lines
+        }
     if ruling.kind in _ADDING_UP:
         return {(ruling.kind, ruling.station): ruling.id}
-    if ruling.kind in STATUSES:
+    if isinstance(ruling, StatusRuling):
         return {("status", ruling.station): ruling.kind}
     details = {key: value for key, value in ruling.details.items() if key not in ("file", "digests")}
-    return {(ruling.kind, ruling.station, ruling.digests, key): value for key, value in details.items()}
+    return {
+        (ruling.kind, ruling.station, ruling.details.get("digests"), key): value
+        for key, value in details.items()
+    }
 
 
 def conflicts(ours: Sequence[Ruling], theirs: Sequence[Ruling]) -> list[Conflict]:
@@ -53,7 +59,7 @@ def merged(ours: Sequence[Ruling], theirs: Sequence[Ruling], prefer_ours: bool, 
     for own, other in conflicts(ours, theirs):
         winner, loser = (own, other) if prefer_ours else (other, own)
         if loser.kind in _ADDING_UP:
-            settled[loser.id] = Ruling(kind="undo", undoes=loser.id, station=loser.station, reason=reason)
+            settled[loser.id] = Undo(undoes=loser.id, station=loser.station, reason=reason)
         elif prefer_ours:
             # The last word counts, and the rest of their ruling stays in force.
             settled[winner.id] = winner.model_copy(update={"id": uuid4().hex[:12]})

@@ -8,7 +8,7 @@ from contestlib.engine.crosscheck.pairing import identifying_fields
 from contestlib.engine.judging import Judgement
 from contestlib.engine.stakes.cases import cases_of
 from contestlib.engine.stakes.medals import medal_safety
-from contestlib.engine.stakes.moves import MOVES, moves_of
+from contestlib.engine.stakes.moves import Moves, moves_of
 from contestlib.engine.stakes.what_if import what_if
 from contestlib.tables.frames import frame
 from contestlib.tables.of_qsos import qsos, straddles
@@ -24,10 +24,10 @@ def disputes(judgement: Judgement) -> pd.DataFrame:
     that ruling alone would add to each score, and the `moves_` columns what it would move.
     """
     cases = cases_of(judgement.tally, judgement.marks, straddles(judgement))
-    sides = what_if(judgement.tally, cases)
+    sides = what_if(judgement.tally, judgement.marks, cases)
     moves = moves_of(judgement.standings, sides)
     table = qsos(judgement).loc[cases.line, _SHOWN.split()]
-    outcomes = judgement.tally.outcomes
+    outcomes = judgement.outcomes
     gains = np.array(
         [
             [new.score - outcomes[entry].score for entry, new in case] + [0] * (2 - len(case))
@@ -42,7 +42,7 @@ def disputes(judgement: Judgement) -> pd.DataFrame:
         action=np.where(cases.credit, "credit", "void"),
         gain=gains[:, 0],
         partner_gain=gains[:, 1],
-        **{f"moves_{name}": moves[:, position] for position, name in enumerate(MOVES)},
+        **{f"moves_{name}": moves[:, position] for position, name in enumerate(Moves._fields)},
     )
     weightiest = np.lexsort((-np.abs(gains).sum(axis=1), *(~moves.T[::-1]), ~cases.arguable, cases.reviewed))
     return table.iloc[weightiest]
@@ -51,7 +51,7 @@ def disputes(judgement: Judgement) -> pd.DataFrame:
 def medals(judgement: Judgement) -> pd.DataFrame:
     """A row per medal: whether it is `safe` even if all open disputes went against its holder, and from whom not."""
     cases = cases_of(judgement.tally, judgement.marks, straddles(judgement))
-    entries, outcomes = judgement.entries, judgement.tally.outcomes
+    entries, outcomes = judgement.entries, judgement.outcomes
     rows = (
         (
             each.prize.award.id,

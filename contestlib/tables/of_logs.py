@@ -68,7 +68,7 @@ def entries(judgement: Judgement) -> pd.DataFrame:
             entry.file,
         )
         for entry, outcome, offset in zip(
-            judgement.entries, judgement.tally.outcomes, clock_offsets(judgement.qsos), strict=True
+            judgement.entries, judgement.outcomes, clock_offsets(judgement.qsos), strict=True
         )
     )
     return frame(
@@ -93,13 +93,13 @@ def missing_logs(judgement: Judgement) -> pd.DataFrame:
 
 def costly_logs(judgement: Judgement) -> pd.DataFrame:
     """The QSOs, and their points, that others lost through each station's miscopies, gaps and disagreements."""
-    qsos, lines, blocked = judgement.qsos, judgement.lines, judgement.tally.credit.blocked
+    qsos, lines, blocked = judgement.qsos, judgement.lines, judgement.credit.blocked
     miscopied = blocked & qsos.comparison.erred[qsos.other] & ~qsos.comparison.erred
     lost = (
         (miscopied | (blocked & (BIT["NIL"] | BIT["TIME"] | BIT["BAND"] | BIT["MODE"]))) > 0
     ) & ~lines.listening
     count = np.bincount(qsos.worked[lost], minlength=len(lines.calls))
-    points = np.bincount(qsos.worked[lost], judgement.tally.worth.full[lost], len(lines.calls))
+    points = np.bincount(qsos.worked[lost], judgement.sheet.full_points[lost], len(lines.calls))
     rows = ((lines.calls[call], count[call], int(points[call])) for call in np.flatnonzero(count).tolist())
     return frame(rows, "station qsos points").sort_values(
         "qsos", ascending=False, kind="stable", ignore_index=True

@@ -3,30 +3,26 @@
 import numpy as np
 import pandas as pd
 
-from contestlib.core.columns import Column, look_up
-from contestlib.core.rulings import MARKS
-from contestlib.core.verdicts import BIT, bits
-from contestlib.engine.crosscheck.crediting import CODES
+from contestlib.core.columns import Column, Words, look_up
+from contestlib.core.radio import BAND_NAMES, MODE_NAMES
+from contestlib.core.verdicts import BIT, VERDICT_NAMES, bits
 from contestlib.engine.crosscheck.diagnoses import clock_offsets
-from contestlib.engine.crosscheck.lines import BAND_NAMES, MODE_NAMES, Words
 from contestlib.engine.crosscheck.qsos import as_texts, as_times
 from contestlib.engine.judging import Judgement
 
 _SIDES = ["", "own", "partner"]
-_SHARED = [CODES.index(verdict) for verdict in ("CALL", "EXCH")]
-_NOBODYS = [CODES.index(verdict) for verdict in ("OK", "NIL", "NO_LOG", "TIME", "BAND", "MODE")]
+_SHARED = [VERDICT_NAMES.index(verdict) for verdict in ("CALL", "EXCH")]
+_NOBODYS = [VERDICT_NAMES.index(verdict) for verdict in ("OK", "NIL", "NO_LOG", "TIME", "BAND", "MODE")]
 
 
 def qsos(judgement: Judgement) -> pd.DataFrame:
     """A row per QSO line of every log in use. The index is what rulings take."""
-    lines, read, credit = judgement.lines, judgement.intake.lines, judgement.tally.credit
+    lines, read, credit = judgement.lines, judgement.intake.lines, judgement.credit
     partner = shown_partner(judgement)
     alone = partner < 0
     files = Words(log.file for log in judgement.intake.logs)
     file = look_up((files.ids[log.file] for log in judgement.intake.logs), lines.log, np.int32)
     line = read["line"].to_numpy()[lines.row]
-    ruling = np.where(judgement.paired.corrected, 1 + len(MARKS), 0)
-    ruling[[line for pair in judgement.paired.by_judge for line in pair]] = 2 + len(MARKS)
     names = Words(entry.name for entry in judgement.entries)
     columns = {
         "file": as_texts(file, files.texts),
@@ -35,17 +31,15 @@ def qsos(judgement: Judgement) -> pd.DataFrame:
         "time": as_times(lines.time),
         "band": as_texts(lines.band, BAND_NAMES),
         "call": as_texts(lines.call, lines.calls.texts),
-        "verdict": as_texts(credit.verdict, CODES),
+        "verdict": as_texts(credit.verdict, VERDICT_NAMES),
         "fault": as_texts(_fault(judgement), _SIDES),
         "credited": credit.credited.astype(np.int64),
         "points": judgement.tally.points,
         "partner_file": as_texts(np.where(alone, 0, file[partner]), files.texts),
         "partner_line": pd.arrays.IntegerArray(line[partner], alone),
         "clause": _clauses(judgement),
-        "ruling": as_texts(
-            np.where(judgement.marks.kind > 0, judgement.marks.kind, ruling), ["", *MARKS, "correct", "pair"]
-        ),
-        "lost_to": as_texts(judgement.tally.lost_to, [*CODES[:-1], ""]),
+        "ruling": _rulings(judgement),
+        "lost_to": as_texts(judgement.credit.lost_to, [*VERDICT_NAMES[:-1], ""]),
         "suspect": as_texts(_suspect(judgement), _SIDES),
         "straddles": straddles(judgement).astype(np.int8),
         "entry": as_texts(
@@ -81,8 +75,23 @@ def straddles(judgement: Judgement) -> Column:
     return (qsos.tour != qsos.tour[qsos.other]) & agreed & agreed[qsos.other]
 
 
+def _rulings(judgement: Judgement) -> pd.Categorical:
+    marks, paired = judgement.marks, np.zeros(len(judgement.lines), bool)
+    paired[[line for pair in judgement.paired.by_judge for line in pair]] = True
+    # The first that holds.
+    ruled = {
+        "credit": marks.credit,
+        "void": marks.void,
+        "confirm": marks.ruled,
+        "pair": paired,
+        "correct": judgement.paired.corrected,
+    }
+    names = ["", "credit", "void", "confirm", "correct", "pair"]
+    return as_texts(np.select(list(ruled.values()), [names.index(name) for name in ruled]), names)
+
+
 def _fault(judgement: Judgement) -> Column:
-    verdict = judgement.tally.credit.verdict
+    verdict = judgement.credit.verdict
     own = ((judgement.qsos.comparison.erred >> verdict) & 1 > 0) | judgement.lines.listening
     return np.select([np.isin(verdict, _NOBODYS), np.isin(verdict, _SHARED) & ~own], [0, 2], 1)
 
@@ -110,12 +119,14 @@ def _suspect(judgement: Judgement) -> Column:
 
 
 def _clauses(judgement: Judgement) -> pd.Categorical:
-    checked, verdict, regulation = judgement.checked, judgement.tally.credit.verdict, judgement.regulation
-    usual = [checked.clause_of(code) for code in CODES]
+    checked, verdict, regulation = judgement.checked, judgement.credit.verdict, judgement.regulation
+    usual = [checked.clause_of(code) for code in VERDICT_NAMES]
     listeners = regulation.listeners.clause if regulation.listeners else regulation.crosscheck.clause
     words = Words([*usual, listeners, *(clause for _verdict, _lines, clause in checked.faults)])
     clause = look_up((words.ids[text] for text in usual), verdict, np.int16)
     clause[judgement.lines.listening] = words.ids[listeners]
     for code, faulty, text in reversed(checked.faults):
-        clause[faulty & (verdict == CODES.index(code))] = words.ids[text or regulation.crosscheck.clause]
+        clause[faulty & (verdict == VERDICT_NAMES.index(code))] = words.ids[
+            text or regulation.crosscheck.clause
+        ]
     return as_texts(clause, words.texts)

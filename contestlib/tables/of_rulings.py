@@ -8,7 +8,7 @@ import pandas as pd
 
 from contestlib.core.i18n import Message, _
 from contestlib.core.records import from_minute
-from contestlib.core.rulings import KINDS, Ruling
+from contestlib.core.rulings import Ruling
 from contestlib.engine.judging import Judgement
 from contestlib.storage.merging import Conflict
 from contestlib.tables.frames import frame
@@ -48,7 +48,7 @@ def journal(judgement: Judgement) -> pd.DataFrame:
             each.at,
             each.kind,
             each.station,
-            str(KINDS[each.kind]),
+            str(each.title),
             details(each),
             each.reason,
             each.judge,
@@ -69,7 +69,7 @@ def conflicts(found: Sequence[Conflict]) -> pd.DataFrame:
             *(
                 part
                 for each in (ours, theirs)
-                for part in (each.id, each.judge, f"{KINDS[each.kind]}: {details(each)}")
+                for part in (each.id, each.judge, f"{each.title}: {details(each)}")
             ),
         )
         for ours, theirs in found
@@ -102,6 +102,6 @@ def _shown(ruling: Ruling, key: str, value: Any) -> str:
         return f"{value:g}"
     if key == "operators":
         return ", ".join(person.full_name or person.call for person in value)
-    if key == "value" and ruling.field == "time" and isinstance(value, int):
+    if key == "value" and ruling.details["field"] == "time" and isinstance(value, int):
         return f"{from_minute(value):%Y-%m-%d %H:%M}"
     return f"{value:%Y-%m-%d %H:%M}" if key == "received" else str(value)

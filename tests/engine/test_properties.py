@@ -89,10 +89,10 @@ def test_the_stakes_are_what_the_ruling_really_does(contest, ruled_before):
     tried = pd.concat(
         [disputes.head(25), disputes.sample(frac=1, random_state=1).groupby(["verdict", "action"]).head(3)]
     )
-    before, scores = state(contest), [each.score for each in contest.judgement.tally.outcomes]
+    before, scores = state(contest), [each.score for each in contest.judgement.outcomes]
     for row in tried.itertuples():
         ruling = getattr(contest, row.action)(row.Index)
-        gains = [each.score - old for each, old in zip(contest.judgement.tally.outcomes, scores, strict=True)]
+        gains = [each.score - old for each, old in zip(contest.judgement.outcomes, scores, strict=True)]
         assert gains[entry_of[row.Index]] == row.gain
         assert sum(gains) == row.gain + row.partner_gain
         assert partner[row.Index] >= 0 or row.partner_gain == 0

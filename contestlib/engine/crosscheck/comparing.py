@@ -1,4 +1,4 @@
-"""What the two lines of each pair disagree in, whose fault that is, and who loses by the regulation."""
+"""What the two lines of each pair disagree in, and whose fault that is."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from contestlib.core.verdicts import BIT
 from contestlib.engine.crosscheck.lines import Lines
 from contestlib.engine.crosscheck.systematic import Runs
 from contestlib.regulation import Regulation
-from contestlib.regulation.checks import Mismatch, Systematic
+from contestlib.rules.checks.systematic import Systematic
 
 DAY = 24 * 60
 
@@ -19,7 +19,7 @@ DAY = 24 * 60
 class Comparison:
     """Sets of verdicts are numbers, with the bits of `verdicts.BIT`."""
 
-    failed: Column
+    failed: Column  # what the two lines disagree in
     erred: Column  # CALL and EXCH, where this line is the wrong one
     offset: Column  # this line's time less its partner's, in minutes
     miscopied: dict[str, Column]  # by field: what this line received is not what was sent
@@ -106,25 +106,3 @@ def _systematic(
             systematic[run] = True
             miscopied[name][partner[run]] = False
     return systematic, off_clock
-
-
-def excuse(comparison: Comparison, single_band: Column, regulation: Regulation) -> tuple[Column, Column]:
-    """The failures that the regulation credits all the same, and the points then given (-1: the usual)."""
-    failed = comparison.failed
-    excused = np.zeros_like(failed)
-    reduced = np.full(len(failed), -1, np.int32)
-    systematic = regulation.rule(Systematic)
-    if systematic and systematic.credited:
-        excused |= failed & BIT["SYSTEMATIC"]
-    for rule in regulation.rules(Mismatch):
-        for verdict in rule.verdicts:
-            fails = (failed & BIT[verdict]) > 0
-            loses = fails
-            if rule.loses == "neither":
-                loses = fails & single_band & rule.single_band_loses
-            elif rule.loses == "erring" and verdict in ("CALL", "EXCH"):
-                loses = (comparison.erred & BIT[verdict]) > 0
-            if rule.points is not None:
-                reduced[loses] = rule.points
-            excused[fails if rule.points is not None else fails & ~loses] |= BIT[verdict]
-    return excused, reduced

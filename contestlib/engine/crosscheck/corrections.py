@@ -6,14 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from contestlib.core.columns import Column, most_common
+from contestlib.core.radio import BAND_NAMES, MODE_NAMES
 from contestlib.core.records import NO_TIME, Finding
-from contestlib.core.rulings import Ruling, stale
-from contestlib.engine.crosscheck.lines import BAND_NAMES, MODE_NAMES, Lines
+from contestlib.core.rulings import CorrectField, Correction, ShiftClock, SwapColumns, stale
+from contestlib.engine.crosscheck.lines import Lines
 from contestlib.engine.crosscheck.naming import Names
 from contestlib.regulation import Regulation
 
 
-def correct(lines: Lines, names: Names, rulings: Sequence[Ruling], findings: list[Finding]) -> Column:
+def correct(lines: Lines, names: Names, rulings: Sequence[Correction], findings: list[Finding]) -> Column:
     """Apply corrections in place, and say which lines they touched.
 
     A ruling on a whole log is anchored to one of its lines, so that it lapses when a mended log arrives.
@@ -24,16 +25,16 @@ def correct(lines: Lines, names: Names, rulings: Sequence[Ruling], findings: lis
         if len(found) < len(ruling.qsos):
             continue
         span = slice(min(found), max(found) + 1)
-        if ruling.kind == "correct":
-            if not _set_field(lines, found[0], ruling.field or "", ruling.value or ""):
-                findings.append(stale(ruling, ruling.field or ""))
+        if isinstance(ruling, CorrectField):
+            if not _set_field(lines, found[0], ruling.field, ruling.value):
+                findings.append(stale(ruling, ruling.field))
                 continue
         elif len(found) == 1:
             span = lines.of(lines.entry[found[0]])
-        if ruling.kind == "shift_clock":
+        if isinstance(ruling, ShiftClock):
             times = lines.time[span]
             times[times != NO_TIME] += ruling.minutes
-        elif ruling.kind == "swap_columns":
+        elif isinstance(ruling, SwapColumns):
             _swap(lines, span, ruling.field)
         touched[span] = True
     return touched

@@ -1,94 +1,97 @@
-"""Which lines count: the checks, then the judge's rulings, then the repeats."""
+"""Which lines count: the checks, then the judge's rulings, then the repeats. Real rulings and tried ones alike."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from contestlib.core.columns import Column
-from contestlib.core.records import Finding
-from contestlib.core.rulings import MARKS, Ruling, of_kind
-from contestlib.core.verdicts import ARGUABLE, BIT, VERDICTS
+from contestlib.core.columns import Column, starts_of
+from contestlib.core.verdicts import BIT, first_verdict
 from contestlib.engine.crosscheck.checking import Checked
-from contestlib.engine.crosscheck.naming import Names
-
-CODES = list(VERDICTS)
-OK = CODES.index("OK")
-# A credit says that the QSO took place. Any other check still applies, unless it is the one overruled.
-CREDIT_WAIVES = ARGUABLE | BIT["NO_LOG"]
-
-
-def first_verdict(failed: Column) -> Column:
-    """The position in `CODES` of each set's first verdict."""
-    return np.minimum(np.bitwise_count((failed & -failed).astype(np.uint32) - np.uint32(1)), OK).astype(
-        np.int8
-    )
-
-
-@dataclass
-class Marks:
-    """The judge's last word on each line."""
-
-    waived: Column
-    kind: Column  # 0, or 1 + the position in `MARKS`
-    not_recorded: Column
-
-    def are(self, kind: str) -> Column:
-        return self.kind == 1 + MARKS.index(kind)
-
-
-def marks_of(size: int, names: Names, rulings: Sequence[Ruling], findings: list[Finding]) -> Marks:
-    marks = Marks(np.zeros(size, np.int32), np.zeros(size, np.int8), np.zeros(size, bool))
-    for ruling in of_kind(rulings, *MARKS):
-        for line, name in names.find(ruling, findings):
-            credit = marks.waived[line] | CREDIT_WAIVES | BIT.get(name.waives or "", 0)
-            marks.waived[line] = credit if ruling.kind == "credit" else 0
-            marks.kind[line] = 1 + MARKS.index(ruling.kind)
-            marks.not_recorded[line] = bool(ruling.not_recorded)
-    return marks
+from contestlib.engine.crosscheck.marks import Marks
 
 
 @dataclass
 class Credit:
+    """What has become of each of some lines."""
+
+    lines: Column | slice  # which: use it to index any column of the contest
     eligible: Column  # credited unless a repeat
     forced: Column  # credited even as a repeat
     credited: Column
     by_judge: Column  # has a credit ruling, so gets its full points
+    struck: Column  # voided by the judge
     blocked: Column  # the failed checks that withhold credit now
-    verdict: Column  # the computer's finding, as a position in `CODES`
-    heard: dict[int, int]  # a listener's points by line
+    lost_to: Column  # the first of them, in `VERDICT_NAMES`; OK where there is none
+    verdict: Column  # the computer's finding, in `VERDICT_NAMES`
+    heard: Column  # a listener's points
+
+    def numbers(self, positions: Column) -> Column:
+        """The lines that stand at these positions."""
+        return _numbers(self.lines, positions)
+
+    def at(self, positions: Column) -> Self:
+        columns = {name: column[positions] for name, column in vars(self).items() if name != "lines"}
+        return type(self)(self.numbers(positions), **columns)
 
 
-def credit(checked: Checked, marks: Marks) -> Credit:
-    standing: Column = checked.failed & ~checked.excused
-    eligible = ((standing & ~marks.waived) == 0) & ~marks.are("void")
-    forced, by_judge = (marks.waived & BIT["DUPE"]) > 0, marks.are("credit")
-    repeat = checked.repeats.find(eligible, forced)
-    heard: dict[int, int] = {}
-    for number, entry in enumerate(checked.qsos.entries):
-        if entry.listener:
-            order = checked.qsos.by_time[checked.qsos.lines.of(number)].tolist()
-            heard |= listen(checked, order, eligible[order], forced[order], by_judge[order])
-    repeat[[line for line, points in heard.items() if not points]] = True
+class Batch(NamedTuple):
+    """Lines that are credited together. One line may stand in several groups, each a world of its own."""
+
+    lines: Column | slice
+    ordered: Column  # the positions of those that can be repeats, in order of time within each group
+    group: Column  # of each of `ordered`
+
+
+def _numbers(lines: Column | slice, positions: Column) -> Column:
+    return positions if isinstance(lines, slice) else lines[positions]
+
+
+def credit(checked: Checked, marks: Marks, batch: Batch | None = None) -> Credit:
+    """Of the whole contest; or of a batch, whose lines `marks` are then given for."""
+    repeats = checked.repeats
+    lines, ordered, group = batch or Batch(slice(None), repeats.crowded, repeats.group[repeats.crowded])
+    failed = checked.failed[lines]
+    standing: Column = failed & ~checked.excused[lines]
+    eligible = ((standing & ~marks.waived) == 0) & ~marks.void
+    forced = (marks.waived & BIT["DUPE"]) > 0
+    listening = checked.qsos.lines.listening[_numbers(lines, ordered)]
+    repeat, sending = np.zeros(len(failed), bool), ordered[~listening]
+    repeat[sending] = repeats.among(
+        _numbers(lines, sending), group[~listening], eligible[sending], forced[sending]
+    )
+    heard = np.zeros(len(failed), np.int32)
+    rule = checked.qsos.regulation.listeners
+    counted = np.flatnonzero(listening & eligible[ordered] & (rule is not None))
+    counted = counted[np.argsort(group[counted], kind="stable")]
+    for own in np.split(ordered[counted], np.flatnonzero(starts_of(group[counted])))[1:]:
+        heard[own] = _listen(checked, _numbers(lines, own), forced[own], marks.credit[own])
+        repeat[own] = heard[own] == 0
     standing[repeat] |= BIT["DUPE"]
-    verdict = first_verdict(np.where(standing > 0, standing, checked.failed))
-    credited = eligible & (~repeat | forced)
-    return Credit(eligible, forced, credited, by_judge, standing & ~marks.waived, verdict, heard)
+    blocked = standing & ~marks.waived
+    return Credit(
+        lines=lines,
+        eligible=eligible,
+        forced=forced,
+        credited=eligible & (~repeat | forced),
+        by_judge=marks.credit,
+        struck=marks.void,
+        blocked=blocked,
+        lost_to=first_verdict(blocked),
+        verdict=first_verdict(np.where(standing > 0, standing, failed)),
+        heard=heard,
+    )
 
 
-def listen(
-    checked: Checked, order: list[int], eligible: Column, forced: Column, by_judge: Column
-) -> dict[int, int]:
+def _listen(checked: Checked, lines: Column, forced: Column, by_judge: Column) -> list[int]:
     """The points of one listener's eligible lines, given in order of time; 0 for a repeat."""
     qsos, rule = checked.qsos, checked.qsos.regulation.listeners
-    if rule is None:
-        return {}
+    assert rule is not None
     scope = qsos.scope(rule.per)
     credited: set[tuple[int, ...]] = set()
     appearances: dict[tuple[int, int], int] = {}
-    points = {}
-    for position in np.flatnonzero(eligible):
-        line = order[position]
+    points = []
+    for position, line in enumerate(lines.tolist()):
         observation = checked.observations[line]
         calls = observation.logged if by_judge[position] else observation.right
         slot = [int(column[line]) for column in scope]
@@ -98,5 +101,5 @@ def listen(
             appearances[silent] = appearances.get(silent, 0) + 1
             new = new if appearances[silent] <= rule.max_appearances else []
         credited.update((call, *slot) for call in new)
-        points[line] = (0, rule.one_way_points, rule.two_way_points)[len(new)]
+        points.append((0, rule.one_way_points, rule.two_way_points)[len(new)])
     return points

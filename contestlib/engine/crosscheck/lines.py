@@ -2,40 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from contestlib.core.columns import Column, expand, group_ids, look_up
-from contestlib.core.radio import BANDS, MODE_FAMILIES
+from contestlib.core.columns import Column, Words, expand, group_ids, look_up
+from contestlib.core.radio import BAND_NAMES, MODE_FAMILIES, MODE_NAMES
 from contestlib.core.records import Intake
 from contestlib.engine.entries.entry import Entry
 from contestlib.regulation import Regulation
-
-BAND_NAMES = ["", *BANDS]
-MODE_NAMES = ["", *MODE_FAMILIES]
-
-
-class Words:
-    """Texts by number, in alphabetical order so that no result depends on the order of files. 0 is absent."""
-
-    def __init__(self, texts: Iterable[str]) -> None:
-        self.texts = sorted({"", *texts})
-        self.ids = {text: number for number, text in enumerate(self.texts)}
-
-    def __getitem__(self, number: int) -> str:
-        return self.texts[number]
-
-    def __len__(self) -> int:
-        return len(self.texts)
-
-    @cached_property
-    def numbers(self) -> Column:
-        """Each text as a number; -1 where it is none."""
-        return np.array([int(text) if text.isdecimal() and len(text) < 10 else -1 for text in self.texts])
 
 
 @dataclass
@@ -43,22 +20,22 @@ class Lines:
     """Entry after entry, each in file order. A position in these columns is called a line."""
 
     row: Column  # in `Intake.lines`
-    entry: Column
-    log: Column
-    station: Column
-    call: Column
-    call2: Column
-    time: Column
-    khz: Column
-    band: Column
-    mode: Column
-    sent: dict[str, Column]
-    rcvd: dict[str, Column]
-    x_qso: Column
-    unreadable: Column
-    listening: Column
-    calls: Words
-    values: dict[str, Words]
+    entry: Column  # the number of its entry
+    log: Column  # the number of its file in `Intake.logs`
+    station: Column  # the entry's call, in `calls`
+    call: Column  # the correspondent as logged, in `calls`
+    call2: Column  # a listener's second station; or the own-call column, where `call` is the own
+    time: Column  # minutes since 1970 UTC, or NO_TIME
+    khz: Column  # NaN where the log gives the band only
+    band: Column  # in `BAND_NAMES`
+    mode: Column  # in `MODE_NAMES`
+    sent: dict[str, Column]  # by exchange field, in that field's `values`
+    rcvd: dict[str, Column]  # likewise
+    x_qso: Column  # withdrawn by the entrant
+    unreadable: Column  # lacks something that a QSO needs
+    listening: Column  # a listener's observation
+    calls: Words  # every call of the contest
+    values: dict[str, Words]  # every value of each exchange field
     bounds: Column  # entry n has the lines from bounds[n] to bounds[n + 1]
 
     def __len__(self) -> int:

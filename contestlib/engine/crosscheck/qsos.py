@@ -2,22 +2,21 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
-from contestlib.core.columns import Column, look_up, order_by
+from contestlib.core.columns import Column, Words, look_up, order_by
+from contestlib.core.radio import BAND_NAMES, MODE_NAMES
 from contestlib.core.records import NO_TIME
 from contestlib.engine.crosscheck.comparing import Comparison
-from contestlib.engine.crosscheck.lines import BAND_NAMES, MODE_NAMES, Lines, Words
+from contestlib.engine.crosscheck.lines import Lines
 from contestlib.engine.crosscheck.tours import tours_of
 from contestlib.engine.entries.entry import Entry
 from contestlib.geography.countries import RUSSIA, Countries
 from contestlib.geography.subjects import SUBJECTS, subject_of_call, subject_of_code
 from contestlib.regulation import Regulation
-
-SUBJECT_CODES = Words(SUBJECTS)
 
 
 def as_times(minutes: Column) -> pd.DatetimeIndex:
@@ -35,9 +34,11 @@ def as_texts(ids: Column, texts: list[str]) -> Any:
 class Qsos:
     """A miscopied call or field is replaced by the partner's own here: if the line counts, it counts as that."""
 
-    lines: Lines
-    partner: Column
-    comparison: Comparison
+    subjects: ClassVar[Words] = Words(SUBJECTS)
+
+    lines: Lines  # as logged, with the judge's corrections
+    partner: Column  # the other log's line of the same QSO, or -1
+    comparison: Comparison  # what the two lines disagree in
     entries: list[Entry]
     regulation: Regulation
     countries: Countries
@@ -45,12 +46,16 @@ class Qsos:
     def __post_init__(self) -> None:
         lines = self.lines
         self.paired = self.partner >= 0
+        # The partner, or the line itself where it has none: always safe as an index.
         self.other = other = np.where(self.paired, self.partner, np.arange(len(lines)))
+        # The station really worked, in `lines.calls`; and the band, mode and time that the QSO counts with.
         self.worked = np.where(self.paired, lines.station[other], lines.call)
         self.band = np.where((lines.band == 0) & lines.unreadable, lines.band[other], lines.band)
         self.mode = np.where(lines.family == 0, lines.family[other], lines.family)
         self.time = np.where(self.comparison.off_clock, lines.time[other], lines.time)
+        # All lines, entry after entry, each in order of time.
         self.by_time = order_by(lines.entry, self.time)
+        # Tours count from 1; `inside` is false for a line outside them all.
         tour, self.inside = tours_of(lines, self.time, self.by_time, self.regulation)
         self.tour = np.where(~self.inside & self.inside[other], tour[other], tour)
 
@@ -59,6 +64,16 @@ class Qsos:
 
     def of_entry(self, values: list[bool]) -> Column:
         return look_up(values, self.lines.entry, bool)
+
+    @cached_property
+    def transmits(self) -> Column:
+        """By entry: it is no listener."""
+        return np.array([not entry.listener for entry in self.entries], bool)
+
+    def own(self, field: str) -> Column:
+        """What was sent; where the log leaves it out, what the partner copied."""
+        sent = self.lines.sent[field]
+        return np.where((sent == 0) & self.paired, self.lines.rcvd[field][self.other], sent)
 
     def received(self, field: str) -> Column:
         copy, original = self.lines.rcvd[field], self.lines.sent[field][self.other]
@@ -89,15 +104,15 @@ class Qsos:
 
     @cached_property
     def subject(self) -> Column:
-        """The correspondent's subject, as a number in `SUBJECT_CODES`."""
+        """The correspondent's subject, as a number in `subjects`."""
         codes = (
             self.senders[number].subject if number in self.senders else subject_of_call(call)
             for number, call in enumerate(self.lines.calls.texts)
         )
-        subject = look_up((SUBJECT_CODES.ids[code] for code in codes), self.worked, np.int16)
+        subject = look_up((self.subjects.ids[code] for code in codes), self.worked, np.int16)
         if field := self.regulation.exchange.named("district"):
             codes = (subject_of_code(district) for district in self.lines.values[field].texts)
-            told = look_up((SUBJECT_CODES.ids[code] for code in codes), self.lines.rcvd[field], np.int16)
+            told = look_up((self.subjects.ids[code] for code in codes), self.lines.rcvd[field], np.int16)
             subject = np.where(~self.has_log[self.worked] & ~self.foreign & (told > 0), told, subject)
         return subject
 
@@ -112,7 +127,7 @@ class Qsos:
             "band": as_texts(self.band, BAND_NAMES),
             "mode": as_texts(self.mode, MODE_NAMES),
             "call": as_texts(self.worked, lines.calls.texts),
-            "subject": as_texts(self.subject, SUBJECT_CODES.texts),
+            "subject": as_texts(self.subject, self.subjects.texts),
             "country": look_up(self.country_names, self.worked, object),
         }
         for name, words in lines.values.items():

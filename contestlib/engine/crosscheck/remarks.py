@@ -5,19 +5,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from contestlib.core.columns import Column, look_up, starts_of
+from contestlib.core.columns import look_up, starts_of
 from contestlib.core.i18n import Message
 from contestlib.core.records import Finding, Intake
+from contestlib.engine.crosscheck.checking import Checked
 from contestlib.engine.crosscheck.qsos import Qsos
 from contestlib.geography.rda import Districts
 from contestlib.geography.subjects import subject_of_code
-from contestlib.regulation.checks import ExactFrequency, SerialOrder, ZoneOfSubject
 
 
-def remarks(qsos: Qsos, intake: Intake, districts: Districts | None) -> Iterator[Finding]:
-    regulation, lines = qsos.regulation, qsos.lines
-
-    def per_log(code: str, faulty: Column, what: Message) -> Iterator[Finding]:
+def remarks(checked: Checked, intake: Intake, districts: Districts | None) -> Iterator[Finding]:
+    qsos, lines = checked.qsos, checked.qsos.lines
+    for code, faulty, what in checked.remarks:
         found = np.flatnonzero(faulty)
         for part in np.split(found, np.flatnonzero(starts_of(lines.log[found])))[1:]:
             line = int(intake.lines["line"].iloc[lines.row[part[0]]])
@@ -26,45 +25,9 @@ def remarks(qsos: Qsos, intake: Intake, districts: Districts | None) -> Iterator
             )
             station = qsos.entries[lines.entry[part[0]]].station
             yield Finding(code, "warning", message, intake.logs[lines.log[part[0]]].file, line, station)
-
-    if exact := regulation.rule(ExactFrequency):
-        what = Message("The band is given instead of the frequency ({clause}).", clause=exact.clause)
-        yield from per_log("band_only", np.isnan(lines.khz) & ~lines.unreadable, what)
-    if order := regulation.rule(SerialOrder):
-        what = Message("Serials do not rise with time ({clause}).", clause=order.clause)
-        yield from per_log("serial_order", _out_of_order(qsos), what)
-    for zones in regulation.rules(ZoneOfSubject):
-        yield from _wrong_zones(qsos, zones)
-    if field := regulation.exchange.named("district"):
+    yield from checked.findings
+    if field := qsos.regulation.exchange.named("district"):
         yield from _wrong_districts(qsos, field, districts)
-
-
-def _out_of_order(qsos: Qsos) -> Column:
-    lines, exchange = qsos.lines, qsos.regulation.exchange
-    serial = exchange.named("serial") or ""
-    numbers = lines.values[serial].numbers[lines.sent[serial]]
-    order = qsos.by_time[((numbers > 0) & ~lines.listening & ~lines.unreadable)[qsos.by_time]]
-    goes_on = ~starts_of(lines.entry[order])
-    if exchange.serials_per_tour:
-        goes_on &= ~starts_of(qsos.tour[order])
-    falls = np.zeros(len(lines), bool)
-    falls[order[1:]] = goes_on[1:] & (np.diff(numbers[order]) < 0)
-    return falls
-
-
-def _wrong_zones(qsos: Qsos, rule: ZoneOfSubject) -> Iterator[Finding]:
-    zones = {subject: zone for zone, subjects in rule.zones.items() for subject in subjects}
-    for entry in qsos.entries:
-        sent, expected = entry.sent.get(rule.field), zones.get(entry.subject)
-        if sent and expected and sent != expected:
-            message = Message(
-                "The station sent zone {sent}, but the subject {subject} is in zone {zone} ({clause}).",
-                sent=sent,
-                subject=entry.subject,
-                zone=expected,
-                clause=rule.clause,
-            )
-            yield entry.finding("zone_differs", "warning", message)
 
 
 def _wrong_districts(qsos: Qsos, field: str, districts: Districts | None) -> Iterator[Finding]:

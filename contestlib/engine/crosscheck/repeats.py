@@ -1,38 +1,56 @@
 """Repeat QSOs. They depend on what is credited, so they are found again after every ruling."""
 
+from functools import cached_property
+
 import numpy as np
 
 from contestlib.core.columns import Column, count_before, group_ids
 from contestlib.engine.crosscheck.qsos import Qsos
-from contestlib.regulation.checks import Repeat
 
 
 class Repeats:
+    """Until a rule calls `limit`, no QSO repeats another."""
+
     def __init__(self, qsos: Qsos) -> None:
-        lines = qsos.lines
-        self._rule = rule = qsos.regulation.rule(Repeat)
-        self._time = qsos.time
-        self._logged = ~(lines.x_qso | lines.unreadable)
-        # A listener's line is a group of its own: listeners have their own rule.
-        alone = np.where(lines.listening | (rule is None), np.arange(len(lines)), -1)
-        station = lines.entry, np.where(alone < 0, qsos.worked, -1 - alone)
-        self._slot = group_ids(*station, *qsos.scope(rule.per or ()) if rule else ())
-        self._gap = rule.gap_minutes if rule else 0
-        self._gap_slot = group_ids(*station, *qsos.scope(rule.gap_per)) if rule and self._gap else self._slot
-        # Only lines of one group can make each other repeats.
-        self.group = group_ids(*station) if self._gap else self._slot
-        crowded = np.bincount(self.group)[self.group] > 1
-        self.crowded = qsos.by_time[crowded[qsos.by_time]]
+        self._qsos, self._time = qsos, qsos.time
+        self._logged = ~(qsos.lines.x_qso | qsos.lines.unreadable)
+        self._slot = self._gap_slot = self._related = np.arange(len(qsos.lines))
+        self._once, self._gap, self._after_void = False, 0, False
+
+    def limit(self, once_per: list[Column] | None, gap: int, gap_per: list[Column], after_void: bool) -> None:
+        """One QSO with a station where `once_per` is the same, and `gap` minutes between two where `gap_per` is.
+
+        With `after_void` even a QSO that is not credited makes the next one a repeat.
+        """
+        station = self._qsos.lines.entry, self._qsos.worked
+        self._once, self._gap, self._after_void = once_per is not None, gap, after_void
+        self._slot = self._gap_slot = self._related = group_ids(*station, *(once_per or ()))
+        if gap:
+            self._gap_slot, self._related = group_ids(*station, *gap_per), group_ids(*station)
+
+    @cached_property
+    def group(self) -> Column:
+        """By line. Only lines of one group can make each other repeats."""
+        qsos, lines, listeners = self._qsos, self._qsos.lines, self._qsos.regulation.listeners
+        if not lines.listening.any():
+            return self._related
+        tour = [qsos.tour] if listeners and "tour" in listeners.per else []
+        return np.where(lines.listening, len(lines) + group_ids(lines.entry, *tour), self._related)
+
+    @cached_property
+    def crowded(self) -> Column:
+        """Listeners' lines and those that share their group, in order of time."""
+        crowded = (np.bincount(self.group)[self.group] > 1) | self._qsos.lines.listening
+        return self._qsos.by_time[crowded[self._qsos.by_time]]
 
     def among(self, lines: Column, group: Column, eligible: Column, forced: Column) -> Column:
         """Which of `lines`, given in order of time within each group, repeat an earlier one.
 
         `eligible` lines are credited unless they are repeats; `forced` ones even then.
         """
-        rule = self._rule
-        if rule is None or not len(lines):
-            return np.zeros(len(lines), bool)
-        if rule.after == "logged":
+        if not len(lines):
+            return np.zeros(0, bool)
+        if self._after_void:
             eligible = forced = self._logged[lines]
         if not self._gap:
             return count_before(group, eligible) > 0
@@ -46,21 +64,16 @@ class Repeats:
         for now in np.split(np.argsort(step, kind="stable"), np.cumsum(np.bincount(step))[:-1]):
             repeat[now] = (time[now] - last[gap_slot[now]] < self._gap) | used[slot[now]]
             counted = now[eligible[now] & (~repeat[now] | forced[now])]
-            used[slot[counted]] = rule.per is not None
+            used[slot[counted]] = self._once
             last[gap_slot[counted]] = time[counted]
         return repeat
 
-    def find(self, eligible: Column, forced: Column) -> Column:
-        lines = self.crowded
-        repeat = np.zeros(len(eligible), bool)
-        repeat[lines] = self.among(lines, self.group[lines], eligible[lines], forced[lines])
-        return repeat
-
-    def that_matter(self, eligible: Column, forced: Column) -> Column:
-        """The lines that a change to one line of their group could turn into a repeat or out of one."""
-        anchors = self._logged | eligible if self._rule and self._rule.after == "logged" else eligible
+    def open_to_change(self, eligible: Column, forced: Column) -> Column:
+        """The lines that a ruling on one line of their group could turn into a repeat or out of one."""
+        anchors = self._logged | eligible if self._after_void else eligible
         lines = self.crowded[anchors[self.crowded]]
         moment = (self._gap_slot[lines], self._time[lines]) if self._gap else ()
         # Of lines that are alike only the first counts, or the second when the first is voided.
         alike = group_ids(self._slot[lines], eligible[lines], *moment)
-        return lines[(count_before(alike, np.ones(len(lines), bool)) < 2) | forced[lines]]
+        first_two = count_before(alike, np.ones(len(lines), bool)) < 2
+        return lines[first_two | forced[lines] | self._qsos.lines.listening[lines]]

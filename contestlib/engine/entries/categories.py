@@ -4,34 +4,11 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from contestlib.core.i18n import Message
-from contestlib.core.records import Finding, rank_level
+from contestlib.core.records import Finding
 from contestlib.engine.entries.entry import Entry
 from contestlib.engine.entries.header import Header
 from contestlib.regulation import Regulation
 from contestlib.regulation.standings import Category
-from contestlib.rules.conditions import Condition
-
-
-def fits(entry: Entry, when: Condition, named: bool = False) -> bool:
-    count = len(entry.operators)
-    lowest = min((rank_level(person.rank) for person in entry.operators), default=0)
-    return (
-        when.operators in (None, entry.kind)
-        and (not when.power or entry.power in when.power)
-        and (not when.bands or set(when.bands) == entry.bands)
-        and (not when.overlay or when.overlay in entry.overlays)
-        and (named or not when.named)
-        and (when.min_operators is None or count >= when.min_operators)
-        and (when.max_operators is None or count <= when.max_operators)
-        and (when.min_age is None or (entry.age is not None and entry.age >= when.min_age))
-        and (when.max_age is None or (entry.age is not None and entry.age <= when.max_age))
-        and (when.min_rank is None or lowest >= rank_level(when.min_rank))
-        and (when.below_rank is None or lowest < rank_level(when.below_rank))
-        and (not when.licence or {person.licence for person in entry.operators} == {when.licence})
-        and (not when.subjects or entry.subject in when.subjects)
-        and (not when.federal_districts or entry.federal_district in when.federal_districts)
-        and when.foreign in (None, entry.foreign)
-    )
 
 
 def classify(
@@ -47,7 +24,7 @@ def classify(
     fitting = [
         category
         for category in regulation.categories
-        if fits(entry, category.when, category in named)
+        if category.when.holds_for(entry, category in named)
         and (category.when.operators == "listener") == entry.listener
     ]
     main = _main(entry, fitting, named, assigned, regulation)

@@ -12,7 +12,7 @@ from contestlib.core.columns import Column, most_common
 from contestlib.core.i18n import Message
 from contestlib.core.radio import latin
 from contestlib.core.records import Finding, Intake, Operator
-from contestlib.core.rulings import Ruling, of_kind, stale
+from contestlib.core.rulings import Ruling, SetEntry, of_kind, stale
 from contestlib.engine.entries.categories import classify
 from contestlib.engine.entries.entry import Entry, by_name
 from contestlib.engine.entries.header import words
@@ -37,8 +37,8 @@ class Atlas:
 
 @dataclass(frozen=True)
 class Entrants:
-    entries: list[Entry]
-    files: list[Received]
+    entries: list[Entry]  # in order of their calls; a position here is an entry's number
+    files: list[Received]  # every file, with what became of it
     findings: list[Finding]
 
 
@@ -69,7 +69,7 @@ def _said(
         for category in filter(None, (files[log].category for log in entry.log_numbers)):
             said[number]["category"] = category
     numbers = by_name(entries)
-    for ruling in of_kind(rulings, "entry"):
+    for ruling in of_kind(rulings, SetEntry):
         if ruling.station not in numbers:
             findings.append(stale(ruling, ruling.station))
         for number in numbers.get(ruling.station, ()):

@@ -9,29 +9,28 @@ from contestlib.core.records import Finding, Log, Operator, Proposal, Severity
 
 @dataclass
 class Entry:
-    station: str
+    station: str  # its call
     part: str  # tells two entries of one call apart: a category's id, or SWL
     log_numbers: tuple[int, ...]  # into `Intake.logs`
-    logs: tuple[Log, ...]
-    received: datetime | None = None
+    logs: tuple[Log, ...]  # its files, the earliest QSOs first
+    received: datetime | None = None  # of the last of them; None: unknown, so in time
     name: str = ""  # the call, with `part` where the call has two entries
-    operators: tuple[Operator, ...] = ()
+    operators: tuple[Operator, ...] = ()  # without the coaches
     coaches: tuple[Operator, ...] = ()
     sent: dict[str, str] = field(default_factory=dict)  # the commonest value of each sent field
-    country: str = ""
-    foreign: bool = False
-    subject: str = ""
-    federal_district: str = ""
-    municipality: str = ""
+    country: str = ""  # empty: the call names none
+    foreign: bool = False  # of a known country other than Russia
+    subject: str = ""  # a code of `SUBJECTS`; empty: foreign or unknown
+    federal_district: str = ""  # on the day of the contest
+    municipality: str = ""  # a suggestion, for the judge to confirm
     age: int | None = None  # of the oldest operator
-    # As declared.
-    kind: str = ""  # single, multi or listener
-    power: str = "HIGH"
-    bands: frozenset[str] = frozenset()
-    overlays: frozenset[str] = frozenset()
+    kind: str = ""  # as declared: single, multi or listener
+    power: str = "HIGH"  # as declared
+    bands: frozenset[str] = frozenset()  # as declared; all of the contest's where it names none
+    overlays: frozenset[str] = frozenset()  # as declared, of those that the regulation knows
     categories: tuple[str, ...] = ()  # the main one first
     check_reason: Message | None = None  # set in a check log
-    check_clause: str = ""
+    check_clause: str = ""  # the clause that makes it one
 
     @property
     def listener(self) -> bool:

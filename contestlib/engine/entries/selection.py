@@ -10,7 +10,7 @@ import numpy as np
 from contestlib.core.columns import Column, most_common
 from contestlib.core.i18n import Message
 from contestlib.core.records import NO_TIME, Finding, Intake, Log, Proposal, Severity
-from contestlib.core.rulings import Ruling, of_kind, stale
+from contestlib.core.rulings import Rename, Ruling, SetLog, stale
 from contestlib.engine.entries.entry import Entry
 from contestlib.engine.entries.header import Header
 from contestlib.regulation import Regulation
@@ -77,19 +77,21 @@ def _apply_rulings(files: list[Received], rulings: Sequence[Ruling], findings: l
     by_digest = defaultdict(list)
     for file in files:
         by_digest[file.log.digest].append(file)
-    for position, ruling in enumerate(of_kind(rulings, "log", "rename"), 1):
-        if ruling.kind == "rename":
-            targets = [file for file in files if file.station == ruling.station]
-        else:
-            targets = [file for digest in ruling.digests or () for file in by_digest[digest]]
-        if not targets:
-            findings.append(stale(ruling, ruling.file or ruling.station))
-        for file in targets:
-            file.station = ruling.call or file.station
-            file.received = ruling.received or file.received
-            file.category = ruling.category or file.category
-            if ruling.use is not None:
-                file.use, file.chosen = ("used", position) if ruling.use else ("set_aside", 0)
+    for position, ruling in enumerate(rulings, 1):
+        if isinstance(ruling, Rename):
+            renamed = [file for file in files if file.station == ruling.station]
+            findings += [] if renamed else [stale(ruling, ruling.station)]
+            for file in renamed:
+                file.station = ruling.call
+        elif isinstance(ruling, SetLog):
+            named = [file for digest in ruling.digests for file in by_digest[digest]]
+            findings += [] if named else [stale(ruling, ruling.file or ruling.station)]
+            for file in named:
+                file.station = ruling.call or file.station
+                file.received = ruling.received or file.received
+                file.category = ruling.category or file.category
+                if ruling.use is not None:
+                    file.use, file.chosen = ("used", position) if ruling.use else ("set_aside", 0)
 
 
 def _drop_copies(files: list[Received], findings: list[Finding]) -> None:

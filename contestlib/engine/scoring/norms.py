@@ -35,7 +35,11 @@ def ranks_fulfilled(standings: Standings, norms: Sequence[Norm]) -> dict[tuple[s
     fulfilled = {}
     for norm in sorted(norms, key=lambda each: rank_level(each.rank)):
         ladder = standings.ladders.of_category.get(norm.category)
-        if ladder is None or standings.void:
+        if (
+            ladder is None
+            or standings.void
+            or standings.regulation.category(norm.category).out_of_competition
+        ):
             continue
         scored, places = standings.orders[ladder], standings.places[norm.category]
         leader = max((standings.outcomes[number].score for number in scored), default=0)

@@ -2,22 +2,26 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
-from contestlib.engine.entries.categories import fits
 from contestlib.engine.entries.entry import Entry
 from contestlib.engine.scoring.tally import Outcome
 from contestlib.regulation import Regulation
 from contestlib.regulation.standings import Award
 
 Who = TypeVar("Who")
-Merit = tuple[int, float]
+
+
+class Merit(NamedTuple):
+    """The higher, the better."""
+
+    score: int
+    ratio: float  # of credited to claimed QSOs, where that breaks a tie
 
 
 def merit(outcome: Outcome, regulation: Regulation) -> Merit:
-    """The higher, the better."""
     by_ratio = regulation.standings.tie_break == "ratio" and outcome.claimed
-    return outcome.score, outcome.confirmed / outcome.claimed if by_ratio else 0.0
+    return Merit(outcome.score, outcome.confirmed / outcome.claimed if by_ratio else 0.0)
 
 
 def rank(merits: Mapping[Who, Any], first: int = 1) -> dict[Who, int]:
@@ -36,7 +40,7 @@ class Ladder:
     """Entries that are ranked against each other."""
 
     category: str  # empty in a list over several
-    members: tuple[int, ...]
+    members: tuple[int, ...]  # entries, scored or not
     least: int  # scored entries needed for places
     demoted: frozenset[int] = frozenset()  # gave no recording
     below: int = 0  # the place that they drop below
@@ -71,7 +75,10 @@ class Ladders:
         }
 
     def _of_award(self, award: Award) -> list[Ladder]:
-        categories = list(award.categories or self.of_category)
+        open_to = (
+            each.id for each in self._regulation.categories if not (award.medal and each.out_of_competition)
+        )
+        categories = list(award.categories or open_to)
         if award.together:
             return [self._ladder(categories, 1, award)]
         return [
@@ -83,10 +90,10 @@ class Ladders:
             number
             for number, entry in enumerate(self._entries)
             if not set(categories).isdisjoint(entry.categories)
-            and not (award and award.when and not fits(entry, award.when))
+            and not (award and award.when and not award.when.holds_for(entry))
         )
         name, rule = categories[0] if len(categories) == 1 else "", self._regulation.recording
-        if rule is None or set(categories).isdisjoint(rule.categories):
+        if rule is None or not rule.covers(categories):
             return Ladder(name, members, least)
         return Ladder(
             name, members, least, frozenset(self._no_recording).intersection(members), rule.below_place

@@ -4,22 +4,21 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from contestlib.engine.entries.categories import fits
 from contestlib.engine.entries.entry import Entry
 from contestlib.engine.scoring.places import Ladder, Ladders, merit
 from contestlib.engine.scoring.tally import Outcome
-from contestlib.engine.scoring.teams import Team, by_best_scores, by_sum_of_places
+from contestlib.engine.scoring.teams import rank_teams
 from contestlib.regulation import Regulation
-from contestlib.regulation.standings import Award, BestScores
+from contestlib.regulation.standings import Award
 
 
 class Prize(NamedTuple):
     award: Award
-    category: str
-    place: int | None
-    entry: int | None
+    category: str  # empty for a team, and in a list over several categories
+    place: int | None  # None: it is given for taking part
+    entry: int | None  # None: it goes to a team
     team: str = ""
-    ladder: Ladder | None = None
+    ladder: Ladder | None = None  # the ranking that it was won in
 
 
 class Standings:
@@ -33,36 +32,22 @@ class Standings:
         outcomes: Sequence[Outcome],
         void: bool,
     ) -> None:
-        self.entries, self.regulation, self.ladders, self.outcomes, self.void = (
-            entries,
-            regulation,
-            ladders,
-            outcomes,
-            void,
-        )
+        self.entries, self.regulation, self.ladders = entries, regulation, ladders
+        self.outcomes, self.void = outcomes, void
+        # Of the scored entries only.
         self.merits = {
             number: merit(each, regulation)
             for number, each in enumerate(outcomes)
             if each.status.code == "scored"
         }
+        # Positions in every ranking; `places` are those of the categories large enough to give them.
         self.orders = {ladder: ladder.order(self.merits) for ladder in ladders.all}
         self.places = {name: self._places(ladder) for name, ladder in ladders.of_category.items()}
-        self.teams = self._teams()
+        self.teams = rank_teams(regulation.teams, self) if regulation.teams and not void else []
 
     def _places(self, ladder: Ladder) -> dict[int, int]:
         order = self.orders[ladder]
         return order if len(order) >= ladder.least and not self.void else {}
-
-    def _teams(self) -> list[Team]:
-        rule = self.regulation.teams
-        if rule is None or self.void:
-            return []
-        if isinstance(rule, BestScores):
-            return by_best_scores(
-                rule, {number: each[0] for number, each in self.merits.items()}, self.entries
-            )
-        orders = {name: self.orders[ladder] for name, ladder in self.ladders.of_category.items()}
-        return by_sum_of_places(rule, orders, self.ladders, self.entries)
 
     def prizes(self, medals_only: bool = False) -> list[Prize]:
         awards = self.regulation.awards
@@ -92,7 +77,7 @@ class Standings:
                 status = self.outcomes[number].status.code
                 admitted = status == "scored" or (award.to == "entrants" and status != "disqualified")
                 within = not award.categories or not set(award.categories).isdisjoint(entry.categories)
-                if admitted and within and (award.when is None or fits(entry, award.when)):
+                if admitted and within and (award.when is None or award.when.holds_for(entry)):
                     yield Prize(award, next(iter(entry.categories), ""), None, number)
         else:
             for ladder in self.ladders.of_award[award.id]:

@@ -5,25 +5,25 @@ from dataclasses import dataclass
 import numpy as np
 
 from contestlib.core.columns import Column
-from contestlib.core.verdicts import ARGUABLE
-from contestlib.engine.crosscheck.crediting import OK, Marks
+from contestlib.core.verdicts import ARGUABLE, OK
+from contestlib.engine.crosscheck.marks import Marks
 from contestlib.engine.scoring.tally import Tally
 
 
 @dataclass
 class Cases:
-    line: Column
+    line: Column  # the side with more to answer for
     partner: Column  # or -1
     credit: Column  # whether the ruling that would change the case is a credit; else a void
     arguable: Column  # the logs disagree; otherwise the verdict follows from the letter of the regulation
-    reviewed: Column
+    reviewed: Column  # the judge has ruled on either line
 
 
 def cases_of(tally: Tally, marks: Marks, straddles: Column) -> Cases:
-    checked, credit = tally.worth.checked, tally.credit
+    checked, credit = tally.sheet.checked, tally.credit
     qsos = checked.qsos
     other, withdrawn = qsos.other, qsos.lines.x_qso
-    flagged = ((credit.verdict != OK) | straddles | (marks.kind > 0)) & ~withdrawn
+    flagged = ((credit.verdict != OK) | straddles | marks.ruled) & ~withdrawn
     # A pair is shown from the side that has more to answer for.
     weight = 4 * flagged + 2 * (credit.verdict != OK) + (qsos.comparison.erred > 0)
     position = np.arange(len(other))
@@ -38,5 +38,5 @@ def cases_of(tally: Tally, marks: Marks, straddles: Column) -> Cases:
         partner=qsos.partner[line],
         credit=(short | short[other])[line],
         arguable=(arguable | arguable[other])[line],
-        reviewed=((marks.kind > 0) | (marks.kind > 0)[other])[line],
+        reviewed=(marks.ruled | marks.ruled[other])[line],
     )

@@ -1,13 +1,13 @@
 """Whether each medal would survive if every open dispute went against its holder."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from contestlib.core.columns import Column
-from contestlib.core.rulings import MARKS
-from contestlib.engine.crosscheck.crediting import CREDIT_WAIVES, Marks, credit
+from contestlib.engine.crosscheck.crediting import credit
+from contestlib.engine.crosscheck.marks import Marks
 from contestlib.engine.scoring.places import merit
 from contestlib.engine.scoring.standings import Prize, Standings
 from contestlib.engine.scoring.tally import Outcome, Tally
@@ -54,7 +54,6 @@ def medal_safety(tally: Tally, marks: Marks, standings: Standings, cases: Cases)
 
 
 def _all_ruled(tally: Tally, marks: Marks, lines: Column, kind: str) -> list[Outcome]:
-    ruled = replace(marks, waived=marks.waived.copy(), kind=marks.kind.copy())
-    ruled.waived[lines] = CREDIT_WAIVES if kind == "credit" else 0
-    ruled.kind[lines] = 1 + MARKS.index(kind)
-    return Tally(tally.worth, credit(tally.worth.checked, ruled), tally.sanctions).outcomes
+    ruled = marks.copy()
+    (ruled.put_credit if kind == "credit" else ruled.put_void)(lines)
+    return Tally(tally.sheet, credit(tally.sheet.checked, ruled), tally.sanctions).outcomes

@@ -3,18 +3,24 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from contestlib.core.columns import Column
-from contestlib.engine.scoring.places import Ladder, merit
+from contestlib.engine.scoring.places import Ladder, Merit, merit
 from contestlib.engine.scoring.standings import Standings
-from contestlib.engine.scoring.teams import best_of, by_subject
-from contestlib.engine.stakes.what_if import Sides
-from contestlib.regulation.standings import BestScores
+from contestlib.engine.scoring.teams import scores_by_team
+from contestlib.engine.stakes.what_if import Side
 
-MOVES = ("medal", "removal", "place", "team")  # weightiest first
+
+class Moves(NamedTuple):
+    """What a ruling would move, the weightiest first."""
+
+    medal: bool
+    removal: bool
+    place: bool
+    team: bool
 
 
 class _Table:
@@ -68,14 +74,12 @@ class _Mover:
             for each in medals
         )
         self._depth = max(deepest, default=0)
-        self._rule = regulation.teams
+        self._by_places = bool(regulation.teams and regulation.teams.by_places)
         self._team_medals = any(award.to == "teams" for award in medals)
-        if isinstance(self._rule, BestScores):
-            scores = {entry: each[0] for entry, each in standings.merits.items()}
-            self._subjects = by_subject(self._rule, scores, standings.entries)
-            self._teams = _Table({team.subject: team.score for team in standings.teams})
-            self._counted = {team.subject for team in standings.teams}
-        self._known: dict[Hashable, tuple[bool, bool, bool]] = {}
+        self._team_scores = scores_by_team(regulation.teams, standings) if regulation.teams else {}
+        self._teams = _Table({team.subject: team.score for team in standings.teams})
+        self._ranked_teams = {team.subject for team in standings.teams}
+        self._known: dict[Hashable, Moves] = {}
 
     @staticmethod
     def _medals_of(standings: Standings) -> set[Hashable]:
@@ -84,67 +88,72 @@ class _Mover:
             for each in standings.prizes(medals_only=True)
         }
 
-    def _in_full(self, sides: Sides) -> tuple[bool, bool, bool]:
+    def _in_full(self, sides: Sequence[Side]) -> Moves:
         now, outcomes = self._now, list(self._now.outcomes)
         for entry, outcome in sides:
             outcomes[entry] = outcome
         then = Standings(now.entries, now.regulation, now.ladders, outcomes, now.void)
         teams = [{team.subject: team.place for team in each.teams} for each in (now, then)]
-        return self._medals_of(then) != self._medals, then.places != now.places, teams[0] != teams[1]
+        return Moves(
+            medal=self._medals_of(then) != self._medals,
+            removal=self._removes(sides),
+            place=then.places != now.places,
+            team=teams[0] != teams[1],
+        )
 
-    def moves(self, sides: Sides) -> tuple[bool, bool, bool, bool]:
+    def _removes(self, sides: Sequence[Side]) -> bool:
+        return any(outcome.status.code != self._now.outcomes[entry].status.code for entry, outcome in sides)
+
+    def moves(self, sides: Sequence[Side]) -> Moves:
         now = self._now
-        if any(outcome.status.code != now.outcomes[entry].status.code for entry, outcome in sides):
-            medal, place, team = self._in_full(sides)
-            return medal, True, place, team
         merits = {entry: merit(outcome, now.regulation) for entry, outcome in sides if entry in now.merits}
+        if self._removes(sides):
+            return self._in_full(sides)
         shifts = []
         for ladder in dict.fromkeys(ladder for entry in merits for ladder in self._ladders[entry]):
             changed = {entry: value for entry, value in merits.items() if entry in now.orders[ladder]}
             if shift := self._tables[ladder].shift(changed):
                 shifts.append((ladder, tuple(changed), shift))
-        by_sum = isinstance(self._rule, BestScores)
-        medal, place, team = (
-            False,
-            any(ladder in self._placed for ladder, _who, _shift in shifts),
-            self._moves_team(merits),
-        )
+        team = self._moves_team(merits)
         if team and self._team_medals:
-            medal = self._in_full(sides)[0]
-        elif any(
-            self._delicate(ladder, shift) or (self._rule and not by_sum) for ladder, _who, shift in shifts
-        ):
-            # The same change of order has the same effect, whatever the scores.
-            key = tuple(shifts)
-            if key not in self._known:
-                self._known[key] = self._in_full(sides)
-            medal, place, by_places = self._known[key]
-            team = team if by_sum else by_places
-        return medal, False, place, team
+            return self._in_full(sides)
+        if not any(self._by_places or self._delicate(ladder, shift) for ladder, _who, shift in shifts):
+            return Moves(
+                medal=False,
+                removal=False,
+                place=any(ladder in self._placed for ladder, *_rest in shifts),
+                team=team,
+            )
+        # The same change of order has the same effect, whatever the scores.
+        key = tuple(shifts)
+        if key not in self._known:
+            self._known[key] = self._in_full(sides)
+        return self._known[key] if self._by_places else self._known[key]._replace(team=team)
 
     def _delicate(self, ladder: Ladder, shift: tuple[tuple[int, int], ...]) -> bool:
         """Near enough to the top for medals, or for those dropped below them, to matter."""
         return min(above for above, _level in shift) < max(self._depth, ladder.below) + len(ladder.demoted)
 
-    def _moves_team(self, merits: Mapping[int, tuple[int, float]]) -> bool:
-        if not isinstance(self._rule, BestScores):
+    def _moves_team(self, merits: Mapping[int, Merit]) -> bool:
+        """Where teams are ranked by scores."""
+        now, rule, sums = self._now, self._now.regulation.teams, {}
+        if rule is None or rule.by_places:
             return False
-        entries, sums = self._now.entries, {}
-        for subject in {entries[entry].subject for entry in merits} & self._counted:
-            scores = self._subjects[subject]
-            scores = scores | {entry: each[0] for entry, each in merits.items() if entry in scores}
-            sums[subject] = sum(member.brings for member in best_of(self._rule, scores, entries))
+        for team in {rule.team_of(now.entries[entry]) for entry in merits} & self._ranked_teams:
+            scores = self._team_scores[team]
+            scores = scores | {entry: each.score for entry, each in merits.items() if entry in scores}
+            sums[team] = sum(member.brings for member in rule.members(scores, now))
         return bool(sums and self._teams.shift(sums))
 
 
-def moves_of(standings: Standings, cases: Sequence[Sides]) -> Column:
-    """A row per case, a column for each of `MOVES`."""
+def moves_of(standings: Standings, cases: Sequence[Sequence[Side]]) -> Column:
+    """A row per case, a column for each of the fields of `Moves`."""
     mover = _Mover(standings)
-    known: dict[Hashable, tuple[bool, ...]] = {}
+    known: dict[Hashable, Moves] = {}
     rows = []
     for sides in cases:
         key = tuple((entry, each.score, each.confirmed, each.status.code) for entry, each in sides)
         if key not in known:
             known[key] = mover.moves(sides)
         rows.append(known[key])
-    return np.array(rows, bool).reshape(-1, len(MOVES))
+    return np.array(rows, bool).reshape(-1, len(Moves._fields))

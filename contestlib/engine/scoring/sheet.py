@@ -1,0 +1,114 @@
+"""The score sheet: the one place that says how a score is made up."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, assert_never
+
+import numpy as np
+
+from contestlib.core.columns import Column
+from contestlib.core.i18n import Message
+from contestlib.engine.crosscheck.checking import Checked
+from contestlib.engine.crosscheck.crediting import Credit
+from contestlib.rules.measures import Sum, Totals
+from contestlib.rules.terms import PerQso, Term
+
+
+class ScoreSheet:
+    """The regulation's terms, in the order in which they are worked out. No ruling on a QSO changes it."""
+
+    def __init__(self, checked: Checked) -> None:
+        self.checked, self.qsos = checked, checked.qsos
+        lines, regulation = self.qsos.lines, self.qsos.regulation
+        self.claimed = np.bincount(
+            lines.entry[~lines.x_qso], minlength=len(self.qsos.entries)
+        )  # QSOs, by entry
+        self.full_points = np.zeros(len(lines), np.int64)  # by line, if it counts with no remark
+        self.confirmed = Sum(lambda credit: credit.credited)
+        self.terms: list[Term] = []
+        points = Sum(self.points)
+        for applies, clause in (
+            (self.qsos.transmits, checked.clause_of("OK")),
+            (
+                ~self.qsos.transmits,
+                regulation.listeners.clause if regulation.listeners else checked.clause_of("OK"),
+            ),
+        ):
+            label = Message("QSO points")
+            self.add(
+                PerQso(
+                    kind="points",
+                    label=label,
+                    clause=clause,
+                    applies=applies,
+                    count=self.confirmed,
+                    amount=points,
+                )
+            )
+        for rule in regulation.scoring:
+            rule.apply(self)
+        # Of several causes of removal, one that no ruling on a QSO can lift is the one named.
+        self.limits = sorted(
+            ((rule, rule.limit(self)) for rule in regulation.removals),
+            key=lambda each: bool(each[1].measures),
+        )
+        read = [*(term.measures for term in self.terms), *(limit.measures for _rule, limit in self.limits)]
+        self.measures = list(dict.fromkeys(measure for each in read for measure in each))
+
+    def add(self, term: Term) -> None:
+        """Below the terms written above it; but multipliers stand together, and closing terms stay last."""
+        multipliers = [number for number, each in enumerate(self.terms, 1) if each.kind == "multiplier"]
+        if term.kind == "multiplier" and multipliers:
+            self.terms.insert(multipliers[-1], term)
+        else:
+            self.terms = sorted([*self.terms, term], key=lambda each: each.closing)
+
+    def points(self, credit: Credit) -> Column:
+        """What each of these lines gets, without bonuses."""
+        reduced, full = self.checked.reduced[credit.lines], self.full_points[credit.lines]
+        points = np.where((reduced >= 0) & ~credit.by_judge, reduced, full) * credit.credited
+        return np.where(self.qsos.lines.listening[credit.lines], credit.heard, points)
+
+    def totals(self, credit: Credit) -> Totals:
+        """A row per entry, given the whole contest."""
+        entry, size = self.qsos.lines.entry, len(self.claimed)
+        return Totals(np.arange(size), {each: each.totals(credit, entry, size) for each in self.measures})
+
+    def running_score(self, credit: Credit, entry: int) -> Column:
+        """After each of an entry's lines, before the closing terms."""
+        totals = Totals(
+            np.full(len(credit.credited), entry), {each: each.running(credit) for each in self.measures}
+        )
+        return work_out([term for term in self.terms if not term.closing], totals)[-1].score
+
+
+class Step(NamedTuple):
+    """A term worked out, for each row of some totals."""
+
+    term: Term
+    value: Column  # what it adds, subtracts or multiplies by; 0 where it does not apply
+    change: Column  # in the score
+    score: Column  # after it
+
+
+def work_out(terms: Sequence[Term], totals: Totals) -> list[Step]:
+    score = multiplied = np.zeros(len(totals.entry), np.int64)
+    begun = np.zeros(len(score), bool)  # a multiplier has applied
+    steps = []
+    for term in terms:
+        applies = term.applies[totals.entry]
+        value = term.value(totals, score) * applies
+        match term.kind:
+            case "points" | "bonus":
+                change = value
+            case "penalty":
+                value = np.minimum(value, score)
+                change = -value
+            case "multiplier":
+                multiplied = np.where(begun, multiplied, score)
+                change = multiplied * (value - (applies & ~begun))
+                begun = begun | applies
+            case _:
+                assert_never(term.kind)
+        score = score + change
+        steps.append(Step(term, value, change, score))
+    return steps

@@ -1,0 +1,1 @@
+"""The kinds of `[[checks]]`: whether a QSO counts, or a warning."""

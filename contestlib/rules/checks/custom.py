@@ -1,0 +1,36 @@
+"""Voids the lines that a function written in Python picks."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Literal
+
+from pydantic import Field
+
+from contestlib.core.i18n import _
+from contestlib.rules.families import Check
+from contestlib.rules.functions import apply_rule
+from contestlib.rules.worked import Qso, Worked
+
+if TYPE_CHECKING:
+    from contestlib.engine.crosscheck.checking import Checked
+
+
+class CustomCheck(Check):
+    kind: Literal["custom"]
+    function: str
+    verdict: Literal["PERIOD", "FREQ", "CATEGORY", "INELIGIBLE", "BAND_CHANGES", "SERIAL"]
+    settings: dict[str, Any] = Field(default_factory=dict)
+
+    worked = Worked(
+        'function = "worked"\nverdict = "INELIGIBLE"\nsettings = { subject = "SV" }',
+        [Qso("R9CC", 5), Qso("R0CD", 10)],
+        score=1,
+        function=lambda qsos, subject: qsos["subject"] == subject,
+    )
+
+    def apply(self, checked: Checked) -> None:
+        picked = apply_rule(self.function, checked.qsos.table(), self.settings) != 0
+        checked.void(self.verdict, picked & ~checked.qsos.lines.listening, self.clause)
+
+    def describe(self) -> str:
+        return _("The Python function {name} picks the QSOs that are void.", name=self.function)

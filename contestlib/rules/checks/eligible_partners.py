@@ -1,0 +1,54 @@
+"""QSOs count only with stations of these subjects and federal districts."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from contestlib.core.columns import (
+    look_up,
+)
+from contestlib.core.i18n import _
+from contestlib.geography.subjects import federal_district
+from contestlib.rules.conditions import FederalDistrict, SubjectCode
+from contestlib.rules.families import Check
+from contestlib.rules.words import listed, sentence
+from contestlib.rules.worked import Qso, Worked
+
+if TYPE_CHECKING:
+    from contestlib.engine.crosscheck.checking import Checked
+
+
+class EligiblePartners(Check):
+    kind: Literal["eligible_partners"]
+    subjects: tuple[SubjectCode, ...] = ()
+    federal_districts: tuple[FederalDistrict, ...] = ()
+    foreign: bool = False  # and with foreign stations
+
+    worked = Worked(
+        'federal_districts = ["ДФО"]', [Qso("R9CC", 5), Qso("R0CD", 10), Qso("DL1EE", 15)], score=1
+    )
+
+    @property
+    def uses_subjects(self) -> bool:
+        return True
+
+    def apply(self, checked: Checked) -> None:
+        qsos = checked.qsos
+        day = qsos.regulation.period.start_utc.date()
+        everywhere = not (self.subjects or self.federal_districts)
+        # An unknown subject voids nothing; it is a finding.
+        admitted = (
+            everywhere
+            or not code
+            or code in self.subjects
+            or federal_district(code, day) in self.federal_districts
+            for code in qsos.subjects.texts
+        )
+        ineligible = np.where(qsos.foreign, not self.foreign, ~look_up(admitted, qsos.subject, bool))
+        checked.void("INELIGIBLE", ineligible & ~qsos.lines.listening, self.clause)
+
+    def describe(self) -> str:
+        places = listed((*self.federal_districts, *self.subjects)) or _("Russia")
+        return sentence(_("QSOs count only with: {places}", places=places), self.foreign and _("foreign"))

@@ -1,0 +1,29 @@
+"""Frequencies within a band on which QSOs are void."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal
+
+from contestlib.core.i18n import _
+from contestlib.rules.families import Check
+from contestlib.rules.worked import Qso, Worked
+
+if TYPE_CHECKING:
+    from contestlib.engine.crosscheck.checking import Checked
+
+
+class ForbiddenSegment(Check):
+    kind: Literal["forbidden_segment"]
+    from_khz: float
+    to_khz: float
+    to_included: bool = False
+
+    worked = Worked("from_khz = 7040\nto_khz = 7060", [Qso("R9CC", 5, 7040), Qso("R0CD", 10, 7060)], score=1)
+
+    def apply(self, checked: Checked) -> None:
+        khz = checked.qsos.lines.khz
+        below_top = khz <= self.to_khz if self.to_included else khz < self.to_khz
+        checked.void("FREQ", (khz >= self.from_khz) & below_top, self.clause)
+
+    def describe(self) -> str:
+        return _("QSOs from {low:g} to {high:g} kHz are void.", low=self.from_khz, high=self.to_khz)

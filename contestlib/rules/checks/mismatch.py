@@ -1,0 +1,69 @@
+"""Who loses when two lines disagree. Without this rule both do."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal
+
+from contestlib.core.columns import (
+    Column,
+)
+from contestlib.core.i18n import Message, _
+from contestlib.core.sections import (
+    Amount,
+)
+from contestlib.core.verdicts import BIT
+from contestlib.rules.families import Check
+from contestlib.rules.words import listed, sentence
+from contestlib.rules.worked import Qso, Worked
+
+if TYPE_CHECKING:
+    from contestlib.engine.crosscheck.checking import Checked
+    from contestlib.engine.crosscheck.qsos import Qsos
+
+
+LOSERS = {
+    "both": Message("both sides lose the QSO"),
+    "erring": Message("only the side that erred loses"),
+    "neither": Message("credited to both sides"),
+}
+
+
+class Mismatch(Check):
+    kind: Literal["mismatch"]
+    verdicts: tuple[Literal["CALL", "EXCH", "TIME", "BAND", "MODE"], ...]
+    loses: Literal["both", "erring", "neither"] = "both"  # erring: for CALL and EXCH; else both lose
+    points: Amount | None = None  # the losing side is credited after all, with these points
+    single_band_loses: bool = False  # with "neither": a single-band entry loses its own side
+
+    worked = Worked(
+        'verdicts = ["TIME"]\nloses = "neither"',
+        [Qso("R9CC", 5, late=4), Qso("R0CD", 10), Qso("R3AB", 15, slip="serial")],
+        score=1 + 1,
+    )
+
+    def apply(self, checked: Checked) -> None:
+        qsos = checked.qsos
+        for verdict in self.verdicts:
+            checked.cite(verdict, self.clause)
+            fails = (qsos.comparison.failed & BIT[verdict]) > 0
+            loses = fails & self._may_lose(qsos, verdict)
+            checked.excuse(verdict, fails & ~loses)
+            if self.points is not None:
+                checked.excuse(verdict, loses, self.points)
+
+    def _may_lose(self, qsos: Qsos, verdict: str) -> Column | bool:
+        if self.loses == "neither":
+            mains = (
+                qsos.regulation.category(entry.categories[0]) if entry.categories else None
+                for entry in qsos.entries
+            )
+            return self.single_band_loses and qsos.of_entry(
+                [bool(main and len(main.bands) == 1) for main in mains]
+            )
+        if self.loses == "erring" and verdict in ("CALL", "EXCH"):
+            return (qsos.comparison.erred & BIT[verdict]) > 0
+        return True
+
+    def describe(self) -> str:
+        kept = self.points is not None and _("points kept: {points}", points=self.points)
+        return sentence(f"{listed(self.verdicts)}: {LOSERS[self.loses]}", kept)

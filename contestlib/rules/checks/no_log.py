@@ -1,0 +1,56 @@
+"""A QSO with a station that sent no log: void, unless that station was worked often enough."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from contestlib.core.columns import (
+    group_ids,
+)
+from contestlib.core.i18n import _
+from contestlib.core.sections import (
+    Amount,
+    Count,
+)
+from contestlib.core.verdicts import BIT
+from contestlib.rules.families import Check
+from contestlib.rules.worked import Qso, Worked
+
+if TYPE_CHECKING:
+    from contestlib.engine.crosscheck.checking import Checked
+
+
+class NoLog(Check):
+    only_one = True
+
+    kind: Literal["no_log"]
+    credited_from: Count | None = None
+    count: Literal["logs", "lines"] = "logs"
+    points: Amount | None = None  # instead of the usual points
+
+    worked = Worked(
+        'credited_from = 2\ncount = "lines"\npoints = 3',
+        [Qso("R9CC", 5, slip="no_log"), Qso("R0CD", 10, slip="no_log"), Qso("R9CC", 15, 7020, slip="no_log")],
+        score=3 + 3,
+    )
+
+    def apply(self, checked: Checked) -> None:
+        checked.cite("NO_LOG", self.clause)
+        if self.credited_from:
+            lines, no_log = checked.qsos.lines, (checked.failed & BIT["NO_LOG"]) > 0
+            counted = np.flatnonzero(no_log)
+            if self.count == "logs":
+                in_log = group_ids(lines.call[counted], lines.station[counted])
+                counted = counted[np.unique(in_log, return_index=True)[1]]
+            times_worked = np.bincount(lines.call[counted], minlength=len(lines.calls))[lines.call]
+            checked.excuse("NO_LOG", no_log & (times_worked >= self.credited_from), self.points)
+
+    def describe(self) -> str:
+        if self.credited_from:
+            return _(
+                "A station without a log counts if it is logged this often: {count}.",
+                count=self.credited_from,
+            )
+        return _("A QSO with a station that sent no log is void.")

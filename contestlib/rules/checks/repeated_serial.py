@@ -1,0 +1,61 @@
+"""A serial that was sent before voids the line."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from contestlib.core.columns import (
+    count_before,
+    group_ids,
+)
+from contestlib.core.i18n import _
+from contestlib.core.records import NO_TIME
+from contestlib.rules.families import Check
+from contestlib.rules.references import (
+    Mistake,
+    needs_field,
+)
+from contestlib.rules.worked import Qso, Worked
+
+if TYPE_CHECKING:
+    from contestlib.engine.crosscheck.checking import Checked
+    from contestlib.regulation import Regulation
+
+
+class RepeatedSerial(Check):
+    only_one = True
+
+    kind: Literal["repeated_serial"]
+    voids: Literal["later", "all"] = "later"
+    to_another_station: bool = False  # sending it again to the same station is no fault
+
+    worked = Worked("", [Qso("R9CC", 5), Qso("R0CD", 10, serial=1), Qso("R3AB", 15)], score=1 + 1)
+
+    def mistakes(self, regulation: Regulation) -> Iterator[Mistake]:
+        return needs_field(regulation, "serial")
+
+    def apply(self, checked: Checked) -> None:
+        qsos = checked.qsos
+        lines, exchange = qsos.lines, qsos.regulation.exchange
+        serial = lines.sent[exchange.named("serial") or ""]
+        order = qsos.by_time[((serial > 0) & (qsos.time != NO_TIME) & ~lines.x_qso)[qsos.by_time]]
+        numbering = [lines.entry, serial, *([qsos.tour] if exchange.serials_per_tour else [])]
+        number = group_ids(*(column[order] for column in numbering))
+        again = np.bincount(number)[number] > 1
+        order, number = order[again], number[again]
+        # Lines that share a number harmlessly: those to the same station, or else only the line itself.
+        harmless = group_ids(number, qsos.worked[order]) if self.to_another_station else np.arange(len(order))
+        if self.voids == "all":
+            clash = np.bincount(number)[number] > np.bincount(harmless)[harmless]
+        else:
+            every = np.ones(len(order), bool)
+            clash = count_before(number, every) > count_before(harmless, every)
+        repeated = np.zeros(len(lines), bool)
+        repeated[order] = clash
+        checked.void("SERIAL", repeated & ~lines.listening, self.clause)
+
+    def describe(self) -> str:
+        return _("A QSO with a serial that was sent before is void.")

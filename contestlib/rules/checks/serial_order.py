@@ -1,0 +1,52 @@
+"""Warns when serials do not rise with time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from contestlib.core.columns import (
+    starts_of,
+)
+from contestlib.core.i18n import Message, _
+from contestlib.rules.families import Check
+from contestlib.rules.references import (
+    Mistake,
+    needs_field,
+)
+from contestlib.rules.worked import Qso, Worked
+
+if TYPE_CHECKING:
+    from contestlib.engine.crosscheck.checking import Checked
+    from contestlib.regulation import Regulation
+
+
+class SerialOrder(Check):
+    kind: Literal["serial_order"]
+
+    worked = Worked(
+        "", [Qso("R9CC", 5, serial=2), Qso("R0CD", 10, serial=1)], score=1 + 1, finding="serial_order"
+    )
+
+    def mistakes(self, regulation: Regulation) -> Iterator[Mistake]:
+        return needs_field(regulation, "serial")
+
+    def apply(self, checked: Checked) -> None:
+        qsos = checked.qsos
+        lines, exchange = qsos.lines, qsos.regulation.exchange
+        serial = exchange.named("serial") or ""
+        numbers = lines.values[serial].numbers[lines.sent[serial]]
+        order = qsos.by_time[((numbers > 0) & ~lines.listening & ~lines.unreadable)[qsos.by_time]]
+        goes_on = ~starts_of(lines.entry[order])
+        if exchange.serials_per_tour:
+            goes_on &= ~starts_of(qsos.tour[order])
+        falls = np.zeros(len(lines), bool)
+        falls[order[1:]] = goes_on[1:] & (np.diff(numbers[order]) < 0)
+        checked.warn(
+            "serial_order", falls, Message("Serials do not rise with time ({clause}).", clause=self.clause)
+        )
+
+    def describe(self) -> str:
+        return _("Serials out of order are reported.")

@@ -1,0 +1,59 @@
+"""The same error in consecutive lines of one log. The partners keep their QSOs."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal
+
+from contestlib.core.i18n import _
+from contestlib.core.sections import (
+    Count,
+)
+from contestlib.core.verdicts import BIT
+from contestlib.rules.families import Check
+from contestlib.rules.references import (
+    FieldName,
+)
+from contestlib.rules.words import listed, sentence
+from contestlib.rules.worked import Qso, Worked
+
+if TYPE_CHECKING:
+    from contestlib.engine.crosscheck.checking import Checked
+
+
+from contestlib.rules.checks.mismatch import LOSERS
+
+
+class Systematic(Check):
+    only_one = True
+
+    kind: Literal["systematic"]
+    errors: tuple[Literal["time", "date", "band"], ...] = ()
+    fields: tuple[FieldName, ...] = ()  # sent fields that a log may record wrongly
+    in_a_row: Count = 3
+    partners: Count = 2
+    credited: bool = False  # to the erring log too, at the partner's time
+
+    worked = Worked(
+        'errors = ["time"]\ncredited = true',
+        [
+            Qso("R3AB", 1, slip="serial"),
+            Qso("R9CC", 5, late=20),
+            Qso("R0CD", 10, late=20),
+            Qso("DL1EE", 15, late=20),
+        ],
+        score=1 + 1 + 1,
+    )
+
+    def apply(self, checked: Checked) -> None:
+        checked.cite("SYSTEMATIC", self.clause)
+        if self.credited:
+            checked.excuse("SYSTEMATIC", (checked.failed & BIT["SYSTEMATIC"]) > 0)
+
+    def describe(self) -> str:
+        errors = listed((*self.errors, *self.fields))
+        run = _(
+            "The same error ({errors}) is systematic from {count} in a row",
+            errors=errors,
+            count=self.in_a_row,
+        )
+        return sentence(run, LOSERS["neither" if self.credited else "erring"])

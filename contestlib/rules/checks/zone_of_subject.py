@@ -1,0 +1,47 @@
+"""Warns when the zone that a station sent is not its subject's."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal
+
+from contestlib.core.i18n import Message, _
+from contestlib.rules.conditions import SubjectCode
+from contestlib.rules.families import Check
+from contestlib.rules.references import (
+    ZoneField,
+)
+from contestlib.rules.worked import Qso, Worked
+
+if TYPE_CHECKING:
+    from contestlib.engine.crosscheck.checking import Checked
+
+
+class ZoneOfSubject(Check):
+    kind: Literal["zone_of_subject"]
+    field: ZoneField
+    zones: dict[str, tuple[SubjectCode, ...]]
+
+    worked = Worked(
+        'field = "zone"\nzones = { 2 = ["MA", "SV"] }', [Qso("R9CC", 5)], score=1, finding="zone_differs"
+    )
+
+    @property
+    def uses_subjects(self) -> bool:
+        return True
+
+    def apply(self, checked: Checked) -> None:
+        zones = {subject: zone for zone, subjects in self.zones.items() for subject in subjects}
+        for entry in checked.qsos.entries:
+            sent, expected = entry.sent.get(self.field), zones.get(entry.subject)
+            if sent and expected and sent != expected:
+                message = Message(
+                    "The station sent zone {sent}, but the subject {subject} is in zone {zone} ({clause}).",
+                    sent=sent,
+                    subject=entry.subject,
+                    zone=expected,
+                    clause=self.clause,
+                )
+                checked.findings.append(entry.finding("zone_differs", "warning", message))
+
+    def describe(self) -> str:
+        return _("A zone that does not fit the station's subject is reported.")

@@ -1,0 +1,78 @@
+"""Keys that must name something else in the regulation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+
+from contestlib.core.i18n import _
+from contestlib.core.sections import (
+    Band,
+)
+
+if TYPE_CHECKING:
+    from contestlib.regulation import Regulation
+
+
+from typing import get_args
+
+from pydantic import BaseModel
+
+
+class Mistake(NamedTuple):
+    key: str  # within the section or rule; empty for the whole of it
+    expected: str
+
+
+@dataclass(frozen=True)
+class Refers:
+    """Marks a key's type: its value must be one of those that `choices` finds in the regulation."""
+
+    choices: Callable[[Regulation], Collection[object]]
+
+
+def fields_of(*kinds: str) -> Refers:
+    """The exchange's fields of these kinds, or all of them."""
+    return Refers(
+        lambda regulation: [
+            each.name for each in regulation.exchange.fields if each.kind in kinds or not kinds
+        ]
+    )
+
+
+FieldName = Annotated[str, fields_of()]
+ZoneField = FieldName
+CategoryId = Annotated[str, Refers(lambda regulation: [each.id for each in regulation.categories])]
+ContestBand = Annotated[Band, Refers(lambda regulation: regulation.air.bands)]
+
+
+def unknown(key: str, names: Iterable[object], known: Collection[object]) -> Iterator[Mistake]:
+    for name in names:
+        if name not in known:
+            choices = ", ".join(map(str, known))
+            yield Mistake(key, _("{name} is unknown; expected one of: {choices}", name=name, choices=choices))
+
+
+def needs_field(regulation: Regulation, kind: str) -> Iterator[Mistake]:
+    if not regulation.exchange.named(kind):
+        yield Mistake("", _("expected an exchange field of kind {kind}", kind=kind))
+
+
+def mistakes_in(section: BaseModel, regulation: Regulation, path: str = "") -> Iterator[Mistake]:
+    """Names that point at nothing, and what any section's own `mistakes` finds, however deep they lie."""
+    for name, declared in type(section).model_fields.items():
+        key, value = f"{path}.{name}".lstrip("."), getattr(section, name)
+        items = value if isinstance(value, tuple) else () if value is None else (value,)
+        for reference in _references([*declared.metadata, declared.annotation]):
+            yield from unknown(key, items, reference.choices(regulation))
+        for number, item in enumerate(items, 1):
+            if isinstance(item, BaseModel):
+                yield from mistakes_in(item, regulation, f"{key}[{number}]" if items is value else key)
+    for key, expected in section.mistakes(regulation) if hasattr(section, "mistakes") else ():
+        yield Mistake(f"{path}.{key}".strip("."), expected)
+
+
+def _references(annotations: Iterable[Any]) -> Iterator[Refers]:
+    for each in annotations:
+        yield from [each] if isinstance(each, Refers) else _references(get_args(each))

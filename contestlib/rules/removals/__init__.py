@@ -1,0 +1,1 @@
+"""The kinds of `[[removals]]`: what takes an entry out of the standings."""

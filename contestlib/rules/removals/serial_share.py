@@ -1,0 +1,65 @@
+"""Removed when skipped and repeated serials are over `percent` of the claimed QSOs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from contestlib.core.i18n import Message, _
+from contestlib.rules.families import Limit, Removal
+from contestlib.rules.references import (
+    Mistake,
+    needs_field,
+)
+from contestlib.rules.worked import Qso, Worked
+
+if TYPE_CHECKING:
+    from contestlib.engine.crosscheck.qsos import Qsos
+    from contestlib.engine.scoring.sheet import ScoreSheet
+    from contestlib.regulation import Regulation
+
+
+class SerialShare(Removal):
+    kind: Literal["serial_share"]
+
+    # Of the numbers from 1 to 3 it never sent 3: one of three.
+    worked = Worked(
+        "percent = 30",
+        [Qso("R3AB", 5), Qso("R9CC", 10), Qso("R0CD", 15, serial=4)],
+        score=3,
+        status="removed",
+    )
+
+    def mistakes(self, regulation: Regulation) -> Iterator[Mistake]:
+        return needs_field(regulation, "serial")
+
+    def limit(self, sheet: ScoreSheet) -> Limit:
+        claimed = sheet.claimed
+        missing = np.array([_never_sent(sheet.qsos, number) for number in range(len(claimed))], np.int64)
+        return Limit(
+            lambda totals: (missing[totals.entry], claimed[totals.entry]),
+            lambda count, total: Message(
+                "Skipped or repeated serials: {count} of {total}, over {percent:g}%",
+                count=count,
+                total=total,
+                percent=self.percent,
+            ),
+        )
+
+    def describe(self) -> str:
+        return _("Removed with over {percent:g}% of serials skipped or repeated.", percent=self.percent)
+
+
+def _never_sent(qsos: Qsos, number: int) -> int:
+    """How many of the numbers from 1 to N a log of N lines never sent."""
+    lines, exchange = qsos.lines, qsos.regulation.exchange
+    own, serial = lines.of(number), exchange.named("serial") or ""
+    sent, claimed = lines.values[serial].numbers[lines.sent[serial][own]], ~lines.x_qso[own]
+    tours = qsos.tour[own] if exchange.serials_per_tour else np.zeros(len(sent))
+    missing = 0
+    for tour in np.unique(tours):
+        wanted = np.arange(1, claimed[tours == tour].sum() + 1)
+        missing += int((~np.isin(wanted, sent[tours == tour])).sum())
+    return missing

@@ -1,0 +1,60 @@
+"""Removed when over `percent` of the claimed QSOs are void with one of `verdicts`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import numpy as np
+
+from contestlib.core.i18n import Message, _
+from contestlib.core.sections import (
+    one_of,
+)
+from contestlib.core.verdicts import BIT, VERDICT_NAMES
+from contestlib.rules.families import Limit, Removal
+from contestlib.rules.measures import Sum
+from contestlib.rules.words import listed
+from contestlib.rules.worked import Qso, Worked
+
+if TYPE_CHECKING:
+    from contestlib.engine.scoring.sheet import ScoreSheet
+
+
+class VoidShare(Removal):
+    kind: Literal["void_share"]
+    verdicts: tuple[Annotated[str, one_of([verdict for verdict in BIT if verdict != "DUPE"])], ...]
+    base: Literal["claimed", "without_no_log"] = "claimed"
+
+    worked = Worked(
+        'percent = 30\nverdicts = ["NIL"]',
+        [Qso("R3AB", 5), Qso("R9CC", 10), Qso("R0CD", 15, slip="nil")],
+        score=1 + 1,
+        status="removed",  # one of three
+    )
+
+    def limit(self, sheet: ScoreSheet) -> Limit:
+        counts = np.isin(VERDICT_NAMES, self.verdicts)
+        left_out = np.isin(VERDICT_NAMES, ["NO_LOG"] if self.base == "without_no_log" else [])
+        void, unclaimed = (
+            Sum(lambda credit: counts[credit.lost_to]),
+            Sum(lambda credit: left_out[credit.lost_to]),
+        )
+        claimed = sheet.claimed
+        return Limit(
+            lambda totals: (totals[void], claimed[totals.entry] - totals[unclaimed]),
+            lambda count, total: Message(
+                "Void QSOs: {count} of {total}, over {percent:g}%",
+                count=count,
+                total=total,
+                percent=self.percent,
+            ),
+            [void, unclaimed],
+        )
+
+    def describe(self) -> str:
+        verdicts = listed(self.verdicts)
+        return _(
+            "Removed with over {percent:g}% of QSOs void as {verdicts}.",
+            percent=self.percent,
+            verdicts=verdicts,
+        )

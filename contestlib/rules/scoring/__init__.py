@@ -1,0 +1,1 @@
+"""The kinds of `[[scoring]]`: the parts of a score."""

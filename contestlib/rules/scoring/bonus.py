@@ -1,0 +1,32 @@
+"""Points for each new value."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal
+
+from contestlib.core.sections import (
+    Amount,
+)
+from contestlib.rules.counting import Counted
+from contestlib.rules.words import once, sentence
+from contestlib.rules.worked import Qso, Worked
+
+if TYPE_CHECKING:
+    from contestlib.engine.scoring.sheet import ScoreSheet
+
+
+class Bonus(Counted):
+    kind: Literal["bonus"]
+    points: Amount
+
+    worked = Worked(
+        'title = "Zones"\nof = "zone"\nper = ["band"]\npoints = 50',
+        [Qso("R3AB", 5), Qso("DL1EE", 10), Qso("R3AB", 15, 7020), Qso("R0CD", 20, slip="serial")],
+        score=3 + 2 * 50,
+    )
+
+    def apply(self, sheet: ScoreSheet) -> None:
+        sheet.add(self.term(sheet.qsos, "bonus", self.points))
+
+    def describe(self) -> str:
+        return sentence(f"{self.title}: +{self.points}", once(self.per))

@@ -1,0 +1,37 @@
+"""Points from a function written in Python."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Literal
+
+from pydantic import Field
+
+from contestlib.core.columns import (
+    Column,
+)
+from contestlib.core.i18n import _
+from contestlib.rules.families import LinePoints
+from contestlib.rules.functions import apply_rule
+from contestlib.rules.worked import Qso, Worked
+
+if TYPE_CHECKING:
+    from contestlib.engine.crosscheck.qsos import Qsos
+
+
+class CustomPoints(LinePoints):
+    kind: Literal["custom"]
+    function: str
+    settings: dict[str, Any] = Field(default_factory=dict)
+
+    worked = Worked(
+        'function = "worked"\nsettings = { extra = 10 }',
+        [Qso("R9CC", 5), Qso("R0CD", 10)],
+        score=1 + 11,
+        function=lambda qsos, extra: 1 + (qsos["subject"] == "HK") * extra,
+    )
+
+    def points_of(self, qsos: Qsos) -> Column:
+        return apply_rule(self.function, qsos.table(), self.settings)
+
+    def describe(self) -> str:
+        return _("The Python function {name} gives points.", name=self.function)

@@ -1,0 +1,35 @@
+"""Each new value adds 1 to the multiplier."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal
+
+from contestlib.core.i18n import _
+from contestlib.rules.counting import Counted
+from contestlib.rules.words import once, sentence
+from contestlib.rules.worked import Qso, Worked
+
+if TYPE_CHECKING:
+    from contestlib.engine.scoring.sheet import ScoreSheet
+
+
+class Multiplier(Counted):
+    kind: Literal["multiplier"]
+
+    worked = Worked(
+        'title = "Subjects"\nof = "subject"',
+        [
+            Qso("R3AB", 5),
+            Qso("R9CC", 10),
+            Qso("R9CC", 15, 7020),
+            Qso("DL1EE", 20),
+            Qso("R0CD", 25, slip="nil"),
+        ],
+        score=4 * 2,
+    )
+
+    def apply(self, sheet: ScoreSheet) -> None:
+        sheet.add(self.term(sheet.qsos, "multiplier"))
+
+    def describe(self) -> str:
+        return sentence(_("{title}: each adds 1 to the multiplier", title=self.title), once(self.per))

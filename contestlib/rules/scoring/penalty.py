@@ -1,0 +1,75 @@
+"""A share of the score, taken once however many of the causes hold."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Literal
+
+from contestlib.core.i18n import Message, _
+from contestlib.core.sections import (
+    Percent,
+)
+from contestlib.rules.families import Scoring
+from contestlib.rules.references import (
+    Mistake,
+    needs_field,
+)
+from contestlib.rules.terms import Fine
+from contestlib.rules.words import listed, sentence
+from contestlib.rules.worked import Qso, Worked
+
+if TYPE_CHECKING:
+    from contestlib.engine.entries.entry import Entry
+    from contestlib.engine.scoring.sheet import ScoreSheet
+    from contestlib.regulation import Regulation
+
+
+_CAUSES = {
+    "operator_data": Message("an operator's data is incomplete"),
+    "sent_age": Message("the age sent is wrong"),
+}
+
+
+class Penalty(Scoring):
+    kind: Literal["penalty"]
+    percent: Percent
+    causes: tuple[Literal["operator_data", "sent_age"], ...]
+    foreign_patronymic: bool = False  # whether foreign operators need a patronymic too
+
+    worked = Worked(
+        'percent = 50\ncauses = ["operator_data"]',
+        [Qso("R3AB", 5), Qso("R9CC", 10), Qso("R0CD", 15)],
+        score=3 - 2,  # half of 3 is rounded up
+        header={"OPERATORS": "Образцов, Иван"},
+    )
+
+    def mistakes(self, regulation: Regulation) -> Iterator[Mistake]:
+        if "sent_age" in self.causes:
+            yield from needs_field(regulation, "age")
+
+    def apply(self, sheet: ScoreSheet) -> None:
+        qsos = sheet.qsos
+        reasons = {
+            number: cause
+            for number, entry in enumerate(qsos.entries)
+            if not entry.listener and (cause := next(self._causes(entry, qsos.regulation), None))
+        }
+        sheet.add(Fine.on(reasons, len(qsos.entries), self.clause, self.percent))
+
+    def _causes(self, entry: Entry, regulation: Regulation) -> Iterator[Message]:
+        patronymic = self.foreign_patronymic or not entry.foreign
+        complete = [
+            each.surname and each.name and each.birth_year and (each.patronymic or not patronymic)
+            for each in entry.operators
+        ]
+        if "operator_data" in self.causes and not (complete and all(complete)):
+            yield Message("An operator's surname, name, patronymic or year of birth is missing")
+        years = [each.birth_year for each in entry.operators if each.birth_year]
+        sent = entry.sent.get(regulation.exchange.named("age") or "", "")
+        if "sent_age" in self.causes and years and sent and sent != str(age := regulation.year - min(years)):
+            yield Message("The age sent is {sent}, but the oldest operator is {age}", sent=sent, age=age)
+
+    def describe(self) -> str:
+        return sentence(
+            _("Penalty of {percent:g}%", percent=self.percent), listed(_CAUSES[each] for each in self.causes)
+        )

@@ -1,0 +1,78 @@
+"""A bonus for QSOs between two groups of zones."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from contestlib.core.columns import (
+    look_up,
+)
+from contestlib.core.i18n import _
+from contestlib.core.radio import BAND_NAMES
+from contestlib.core.sections import (
+    Amount,
+    Band,
+    Count,
+    Text,
+)
+from contestlib.rules.counting import count_new, zones_of
+from contestlib.rules.families import Scoring
+from contestlib.rules.references import (
+    Mistake,
+    ZoneField,
+)
+from contestlib.rules.words import listed, once, sentence
+from contestlib.rules.worked import Qso, Worked
+
+if TYPE_CHECKING:
+    from contestlib.engine.scoring.sheet import ScoreSheet
+    from contestlib.regulation import Regulation
+
+
+from contestlib.rules.counting import values_of
+from contestlib.rules.scoring.bonus import Bonus
+
+
+class ZonePairBonus(Scoring):
+    kind: Literal["zone_pair_bonus"]
+    title: Text
+    field: ZoneField
+    bands: tuple[Band, ...]
+    between: tuple[tuple[Count, ...], tuple[Count, ...]]
+    points: Amount
+    # instead: each such new zone is worth `points` in place of its usual bonus; once: `points` on top, once
+    counts: Literal["instead", "once"] = "instead"
+
+    worked = Worked(
+        'title = "Far zones"\nfield = "zone"\nbands = ["160M"]\nbetween = [[1], [3]]\npoints = 150',
+        [Qso("R0CD", 5, 1820), Qso("R0CD", 10), Qso("R9CC", 15, 1820)],
+        score=3 + 150 + 100 + 100,
+        beside='[[scoring]]\nkind = "bonus"\nclause = "1"\ntitle = "Zones"\nof = "zone"\nper = ["band"]\npoints = 100',
+    )
+
+    def _usual(self, regulation: Regulation) -> Bonus | None:
+        return next((bonus for bonus in regulation.rules(Bonus) if bonus.of == self.field), None)
+
+    def mistakes(self, regulation: Regulation) -> Iterator[Mistake]:
+        if self.counts == "instead" and not self._usual(regulation):
+            yield Mistake("", _("expected a bonus for {field} that this one replaces", field=self.field))
+
+    def apply(self, sheet: ScoreSheet) -> None:
+        qsos, (near, far) = sheet.qsos, self.between
+        own, other = zones_of(qsos, self.field)
+        between = (np.isin(own, near) & np.isin(other, far)) | (np.isin(own, far) & np.isin(other, near))
+        between &= look_up((band in self.bands for band in BAND_NAMES), qsos.band, bool)
+        values = values_of(qsos, self.field)
+        values = values._replace(ids=np.where(between, values.ids, 0))
+        usual = self._usual(qsos.regulation) if self.counts == "instead" else None
+        per, each = (usual.per, self.points - usual.points) if usual else ((), self.points)
+        sheet.add(count_new(qsos, "bonus", self.title, self.clause, values, per, each, alike=not usual))
+
+    def describe(self) -> str:
+        how = _("instead of the usual bonus") if self.counts == "instead" else once(())
+        return sentence(
+            f"{self.title}: {self.points}", listed(self.bands), " ↔ ".join(map(listed, self.between)), how
+        )

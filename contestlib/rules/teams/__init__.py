@@ -1,0 +1,1 @@
+"""The kinds of `[teams]`: who counts for a team."""

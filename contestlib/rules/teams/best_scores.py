@@ -1,0 +1,64 @@
+"""A subject's best scores in each group, each call once; the highest sum wins."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Literal
+
+from contestlib.core.i18n import _
+from contestlib.core.sections import (
+    Count,
+    Section,
+)
+from contestlib.rules.conditions import FederalDistrict
+from contestlib.rules.families import Member, TeamRule
+from contestlib.rules.references import (
+    CategoryId,
+)
+from contestlib.rules.words import listed, sentence
+from contestlib.rules.worked import Qso, Worked
+
+if TYPE_CHECKING:
+    from contestlib.engine.entries.entry import Entry
+    from contestlib.engine.scoring.standings import Standings
+
+
+class TeamGroup(Section):
+    categories: tuple[CategoryId, ...]
+    best: Count
+
+
+class BestScores(TeamRule):
+    kind: Literal["best_scores"]
+    groups: tuple[TeamGroup, ...]
+    federal_districts: tuple[FederalDistrict, ...] = ()
+
+    # R3AA has 2 points and R3AB, of the same subject, 1.
+    worked = Worked(
+        'groups = [{ categories = ["ALL"], best = 2 }]', [Qso("R3AB", 5), Qso("R9CC", 10)], score=2 + 1
+    )
+
+    def team_of(self, entry: Entry) -> str:
+        return (
+            entry.subject
+            if not self.federal_districts or entry.federal_district in self.federal_districts
+            else ""
+        )
+
+    def members(self, scores: Mapping[int, int], standings: Standings) -> list[Member]:
+        members, calls = [], set()
+        best_first = sorted(scores, key=lambda number: (-scores[number], number))
+        for group in self.groups:
+            room = group.best
+            for number in best_first:
+                entry = standings.entries[number]
+                category = next((name for name in entry.categories if name in group.categories), None)
+                if room and category and entry.station not in calls:
+                    members.append(Member(number, category, scores[number]))
+                    calls.add(entry.station)
+                    room -= 1
+        return members
+
+    def describe(self) -> str:
+        groups = (f"{group.best} × {listed(group.categories)}" for group in self.groups)
+        return sentence(_("A team's score is the sum of its best scores"), *groups)

@@ -1,0 +1,49 @@
+"""A subject's best place in each category, or its number of entries + 1; the lowest sum wins."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Literal
+
+from contestlib.core.i18n import _
+from contestlib.rules.families import Member, TeamRule
+from contestlib.rules.references import (
+    CategoryId,
+)
+from contestlib.rules.words import listed, sentence
+from contestlib.rules.worked import Qso, Worked
+
+if TYPE_CHECKING:
+    from contestlib.engine.scoring.standings import Standings
+
+
+class SumOfPlaces(TeamRule):
+    by_places = True
+
+    kind: Literal["sum_of_places"]
+    categories: tuple[CategoryId, ...]
+    small_categories: bool = True  # whether a category too small for places counts by its order
+
+    worked = Worked(
+        'categories = ["ALL", "QRP"]',
+        [Qso("R3AB", 5), Qso("R9CC", 10)],
+        score=1 + (0 + 1),  # the first place, and a category with no entries
+        beside='[[categories]]\nid = "QRP"\nclause = "1"\ntitle = "QRP"\nadded_to = ["ALL"]\nwhen = { power = ["QRP"] }',
+    )
+
+    def members(self, scores: Mapping[int, int], standings: Standings) -> list[Member]:
+        members = []
+        for name in self.categories:
+            ladder = standings.ladders.of_category[name]
+            order = standings.orders[ladder]
+            if self.small_categories or len(order) >= ladder.least:
+                own = (Member(number, name, order[number]) for number in scores if number in order)
+                members.append(
+                    min(own, key=lambda each: each.brings, default=Member(None, name, len(order) + 1))
+                )
+        return members if any(each.entry is not None for each in members) else []
+
+    def describe(self) -> str:
+        return sentence(
+            _("A team's score is the sum of its best places; the lowest wins"), listed(self.categories)
+        )

@@ -1,0 +1,125 @@
+"""The terms that a score sheet is made of."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar, Literal
+
+import numpy as np
+
+from contestlib.core.columns import (
+    Column,
+)
+from contestlib.core.i18n import Message, _
+from contestlib.rules.measures import Distinct, Measure, Sum, Totals
+
+if TYPE_CHECKING:
+    from contestlib.engine.crosscheck.crediting import Credit
+
+
+TermKind = Literal["points", "bonus", "multiplier", "penalty"]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Term(ABC):
+    """A row of the score sheet. Its kind is its operation: points and bonuses add, a penalty subtracts, and the
+    multipliers are summed and multiply all that stands above them."""
+
+    closing: ClassVar[bool] = False  # worked out on the finished score, below all other terms
+
+    kind: TermKind
+    label: object  # text in the reader's language
+    clause: str
+    applies: Column  # by entry
+    count: Measure | None = None  # what it counts, for the reader
+
+    @property
+    def measures(self) -> list[Measure]:
+        """All that `value` reads."""
+        return [self.count] if self.count else []
+
+    @property
+    def heading(self) -> str:
+        """Of its column in the protocol. Terms with one heading share the column."""
+        return str(self.label)
+
+    @abstractmethod
+    def value(self, totals: Totals, so_far: Column) -> Column:
+        """What it adds, subtracts or multiplies by, in each row."""
+
+    def details(self, entry: int, credit: Credit) -> str:
+        """What was counted, given the entry's lines."""
+        return ""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PerQso(Term):
+    """Each line has an amount of its own."""
+
+    amount: Sum
+
+    @property
+    def measures(self) -> list[Measure]:
+        return [*super().measures, self.amount]
+
+    def value(self, totals: Totals, so_far: Column) -> Column:
+        return totals[self.amount]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PerNew(Term):
+    """So much for each new zone, district or the like."""
+
+    count: Distinct
+    each: int
+    named: Callable[[Column], str]  # what these lines bring, in words
+
+    @property
+    def heading(self) -> str:
+        if self.kind == "multiplier":
+            return _("{title}, multiplier", title=self.label)
+        return _("{title}, points", title=self.label)
+
+    def value(self, totals: Totals, so_far: Column) -> Column:
+        return totals[self.count] * self.each
+
+    def details(self, entry: int, credit: Credit) -> str:
+        return self.named(credit.numbers(self.count.firsts(credit)))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Fine(Term):
+    """Points, and a share of the score rounded half up."""
+
+    closing = True
+
+    percent: float
+    points: int
+    reasons: Mapping[int, object]  # by entry
+
+    @classmethod
+    def on(
+        cls, reasons: Mapping[int, object], entries: int, clause: str, percent: float, points: int = 0
+    ) -> Fine:
+        return cls(
+            kind="penalty",
+            label=Message("Penalty of {percent:g}%", percent=percent) if percent else Message("Penalty"),
+            clause=clause,
+            applies=np.isin(np.arange(entries), list(reasons)),
+            percent=percent,
+            points=points,
+            reasons=reasons,
+        )
+
+    @property
+    def heading(self) -> str:
+        return _("Penalty")
+
+    def value(self, totals: Totals, so_far: Column) -> Column:
+        # In whole numbers, so that no binary fraction tips it.
+        return self.points + (so_far * round(self.percent * 1000) + 50_000) // 100_000
+
+    def details(self, entry: int, credit: Credit) -> str:
+        return str(self.reasons[entry])

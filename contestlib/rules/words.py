@@ -1,0 +1,28 @@
+"""The pieces that rules' sentences are made of."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+
+from contestlib.core.i18n import Message, _
+
+_WORDS = {
+    "band": Message("band"),
+    "mode": Message("mode"),
+    "tour": Message("tour"),
+    "time": Message("time"),
+    "date": Message("date"),
+}
+
+
+def listed(values: Iterable[object]) -> str:
+    return ", ".join(str(_WORDS.get(str(value), value)) for value in values)
+
+
+def once(per: Collection[str]) -> str:
+    return _("once per {scope}", scope=listed(per)) if per else _("once in the contest")
+
+
+def sentence(*parts: object) -> str:
+    """Empty parts are left out."""
+    return "; ".join(str(part) for part in parts if part) + "."
