@@ -105,6 +105,7 @@ class Log:
     sender: str = ""  # the address that its letter came from
     quoted: bool = False  # only quoted in a letter's text, as a reply quotes the letter before it
     unplaced: tuple[str, ...] = ()  # words among the people that are no part of anyone; never published
+    doubts: tuple[Message, ...] = ()  # readings of the people that the judge should check
 
     def tag(self, name: str) -> str:
         return " ".join(self.tags.get(name, ())).strip()

@@ -24,7 +24,8 @@ class Subject:
     en: str
     federal_district: str
     call_areas: tuple[str, ...]  # a digit and the first letter of the suffix
-    former_codes: tuple[str, ...]
+    former_codes: tuple[str, ...]  # of the subjects merged into it
+    last_district: int  # the highest number among its RDA districts in January 2026
 
     @property
     def name(self) -> str:
@@ -34,12 +35,17 @@ class Subject:
 def _read() -> dict[str, Subject]:
     lines = Path(__file__).with_suffix(".csv").read_text(encoding="utf-8").splitlines()
     return {
-        code: Subject(code, ru, en, district, tuple(areas.split()), tuple(former.split()))
-        for code, ru, en, district, areas, former in csv.reader(lines[1:])
+        code: Subject(code, ru, en, district, tuple(areas.split()), tuple(former.split()), int(last))
+        for code, ru, en, district, areas, former, last in csv.reader(lines[1:])
     }
 
 
+def _plain(name: str) -> str:
+    return re.sub(r"\W|\bобл(?:асть)?\b|\bресп(?:ублика)?\b|\bг\b", "", name.lower().replace("ё", "е"))
+
+
 SUBJECTS = _read()
+_BY_NAME = {_plain(name): each.code for each in SUBJECTS.values() for name in (each.ru, each.en)}
 _BY_CODE = {code: each.code for each in SUBJECTS.values() for code in (each.code, *each.former_codes)}
 _BY_AREA = {area: each.code for each in SUBJECTS.values() for area in each.call_areas}
 
@@ -50,11 +56,22 @@ def subject_of_code(text: str) -> str:
     return _BY_CODE.get(match[1], "") if match else ""
 
 
+def subject_of_name(text: str) -> str:
+    """The subject that is named in full, in Russian or English; else an empty string."""
+    return _BY_NAME.get(_plain(text), "")
+
+
+def may_be_district(code: str) -> bool:
+    """Whether the subject has had a district of this number: KO05 may be one, KO85 is a square."""
+    subject = SUBJECTS.get(subject_of_code(code))
+    return bool(subject and code[-2:].isdecimal() and 0 < int(code[-2:]) <= subject.last_district)
+
+
 def subject_of_call(call: str) -> str:
-    """The subject of a Russian call's area. A station signing /3 is away from it, so has none."""
+    """The subject of a Russian call's area. A station signing /3 is away from it, so has none; /P and /FF are not."""
     base = base_call(call)
     match = _RUSSIAN_CALL.fullmatch(base)
-    away = any(part not in (base, "P", "M", "A", "QRP") for part in call.split("/"))
+    away = not re.fullmatch(r"(?:/(?!MM|AM)[A-Z]+)*", call.removeprefix(base))
     return _BY_AREA.get(match[1], "") if match and not away else ""
 
 

@@ -19,6 +19,8 @@ _KNOWN = re.compile(
     r"(?:START|END)-OF-LOG|CALLSIGN|CONTEST|CATEGORY(?:-[A-Z]+)?|OPERATORS|LOCATION|GRID-LOCATOR|CLAIMED-SCORE"
     r"|NAME|CLUB|ADDRESS(?:-[A-Z-]+)?|EMAIL|SOAPBOX|CREATED-BY"
 )
+_REST_OF_QSO = re.compile(r"[\s>]*(?:(?:[^\s:]*[0-9][^\s:]*|[A-ZА-Я?-]{1,4})(?:\s+|$)){1,12}")
+_WRAP_WIDTH = 60  # no mail program wraps a shorter line
 _ALIASES = {"CALL": "CALLSIGN", "CALL-SIGN": "CALLSIGN", "OPERATOR": "OPERATORS", "E-MAIL": "EMAIL"}
 _SIGN = re.compile(
     r"^\W{0,9}(?:START.OF.LOG|CALLSIGN *:|(?:X-)?QS[OО] *:? *\t*[0-9])", re.IGNORECASE | re.MULTILINE
@@ -45,6 +47,8 @@ def read_cabrillo(lines: list[str]) -> list[Draft]:
 def _read_log(lines: list[str], start: int, end: int, others: list[int], has_start: bool) -> Draft:
     draft = Draft("cabrillo")
     bodies, skipped, mended = {}, [], 0
+    rests: dict[int, int] = {}  # a QSO's position: the line that may be its wrapped end
+    people_end = -1  # the latest line of OPERATORS that is long enough to have been wrapped
     inside = not has_start
     for at in [*others, end]:
         draft.numbers += range(start + 1, at + 1)
@@ -64,10 +68,17 @@ def _read_log(lines: list[str], start: int, end: int, others: list[int], has_sta
         name, value = _tag(line)
         if name and (inside or _KNOWN.fullmatch(name)):
             draft.add_tag(name, value)
+            people_end = at if name == "OPERATORS" and value.strip() and len(line) > _WRAP_WIDTH - 15 else -1
             mended += not line.startswith(f"{name}:")
             inside = name == "START-OF-LOG" or (inside and name != "END-OF-LOG")
+        elif at and people_end == at - 1 and len(f"{lines[at - 1]} {line.split()[0]}") > _WRAP_WIDTH:
+            draft.tags["OPERATORS"][-1] += f" {line.strip()}"
+            people_end = at
+        elif draft.numbers[-1:] == [at] and _REST_OF_QSO.fullmatch(line):
+            rests[len(draft.texts) - 1] = at
         elif inside and any(map(str.isalnum, line)):
             skipped.append(at + 1)
+    skipped = sorted([*skipped, *_join_wrapped(draft, bodies, rests, lines)])
     texts = [bodies.get(at, text) for at, text in enumerate(draft.texts)] if bodies else draft.texts
     draft.bodies = pa.array(texts, pa.large_string())
     draft.rewritten = bool(bodies)
@@ -77,6 +88,26 @@ def _read_log(lines: list[str], start: int, end: int, others: list[int], has_sta
     if inside and has_start:
         draft.repairs.append(Message("no END-OF-LOG (check that the file is whole)"))
     return draft
+
+
+def _join_wrapped(draft: Draft, bodies: dict[int, str], rests: dict[int, int], lines: list[str]) -> list[int]:
+    """Give QSO lines back the ends that a mail program wrapped. Returns the numbers of lines that are no ends."""
+    if not rests:
+        return []
+    sizes = [len(text.split()) for text in draft.texts]
+    joined = [size + len(lines[rests[at]].split()) if at in rests else size for at, size in enumerate(sizes)]
+    left = []
+    for position, at in rests.items():
+        if sizes[position] < max(
+            joined[position - 1 : position] + joined[position + 1 : position + 3], default=99
+        ):
+            rest = f" {lines[at].strip('> ')}"
+            draft.texts[position] = draft.texts[position].rstrip() + rest
+            bodies[position] = bodies[position] + rest if position in bodies else draft.texts[position]
+            draft.wrapped.append(position)
+        else:  # as long as its neighbours already
+            left.append(at + 1)
+    return left
 
 
 @lru_cache(maxsize=256)

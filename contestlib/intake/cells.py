@@ -12,7 +12,7 @@ import pandas as pd
 from contestlib.core.i18n import Message
 from contestlib.core.records import NO_TIME
 from contestlib.intake import values
-from contestlib.intake.exchange import ANY_CALL, Grammars, value_of
+from contestlib.intake.exchange import ANY_CALL, Grammars, has_tail, value_of
 from contestlib.intake.repairs import Repair, of_spelling
 from contestlib.regulation import Regulation
 
@@ -27,7 +27,7 @@ class Cells:
         names = ["freq", "mode", "date", "time", "timezone", "own", "call", "call2", *self.fields]
         self.codes = {name: np.zeros(size, np.int32) for name in names}
         self.words = {name: {"": 0} for name in names}
-        self.repairs = np.zeros(size, np.uint8)
+        self.repairs = np.zeros(size, np.uint16)
 
     def code(self, column: str, word: str) -> int:
         words = self.words[column]
@@ -72,15 +72,16 @@ class Meanings:
         self._faults: dict[str, np.ndarray] = {}
         self.columns: dict[str, Any] = {"time": self._times(spans), **self._frequencies()}
         self.columns["mode"] = cells.category("mode", lambda word: values.MODES.get(word, ""))
-        cells.repairs |= cells.map("mode", lambda word: word not in ("", *values.MODES), np.uint8) * np.uint8(
-            Repair.MODE
-        )
+        cells.repairs |= cells.map(
+            "mode", lambda word: word not in ("", *values.MODES), np.uint16
+        ) * np.uint16(Repair.MODE)
         for column in ("call", "call2"):
             self.columns[column] = cells.category(column, read_call)
             self._faults[column] = np.asarray(self.columns[column] == "")
         self._faults["call2"] = self._faults["call2"] & listener
         for column, field in cells.fields.items():
             self.columns[column] = cells.category(column, partial(value_of, field))
+            cells.repairs[cells.map(column, partial(has_tail, field), bool)] |= int(Repair.TAIL)
         received = [cells.codes[column] == 0 for column in cells.fields if column.startswith("rcvd_")]
         self._faults["rcvd"] = np.all(received, axis=0) & ~listener
         self.unreadable = np.any(list(self._faults.values()), axis=0)

@@ -24,14 +24,18 @@ _HEADER_BYTES = 2000
 def decode(data: bytes) -> tuple[str, str]:
     """The text with plain spaces and line ends, and the code page if one had to be guessed."""
     text, guessed = decode_verbatim(data)
+    return plain(text), guessed
+
+
+def plain(text: str) -> str:
     if "\r" in text:
         text = text.replace("\r\n", "\n")
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-    for odd, plain in _PLAIN.items():
+    for odd, usual in _PLAIN.items():
         if odd in text:
-            text = text.replace(odd, plain)
-    return text, guessed
+            text = text.replace(odd, usual)
+    return text
 
 
 def decode_verbatim(data: bytes) -> tuple[str, str]:

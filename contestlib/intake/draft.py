@@ -1,12 +1,15 @@
 """A log between its file and the table of lines."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
 
 import pyarrow as pa
 
 from contestlib.core.i18n import Message
-from contestlib.core.records import Finding, Operator, Severity
+from contestlib.core.records import Finding, Severity
+from contestlib.intake.operators import People
 
 
 class RefusedError(Exception):
@@ -17,14 +20,35 @@ class RefusedError(Exception):
         self.finding = Finding(code, severity, message)
 
 
+@contextmanager
+def refusing(damaged: Message) -> Iterator[None]:
+    """Refuse the file if a library fails on it: none of them has one error for a damaged file."""
+    try:
+        yield
+    except (RefusedError, ImportError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException:  # a panic in a library written in Rust is no Exception
+        raise RefusedError("broken", damaged) from None
+
+
+@dataclass(frozen=True)
+class Post:
+    """How a file came, where it came by mail. The fields are those of `Log`."""
+
+    received: datetime | None = None
+    other_dates: tuple[datetime, ...] = ()
+    subject: str = ""
+    sender: str = ""
+    quoted: bool = False
+
+
 @dataclass(frozen=True)
 class Source:
     """A file, a member of an archive or an attachment."""
 
     file: str
     data: bytes
-    received: datetime | None = None
-    mail_subject: str = ""
+    post: Post = Post()
 
 
 @dataclass
@@ -37,7 +61,7 @@ class Draft:
 
     format: str
     tags: dict[str, list[str]] = field(default_factory=dict)
-    operators: tuple[Operator, ...] | None = None  # None: as the OPERATORS tag says
+    people: People | None = None  # None: as the OPERATORS tag says
     numbers: list[int] = field(default_factory=list)
     texts: list[str] = field(default_factory=list)
     bodies: pa.Array | None = None
@@ -45,6 +69,7 @@ class Draft:
     records: list[dict[str, str]] = field(default_factory=list)
     x_qsos: list[int] = field(default_factory=list)  # positions among the QSO lines
     mended_tags: list[int] = field(default_factory=list)  # likewise
+    wrapped: list[int] = field(default_factory=list)  # likewise
     repairs: list[Message] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
 

@@ -7,7 +7,8 @@ from itertools import pairwise
 from contestlib.core.i18n import Message
 from contestlib.core.records import Operator
 from contestlib.intake.draft import Draft
-from contestlib.intake.operators import parse_operators
+from contestlib.intake.exchange import LOCATOR
+from contestlib.intake.operators import People, read_people
 from contestlib.intake.values import squeeze
 from contestlib.regulation import Regulation
 
@@ -65,7 +66,7 @@ def _read_log(lines: list[str], first: int, regulation: Regulation) -> Draft:
         if squeeze(record["call"]) == "ERROR":  # spoiled on purpose, so its exchange is not missed
             draft.x_qsos.append(at)
             record |= {name: "-" for name in record if name.startswith("rcvd_")}
-    draft.operators = _operators(keys)
+    draft.people = _people(keys)
     draft.note_skipped(skipped)
     if declared not in (None, len(draft.records)):
         counts = {"declared": declared, "found": len(draft.records)}
@@ -89,6 +90,8 @@ def _side(
         rst, serial = joined.groups()
     if trailed := re.fullmatch(r"([0-9]+)(?:/.*|\s+(\S+))", serial):
         serial, locator = trailed[1], locator or trailed[2] or ""
+    if not locator and regulation.exchange.named("locator") and re.fullmatch(LOCATOR, squeeze(other)):
+        other, locator = "", other  # one column too early
     known = {"rst": rst, "serial": serial, "locator": locator}
     others = iter(other.split())
     return {
@@ -97,9 +100,20 @@ def _side(
     }
 
 
-def _operators(keys: dict[str, str]) -> tuple[Operator, ...]:
-    people = []
-    for number in "123":
-        for person in parse_operators([keys.get(f"NALOPNAME{number}", "").replace(";", ",")]):
-            people.append(replace(person, rank=_RANKS.get(keys.get(f"NALOPRAZR{number}", ""), person.rank)))
-    return tuple(people)
+def _people(keys: dict[str, str]) -> People | None:
+    """Those that the UA4NAL program lists, if any."""
+    people = People()
+    for key, names in keys.items():
+        if (number := key.removeprefix("NALOPNAME")).isdecimal():
+            read = read_people([names.replace(";", " ")])
+            rank = _RANKS.get(keys.get(f"NALOPRAZR{number}", ""), "") if len(read.found) == 1 else ""
+            people.found += [replace(person, rank=rank or person.rank) for person in read.found]
+            people.unplaced += read.unplaced
+    if not people.found and not people.unplaced:
+        return None
+    others = read_people([keys.get("MOPE1", ""), keys.get("MOPE2", "")])
+    # MOpe lists the same people by their calls, so it tells more only where it is longer.
+    if len(others.found) > len(people.found) and not any(each.full_name for each in others.found):
+        people.found += [Operator() for _call in others.found[len(people.found) :]]
+    people.found = people.found or others.found
+    return people

@@ -1,11 +1,22 @@
-"""The grammars of a QSO line under a regulation."""
+"""The grammars of a QSO line under a regulation.
+
+A line is read in the way that costs least. Only the order of the sums matters, and the scale is:
+
+    0          a value as the regulation spells it
+    0.05-0.6   another common spelling: joined values, an RST not asked for, a transmitter, a dash, a tail
+    1-2.8      rare but whole: another order, glued words, an unusual width; an RST or the own call missing
+    3-5        a value missing (3) or miscopied (3.2-3.7); any word at all taken as a value (4-5)
+    6-9        the call missing (6; for a listener 9), or a word left over (8)
+
+So a miscopied value beats a missing one plus a spare word, and two common spellings beat one rare one.
+"""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, permutations, product
 
-from contestlib.intake.grammar import Form, Grammar, Slot, form
+from contestlib.intake.grammar import Form, Grammar, Orders, Slot, form
 from contestlib.intake.repairs import Repair
 from contestlib.intake.values import DATE, FREQUENCY, MODES, TIME, clean, squeeze
 from contestlib.regulation import Regulation
@@ -16,7 +27,7 @@ _HOME_CALL = r"[A-Z]{1,2}[0-9]{1,4}[A-Z]{1,6}(?:/[A-Z0-9]{1,4}){0,2}"
 CALL = rf"(?:[A-Z0-9]{{1,4}}/)?[0-9]?{_HOME_CALL}"
 LISTENER_CALL = r"[A-Z][A-Z0-9]{0,4}(?:[-/][A-Z0-9]{1,4}){0,2}-[A-Z]?[0-9]{1,6}(?:/[A-Z0-9]{1,4})?"
 ANY_CALL = r"(?=.*[A-ZА-Я])[A-ZА-Я0-9/?\-]{3,20}"  # a miscopied call may have lost its digit
-LOCATOR = r"[A-R]{2}[0-9]{2}[A-X]{2}"
+LOCATOR = r"[A-R]{2}[0-9]{2}[A-X]{2}(?:[0-9]{2})?"
 NUMERIC = ("rst", "serial", "number", "zone", "age")
 _NOT_HEARD = r"[-?_.*]+"
 _USUAL_RST = "599?"
@@ -40,10 +51,38 @@ def pattern_of(field: ExchangeField) -> str:
     }[field.kind]
 
 
+def _with_tail(field: ExchangeField) -> str:
+    """A whole value and then what cannot be a part of it: a spreadsheet's .0, a logger's stray bytes."""
+    junk = r"[^\w?/-].{0,3}|[^A-ZА-Я0-9?]{1,4}"
+    if field.kind == "locator":
+        return rf"([A-R]{{2}}[0-9]{{2}}[A-X]{{2}})(?:[0-9]{{2}}(?:[A-X]{{2}})?|[А-Я].{{0,3}}|{junk})"
+    if field.kind in NUMERIC:
+        return rf"({pattern_of(field)})(?:[.,]0+|[^A-ZА-Я0-9?]{{1,4}})"
+    return rf"({pattern_of(field)})(?:{junk})" if field.kind == "district" else "(?!)"
+
+
+def has_tail(field: ExchangeField, word: str) -> bool:
+    return bool(re.fullmatch(_with_tail(field), word))
+
+
+def as_sent(values: Mapping[str, str], regulation: Regulation) -> str:
+    """An exchange as operators say it, from its fields' values: `6003`, `59 001 LO88EA`. A gap is `-`."""
+    text, joins = "", False
+    for field in regulation.exchange.fields:
+        value = values.get(field.name) or ""
+        width = field.digits or {"serial": 3, "age": 2}.get(field.kind, 0)
+        joined = joins and field.kind == "serial" and value.isdecimal()
+        text += " " * (not joined) + (value.zfill(width) if value.isdecimal() else value or "-")
+        joins = field.kind in ("zone", "age") and value.isdecimal()
+    return text.strip()
+
+
 def value_of(field: ExchangeField, word: str) -> str:
     """The field as it is compared."""
     if re.fullmatch(_NOT_HEARD, word):
         return ""
+    if whole := re.fullmatch(_with_tail(field), word):
+        word = whole[1]
     if field.kind in NUMERIC and word.isascii() and word.isdigit():
         return word.lstrip("0") or "0"
     if field.kind == "district":
@@ -75,6 +114,7 @@ def _single_forms(field: ExchangeField, has_rst: bool) -> Iterator[Form]:
     else:
         yield form(0, (name, _USUAL_RST))
         yield form(0.1, (name, pattern_of(field)))
+    yield form(0.6, (name, _with_tail(field)))
     if name:
         yield form(0.5, (name, _NOT_HEARD))
         yield form(3.5, (name, "(?=.*[0-9]).{1,5}" if field.kind in NUMERIC else "(?=.*[A-ZА-Я]).{1,8}"))
@@ -131,11 +171,21 @@ class Grammars:
     @cached_property
     def station(self) -> Grammar:
         own, call, transmitter = Slot("CALL", "own", 2), Slot("CALL", "call", 6), Slot("TX", "", 0)
-        orders = [
-            (cost, [own, *_slots(fields, "sent_"), call, *_slots(fields, "rcvd_"), transmitter])
+
+        def line(sent: Sequence[ExchangeField], rcvd: Sequence[ExchangeField]) -> list[Slot]:
+            return [own, *_slots(sent, "sent_"), call, *_slots(rcvd, "rcvd_"), transmitter]
+
+        unusual = [
+            (cost + 1 + 0.2 * (sent != rcvd), line(sent, rcvd))
             for cost, fields in self._variants
+            for other in _other_orders(fields)
+            for sent, rcvd in product((other, fields), repeat=2)
+            # A number out of place on one side alone may as well be a transmitter's.
+            if other in (sent, rcvd) and (sent == rcvd or _numbers(other) == _numbers(fields))
         ]
-        return Grammar(self._forms, orders)
+        return Grammar(
+            self._forms, [(cost, line(each, each)) for cost, each in self._variants], unusual=unusual
+        )
 
     @cached_property
     def listener(self) -> Grammar:
@@ -150,7 +200,11 @@ class Grammars:
     @cached_property
     def side(self) -> Grammar:
         """One station's exchange alone."""
-        return Grammar(self._forms, [(cost, _slots(fields, "")) for cost, fields in self._variants])
+        orders: Orders = [(cost, _slots(fields, "")) for cost, fields in self._variants]
+        unusual = [
+            (cost + 1, _slots(each, "")) for cost, fields in self._variants for each in _other_orders(fields)
+        ]
+        return Grammar(self._forms, orders, unusual=unusual)
 
     @cached_property
     def typed(self) -> Grammar:
@@ -190,7 +244,21 @@ class Grammars:
                 forms.append(form(2.8, ("CALL", _HOME_CALL), number, repair=Repair.GLUED, unless=CALL))
         for start, end in combinations(range(len(fields) + 1), 2):
             forms += _joined_forms(fields[start:end], to_call=end == len(fields))
+        for first, second in product(fields, repeat=2):  # HK06001 for 001HK06
+            if first.kind in ("district", "locator") and second.kind == "serial":
+                forms.append(form(0.2, (first.name, pattern_of(first)), (second.name, "[0-9]{3}")))
         return forms
+
+
+def _numbers(fields: Sequence[ExchangeField]) -> list[str]:
+    return [field.name for field in fields if field.kind in NUMERIC]
+
+
+def _other_orders(fields: Sequence[ExchangeField]) -> list[tuple[ExchangeField, ...]]:
+    """Orders that shapes can tell from the regulation's. A leading RST stays, and long exchanges are left alone."""
+    fixed = int(fields[0].kind == "rst")
+    orders = permutations(fields[fixed:]) if len(fields) - fixed <= 3 else ()
+    return [(*fields[:fixed], *order) for order in orders][1:]
 
 
 def _slots(fields: Sequence[ExchangeField], side: str, absence_cost: float = 3) -> list[Slot]:

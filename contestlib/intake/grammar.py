@@ -7,11 +7,12 @@ for all lines of one shape.
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from contestlib.intake.repairs import Repair
 
 EXTRA_WORD_COST = 8.0
+MISFIT_COST = 3.0  # from here up some value is missing or malformed
 _TIE = 1e-6
 Kind = tuple[int, ...]
 Move = tuple[float, int, int, int]  # the cost from here on, words taken, slots taken, the form or -1
@@ -22,6 +23,9 @@ class Slot:
     holds: str
     column: str  # empty for what is recognised and not kept
     absence_cost: float
+
+
+Orders = Sequence[tuple[float, Sequence[Slot]]]  # the possible rows of slots, each with its cost
 
 
 @dataclass(frozen=True)
@@ -53,12 +57,13 @@ class Layout:
 
 class Grammar:
     def __init__(
-        self, forms: Sequence[Form], orders: Sequence[tuple[float, Sequence[Slot]]], open_end: bool = False
+        self, forms: Sequence[Form], orders: Orders, open_end: bool = False, unusual: Orders = ()
     ) -> None:
-        """`orders` are the possible rows of slots, each with its cost. An open end leaves later words alone."""
+        """An open end leaves later words alone. `unusual` orders are tried only where the others misfit."""
         self.forms = forms
         self._matchers = [each.pattern.fullmatch for each in forms]
         self._orders = [_Order(forms, cost, slots, open_end) for cost, slots in orders]
+        self._unusual = [_Order(forms, cost, slots, open_end) for cost, slots in unusual]
         self._kinds: dict[str, Kind] = {}
         self._layouts: dict[tuple[Kind, ...], Layout] = {}
 
@@ -69,7 +74,15 @@ class Grammar:
 
     def layout(self, shape: tuple[Kind, ...]) -> Layout:
         if shape not in self._layouts:
-            self._layouts[shape] = min(self._orders, key=lambda order: order.cost(shape)).layout(shape)
+            usual = best = min(self._orders, key=lambda order: order.cost(shape))
+            if usual.cost(shape) >= MISFIT_COST:
+                # Only where it makes every word fit, or mends two: one stray word shows no other order.
+                fitting = (each for each in self._unusual if each.mends(shape, usual.cost(shape)))
+                best = min(fitting, key=lambda order: order.cost(shape), default=usual)
+            layout = best.layout(shape)
+            self._layouts[shape] = (
+                layout if best is usual else replace(layout, repairs=layout.repairs | Repair.ORDER.value)
+            )
         return self._layouts[shape]
 
     def read(self, words: Sequence[str]) -> tuple[dict[str, str], Layout]:
@@ -92,6 +105,9 @@ class _Order:
 
     def cost(self, shape: tuple[Kind, ...]) -> float:
         return self._cost + self._moves(shape)[0][0]
+
+    def mends(self, shape: tuple[Kind, ...], usual_cost: float) -> bool:
+        return self.cost(shape) < max(MISFIT_COST, usual_cost - MISFIT_COST)
 
     def _moves(self, shape: tuple[Kind, ...]) -> list[Move]:
         """From each slot, the first move of the cheapest way to lay out `shape`."""

@@ -30,8 +30,11 @@ _KINDS = {
 # What a header cell's label stands for: a Cabrillo tag, a part of an operator, or the sheet's own setting.
 _LABELS = {
     "CALLSIGN": r"(?:(?:мой|свой|my|own|station) )?(?:позывной|call ?sign|call)(?: участника| станции)?",
-    "NAME": r"ф ?и ?о(?: участника| оператора)?|фамилия(?: имя)?(?: отчество)?|(?:full )?name|участник",
-    "OPERATORS": r"операторы?|operators?",
+    "NAME": r"ф ?и ?о(?: участника| оператора)?|фамилия(?: имя)?(?: отчество)?|(?:full |last |sur)?name|участник",
+    "name": r"имя(?: отчество)?|first name",
+    "patronymic": r"отчество|patronymic",
+    "coach": r"(?:ф ?и ?о )?тренера?|coach",
+    "OPERATORS": r"операторы?(?: [0-9])?|operators?(?: [0-9])?",
     "birth": r"(?:год|дата) рождения|birth year|(?:year|date) of birth|born",
     "rank": r"(?:спортивный )?разряд|(?:sport )?rank",
     "CATEGORY": r"категория|зач[её]т|(?:под|зач[её]тная )?группа|category",
@@ -65,6 +68,8 @@ def column_of(heading: str, regulation: Regulation) -> str:
     if column := _first(_COLUMNS, text):
         return column
     side, kind = _first(_SIDES, text), _first(_KINDS, text)
+    if heard := re.search(r"(?:позывного|станции|station|номер|number) ([12])\b", text):  # a listener's sheet
+        side = "sent" if heard[1] == "1" else "rcvd"
     named = [field.name for field in regulation.exchange.fields if f" {_plain(field.name)} " in f" {text} "]
     name = max(named, key=len, default=None) or regulation.exchange.named(kind)
     if not side and kind == "serial":  # the row's own number
@@ -72,6 +77,13 @@ def column_of(heading: str, regulation: Regulation) -> str:
     if name:
         return f"{side or 'rcvd'}_{name}"
     return "" if kind == "rst" else side or ("rcvd" if text in ("exchange", "exch") else "")
+
+
+def has_table(text: str) -> bool:
+    """Whether some line of a text heads a table of QSOs."""
+    rows = (re.split("[\t;]", line) for line in text.split("\n", 200)[:200] if len(line) < 1000)
+    headed = ({_first(_COLUMNS, _plain(cell)) for cell in row} for row in rows if len(row) > 2)
+    return any({"time", "call"} <= columns for columns in headed)
 
 
 def columns_of(row: list[str], below: list[str], regulation: Regulation) -> tuple[list[str], int]:

@@ -6,17 +6,33 @@ from contestlib.intake.draft import RefusedError
 MB = 2**20
 FILE_BYTES = 20 * MB
 ARCHIVE_BYTES = 1024 * MB  # an archive or a mailbox, both as it is and with everything in it unpacked
-WORKBOOK_BYTES = 100 * MB  # unpacked
+DOCUMENT_BYTES = 100 * MB  # a workbook or a document, unpacked
 ENTRIES = 20_000
 NESTING = 4
 LINE_CHARACTERS = 10_000
 LINES = 200_000
 COLUMNS = 100
+SNIFF_BYTES = 32_768  # enough to tell what a file is, and so which limit it has
 
 
 def too_large(limit: int) -> RefusedError:
     message = Message("The file is larger than {size} MB. Ask for the log alone.", size=limit // MB)
     return RefusedError("limit", message)
+
+
+def unpacks_too_large(limit: int) -> RefusedError:
+    message = Message("Unpacked, it is larger than {size} MB. Ask for the log alone.", size=limit // MB)
+    return RefusedError("limit", message)
+
+
+def too_many_files() -> RefusedError:
+    return RefusedError("limit", Message("It holds more files than the limit of {limit}.", limit=ENTRIES))
+
+
+def too_deep() -> RefusedError:
+    return RefusedError(
+        "limit", Message("Archives and letters are nested deeper than {limit}.", limit=NESTING)
+    )
 
 
 def too_many_lines() -> RefusedError:

@@ -1,92 +1,182 @@
-"""People, from the lines of an OPERATORS tag."""
+"""People, from lines such as those of an OPERATORS tag."""
 
-import re
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from functools import lru_cache
-from itertools import pairwise
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from itertools import takewhile
 from typing import Any
 
-from contestlib.core.radio import latin
-from contestlib.core.records import RANKS, Operator
-from contestlib.intake.exchange import CALL, LISTENER_CALL
+from contestlib.core.i18n import Message
+from contestlib.core.records import Operator
+from contestlib.intake.names import Name, Setting, name_at
+from contestlib.intake.person_words import Word, words_of
 
-_RANK_NAMES = {
-    latin(name): rank
-    for rank, names in {
-        "NONE": "БР Б/Р Б\\Р B/R BR НЕТ БЕЗРАЗРЯДА NORANK NONE",
-        "KMS": "КМС KMS CMS КАНДИДАТВМАСТЕРАСПОРТА",
-        "MS": "МС MS МАСТЕРСПОРТА МСРФ МССССР",
-        "MSMK": "МСМК MSMK MSIC МАСТЕРСПОРТАМЕЖДУНАРОДНОГОКЛАССА",
-        "ZMS": "ЗМС ZMS HMS 3MC ЗАСЛУЖЕННЫЙМАСТЕРСПОРТА",
-    }.items()
-    for name in names.split()
-}
-_NUMBERED_RANK = re.compile(
-    latin(r"(YOUTH)?([123]|I{1,3})(?:Й|ЫЙ|ОЙ|ИЙ)?(Ю[А-ЯA-Z]*|Y|U|JUN)?(?:СП)?(?:Р|R|РАЗ|РАЗР|РАЗРЯД)?")
-)
-_SPACED_RANK = re.compile(
-    r"\b(?:(?:[123]|I{1,3})(?:-?й)?(?:\s+(?:юн?|юношеский|р|разр|разряд)\b\.?)+|без\s+разряда|no rank|youth I+"
-    r"|(?:заслуженный |кандидат в )?мастера? спорта(?: международного класса)?)",
-    re.IGNORECASE,
-)
-_BIRTH = re.compile(r"(?:[0-9]{1,2}[-./]){0,2}((?:19|20)[0-9]{2})(?:[-./][0-9]{1,2}){0,2}(?:г\.?(?:р\.?)?)?")
-_COACH = re.compile(r"[(\[]?\b(?:тренер|coach|trener)\b[)\]:.]?", re.IGNORECASE)
-_FILLER = re.compile(r"г\.?|г\.?р\.?|кат\.?|категория", re.IGNORECASE)
-_NAME = re.compile(r"[A-ZА-ЯЁ][a-zа-яё]+(?:-\w+)?")
-_CALL = re.compile(f"{CALL}|{LISTENER_CALL}")
+_LOST_COACH = "?" * len("тренер")
+
+
+@dataclass
+class People:
+    found: list[Operator] = field(default_factory=list)
+    unplaced: list[str] = field(default_factory=list)  # runs of words that are no part of anyone
+    doubts: list[Message] = field(default_factory=list)  # readings that the judge should check
 
 
 def parse_operators(lines: Iterable[str]) -> tuple[Operator, ...]:
     """The people named in lines such as `Иванов, Иван, Иванович, 1990, КМС, R0AA, 1`."""
-    people = (person for line in lines for text in line.split(";") for person in _people(text))
-    return tuple(person for person in people if person.full_name or person.call)
+    return tuple(read_people(lines).found)
 
 
-@lru_cache(maxsize=1024)
-def read_rank(text: str) -> str:
-    word = re.sub(r"[\s.\-]", "", latin(text))
-    if match := _NUMBERED_RANK.fullmatch(word):
-        return (match[2] if match[2].isdigit() else str(len(match[2]))) + "Y" * bool(match[1] or match[3])
-    return _RANK_NAMES.get(word, word if word in RANKS else "")
+def read_people(lines: Iterable[str]) -> People:
+    reader = _Reader()
+    for line in lines:
+        reader.read(words_of(line))
+    return reader.finish()
 
 
-def _people(text: str) -> Iterator[Operator]:
-    text, coach = _COACH.subn(" ", text)
-    text = _SPACED_RANK.sub(lambda match: "".join(match[0].split()), text)
-    # An empty field between commas keeps its place, so that a licence category is not taken for a rank.
-    words = [word for part in text.split(",") for word in part.split() or ["?"]]
-    person = Operator(coach=bool(coach))
-    names: list[str] = []
-    names_passed = rank_passed = False
-    for word, following in pairwise(
-        [*(word.strip("()") for word in words if not _FILLER.fullmatch(word)), ""]
-    ):
-        if names_passed and _NAME.fullmatch(word) and _NAME.fullmatch(following):
-            yield _named(person, names)  # the next person, with no semicolon before
-            person, names, names_passed, rank_passed = Operator(coach=bool(coach)), [], False, False
-        found: dict[str, Any] = {}
-        if word.startswith("@"):  # Cabrillo's host station, not a person
-            continue
-        if birth := _BIRTH.fullmatch(word):
-            found = {"birth_year": int(birth[1])}
-        elif (rank := read_rank(word)) and not (word.isdigit() and (rank_passed or person.call)):
-            found = {"rank": rank}
-        elif _CALL.fullmatch(latin(word)):
-            if person.call:
-                yield _named(person, names)
-                person, names, names_passed = Operator(coach=bool(coach)), [], False
-            found = {"call": latin(word)}
-        elif licence := re.fullmatch(r"([1-4])(?:-?я|кат\.?)?", word):
-            found = {"licence": licence[1]}
-        elif any(map(str.isalpha, word)) and not names_passed:
-            names.append(word)
-        names_passed = names_passed or bool(names and found.keys() & {"birth_year", "rank"})
-        rank_passed = rank_passed or "rank" in found or (bool(person.birth_year) and word == "?")
-        person = replace(person, **found) if found else person
-    yield _named(person, names)
+class _Reader:
+    """Takes words one by one. A name opens a person, and a fact that a person has is never written over."""
 
+    def __init__(self) -> None:
+        self.people = People()
+        self.person = Operator()
+        self.rank_passed = False
+        self.coaches_follow = False
+        self.last = "line"  # the kind of the word before; `other` for one left unplaced
+        self.unnamed = False  # words that may have been a name stand before the facts to come
 
-def _named(person: Operator, names: list[str]) -> Operator:
-    surname, name, *rest = [*names, "", ""]
-    return replace(person, surname=surname, name=name, patronymic=" ".join(rest).strip())
+    def read(self, words: list[Word]) -> None:
+        self.last, self.coaches_follow, at = "line", False, 0
+        while at < len(words):
+            word = words[at]
+            if word.kind in ("word", "initial") and (name := self._name(words[at:])):
+                self._open(name)
+                at, self.last = at + name.words, "word"
+                continue
+            at += 1
+            self.last = word.kind if self._take(word, words[at:]) else self._leave(word)
+
+    def finish(self) -> People:
+        self._close()
+        return self.people
+
+    @property
+    def _fresh(self) -> bool:
+        return self.last in ("line", "next")
+
+    def _name(self, words: list[Word]) -> Name | None:
+        run = list(takewhile(lambda word: word.kind in ("word", "initial"), words[:8]))
+        rest = [word for word in words[len(run) : len(run) + 3] if word.kind != "gap"]
+        after = rest[0] if rest else Word("next", "")
+        named = [each for each in (*self.people.found[-1:], self.person) if each.full_name]
+        first = self._fresh or self.last == "coach" or not (self.person.full_name or self.last == "other")
+        own = self._fresh and (self.last == "line" or not named)
+        house = after.kind == "other" and after.text[0].isdecimal() and len(after.text) < 6
+        house &= not after.after_comma or run[-1].after_comma or len(run) == 1
+        setting = Setting(
+            first=first,
+            alone=self.last != "other" and not any(" " in each.full_name for each in named),
+            dated=after.kind == "birth_year",
+            vouched=after.kind in ("birth_year", "call")
+            and (own or not named or bool(getattr(self.person, after.kind))),
+            in_address=(self.last == "other" and not words[0].after_comma) or (house and len(run) < 3),
+        )
+        return name_at(run, setting)
+
+    def _open(self, name: Name) -> None:
+        if self.person.full_name or self._fresh or self.unnamed:
+            self._close()
+        self.person = replace(
+            self.person,
+            surname=name.surname,
+            name=name.name,
+            patronymic=name.patronymic,
+            coach=self.coaches_follow,
+        )
+
+    def _close(self) -> None:
+        person = self.person
+        # A person whose name was lost still has an age, and it may decide the category.
+        if person.full_name or person.call or (person.birth_year and (person.rank or self.unnamed)):
+            self.people.found.append(person)
+        elif person.birth_year or person.rank:
+            self.people.unplaced.append(str(person.birth_year or person.rank))
+        self.person, self.rank_passed, self.unnamed = Operator(coach=self.coaches_follow), False, False
+
+    def _leave(self, word: Word) -> str:
+        if self._fresh and (self.last == "line" or self.person.birth_year):
+            self._close()
+        self.unnamed |= word.kind == "word" and not self.person.full_name
+        if self.last == "other":
+            self.people.unplaced[-1] += (", " if word.after_comma else " ") + word.text
+        else:
+            self.people.unplaced.append(word.text)
+        return "other"
+
+    def _take(self, word: Word, rest: list[Word]) -> bool:
+        """Whether the word found its place."""
+        person, kind = self.person, word.kind
+        if kind == "next":
+            self.coaches_follow = False
+        elif kind == "coach":
+            self._coach(word, rest)
+        elif kind == "gap":
+            self._gap(word, rest)
+        elif kind == "digit":
+            if self.last == "other":  # a house, rather
+                return False
+            is_rank = not self.rank_passed and (not person.call or self.last == "birth_year")
+            return self._fill("rank" if is_rank and word.value != "4" else "licence", word.value)
+        elif kind == "call":
+            leads = self.last == "line" or (self.last == "next" and bool(rest) and rest[0].kind == "word")
+            if person.call or leads:
+                self._close()
+            return self._fill(kind, word.value)
+        elif kind == "birth_year":
+            if person.birth_year and (
+                self._fresh or (self.last == "other" and rest and rest[0].kind == "rank")
+            ):
+                self._close()
+            return self._fill(kind, int(word.value))
+        else:
+            return kind in ("rank", "licence") and self._fill(kind, word.value)
+        return True
+
+    def _fill(self, fact: str, value: Any) -> bool:
+        if getattr(self.person, fact) or not value:
+            return False
+        self.person = replace(self.person, **{fact: value})
+        self.rank_passed |= fact == "rank"
+        return True
+
+    def _gap(self, word: Word, rest: list[Word]) -> None:
+        person = self.person
+        if self._fresh and len(word.text) > 1:  # a name lost as question marks
+            self._close()
+            self.unnamed = True
+        elif word.text == _LOST_COACH and self.rank_passed and not any(each.text for each in rest):
+            self.person = replace(person, coach=True)
+            message = Message(
+                "The line of {person} ends in question marks, taken for a lost word “тренер”: a coach, not an operator.",
+                person=person.full_name or person.call,
+            )
+            self.people.doubts.append(message)
+        self.rank_passed |= bool(self.person.birth_year)
+
+    def _coach(self, word: Word, rest: list[Word]) -> None:
+        """The word ends a coach's line, or stands before the name."""
+        before_name = bool(rest) and rest[0].kind in ("word", "initial") and not word.text.endswith(")")
+        if self._fresh and rest:
+            self._close()
+            self.coaches_follow = True
+            self.person = replace(self.person, coach=True)
+            return
+        leads = before_name and not rest[0].after_comma
+        if leads and not (word.after_comma or word.text.endswith(":") or word.text.startswith("(")):
+            theirs = next((int(each.value) for each in rest if each.kind == "birth_year"), 0)
+            leads = not (self.person.birth_year and self.person.birth_year < theirs)
+            self.people.doubts.append(
+                Message("The word for a coach stands between two people; the elder is taken for the coach.")
+            )
+        if leads:
+            self.coaches_follow = True
+        else:
+            self.person = replace(self.person, coach=True)

@@ -15,10 +15,10 @@ from contestlib.core.i18n import Message
 from contestlib.core.radio import latin
 from contestlib.core.records import Finding, Intake, Log
 from contestlib.intake.cells import Cells, Meanings, read_call
+from contestlib.intake.crew import crew_of
 from contestlib.intake.draft import Draft, RefusedError, Source
 from contestlib.intake.exchange import CALL, LISTENER_CALL, Grammars
 from contestlib.intake.formats import read_drafts
-from contestlib.intake.operators import parse_operators
 from contestlib.intake.repairs import NAMES, Listing, Repair
 from contestlib.intake.sources import files_at, unpack
 from contestlib.intake.splitting import split_lines
@@ -72,6 +72,7 @@ def _read(files: Iterable[tuple[str, bytes | RefusedError]], regulation: Regulat
         rows = slice(each.log.rows.start, each.log.rows.stop)
         _name_station(each, cells.codes["own"][rows], own_calls)
         _keep_swapped_calls(each.log, cells, own_calls)
+        _name_people(each, regulation)
     listener = np.repeat(np.array([each.log.listener for each in pending], bool), list(map(len, spans)))
     meanings = Meanings(cells, spans, listener)
     for each in pending:
@@ -96,10 +97,12 @@ def _hold(source: Source, digest: str, draft: Draft, part: int) -> _Pending:
         station="",
         rows=range(0),
         tags=draft.tags,
-        operators=draft.operators or parse_operators(draft.tags.get("OPERATORS", ())),
         listener=bool(_LISTENER.search(latin(categories))),
-        received=source.received,
-        mail_subject=source.mail_subject,
+        received=source.post.received,
+        other_dates=source.post.other_dates,
+        mail_subject=source.post.subject,
+        sender=source.post.sender,
+        quoted=source.post.quoted,
     )
     as_written = draft.bodies is not None and not draft.rewritten
     texts = draft.bodies if as_written else pa.array(draft.texts, pa.large_string())
@@ -115,6 +118,8 @@ def _fill_cells(pending: list[_Pending], regulation: Regulation) -> Cells:
             cells.put_record(row, record, grammars)
         for position in each.draft.mended_tags:
             cells.repairs[each.log.rows[position]] |= int(Repair.TAG)
+        for position in each.draft.wrapped:
+            cells.repairs[each.log.rows[position]] |= int(Repair.WRAPPED)
         if each.draft.bodies is not None and each.log.rows:
             batches.setdefault((each.log.listener, each.log.rows.start // BATCH_LINES), []).append(each)
     for (listener, _number), batch in batches.items():
@@ -161,6 +166,14 @@ def _name_station(pending: _Pending, own: np.ndarray, own_calls: list[str]) -> N
         first = np.isin(own, [code for _count, _call, code in others]).argmax()
         draft.note("own_call", "warning", message, int(pending.numbers[first]))
     pending.log = replace(log, station=station)
+
+
+def _name_people(pending: _Pending, regulation: Regulation) -> None:
+    log = pending.log
+    crew = crew_of(log.tags, pending.draft.people, log.station, regulation.year)
+    pending.log = replace(
+        log, operators=tuple(crew.found), unplaced=tuple(crew.unplaced), doubts=tuple(crew.doubts)
+    )
 
 
 def _keep_swapped_calls(log: Log, cells: Cells, own_calls: list[str]) -> None:

@@ -13,6 +13,9 @@ class Repair(IntFlag):
     EXTRA_WORD = auto()
     TAG = auto()
     MODE = auto()
+    ORDER = auto()
+    TAIL = auto()
+    WRAPPED = auto()
 
 
 NAMES = {
@@ -23,6 +26,9 @@ NAMES = {
     Repair.EXTRA_WORD: Message("an extra word left out"),
     Repair.TAG: Message("a misspelt or missing QSO tag"),
     Repair.MODE: Message("an unknown mode taken as any mode"),
+    Repair.ORDER: Message("exchange fields in another order"),
+    Repair.TAIL: Message("the end of a value left out, as in 59.0 or LO88EA12"),
+    Repair.WRAPPED: Message("a wrapped line joined"),
 }
 
 

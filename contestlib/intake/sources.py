@@ -1,9 +1,7 @@
 """Folders, archives and saved mail, opened in memory. Nothing is ever written."""
 
-import io
 import os
 import re
-import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -12,8 +10,10 @@ from contestlib.core.errors import ContestError
 from contestlib.core.i18n import Message, _
 from contestlib.core.records import Finding
 from contestlib.intake import limits
+from contestlib.intake.archives import SIGNATURES, Member, members_of
 from contestlib.intake.decoding import decode_verbatim
 from contestlib.intake.draft import RefusedError, Source
+from contestlib.intake.formats import OLE
 
 _LITTER = re.compile(
     r"(?:^|/)(?:(?:thumbs\.db|desktop\.ini|\.ds_store|\.gitkeep|(?:~\$|\._|\.~lock\.)[^/]*)$"
@@ -21,7 +21,7 @@ _LITTER = re.compile(
     re.IGNORECASE,
 )
 _MAIL_START = re.compile(rb"(?:From [^\n]*\n)?(?:[!-9;-~]+:[^\n]*\n(?:[ \t][^\n]*\n)*){2}")
-_UTF8_NAME = 0x800
+_OUTLOOK = "__properties_version1.0".encode("utf-16-le")
 
 
 def files_at(path: Path) -> Iterator[tuple[str, bytes | RefusedError]]:
@@ -44,7 +44,7 @@ def _load(path: Path) -> bytes | RefusedError:
         if not path.is_file():
             return _cannot_open(Message("not an ordinary file"))
         with path.open("rb") as file:
-            limit = _limit(file.read(_SNIFF))
+            limit = _limit(file.read(limits.SNIFF_BYTES))
         return limits.too_large(limit) if path.stat().st_size > limit else path.read_bytes()
     except OSError as error:
         return _cannot_open(error.strerror)
@@ -54,11 +54,8 @@ def _cannot_open(reason: object) -> RefusedError:
     return RefusedError("cannot_open", Message("The file cannot be opened: {reason}.", reason=reason))
 
 
-_SNIFF = 32_768
-
-
 def _is_mail(data: bytes) -> bool:
-    start = data[:_SNIFF].removeprefix(b"\xef\xbb\xbf")
+    start = data[: limits.SNIFF_BYTES].removeprefix(b"\xef\xbb\xbf")
     if start[:12].upper() == b"START-OF-LOG" or not _MAIL_START.match(start):
         return False
     header = re.split(rb"\n\r?\n", start, maxsplit=1)[0]
@@ -66,7 +63,10 @@ def _is_mail(data: bytes) -> bool:
 
 
 def _limit(data: bytes) -> int:
-    return limits.ARCHIVE_BYTES if data.startswith(b"PK") or _is_mail(data) else limits.FILE_BYTES
+    """By a file's first bytes. A document starts as a container does, and meets the lower limit when it is read."""
+    return (
+        limits.ARCHIVE_BYTES if data.startswith((*SIGNATURES, OLE)) or _is_mail(data) else limits.FILE_BYTES
+    )
 
 
 def unpack(files: Iterable[tuple[str, bytes | RefusedError]], findings: list[Finding]) -> Iterator[Source]:
@@ -104,15 +104,12 @@ class _Unpacker:
         try:
             if len(source.data) > (limit := _limit(source.data)):
                 raise limits.too_large(limit)
-            members = self._members(source)
+            members = self._members(source, depth)
             if members is None:
                 yield source
                 return
             if depth >= limits.NESTING:
-                message = Message(
-                    "Archives and letters are nested deeper than {limit}.", limit=limits.NESTING
-                )
-                raise RefusedError("limit", message)
+                raise limits.too_deep()
             for member in members:
                 yield from self.open(member, depth + 1)
         except RefusedError as refusal:
@@ -126,76 +123,42 @@ class _Unpacker:
         self.names[name] = 1
         return name
 
-    def _members(self, source: Source) -> Iterator[Source] | None:
-        if _is_mail(source.data):
-            return self._mail(source)
-        if not source.data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-            return None
-        try:
-            archive = zipfile.ZipFile(io.BytesIO(source.data))
-        except Exception:  # zipfile has no one error for a damaged file
-            raise _broken_archive() from None
-        is_document = {"[Content_Types].xml", "mimetype"} & set(archive.namelist())
-        return None if is_document else self._archive(source, archive)
+    def _members(self, source: Source, depth: int) -> Iterator[Source] | None:
+        if _is_mail(source.data) or (source.data.startswith(OLE) and _OUTLOOK in source.data):
+            return self._mail(source, depth)
+        members = members_of(source.data)
+        return None if members is None else self._archive(source, members)
 
     def _spend(self, entries: int, size: int) -> None:
-        if entries > self.entries_left or size > self.bytes_left:
-            message = Message(
-                "The archive or mailbox is over the limit (files: {count}, unpacked size: {size} MB).",
-                count=limits.ENTRIES,
-                size=limits.ARCHIVE_BYTES // limits.MB,
-            )
-            raise RefusedError("limit", message)
+        if entries > self.entries_left:
+            raise limits.too_many_files()
+        if size > self.bytes_left:
+            raise limits.unpacks_too_large(limits.ARCHIVE_BYTES)
         self.entries_left -= entries
         self.bytes_left -= size
 
-    def _archive(self, source: Source, archive: zipfile.ZipFile) -> Iterator[Source]:
-        entries = [entry for entry in archive.infolist() if not entry.filename.endswith(("/", "\\"))]
-        self._spend(len(entries), sum(entry.file_size for entry in entries))
-        if not entries:
+    def _archive(self, source: Source, members: list[Member]) -> Iterator[Source]:
+        self._spend(len(members), sum(member.size for member in members))
+        if not members:
             raise RefusedError("empty", Message("The file is empty. Ask for the log again."))
-        for entry in entries:
-            name = f"{source.file}/{_safe_name(_entry_name(entry))}"
+        for member in members:
+            name = f"{source.file}/{_safe_name(member.name)}"
             try:
                 if not _LITTER.search(name):
-                    yield replace(source, file=name, data=_extract(archive, entry))
+                    yield replace(source, file=name, data=member.read(_limit))
             except RefusedError as refusal:
                 self.refuse(name, refusal)
 
-    def _mail(self, source: Source) -> Iterator[Source]:
+    def _mail(self, source: Source, depth: int) -> Iterator[Source]:
+        from contestlib.intake.letters import logs_in
         from contestlib.intake.mail import attachments
 
-        for member in attachments(source, self.findings):
+        if source.data.startswith(OLE):
+            from contestlib.intake.outlook import read_msg
+
+            members = iter(logs_in(read_msg(source.data, depth), source.post, source.file, self.findings))
+        else:
+            members = attachments(source, depth, self.findings)
+        for member in members:
             self._spend(1, len(member.data))
             yield replace(member, file=f"{source.file}/{_safe_name(member.file)}")
-
-
-def _entry_name(entry: zipfile.ZipInfo) -> str:
-    """Russian Windows writes names in cp866 and does not say so."""
-    if entry.flag_bits & _UTF8_NAME:
-        return entry.filename
-    try:
-        raw = entry.filename.encode("cp437")
-    except UnicodeEncodeError:  # taken from the Unicode extra field
-        return entry.filename
-    return decode_verbatim(raw)[0]
-
-
-def _extract(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
-    if entry.flag_bits & 1:
-        raise RefusedError("broken", Message("The archive has a password. Ask for the log without one."))
-    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise _broken_archive()  # zipfile cannot bound what other methods unpack to
-    try:
-        with archive.open(entry) as file:
-            start = file.read(_SNIFF)
-            if entry.file_size <= (limit := _limit(start)):
-                return start + file.read(entry.file_size)
-    except Exception:
-        raise _broken_archive() from None
-    raise limits.too_large(limit)
-
-
-def _broken_archive() -> RefusedError:
-    message = Message("The archive is damaged or packed in an unusual way. Ask for the log unpacked.")
-    return RefusedError("broken", message)

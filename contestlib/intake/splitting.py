@@ -41,7 +41,7 @@ class _Words:
         self.texts = [clean(word) for word in written]
         self.codes = encoded.indices.to_numpy()
         self.offsets = lists.offsets.to_numpy().astype(np.int64)
-        mended = np.array(list(map(repairs.of_spelling, written, self.texts)), np.uint8)
+        mended = np.array(list(map(repairs.of_spelling, written, self.texts)), np.uint16)
         self.repairs = np.bitwise_or.reduceat(mended.take(self.codes), self.offsets[:-1])
         if "" in self.texts:
             self._drop(self._where(lambda word: not word))
@@ -71,7 +71,7 @@ class _Words:
         """Read each line's words from its start to its end; returns how many of them the grammar took."""
         shape_of, shapes = self._shapes(grammar, starts, ends)
         layouts = [grammar.layout(shape) for shape in shapes]
-        cells.repairs[rows] |= np.array([layout.repairs for layout in layouts], np.uint8)[shape_of]
+        cells.repairs[rows] |= np.array([layout.repairs for layout in layouts], np.uint16)[shape_of]
         size = len(self.texts)
         for column in {column for layout in layouts for column in layout.places}:
             places = [layout.places.get(column) for layout in layouts]

@@ -1,21 +1,26 @@
-"""CSV text and XLSX workbooks as sheets of text cells."""
+"""CSV text and XLSX, XLS and ODS workbooks as sheets of text cells."""
 
 import csv
 import io
+import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 from itertools import islice
-from typing import Any
+from xml.etree import ElementTree
 
 from contestlib.core.i18n import Message
 from contestlib.intake import limits
-from contestlib.intake.draft import RefusedError
+from contestlib.intake.documents import attribute, local_name
+from contestlib.intake.draft import RefusedError, refusing
+from contestlib.intake.old_word import LOCKED
 
 Rows = list[tuple[int, list[str]]]  # the rows that are not empty, with their numbers
 _EXCEL_ROWS = 2**20
 _ROW_LINES = 12
+_DAY_ZERO = datetime(1899, 12, 30)
+_DAMAGED = Message("The workbook is damaged. Ask for it again.")
 
 
 def csv_readings(lines: list[str]) -> Iterator[Rows]:
@@ -42,50 +47,99 @@ def _csv_rows(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]
         at += height
 
 
-def workbook_sheets(data: bytes) -> dict[str, Rows]:
-    entries = zipfile.ZipFile(io.BytesIO(data)).infolist()
-    if not any(entry.filename == "xl/workbook.xml" for entry in entries):
-        message = Message("This is a Word or other office document. Ask for the log as plain text or XLSX.")
-        raise RefusedError("not_a_log", message)
-    if len(data) > limits.FILE_BYTES or sum(entry.file_size for entry in entries) > limits.WORKBOOK_BYTES:
-        raise limits.too_large(limits.FILE_BYTES)
+def xlsx_sheets(data: bytes) -> dict[str, Rows]:
     import openpyxl
 
-    sheets = {}
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            room = _EXCEL_ROWS * 4
-            for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
-                sheets[sheet.title], scanned = _rows(sheet)
-                room -= scanned
-                if room < 0 or sum(map(len, sheets.values())) > limits.LINES:
+    with refusing(_DAMAGED), warnings.catch_warnings(action="ignore"):
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()  # some programs state them wrongly
+        return _sheets(
+            ((each.title, each.iter_rows(values_only=True)) for each in book.worksheets), book.epoch
+        )
+
+
+def xls_sheets(data: bytes) -> dict[str, Rows]:
+    """XLS and ODS."""
+    from python_calamine import CalamineWorkbook, PasswordError
+
+    with refusing(_DAMAGED):
+        if data.startswith(b"PK"):
+            _check_extent(data)
+        try:
+            book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        except PasswordError:
+            raise RefusedError("broken", LOCKED) from None
+        sheets = map(book.get_sheet_by_name, book.sheet_names)
+        return _sheets(((each.name, each.to_python(skip_empty_area=False)) for each in sheets), _DAY_ZERO)
+
+
+def _check_extent(ods: bytes) -> None:
+    """calamine lays a whole sheet out in memory, and in ODS a few bytes can stand for a million rows."""
+    row = column = width = height = cells = 0
+    with zipfile.ZipFile(io.BytesIO(ods)) as package, package.open("content.xml") as content:
+        for _event, element in ElementTree.iterparse(content):
+            name = local_name(element.tag)
+            if name.endswith("table-cell"):
+                column += int(attribute(element, "number-columns-repeated") or 1)
+                if len(element) or attribute(element, "value-type"):
+                    width, height = max(width, column), -1
+            elif name == "table-row":
+                row, column = row + int(attribute(element, "number-rows-repeated") or 1), 0
+                height = row if height < 0 else height
+                element.clear()
+            elif name == "table":
+                cells += width * height
+                if height > limits.LINES:
                     raise limits.too_many_lines()
-    except RefusedError:
-        raise
-    except Exception:  # openpyxl has no one error for a damaged file
-        raise RefusedError("broken", Message("The workbook is damaged. Ask for it again.")) from None
-    return sheets
+                row = width = height = 0
+    if cells > (limit := limits.LINES * limits.COLUMNS):
+        raise RefusedError(
+            "limit", Message("The sheets span more cells than the limit of {limit}.", limit=limit)
+        )
 
 
-def _rows(sheet: Any) -> tuple[Rows, int]:
-    sheet.reset_dimensions()  # some programs state them wrongly
-    rows: Rows = []
-    number = 0
-    for number, row in enumerate(islice(sheet.iter_rows(values_only=True), _EXCEL_ROWS), 1):
-        if any(cells := [_text(cell) for cell in row[: limits.COLUMNS]]):
-            rows.append((number, cells))
-        if len(rows) > limits.LINES:
-            break
-    return rows, number
+def _sheets(sheets: Iterable[tuple[str, Iterable[Sequence[object]]]], epoch: datetime) -> dict[str, Rows]:
+    found: dict[str, Rows] = {}
+    filled = scanned = 0
+    for name, rows in sheets:
+        found[name] = []
+        for number, row in enumerate(islice(rows, _EXCEL_ROWS), 1):
+            cells = [_text(cell, epoch) for cell in row[: limits.COLUMNS]]
+            found[name] += [(number, cells)] * any(cells)
+            filled, scanned = filled + any(cells), scanned + 1
+            if filled > limits.LINES or scanned > _EXCEL_ROWS * 4:
+                raise limits.too_many_lines()
+    return found
 
 
-def _text(cell: object) -> str:
+def pasted_text(sheets: dict[str, Rows]) -> str:
+    """The sheets as lines of text, for a logger's file that was opened in a spreadsheet and saved there."""
+    lines: list[str] = []
+    for rows in sheets.values():
+        start = len(lines)
+        for number, cells in rows:
+            lines += [""] * min(start + number - 1 - len(lines), _ROW_LINES)
+            separator = ";" if re.fullmatch("[0-9]{6}|[0-9]{8}", cells[0]) or cells[0][:1] == "[" else " "
+            lines.append(separator.join(cell.removesuffix(" 00:00") for cell in cells).rstrip(separator))
+    return "\n".join(lines)
+
+
+def _text(cell: object, epoch: datetime = _DAY_ZERO) -> str:
+    if isinstance(cell, date) and not isinstance(cell, datetime):
+        cell = datetime.combine(cell, time())
+    if isinstance(cell, datetime) and cell.year < 1912:
+        # Excel counts a 29 February 1900 that never was.
+        cell = cell - epoch - timedelta(days=cell < datetime(1900, 3, 1))
+    if isinstance(cell, timedelta):
+        days = cell / timedelta(days=1)
+        # 1223 or 13.05 typed into a time cell is kept as so many days; a real time may be past one midnight.
+        typed = days >= 2 or (days >= 1 and abs(days - round(days, 2)) < 1e-7)
+        cell = round(days, 2) if typed else (datetime.min + cell % timedelta(days=1)).time()
     if isinstance(cell, time):
         cell = datetime.combine(date.min, cell)
-    if isinstance(cell, timedelta):
-        cell = datetime.min + cell % timedelta(days=1)
     if isinstance(cell, datetime):
         cell += timedelta(milliseconds=500)  # a fraction of a day may fall just short of its minute
-        return f"{cell:%H:%M}" if cell.year <= 1904 else f"{cell:%Y-%m-%d %H:%M}"
+        return f"{cell:%H:%M}" if cell.year == 1 else f"{cell:%Y-%m-%d %H:%M}"
     text = f"{cell:.12g}" if isinstance(cell, float) else "" if cell is None else str(cell)
     return " ".join(text[: limits.LINE_CHARACTERS].split())

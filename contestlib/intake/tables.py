@@ -1,17 +1,16 @@
 """A log kept as a table: header cells, a row of headings, and a QSO per row."""
 
 import re
-from dataclasses import replace
 from datetime import date, timedelta
 
 from contestlib.core.i18n import Message
-from contestlib.core.records import Operator
 from contestlib.intake import values
-from contestlib.intake.draft import Draft, RefusedError
+from contestlib.intake.draft import Draft
 from contestlib.intake.exchange import CALL, pattern_of
 from contestlib.intake.headings import columns_of, label_of
-from contestlib.intake.operators import parse_operators, read_rank
-from contestlib.intake.spreadsheets import Rows, csv_readings, workbook_sheets
+from contestlib.intake.sheet_people import LABELS, people_of
+from contestlib.intake.sheet_times import clock_of, taken_for_a_date, typed_with_points
+from contestlib.intake.spreadsheets import Rows, csv_readings
 from contestlib.regulation import Regulation
 
 SHEET_STEP = 1000  # keeps line numbers unique: row 12 of the second sheet is line 1012
@@ -22,11 +21,8 @@ def read_csv(lines: list[str], regulation: Regulation) -> Draft | None:
     return next(filter(None, (_Table(regulation).read({"": rows}) for rows in csv_readings(lines))), None)
 
 
-def read_workbook(data: bytes, regulation: Regulation) -> Draft:
-    if draft := _Table(regulation).read(workbook_sheets(data)):
-        return draft
-    message = Message("No sheet has a row of headings with the time, the call and the exchange.")
-    raise RefusedError("not_a_log", message)
+def read_sheets(sheets: dict[str, Rows], regulation: Regulation) -> Draft | None:
+    return _Table(regulation).read(sheets)
 
 
 class _Table:
@@ -36,7 +32,8 @@ class _Table:
         self.timezone = regulation.period.timezone
         self.said: dict[str, str] = {}  # the latest header cell of each label
         self.above: dict[str, str] = {}  # the date and band of the rows above
-        self.people: list[Operator] = []
+        self.people: list[tuple[str, str]] = []  # the header cells that tell of people, by label
+        self.points: bool | None = None  # the times below the heading are typed as 13.05
         self.skipped: list[int] = []
 
     def read(self, sheets: dict[str, Rows]) -> Draft | None:
@@ -45,7 +42,9 @@ class _Table:
             found |= self._read_sheet(f"[{name}] " * (len(sheets) > 1), rows, offset)
             offset += (rows[-1][0] // SHEET_STEP + 1) * SHEET_STEP if rows else SHEET_STEP
         draft = self.draft
-        draft.operators = tuple(dict.fromkeys(self.people))
+        draft.people = people_of(self.people)
+        if any(record["call2"] for record in draft.records):
+            draft.add_tag("CATEGORY-TRANSMITTER", "SWL")
         draft.note_skipped(self.skipped)
         for timezone in sorted({record["timezone"] for record in draft.records}):
             draft.note("table_time", "info", Message("The table's times are read as {zone}.", zone=timezone))
@@ -62,6 +61,9 @@ class _Table:
             heading, height = columns_of(row, rows[at + 1][1] if at + 1 < len(rows) else [], self.regulation)
             if heading:
                 columns, resume, unused = heading, at + height, unused if columns else []
+                self.points = typed_with_points(
+                    _cells(columns, each)["time"] for _number, each in rows[resume:][:500]
+                )
                 self._take_timezone(" ".join(cell for _number, cells in rows[at:resume] for cell in cells))
             elif columns and _is_qso(cells := _cells(columns, row)):
                 self.draft.add_record(
@@ -88,12 +90,15 @@ class _Table:
             self.draft.add_tag(label, value)
         if label == "basis":
             self._take_timezone(value)
-        elif label in ("NAME", "OPERATORS"):
-            self.people += parse_operators([value])
-        elif label == "rank" and self.people:
-            self.people[-1] = replace(self.people[-1], rank=read_rank(value))
-        elif label == "birth" and self.people and (year := re.search("(?:19|20)[0-9]{2}", value)):
-            self.people[-1] = replace(self.people[-1], birth_year=int(year[0]))
+        elif label in LABELS:
+            self.people.append((label, value))
+
+    def _in_contest(self, time: str) -> bool:
+        clock, spans = values.read_time(time), self.regulation.period.spans
+        if clock is None:
+            return False
+        minute = values.contest_day(clock, self.timezone, spans) * values.DAY + clock
+        return spans[0][0] <= values.local_to_utc(minute, self.timezone) <= spans[-1][1]
 
     def _take_timezone(self, text: str) -> None:
         if match := re.search(
@@ -108,8 +113,8 @@ class _Table:
 
     def _record(self, cells: dict[str, str]) -> dict[str, str]:
         air, period = self.regulation.air, self.regulation.period
-        day, time = values.split_moment(cells["time"])
-        time = _clock(time)
+        day, time = values.split_moment(taken_for_a_date(cells["time"], self._in_contest))
+        time = clock_of(time, self.points, self._in_contest)
         given = {"date": cells.get("date") or day, "freq": cells.get("freq") or cells.get("band", "")}
         self.above |= {name: text for name, text in given.items() if text.strip('-"/»«')}
         day = _day(self.above.get("date") or self.said.get("date", ""))
@@ -160,23 +165,13 @@ def _cells(columns: list[str], row: list[str]) -> dict[str, str]:
 
 
 def _is_qso(cells: dict[str, str]) -> bool:
-    time = values.squeeze(_clock(values.split_moment(cells["time"])[1]))
+    time = values.squeeze(clock_of(values.split_moment(cells["time"])[1], False, bool))
     if values.read_time(time) is not None:
         return True
     if re.fullmatch(CALL, values.squeeze(cells["call"])):
         return not label_of(cells["time"])
     received = "".join(text for column, text in cells.items() if column.startswith("rcvd"))
     return bool(cells["call"]) and any(map(str.isdigit, received))
-
-
-def _clock(text: str) -> str:
-    """Undo what a spreadsheet does to a time: 0005 becomes 5, 15.10 becomes 15.1, 12:00 becomes 0.5."""
-    if match := re.fullmatch(r"(?:0|[0-9]{5})[.,]([0-9]+)", text):
-        hour, minute = divmod(round(float(f"0.{match[1]}") * 86400) // 60, 60)
-        return f"{hour:02}{minute:02}"
-    if match := re.fullmatch(r"([0-9]{1,2})[.,]([0-9]{1,2})", text):
-        return match[1] + match[2].ljust(2, "0")
-    return text.zfill(4) if text.isdigit() else text
 
 
 def _day(text: str) -> str:

@@ -6,12 +6,12 @@ from contestlib.core.i18n import _
 from contestlib.regulation import Regulation
 
 
-def blank_sheet(regulation: Regulation) -> bytes:
-    """An XLSX log sheet for the regulation, in the current language."""
+def blank_sheet(regulation: Regulation, listener: bool = False) -> bytes:
+    """An XLSX log sheet for the regulation, in the current language; with `listener`, a listener's."""
     import xlsxwriter
 
-    tours = len(regulation.period.spans) if regulation.exchange.serials_per_tour else 1
-    header, headings = _header(regulation), _headings(regulation)
+    tours = len(regulation.period.spans) if regulation.exchange.serials_per_tour and not listener else 1
+    header, headings = _header(regulation), _headings(regulation, listener)
     output = io.BytesIO()
     with xlsxwriter.Workbook(output, {"in_memory": True}) as book:
         # Text cells keep the zeros of 001 and stop 15.10 from becoming a date.
@@ -46,17 +46,27 @@ def _header(regulation: Regulation) -> dict[str, str]:
     return dict.fromkeys(labels, "") | {_("Time (local or UTC)"): basis}
 
 
-def _headings(regulation: Regulation) -> list[str]:
+def _headings(regulation: Regulation, listener: bool) -> list[str]:
     period, air, exchange = regulation.period, regulation.air, regulation.exchange
     names = [
         str(field.title) if exchange.named(field.kind) == field.name else field.name
         for field in exchange.fields
     ]
-    return [
+    when = [
         _("Time"),
         *[_("Date")] * (period.spans[-1][1] - period.spans[0][0] > 24 * 60),
         *[_("Band")] * (len(air.bands) > 1),
         *[_("Mode")] * (len(air.modes) > 1),
+    ]
+    if listener:
+        heard = (
+            [_("Call {number}", number=number)]
+            + [_("Sent by station {number}: {field}", number=number, field=name) for name in names]
+            for number in (1, 2)
+        )
+        return [*when, *next(heard), *next(heard)]
+    return [
+        *when,
         _("Call worked"),
         *(_("Sent: {field}", field=name) for name in names),
         *(_("Received: {field}", field=name) for name in names),

@@ -70,11 +70,11 @@ def nested(depth):
 
 REFUSED = {
     "PDF": b"%PDF-1.7",
-    "old Excel": b"\xd0\xcf\x11\xe0",
-    "office document": zipped({"[Content_Types].xml": "", "word/document.xml": ""}),
+    "document is damaged": b"\xd0\xcf\x11\xe0",
+    "neither a text nor": zipped({"[Content_Types].xml": "", "ppt/presentation.xml": ""}),
     "workbook is damaged": zipped({"[Content_Types].xml": "", "xl/workbook.xml": ""}),
     "picture": b"\xff\xd8\xff\xe0",
-    "RAR": b"Rar!\x1a\x07",
+    "not ZIP, 7z or RAR": b"\x1f\x8b",
     "empty": b" \r\n",
     "archive is damaged": zipped({"a": LOG})[:60],
     "not an Ermak": b"Dear judges",

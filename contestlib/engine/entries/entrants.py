@@ -1,38 +1,24 @@
 """Who and where each entrant is, from the header, the lines and the judge's rulings."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
 
 from contestlib.core.columns import Column, most_common
 from contestlib.core.i18n import Message
-from contestlib.core.radio import latin
-from contestlib.core.records import Finding, Intake, Operator
-from contestlib.core.rulings import Ruling, SetEntry, of_kind, stale
+from contestlib.core.records import Finding, Intake
+from contestlib.core.rulings import Ruling, SetEntry, SetLog, of_kind, stale
 from contestlib.engine.entries.categories import classify
 from contestlib.engine.entries.entry import Entry, by_name
 from contestlib.engine.entries.header import words
+from contestlib.engine.entries.people import name_people
 from contestlib.engine.entries.selection import Received, select
-from contestlib.geography.countries import RUSSIA, Countries
-from contestlib.geography.rda import Districts
-from contestlib.geography.subjects import federal_district, subject_of_call, subject_of_code
+from contestlib.engine.entries.whereabouts import Atlas, place
 from contestlib.regulation import Regulation
-
-_TOWN = re.compile(
-    r"(?:\bг\.|\bгород\b|\bпос\.|\bс\.|\b\d{6},?)\s*([А-ЯЁ][А-ЯЁа-яё-]+)|([А-ЯЁ][а-яё-]+),? \d{6}"
-)
-
-
-@dataclass(frozen=True)
-class Atlas:
-    """The lists that a judge may load."""
-
-    countries: Countries = field(default_factory=Countries.builtin)
-    districts: Districts | None = None
 
 
 @dataclass(frozen=True)
@@ -53,10 +39,11 @@ def enter(intake: Intake, regulation: Regulation, rulings: Sequence[Ruling], atl
             own = codes[rows.start : rows.stop]
             own = own[values[own] != ""]
             entry.sent[name] = values[most_common(own)] if len(own) and not entry.listener else ""
-        findings += _people(entry, regulation, said[number])
-        findings += _place(entry, regulation, said[number], atlas)
+        findings += place(entry, regulation, said[number], atlas)
+        findings += name_people(entry, regulation, said[number])
         findings += _standing(entry, regulation, said[number])
         findings += _contest_name(entry, regulation)
+    findings += _doubtful_dates(files, regulation, rulings)
     return Entrants(entries, files, findings)
 
 
@@ -86,84 +73,6 @@ def _steady_fields(intake: Intake, regulation: Regulation) -> dict[str, tuple[Co
     return {name: (cat.codes.to_numpy(), np.array(cat.categories, object)) for name, cat in columns.items()}
 
 
-def _people(entry: Entry, regulation: Regulation, said: dict[str, Any]) -> Iterator[Finding]:
-    people: tuple[Operator, ...] = said.get("operators") or max(
-        (log.operators for log in entry.logs), key=len
-    )
-    entry.operators = tuple(person for person in people if not person.coach)
-    entry.coaches = tuple(person for person in people if person.coach)
-    ages = [regulation.year - person.birth_year for person in entry.operators if person.birth_year]
-    complete = bool(ages) and len(ages) == len(entry.operators)
-    sent_age = entry.sent.get(regulation.exchange.named("age") or "", "")
-    if not complete and sent_age.isdecimal():
-        ages.append(int(sent_age))
-    entry.age = max(ages, default=None)
-    conditions = (category.when for category in regulation.categories)
-    if not complete and any(when.min_age or when.max_age for when in conditions):
-        message = Message(
-            "An operator's year of birth is not stated. Age taken for the category: {age}.",
-            age=Message("unknown") if entry.age is None else entry.age,
-        )
-        yield entry.finding("no_birth_year", "warning", message)
-
-
-def _place(entry: Entry, regulation: Regulation, said: dict[str, Any], atlas: Atlas) -> Iterator[Finding]:
-    entry.country = RUSSIA if said.get("subject") else atlas.countries.country_of(entry.station)
-    entry.foreign = entry.country not in (RUSSIA, "")
-    if entry.foreign:
-        return
-    location = entry.tag("LOCATION")
-    if regulation.exchange.named("locator") and re.fullmatch(r"[A-R]{2}\d\d", latin(location)):
-        location = ""
-    district = entry.sent.get(regulation.exchange.named("district") or "", "")
-    sources = {
-        Message("the header"): subject_of_code(location),
-        Message("the district sent"): subject_of_code(district),
-        Message("the call area"): subject_of_call(entry.station),
-    }
-    known = [(source, subject) for source, subject in sources.items() if subject]
-    entry.subject = said.get("subject") or (known[0][1] if known else "")
-    entry.federal_district = federal_district(entry.subject, regulation.period.start_utc.date())
-    entry.municipality = said.get("municipality") or _municipality(entry, district or location, atlas)
-    if said.get("subject") or not regulation.uses_subjects or entry.listener:
-        return
-    if not known:
-        message = Message(
-            "The station's subject is unknown. Set it: QSOs with this station may depend on it."
-        )
-        yield entry.finding("no_subject", "error", message)
-    for source, subject in known[1:]:
-        if subject != entry.subject:
-            message = Message(
-                "The subject is {subject} by {source}, but {other} by {other_source}. {subject} is used.",
-                subject=entry.subject,
-                source=known[0][0],
-                other=subject,
-                other_source=source,
-            )
-            yield entry.finding("subject_differs", "warning", message)
-    if known and location and not sources[Message("the header")]:
-        message = Message(
-            "LOCATION ({location}) names no subject; {subject} is taken from {source}.",
-            location=location,
-            subject=entry.subject,
-            source=known[0][0],
-        )
-        yield entry.finding("location", "info", message)
-
-
-def _municipality(entry: Entry, district: str, atlas: Atlas) -> str:
-    """A suggestion for the judge to confirm."""
-    code = re.sub(r"\W", "", latin(district))
-    if atlas.districts and code in atlas.districts.active:
-        return atlas.districts.municipality(code).title()
-    if city := entry.tag("ADDRESS-CITY"):
-        return re.sub(r"^г\.\s*", "", city).title()
-    if town := _TOWN.search(entry.tag("ADDRESS")):
-        return (town[1] or town[2]).title()
-    return code if len(code) == 4 and subject_of_code(code) else ""
-
-
 def _standing(entry: Entry, regulation: Regulation, said: dict[str, Any]) -> Iterator[Finding]:
     ids = [name.strip() for name in said.get("category", "").split(",") if name.strip()]
     assigned = [category for category in regulation.categories if category.id in ids]
@@ -186,6 +95,35 @@ def _standing(entry: Entry, regulation: Regulation, said: dict[str, Any]) -> Ite
             clause=regulation.logs.clause,
         )
         yield entry.finding("late", "warning", message)
+
+
+def _doubtful_dates(
+    files: list[Received], regulation: Regulation, rulings: Sequence[Ruling]
+) -> Iterator[Finding]:
+    """Letters whose dates fall on different sides of a deadline, until the judge states the time of receipt."""
+    logs, period = regulation.logs, regulation.period
+    deadlines = [
+        period.day_after(days) for days in (logs.scored_days, logs.accepted_days) if days is not None
+    ]
+    if logs.declare_hours is not None:
+        deadlines.append(period.end_utc + timedelta(hours=logs.declare_hours))
+    stated = {digest for ruling in of_kind(rulings, SetLog) if ruling.received for digest in ruling.digests}
+    for file in files:
+        taken = file.log.received
+        if not taken or file.log.digest in stated or file.log.quoted or file.use == "copy":
+            continue
+        across = [
+            each for each in file.log.other_dates if any((each > end) != (taken > end) for end in deadlines)
+        ]
+        if across:
+            message = Message(
+                "The log is taken as received on {day} UTC, but its letter also bears the date {other} UTC, "
+                "on the other side of a deadline ({clause}).",
+                day=f"{taken:%Y-%m-%d %H:%M}",
+                other=f"{across[0]:%Y-%m-%d %H:%M}",
+                clause=logs.clause,
+            )
+            yield Finding("mail_dates", "warning", message, file.log.file, None, file.station)
 
 
 def _contest_name(entry: Entry, regulation: Regulation) -> Iterator[Finding]:
