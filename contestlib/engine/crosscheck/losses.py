@@ -1,0 +1,205 @@
+"""The safety net: a log that loses most of its lines in one way gets one finding, whatever the cause."""
+
+from collections.abc import Iterator, Sequence
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+
+from contestlib.core.columns import Column, most_common
+from contestlib.core.i18n import Message
+from contestlib.core.radio import BAND_NAMES, MODE_NAMES
+from contestlib.core.records import Finding, Intake, Proposal
+from contestlib.core.verdicts import BIT, VERDICT_NAMES, VERDICTS, first_verdict
+from contestlib.engine.crosscheck.checking import Checked
+
+LEAST_LINES = 3  # where the partners' lines show the fault
+LEAST_UNEXPLAINED = 6  # where only the verdicts do
+_MOST_FIELDS = 5  # more have too many orders to try
+_NO_FAULT_OF_THE_FILE = ("OK", "X_QSO", "NO_LOG", "INELIGIBLE", "SYSTEMATIC")
+
+
+def losses(checked: Checked, intake: Intake, diagnosed: Sequence[Finding]) -> Iterator[Finding]:
+    """`diagnosed` are the findings that already name a whole log's fault; they are not said again."""
+    qsos, lines = checked.qsos, checked.qsos.lines
+    told: dict[str, set[str]] = {}
+    for finding in diagnosed:
+        told.setdefault(finding.file, set()).add(finding.code)
+    verdicts = first_verdict(checked.failed & ~checked.excused)
+    suspect = (checked.failed & ~BIT["NO_LOG"]) > 0
+    for number in np.flatnonzero(np.bincount(lines.entry[suspect]) >= LEAST_LINES).tolist():
+        entry = qsos.entries[number]
+        if not entry.listener:
+            log, codes = _Log(checked, intake, number), told.get(entry.file, set())
+            found = [*log.bands(), *log.modes(), *log.exchange(codes)]
+            yield from found if found or codes else log.verdict(verdicts[log.own])
+
+
+class _Log:
+    def __init__(self, checked: Checked, intake: Intake, number: int) -> None:
+        self.checked, self.intake, self.qsos, self.lines = checked, intake, checked.qsos, checked.qsos.lines
+        self.entry = self.qsos.entries[number]
+        self.own = np.arange(self.lines.bounds[number], self.lines.bounds[number + 1])
+        self.paired = self.own[self.qsos.paired[self.own]]
+
+    def _mostly(self, faulty: Column, among: Column) -> bool:
+        """One correspondent is not enough to say whose fault it is."""
+        most = len(faulty) >= LEAST_LINES and len(faulty) * 2 > len(among)
+        return most and len(np.unique(self.qsos.worked[faulty])) > 1
+
+    def _failing(self, verdict: str) -> Column:
+        return self.paired[(self.checked.failed[self.paired] & BIT[verdict]) > 0]
+
+    def _disagreeing(self, column: Column, failing: Column) -> Iterator[tuple[int, int, Column, Column]]:
+        """Each value of the log that most partners logged as one other: both values, those lines, and all with it."""
+        for value in np.unique(column[failing]).tolist():
+            among, faulty = (each[column[each] == value] for each in (self.paired, failing))
+            theirs = column[self.qsos.other[faulty]]
+            usual = most_common(theirs)
+            if usual and self._mostly(faulty[theirs == usual], among):
+                yield value, usual, faulty[theirs == usual], among
+
+    def bands(self) -> Iterator[Finding]:
+        unread = self.paired[(self.lines.band[self.paired] == 0) & self.lines.unreadable[self.paired]]
+        for own, usual, faulty, among in self._disagreeing(
+            self.lines.band, np.union1d(self._failing("BAND"), unread)
+        ):
+            what = Message(
+                "The log gives the band as {own}, its partners as {usual}.",
+                own=BAND_NAMES[own] or "?",
+                usual=BAND_NAMES[usual],
+            )
+            proposal = self._proposal("set_band", band=BAND_NAMES[usual], instead_of=BAND_NAMES[own])
+            yield self._finding("lost_band", what, faulty, among, proposal)
+
+    def modes(self) -> Iterator[Finding]:
+        for own, usual, faulty, among in self._disagreeing(self.lines.family, self._failing("MODE")):
+            mode = MODE_NAMES[most_common(self.lines.mode[self.qsos.other[faulty]])]
+            written = MODE_NAMES[most_common(self.lines.mode[faulty])]
+            what = Message(
+                "The log gives the mode as {own}, its partners as {usual}.",
+                own=MODE_NAMES[own],
+                usual=MODE_NAMES[usual],
+            )
+            yield self._finding(
+                "lost_mode", what, faulty, among, self._proposal("set_mode", mode=mode, instead_of=written)
+            )
+
+    def exchange(self, told: set[str]) -> Iterator[Finding]:
+        failing = self._failing("EXCH")
+        if "swapped_columns" in told or not self._mostly(failing, self.paired):
+            return
+        lost = {side: self._lost_fields(side, failing) for side in ("sent", "rcvd")}
+        orders = {side: order for side in lost if lost[side] and (order := self._order(side))}
+        if len(orders) == 2 and orders["sent"] == orders["rcvd"]:
+            lost, orders = {"both": lost["sent"]}, {"both": orders["sent"]}
+        for side, fields in lost.items():
+            if side in orders:
+                what = Message(
+                    "The exchange seems to be written in another order: {fields}.",
+                    fields=self._as_written(orders[side]),
+                )
+                proposal = self._proposal("reorder_fields", side=side, fields=orders[side])
+                yield self._finding("lost_field", what, next(iter(fields.values())), self.paired, proposal)
+                continue
+            for name, faulty in fields.items():
+                if side == "rcvd":
+                    what = Message(
+                        "In the received exchange “{field}” is missing, or is not what the partners sent.",
+                        field=self._title(name),
+                    )
+                    proposal = self._proposal("drop_column", side=side, field=name)
+                elif "no_sent_exchange" in told and not self.lines.sent[name][faulty].any():
+                    continue
+                else:
+                    what = Message(
+                        "In the sent exchange “{field}” is not what the partners received.",
+                        field=self._title(name),
+                    )
+                    proposal = self._proposal("accept_sent", field=name)
+                yield self._finding("lost_field", what, faulty, self.paired, proposal)
+
+    def _lost_fields(self, side: str, failing: Column) -> dict[str, Column]:
+        lost = {}
+        for name, miscopied in self.qsos.comparison.miscopied.items():
+            if side == "rcvd":
+                lost[name] = failing[miscopied[failing]]
+            else:  # a partner that copied nothing says nothing of what was sent
+                other = self.qsos.other[failing]
+                lost[name] = failing[miscopied[other] & (self.lines.rcvd[name][other] > 0)]
+        return {name: faulty for name, faulty in lost.items() if self._mostly(faulty, self.paired)}
+
+    def _order(self, side: str) -> list[str] | None:
+        """For each field, the field whose column holds it, if some order agrees with most partners."""
+        lines, names = self.lines, list(self.lines.sent)
+        own, theirs = (lines.sent, lines.rcvd) if side == "sent" else (lines.rcvd, lines.sent)
+
+        def texts(columns: dict[str, Column], rows: Column) -> dict[str, Column]:
+            # Each column was tidied as its own kind of field, so zeros and hyphens do not count.
+            return {
+                name: np.array(
+                    [lines.values[name][code].replace("-", "").lstrip("0") for code in columns[name][rows]]
+                )
+                for name in names
+            }
+
+        ours, partners = texts(own, self.paired), texts(theirs, self.qsos.other[self.paired])
+
+        def agreeing(order: Sequence[str]) -> int:
+            same = [
+                (ours[held] == partners[name]) | (partners[name] == "")
+                for name, held in zip(names, order, strict=True)
+            ]
+            return int(np.all(same, axis=0).sum())
+
+        best = list(max(permutations(names), key=agreeing)) if len(names) <= _MOST_FIELDS else names
+        return best if best != names and agreeing(best) * 2 > len(self.paired) else None
+
+    def _title(self, name: str) -> Message | str:
+        return next(field.title for field in self.qsos.regulation.exchange.fields if field.name == name)
+
+    def _as_written(self, order: list[str]) -> str:
+        names = list(self.lines.sent)
+        return ", ".join(names[order.index(column)] for column in names)
+
+    def verdict(self, verdicts: Column) -> Iterator[Finding]:
+        """No ruling is known to mend this, but the judge should look."""
+        checkable = verdicts != VERDICT_NAMES.index("NO_LOG")
+        usual = most_common(verdicts[checkable])
+        faulty = self.own[verdicts == usual]
+        at_fault = VERDICT_NAMES[usual] not in _NO_FAULT_OF_THE_FILE
+        if at_fault and len(faulty) >= LEAST_UNEXPLAINED and len(faulty) * 2 > checkable.sum():
+            what = Message(
+                "Most of the log is lost in one way: “{verdict}”.", verdict=VERDICTS[VERDICT_NAMES[usual]]
+            )
+            yield self._finding("lost_lines", what, faulty, self.own[checkable], None)
+
+    def _proposal(self, action: str, **arguments: Any) -> Proposal:
+        return Proposal(action, {"station": self.entry.name, **arguments})
+
+    def _finding(
+        self, code: str, what: Message, faulty: Column, among: Column, proposal: Proposal | None
+    ) -> Finding:
+        line, table = int(faulty[0]), self.intake.lines
+        own, other = (
+            " ".join(table["text"].iloc[self.lines.row[each]].split())[:300]
+            for each in (line, self.qsos.other[line])
+        )
+        example = Message("For example, “{own}”.", own=own)
+        if self.qsos.paired[line]:
+            partner = self.lines.calls[self.qsos.worked[line]]
+            example = Message(
+                "For example, “{own}”, where {partner} has “{other}”.", own=own, partner=partner, other=other
+            )
+        message = Message(
+            "{what} QSOs: {count} of {total}. {example}",
+            what=what,
+            count=len(faulty),
+            total=len(among),
+            example=example,
+        )
+        file, number = (
+            self.intake.logs[self.lines.log[line]].file,
+            int(table["line"].iloc[self.lines.row[line]]),
+        )
+        return Finding(code, "warning", message, file, number, self.entry.station, proposal)
