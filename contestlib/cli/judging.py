@@ -54,9 +54,18 @@ def _judge(arguments: Arguments) -> None:
     judgement = contest.judgement
     if not (judgement.intake.logs or judgement.intake.findings):
         raise ContestError(_("There are no logs in {folder}.", folder=folder))
-    if arguments.final and len(unsafe := contest.medals.query("not safe")):
-        stations = ", ".join(unsafe["station"].unique())
-        print(_("Warning: unreviewed disputes could still move the medals of {stations}.", stations=stations))
+    if arguments.final:
+        for row in contest.before_signing.itertuples():
+            print(_("Warning: {message} {advice}", message=row.message, advice=row.advice))
+    else:
+        for finding in (each for each in judgement.findings if each.code == "wrong_period"):
+            print(
+                _(
+                    "Warning: {message} {advice}",
+                    message=finding.message,
+                    advice=_("Set the start of this edition."),
+                )
+            )
     contest.export(
         arguments.out, arguments.tables_only, arguments.final, arguments.language, despite_disputes=True
     )

@@ -3,11 +3,8 @@
 from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import Any, Self
 
-import pandas as pd
-
-from contestlib import tables
 from contestlib.contest.decisions import Decisions
 from contestlib.contest.paperwork import Paperwork
 from contestlib.contest.state import in_own_language
@@ -19,19 +16,28 @@ from contestlib.geography.rda import Districts
 from contestlib.intake import blank_sheet, typed_log
 from contestlib.regulation import parse_regulation
 from contestlib.regulation.loading import read_toml_text, regulation_path
-from contestlib.storage.folder import Folder, files_under, write_whole
-from contestlib.storage.journal import Journal
-from contestlib.storage.merging import conflicts, merged
+from contestlib.storage.folder import Folder, files_under
 from contestlib.storage.settings import validate_settings
-
-if TYPE_CHECKING:
-    pass
+from contestlib.storage.writing import write_together
 
 Logs = str | Path | Mapping[str, bytes]
 
 
 class Contest(Decisions, Paperwork):
-    """A contest folder, judged. Its tables follow every ruling and every new log."""
+    """A contest folder, judged. Its tables follow every ruling and every new log.
+
+    Parameters
+    ----------
+    folder
+        One that `Contest.create` or `contestlib new` has made.
+    language
+        Of messages and tables: `ru` or `en`. By default the folder's own.
+
+    Examples
+    --------
+    >>> Contest(contest.folder)
+    <Contest dfo-ssb-2025>
+    """
 
     def __init__(self, folder: str | Path, language: str | None = None) -> None:
         self._begin(Folder(Path(folder)), language)
@@ -45,7 +51,24 @@ class Contest(Decisions, Paperwork):
         start: datetime | str | None = None,
         language: str | None = None,
     ) -> Self:
-        """Make a contest folder, with its own copy of the regulation."""
+        """Make a contest folder, with its own copy of the regulation.
+
+        Parameters
+        ----------
+        folder
+            It may exist, if it holds no contest yet.
+        regulation
+            A bundled id, or the path of a file.
+        start
+            Moves the regulation to another edition: `27.02.2026 12:00` or `2026-02-27T12:00`, in UTC.
+        language
+            Of messages and tables: `ru` or `en`. By default the system's.
+
+        Examples
+        --------
+        >>> Contest.create(tmp / "far-east", "dfo-ssb-2025", start="27.02.2026 12:00")
+        <Contest dfo-ssb-2025>
+        """
         place, path = Folder(Path(folder)), regulation_path(regulation)
         if place.settings.exists():
             raise ContestError(_("{folder} already holds a contest.", folder=place.path))
@@ -55,8 +78,7 @@ class Contest(Decisions, Paperwork):
             {"regulation": name, "start": as_utc(start) if start else None, "language": language or None}
         )
         place.logs.mkdir(parents=True, exist_ok=True)
-        write_whole(place.regulation, text.encode())
-        write_whole(place.settings, settings.to_toml().encode())
+        write_together({place.regulation: text.encode(), place.settings: settings.to_toml().encode()})
         return cls(folder)
 
     @classmethod
@@ -68,7 +90,26 @@ class Contest(Decisions, Paperwork):
         readings: Mapping[str, str] | None = None,
         language: str | None = None,
     ) -> Self:
-        """Judge a folder, an archive or `{name: bytes}` in memory. The logs are untouched, and rulings are not saved."""
+        """Judge in memory. The logs are untouched, and rulings are not saved.
+
+        Parameters
+        ----------
+        logs
+            A folder, a file, an archive or `{name: bytes}`.
+        regulation
+            A bundled id, or the path of a file.
+        start
+            Moves the regulation to another edition: `27.02.2026 12:00` or `2026-02-27T12:00`, in UTC.
+        readings
+            The choice for each point that the text leaves open, by their ids.
+        language
+            Of messages and tables: `ru` or `en`. By default the system's.
+
+        Examples
+        --------
+        >>> Contest.from_logs(contest.folder / "logs", "dfo-ssb-2025").results.equals(contest.results)
+        True
+        """
         contest = cls.__new__(cls)
         contest._begin(None, language)
         if not isinstance(logs, Mapping) and not Path(logs).exists():
@@ -85,7 +126,18 @@ class Contest(Decisions, Paperwork):
 
     @in_own_language
     def add_logs(self, logs: Logs) -> list[str]:
-        """Copy in a file, an archive, a folder's files or `{name: bytes}`; returns their names in `logs/`."""
+        """Copy files into the contest, exactly as they are. Returns their names in `logs/`; none is ever overwritten.
+
+        Parameters
+        ----------
+        logs
+            A file, an archive, a letter, a folder of them or `{name: bytes}`.
+
+        Examples
+        --------
+        >>> contest.add_logs({"R0ZZZ.log": b"START-OF-LOG: 3.0\\nCALLSIGN: R0ZZZ\\nEND-OF-LOG:"})
+        ['R0ZZZ.log']
+        """
         stored = self._saved().add_logs(logs if isinstance(logs, Mapping) else files_under(Path(logs)))
         self.reload()
         return stored
@@ -98,7 +150,23 @@ class Contest(Decisions, Paperwork):
         country_file: str | Path | bytes | None = None,
         **settings: Any,
     ) -> None:
-        """Change the regulation, load a list, or set start, language, readings, panel, norms, approved_by or place."""
+        """Change the set-up. If anything fails, nothing is changed.
+
+        Parameters
+        ----------
+        regulation
+            A bundled id or a file. A present one that was edited is kept as `regulation.before-1.toml`.
+        rda_list, country_file
+            The RDA list and a `cty.dat`, as paths or bytes.
+        **settings
+            Any key of `contest.toml`: `start`, `language`, `title`, `readings`, `panel`, `norms`, `place` and so on.
+
+        Examples
+        --------
+        >>> contest.configure(place="Хабаровск", panel=[{"role": "chief", "name": "Образцов И. И."}])
+        >>> contest.settings.place
+        'Хабаровск'
+        """
         if isinstance(settings.get("start"), str):
             settings["start"] = as_utc(settings["start"]) if settings["start"] else None
         text, file = self._regulation_text, "regulation.toml"
@@ -120,44 +188,64 @@ class Contest(Decisions, Paperwork):
                     given if isinstance(given, bytes) else Path(given).read_bytes()
                 )
                 parse(data, name)
-        before = self.regulation
-        if folder := self._folder:
-            with folder.lock:
-                text = text if regulation is not None else read_toml_text(folder.regulation)
-                self._adopt(validate_settings(folder.read_settings().model_dump() | settings), text, file)
-                lists |= {folder.regulation: text.encode()} if regulation is not None else {}
-                for target, data in {**lists, folder.settings: self.settings.to_toml().encode()}.items():
-                    write_whole(target, data)
-        else:
-            self._adopt(validate_settings(self.settings.model_dump() | settings), text, file)
+        before, folder = (self.settings, self._regulation_text, self.regulation), self._folder
+        try:
+            if folder:
+                with folder.lock:
+                    stale = folder.stamp() != self._stamp
+                    text = text if regulation is not None else read_toml_text(folder.regulation)
+                    self._adopt(validate_settings(folder.read_settings().model_dump() | settings), text, file)
+                    own = (
+                        {**folder.copy_of_regulation(text), folder.regulation: text.encode()}
+                        if regulation is not None
+                        else {}
+                    )
+                    write_together({**lists, **own, folder.settings: self.settings.to_toml().encode()})
+                    self._stamp = None if stale else folder.stamp()
+            else:
+                self._adopt(validate_settings(self.settings.model_dump() | settings), text, file)
+        except BaseException:
+            self.settings, self._regulation_text, self.regulation = before
+            raise
         self._language = settings.get("language", self._language)
-        self._changed(reread=bool(lists) or self.regulation.model_dump() != before.model_dump())
-
-    @in_own_language
-    def merge(self, journal: str | Path, prefer: Literal["ours", "theirs"] | None = None) -> pd.DataFrame:
-        """Take in another copy's `rulings.jsonl`; returns the conflicts. With conflicts it merges only given `prefer`."""
-        path = Folder(Path(journal)).rulings if Path(journal).is_dir() else Path(journal)
-        if not path.is_file():
-            raise ContestError(_("There is no file or folder {path}.", path=path))
-        self._journal.read()
-        ours, theirs = self._journal.rulings, Journal(path).rulings
-        found = conflicts(ours, theirs)
-        if prefer in ("ours", "theirs") or not found:
-            self._enter(merged(ours, theirs, prefer == "ours", _("Journals merged")))
-        return tables.conflicts(found)
+        self._changed(reread=bool(lists) or self.regulation.model_dump() != before[2].model_dump())
 
     @in_own_language
     def add_paper_log(
         self, call: str, qsos: str, category: str = "", operators: str = "", local_time: bool = False
     ) -> str:
-        """Save a typed log, a QSO a line: time, band (if there are several), call, sent, received."""
+        """Save a log typed from paper. Returns the name of its file.
+
+        Parameters
+        ----------
+        call
+            The entrant's.
+        qsos
+            A QSO a line: time, band (if there are several), call, sent, received.
+        category, operators
+            As in a log's header.
+        local_time
+            Whether the times are in the regulation's time zone, and not UTC.
+
+        Examples
+        --------
+        >>> contest.add_paper_log("R0ZZZ", "1205 80M R0YYY 001 HK06 007 AM13")
+        'R0ZZZ.log'
+        """
         tags = {tag: text for tag, text in (("CATEGORY", category), ("OPERATORS", operators)) if text}
         data = typed_log(call, tags, qsos, self.regulation, local_time)
         return self.add_logs({f"{call.strip().upper().replace('/', '-')}.log": data})[0]
 
     @in_own_language
     def blank_sheet(self) -> bytes:
-        """An XLSX form for entrants without a logger."""
+        """An XLSX form for entrants without a logger.
+
+        Examples
+        --------
+        >>> written = (tmp / "form.xlsx").write_bytes(contest.blank_sheet())
+        >>> written > 0
+        True
+        """
         return blank_sheet(self.regulation)
 
     def __repr__(self) -> str:

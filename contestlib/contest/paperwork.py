@@ -1,13 +1,16 @@
-"""Exporting the results, and checking an export."""
+"""What stands between the results and the signature; exporting them, and checking an export."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
-from contestlib import __version__
-from contestlib.contest.state import in_own_language
+import pandas as pd
+
+from contestlib import __version__, tables
+from contestlib.contest.state import choose, in_own_language
 from contestlib.contest.views import Views
 from contestlib.core.errors import ContestError
-from contestlib.core.i18n import _, speaking
+from contestlib.core.i18n import LANGUAGES, _, speaking
 from contestlib.reports.csv_files import write_tables
 from contestlib.rules.checks.custom import CustomCheck
 from contestlib.rules.functions import origin_of
@@ -16,6 +19,30 @@ from contestlib.storage.folder import digest
 
 
 class Paperwork(Views):
+    @property
+    @in_own_language
+    def before_signing(self) -> pd.DataFrame:
+        """A row per thing to see to before the protocol is signed, with what to do. One that `stops` stops a final export."""
+        return tables.before_signing(self.judgement, self.settings)
+
+    @in_own_language
+    def stake(self, qso: int) -> pd.DataFrame:
+        """What one QSO is worth: a row per side and category, with the score and place now and after its `action`.
+
+        Parameters
+        ----------
+        qso
+            An index of `qsos`.
+
+        Examples
+        --------
+        >>> dispute = contest.disputes.iloc[0]
+        >>> side = contest.stake(dispute.name).iloc[0]
+        >>> bool(side["new_score"] - side["score"] == dispute["gain"])
+        True
+        """
+        return tables.stake(self.judgement, self._line(qso))
+
     @in_own_language
     def export(
         self,
@@ -26,24 +53,47 @@ class Paperwork(Views):
         progress: Callable[[int, int], None] | None = None,
         despite_disputes: bool = False,
     ) -> list[Path]:
-        """Write the tables and documents. A final export stops while open disputes could move a medal."""
+        """Write the tables and documents, having taken in what other notebooks have saved. Returns the files.
+
+        Parameters
+        ----------
+        out
+            Where to; by default `out/` in the contest folder.
+        tables_only
+            Just the four CSV files.
+        final
+            Mark the documents as final. That stops at any row of `before_signing` whose `stops` is true.
+        language
+            Of the documents; by default the regulation's.
+        progress
+            Called with the steps done and the steps in all.
+        despite_disputes
+            Make a final export even so.
+
+        Examples
+        --------
+        >>> [file.name for file in contest.export(tables_only=True)]
+        ['qsos.csv', 'results.csv', 'teams.csv', 'findings.csv']
+        """
         folder = Path(out) if out else self._saved().out
         self._catch_up()
+        if language:
+            choose(language, list(LANGUAGES))
         if tables_only:
             with speaking(language):
                 return write_tables(self.judgement, folder)
-        if final and not despite_disputes and len(unsafe := self.medals.query("not safe")):
+        if final and not despite_disputes and len(stopping := self.before_signing.query("stops")):
+            causes = [f"{row.message} {row.advice}" for row in stopping.itertuples()]
             raise ContestError(
-                _(
-                    "Unreviewed disputes could still move the medals of {stations}. Review them, or export despite the disputes.",
-                    stations=", ".join(unsafe["station"].unique()),
+                "\n".join(
+                    [_("The final results are not ready."), *causes, _("Or export despite the disputes.")]
                 )
             )
         from contestlib.reports.export import export
 
         template = self._folder.diploma if self._folder and self._folder.diploma.exists() else None
         with speaking(language or self.regulation.language):
-            return export(
+            files = export(
                 self.judgement,
                 self.settings,
                 folder,
@@ -52,14 +102,31 @@ class Paperwork(Views):
                 template=template,
                 progress=progress,
             )
+        # A folder that cannot be written to may still be exported to another place.
+        with suppress(OSError):
+            self._journal.note_export()
+        return files
 
     @in_own_language
     def verify(self, out: str | Path | None = None) -> list[str]:
-        """What has changed since the export; empty when its results still follow from the folder."""
+        """What has changed since the export; empty when its results still follow from the folder.
+
+        Parameters
+        ----------
+        out
+            Where the export was written.
+
+        Examples
+        --------
+        >>> files = contest.export()
+        >>> contest.verify()
+        []
+        """
         from contestlib.reports.export import verify
 
         self._catch_up()
-        return verify(self.judgement, Path(out) if out else self._saved().out, self.fingerprint)
+        lost = [str(self._journal.shrunk.message)] if self._journal.shrunk else []
+        return [*lost, *verify(self.judgement, Path(out) if out else self._saved().out, self.fingerprint)]
 
     @property
     def fingerprint(self) -> dict[str, str]:

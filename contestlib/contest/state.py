@@ -1,19 +1,19 @@
 """What a contest holds, and how it is judged again after a change."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Concatenate, ParamSpec, TypeVar
+from typing import Concatenate, ParamSpec, TypeVar
 
-import numpy as np
 import pandas as pd
 
+from contestlib.contest.selecting import QsoSelection, selected
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import LANGUAGES, _, current_language, speaking
 from contestlib.core.radio import latin
 from contestlib.core.rulings import Ruling
 from contestlib.engine.entries.entrants import Atlas
-from contestlib.engine.entries.entry import Entry, by_name
+from contestlib.engine.entries.entry import Entry
 from contestlib.engine.judging import Engine, Judgement
 from contestlib.geography.countries import Countries
 from contestlib.geography.rda import Districts
@@ -24,13 +24,9 @@ from contestlib.storage.folder import Folder
 from contestlib.storage.journal import Journal
 from contestlib.storage.settings import Settings
 
-if TYPE_CHECKING:
-    pass
-
 P = ParamSpec("P")
 T = TypeVar("T")
 D = TypeVar("D", bound="State")
-QsoSelection = int | Iterable[int]
 
 
 def in_own_language(method: Callable[Concatenate[D, P], T]) -> Callable[Concatenate[D, P], T]:
@@ -44,7 +40,7 @@ def in_own_language(method: Callable[Concatenate[D, P], T]) -> Callable[Concaten
             except OSError as error:
                 cause = error.strerror or error
                 raise ContestError(
-                    _("Cannot use {file}: {cause}", file=error.filename or "", cause=cause)
+                    _("Cannot use {file}: {cause}", file=error.filename or self.folder or "", cause=cause)
                 ) from error
 
     return wrapped
@@ -62,16 +58,14 @@ class State:
     """The folder, the journal and the judgement that follows from them."""
 
     def _begin(self, folder: Folder | None, language: str | None) -> None:
-        if language and language not in LANGUAGES:
-            raise ContestError(
-                _("{name} is unknown; expected one of: {choices}", name=language, choices="ru, en")
-            )
+        if language:
+            choose(language, list(LANGUAGES))
         self._folder = folder
         self._language = language or None
         self._source: Path | dict[str, bytes] = folder.logs if folder else {}
         self._engine: Engine | None = None
         self._judgement: Judgement | None = None
-        self._tables: dict[tuple[object, str], pd.DataFrame] = {}
+        self._stamp: object = None  # of the folder, when it was last read
         self._observers: list[Callable[[], None]] = []
         self._journal = Journal()
 
@@ -83,10 +77,12 @@ class State:
 
     @property
     def folder(self) -> Path | None:
+        """The contest folder; None for a contest judged in memory."""
         return self._folder.path if self._folder else None
 
     @property
     def language(self) -> str:
+        """Of messages and tables: `ru` or `en`."""
         return self._language or current_language()
 
     @property
@@ -104,7 +100,8 @@ class State:
                 read_path(source, regulation) if isinstance(source, Path) else read_files(source, regulation)
             )
             self._engine = Engine(intake, regulation, self._atlas())
-        return self._engine.judge(self._journal.rulings, self.settings.norms, self._journal.findings)
+        self._judged_with = self._journal.findings
+        return self._engine.judge(self._journal.rulings, self.settings.norms, self._judged_with)
 
     def _lists(self) -> tuple[bytes, bytes]:
         paths = (self._folder.country_file, self._folder.rda_list) if self._folder else (None, None)
@@ -120,17 +117,26 @@ class State:
 
     @in_own_language
     def _table(self, make: Callable[[Judgement], pd.DataFrame]) -> pd.DataFrame:
-        key = make, current_language()
-        if key not in self._tables:
-            self._tables[key] = make(self.judgement)
-        return self._tables[key].copy(deep=False)
+        return self.judgement.once(make).copy(deep=False)
 
     def observe(self, callback: Callable[[], None]) -> None:
-        """Call `callback()` after every change."""
+        """Call a function after every change: a ruling, a new log, a new setting.
+
+        Parameters
+        ----------
+        callback
+            Takes no arguments.
+
+        Examples
+        --------
+        >>> contest.observe(lambda: print("changed"))
+        >>> ruling = contest.void(0)
+        changed
+        """
         self._observers.append(callback)
 
     def _changed(self, reread: bool = False) -> None:
-        self._judgement, self._tables = None, {}
+        self._judgement = None
         self._engine = None if reread else self._engine
         for callback in list(self._observers):
             callback()
@@ -141,19 +147,35 @@ class State:
 
     @in_own_language
     def reload(self) -> None:
-        """Read the folder again: new files in `logs/`, and what other notebooks have saved."""
+        """Read the folder again: new files in `logs/`, and what other notebooks have saved.
+
+        Examples
+        --------
+        >>> ruling = Contest(contest.folder).void(0)
+        >>> contest.reload()
+        >>> len(contest.journal)
+        1
+        """
         if folder := self._folder:
-            settings = folder.read_settings()
+            stamp, settings = folder.stamp(), folder.read_settings()
+            journal = Journal(folder.rulings, folder.lock)
             self._language = self._language or settings.language
             self._adopt(settings, read_toml_text(folder.regulation), folder.regulation.name)
-            self._journal = Journal(folder.rulings, folder.lock)
+            self._journal, self._stamp = journal, stamp
             self._source = folder.logs if folder.logs.exists() else {}
         self._changed(reread=True)
 
     def _catch_up(self) -> None:
-        before = self._journal.rulings
+        """Take in whatever another notebook has saved, judging again only if there is something."""
+        if self._folder and self._folder.stamp() != self._stamp:
+            self.reload()
+            return
         self._journal.read()
-        if self._journal.rulings != before:
+        judged = self._judgement
+        if judged and (list(judged.journal), self._judged_with) != (
+            self._journal.rulings,
+            self._journal.findings,
+        ):
             self._changed()
 
     def _saved(self) -> Folder:
@@ -162,17 +184,21 @@ class State:
         return self._folder
 
     def _lines(self, qsos: QsoSelection, both: bool = False) -> list[int]:
-        lines = [int(qsos)] if isinstance(qsos, int | np.integer) else [int(each) for each in qsos]
         partner = self.judgement.qsos.partner
-        if not lines or not all(0 <= line < len(partner) for line in lines):
-            raise ContestError(_("Choose a QSO from the table first."))
+        lines = selected(qsos, len(partner))
         partners = [int(partner[line]) for line in lines if both and partner[line] >= 0]
         return list(dict.fromkeys([*lines, *partners]))
+
+    def _line(self, qso: QsoSelection) -> int:
+        line, *others = self._lines(qso)
+        if others:
+            raise ContestError(_("Choose one QSO here, not {count}.", count=1 + len(others)))
+        return line
 
     def _number(self, station: str) -> int:
         entries = self.judgement.entries
         numbers = [number for number, entry in enumerate(entries) if entry.name in (station, latin(station))]
-        numbers = numbers or by_name(entries).get(latin(station), [])
+        numbers = numbers or self.judgement.targets.named(latin(station.strip()))
         if not numbers:
             raise ContestError(_("There is no entry {station}.", station=station))
         if len(numbers) > 1:

@@ -3,15 +3,15 @@
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 from functools import cache
-from typing import Annotated, Any, ClassVar, Literal, TypeVar, Union
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar, Union
 from uuid import uuid4
 
-from pydantic import AwareDatetime, Field, TypeAdapter
+from pydantic import AwareDatetime, Field, TypeAdapter, model_validator
 
-from contestlib.core.i18n import Message
+from contestlib.core.i18n import Message, _
 from contestlib.core.records import Finding, Operator
 from contestlib.core.sections import Percent, Section, one_of
-from contestlib.core.verdicts import BIT
+from contestlib.core.verdicts import BIT, VERDICTS
 
 
 class QsoName(Section):
@@ -21,12 +21,14 @@ class QsoName(Section):
     content: str  # time, band, calls and exchange, as read
     nth: int = 0  # among the identical lines of its log
     waives: Annotated[str, one_of(BIT)] | None = None  # the verdict that a credit overrules
+    reviewed: Annotated[str, one_of(VERDICTS)] | None = None  # the verdict that a confirmation lets stand
 
 
 class Ruling(Section):
     """One line of the journal."""
 
     title: ClassVar[Message]
+    _bookkeeping: ClassVar[tuple[str, ...]] = ()  # fields that only find its target
 
     kind: str
     id: str = Field(default_factory=lambda: uuid4().hex[:12])
@@ -36,11 +38,14 @@ class Ruling(Section):
     clause: str = ""
     station: str = ""  # whom it concerns; empty where it is about the whole event
     qsos: tuple[QsoName, ...] = ()  # the lines that it names
+    after: tuple[str, ...] | None = None  # once merged: the last rulings of the journal that it was made in
+    unseen: tuple[str, ...] | None = None  # rulings on the same thing that another notebook had just saved
 
     @property
     def details(self) -> dict[str, Any]:
         """What this kind adds to the common fields, where it is set."""
-        return {name: value for name, value in self if name not in Ruling.model_fields and value is not None}
+        common = *Ruling.model_fields, *self._bookkeeping
+        return {name: value for name, value in self if name not in common and value is not None}
 
 
 class LineRuling(Ruling):
@@ -84,20 +89,70 @@ class CorrectField(Correction):
     value: int | str  # a time is minutes since 1970
 
 
+Minutes = Annotated[int, Field(ge=-(2**32), le=2**32)]
+
+
 class ShiftClock(Correction):
-    """One line stands for its whole log; two are the ends of a stretch."""
+    """With `each` it moves just the lines named. Otherwise one stands for its whole log, and two are the ends of a stretch."""
 
     title = Message("Clock shifted")
+    _bookkeeping = ("times", "each")
     kind: Literal["shift_clock"] = "shift_clock"
-    minutes: Annotated[int, Field(ge=-(2**32), le=2**32)]
+    minutes: Minutes  # with `each`, the middle one of them
+    each: tuple[Minutes, ...] | None = None  # for each line named
+    times: tuple[int, ...] | None = (
+        None  # of the log or stretch as logged, to tell when they have been mended
+    )
+
+    @model_validator(mode="after")
+    def _one_for_each_line(self) -> Self:
+        if self.each is not None and len(self.each) != len(self.qsos):
+            raise ValueError(_("expected as many numbers as QSOs"))
+        return self
 
 
-class SwapColumns(Correction):
-    """Its one line stands for the whole log."""
+class LogCorrection(Correction):
+    """Its one line stands for the whole log, so that it lapses when a mended log arrives."""
 
+
+class SwapColumns(LogCorrection):
     title = Message("Sent and received columns swapped")
     kind: Literal["swap_columns"] = "swap_columns"
     field: str | None = None  # None: the whole exchange
+
+
+class ReorderFields(LogCorrection):
+    title = Message("Exchange fields put in order")
+    kind: Literal["reorder_fields"] = "reorder_fields"
+    side: Literal["sent", "rcvd"]
+    fields: tuple[str, ...]  # for each field of the exchange, the one whose column holds it
+
+
+class DropColumn(LogCorrection):
+    """What the log has there is replaced by what its correspondents have."""
+
+    title = Message("Column left unchecked")
+    kind: Literal["drop_column"] = "drop_column"
+    side: Literal["sent", "rcvd"]
+    field: str
+
+
+class SetColumn(LogCorrection):
+    title = Message("Band or mode of a log set")
+    kind: Literal["set_column"] = "set_column"
+    field: Literal["band", "mode"]
+    value: str
+    instead_of: str | None = None  # only where the log has this; empty: where it has none; None: everywhere
+
+
+class Withdraw(Ruling):
+    """A wrong upload. The contest is judged as if the file had never come."""
+
+    title = Message("File withdrawn")
+    _bookkeeping = ("digests",)
+    kind: Literal["withdraw"] = "withdraw"
+    file: str
+    digests: tuple[str, ...] = ()  # of the logs in it
 
 
 class SetLog(Ruling):
@@ -120,7 +175,12 @@ class Rename(Ruling):
 
 
 class EntryRuling(Ruling):
-    """Concerns the entry that `station` names."""
+    """Concerns one entry. `station` is its name at the time; the rest finds it when calls and files have changed."""
+
+    _bookkeeping = ("part", "digests", "rivals")
+    part: str | None = None  # as in `Entry`
+    digests: tuple[str, ...] | None = None  # of its files
+    rivals: tuple[str, ...] | None = None  # of the other files that bore its call
 
 
 class AcceptSent(EntryRuling):
@@ -188,6 +248,15 @@ class CountMunicipalities(Ruling):
     title = Message("Municipalities counted")
     kind: Literal["municipalities"] = "municipalities"
     count: Annotated[int, Field(ge=0)]
+
+
+class Settle(Ruling):
+    """Decides a conflict: where two rulings differ, one stands. The rest of the other stays in force."""
+
+    title = Message("Conflict settled")
+    kind: Literal["settle"] = "settle"
+    stands: str  # an id
+    yields: str  # an id
 
 
 class Undo(Ruling):

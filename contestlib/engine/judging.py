@@ -1,38 +1,44 @@
 """The result as a pure function of the logs, the regulation and the rulings."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
 
 from contestlib.core.columns import Column
+from contestlib.core.history import Conflict, History
+from contestlib.core.i18n import current_language
 from contestlib.core.records import Finding, Intake
 from contestlib.core.rulings import (
     AcceptSent,
     CorrectField,
     Correction,
+    DropColumn,
     PairLines,
     Rename,
+    ReorderFields,
     Ruling,
     SetEntry,
     SetLog,
-    in_force,
+    Withdraw,
     of_kind,
-    stale,
 )
 from contestlib.engine.crosscheck.checking import Checked
 from contestlib.engine.crosscheck.comparing import compare
-from contestlib.engine.crosscheck.corrections import correct, fill_sent
+from contestlib.engine.crosscheck.corrections import Gap, correct, fill_in
 from contestlib.engine.crosscheck.crediting import Credit, credit
 from contestlib.engine.crosscheck.diagnoses import diagnose
 from contestlib.engine.crosscheck.lines import Lines, gather
-from contestlib.engine.crosscheck.marks import Marks, marks_of
+from contestlib.engine.crosscheck.marks import Marks, lapse_reviews, marks_of
 from contestlib.engine.crosscheck.naming import Names
 from contestlib.engine.crosscheck.pairing import pair
 from contestlib.engine.crosscheck.qsos import Qsos
 from contestlib.engine.crosscheck.remarks import remarks
+from contestlib.engine.entries.dating import dates_astray
 from contestlib.engine.entries.entrants import Atlas, Entrants, enter
-from contestlib.engine.entries.entry import Entry, by_name
+from contestlib.engine.entries.entry import Entry
+from contestlib.engine.entries.targets import Targets
+from contestlib.engine.entries.withdrawn import without_withdrawn
 from contestlib.engine.scoring.norms import Norm
 from contestlib.engine.scoring.places import Ladders
 from contestlib.engine.scoring.sanctions import sanctions_of
@@ -53,7 +59,7 @@ class Paired:
     findings: list[Finding]  # rulings that no longer fit
 
 
-@dataclass
+@dataclass(eq=False)
 class Judgement:
     """Everything that is known of a contest. Tables, documents and panels only read it."""
 
@@ -63,6 +69,8 @@ class Judgement:
     norms: Sequence[Norm]  # the judge's table of sport ranks
     journal: Sequence[Ruling]  # every ruling ever made
     rulings: list[Ruling]  # those in force
+    conflicts: list[Conflict]  # among them
+    targets: Targets  # finds the entries that rulings are on
     entrants: Entrants  # the entries, and what became of each file
     names: Names  # finds the lines that rulings name
     paired: Paired  # which line answers which
@@ -72,6 +80,14 @@ class Judgement:
     standings: Standings  # places, teams and awards
     log_findings: Callable[[], list[Finding]]  # faults of whole logs, looked for only when asked
     ruling_findings: list[Finding]  # about the journal, and rulings that no longer fit
+    _made: dict[Hashable, Any] = field(default_factory=dict)
+
+    def once(self, make: Callable[["Judgement"], T]) -> T:
+        """`make(self)`, worked out once in each language."""
+        key = make, current_language()
+        if key not in self._made:
+            self._made[key] = make(self)
+        return self._made[key]
 
     @property
     def entries(self) -> list[Entry]:
@@ -124,7 +140,7 @@ class Engine:
     """Judges one set of logs again and again, redoing only the steps that the new rulings reach."""
 
     def __init__(self, intake: Intake, regulation: Regulation, atlas: Atlas) -> None:
-        self.intake, self.regulation, self.atlas = intake, regulation, atlas
+        self._read, self.regulation, self.atlas = intake, regulation, atlas
         self._steps: dict[str, tuple[Hashable, Any]] = {}
 
     def _step(self, name: str, inputs: Hashable, work: Callable[[], T]) -> T:
@@ -135,22 +151,33 @@ class Engine:
     def judge(
         self, journal: Sequence[Ruling], norms: Sequence[Norm] = (), known: Sequence[Finding] = ()
     ) -> Judgement:
-        intake, regulation, atlas = self.intake, self.regulation, self.atlas
-        rulings = in_force(journal)
-        on_entries = tuple(each for each in rulings if isinstance(each, SetLog | Rename | SetEntry))
+        regulation, atlas, history = self.regulation, self.atlas, History(journal)
+        rulings, findings = history.rulings, [*known, *history.findings]
+        withdrawn = tuple(of_kind(rulings, Withdraw))
+        intake = self._step("files", withdrawn, lambda: without_withdrawn(self._read, withdrawn))
+        findings += self._step("dates", withdrawn, lambda: list(dates_astray(intake, regulation.period)))
+        on_entries = tuple(
+            each for each in rulings if isinstance(each, Withdraw | SetLog | Rename | SetEntry)
+        )
         entrants = self._step("entries", on_entries, lambda: enter(intake, regulation, on_entries, atlas))
         entries = entrants.entries
-        layout = tuple((entry.station, entry.part, entry.log_numbers) for entry in entries)
+        targets = self._step("targets", on_entries, lambda: Targets(entries, entrants.files, on_entries))
+        layout = withdrawn, *((entry.station, entry.part, entry.log_numbers) for entry in entries)
         names = self._step("names", layout, lambda: Names(intake, entries, regulation))
-        on_lines = tuple(each for each in rulings if isinstance(each, PairLines | AcceptSent | Correction))
-        paired = self._step("pairs", (layout, on_lines), lambda: self._pair(entries, names, on_lines))
-        both = on_entries, on_lines
+        on_lines = tuple(each for each in rulings if isinstance(each, PairLines | Correction))
+        trusted = tuple(number for number, _ruling in targets.each(rulings, AcceptSent, findings))
+        paired = self._step(
+            "pairs",
+            (layout, on_lines, trusted),
+            lambda: self._pair(intake, entries, names, on_lines, trusted),
+        )
+        both = on_entries, on_lines, trusted
         sheet = self._step("checks", both, lambda: self._check(paired, entries))
         checked = sheet.checked
-        findings = list(known)
-        marks = marks_of(len(paired.lines), names, rulings, findings)
-        sanctions = sanctions_of(entries, rulings, findings)
+        marks, reviews = marks_of(len(paired.lines), names, rulings, findings)
+        sanctions = sanctions_of(entries, targets, rulings, findings)
         tally = Tally(sheet, credit(checked, marks), sanctions)
+        findings += lapse_reviews(marks, reviews, tally.credit.verdict, checked.qsos.other)
         void = bool(regulation.validity and regulation.validity.voids(rulings))
         standings = Standings(
             entries, regulation, Ladders(entries, regulation, sanctions.no_recording), tally.outcomes, void
@@ -170,6 +197,8 @@ class Engine:
             norms=norms,
             journal=tuple(journal),
             rulings=rulings,
+            conflicts=history.conflicts,
+            targets=targets,
             entrants=entrants,
             names=names,
             paired=paired,
@@ -181,21 +210,34 @@ class Engine:
             ruling_findings=findings,
         )
 
-    def _pair(self, entries: list[Entry], names: Names, rulings: Sequence[Ruling]) -> Paired:
+    def _pair(
+        self,
+        intake: Intake,
+        entries: list[Entry],
+        names: Names,
+        rulings: Sequence[Ruling],
+        trusted: Sequence[int],
+    ) -> Paired:
+        """`trusted` are the entries whose sent exchange is taken from their correspondents."""
         findings: list[Finding] = []
-        typed = {ruling.value for ruling in of_kind(rulings, CorrectField) if isinstance(ruling.value, str)}
-        lines = gather(self.intake, entries, self.regulation, typed)
+        texts = {ruling.value for ruling in of_kind(rulings, CorrectField) if isinstance(ruling.value, str)}
+        if of_kind(rulings, ReorderFields):
+            columns = (name for name in intake.lines if str(name).startswith(("sent_", "rcvd_")))
+            texts |= {text for name in columns for text in intake.lines[name].cat.categories}
+        lines = gather(intake, entries, self.regulation, texts)
         corrected = correct(lines, names, of_kind(rulings, Correction), findings)
         found = (names.find(ruling, findings) for ruling in of_kind(rulings, PairLines))
         by_judge = [(each[0][0], each[1][0]) for each in found if len(each) == 2]
         partner = pair(lines, self.regulation, by_judge)
-        numbers = by_name(entries)
-        accepted = of_kind(rulings, AcceptSent)
-        findings += [stale(ruling, ruling.station) for ruling in accepted if ruling.station not in numbers]
-        trusted = {number for ruling in accepted for number in numbers.get(ruling.station, ())}
-        return Paired(
-            fill_sent(lines, partner, trusted, self.regulation), partner, corrected, by_judge, findings
-        )
+        gaps = [Gap(number, "sent", name) for number in trusted for name in lines.values]
+        gaps += [
+            Gap(int(lines.entry[line]), ruling.side, ruling.field)
+            for ruling in of_kind(rulings, DropColumn)
+            for line, _name in names.find(ruling, [])
+            if ruling.field in lines.values
+        ]
+        lines = fill_in(lines, partner, gaps, self.regulation) if gaps else lines
+        return Paired(lines, partner, corrected, by_judge, findings)
 
     def _check(self, paired: Paired, entries: list[Entry]) -> ScoreSheet:
         comparison = compare(paired.lines, paired.partner, self.regulation)

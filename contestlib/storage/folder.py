@@ -1,17 +1,19 @@
 """The contest folder on disk."""
 
 import hashlib
-import os
 import re
 from collections.abc import Mapping
+from itertools import count
 from pathlib import Path, PurePosixPath
 
 from filelock import FileLock
 
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _
+from contestlib.core.resources import bundled_regulations
 from contestlib.regulation.loading import read_toml_text
 from contestlib.storage.settings import Settings, parse_settings
+from contestlib.storage.writing import write_whole
 
 _UNSAFE = re.compile(
     r'[<>:"|?*\x00-\x1f\ud800-\udfff]|^(?=(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$))', re.IGNORECASE
@@ -38,6 +40,24 @@ class Folder:
             )
         return parse_settings(read_toml_text(self.settings), self.settings.name)
 
+    def stamp(self) -> tuple[object, ...]:
+        """Changes whenever a log, a setting or a list does."""
+        logs = sorted((path, *_size_and_time(path)) for path in self.logs.rglob("*") if path.is_file())
+        own = self.settings, self.regulation, self.rda_list, self.country_file
+        return logs, *(path.read_bytes() if path.is_file() else None for path in own)
+
+    def copy_of_regulation(self, new: str) -> dict[Path, bytes]:
+        """Where to keep the present regulation before `new` replaces it; nothing if it is to be had elsewhere."""
+        if not self.regulation.is_file():
+            return {}
+        data, copies = self.regulation.read_bytes(), list(self.path.glob("regulation.before-*.toml"))
+        if data == new.encode() or any(
+            data == path.read_bytes() for path in (*copies, *bundled_regulations().values())
+        ):
+            return {}
+        names = (self.path / f"regulation.before-{number}.toml" for number in count(1))
+        return {next(path for path in names if not path.exists()): data}
+
     def add_logs(self, files: Mapping[str, bytes]) -> list[str]:
         """Keep the files exactly as received. A taken name gets a number: no log is ever overwritten."""
         self.logs.mkdir(exist_ok=True)
@@ -56,14 +76,9 @@ class Folder:
         return stored
 
 
-def write_whole(path: Path, data: bytes, scratch: Path | None = None) -> None:
-    """Either the old contents or the new, whenever the power fails."""
-    draft = (scratch or path.parent) / f".saving-{os.getpid()}"
-    with draft.open("wb") as file:
-        file.write(data)
-        file.flush()
-        os.fsync(file.fileno())
-    draft.replace(path)
+def _size_and_time(path: Path) -> tuple[int, int]:
+    about = path.stat()
+    return about.st_size, about.st_mtime_ns
 
 
 def files_under(path: Path) -> dict[str, bytes]:

@@ -7,10 +7,12 @@ from pathlib import Path
 from filelock import FileLock
 from pydantic import ValidationError
 
+from contestlib.core.claims import claims
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import Message, _
 from contestlib.core.records import Finding
 from contestlib.core.rulings import Ruling, parse_ruling
+from contestlib.storage.writing import failing_as, write_whole
 
 
 class Journal:
@@ -21,6 +23,7 @@ class Journal:
         self.rulings: list[Ruling] = []
         self._parsed: dict[bytes, Ruling] = {}
         self._torn = b""
+        self._repeated: list[Finding] = []
         self.read()
 
     def read(self) -> None:
@@ -30,7 +33,8 @@ class Journal:
         lines = (
             self.path.read_bytes().removeprefix(b"\xef\xbb\xbf").split(b"\n") if self.path.exists() else []
         )
-        rulings, self._torn = {}, b""
+        rulings: dict[str, Ruling] = {}
+        self._torn, self._repeated = b"", []
         for number, line in enumerate(lines, 1):
             if not line.strip():
                 continue
@@ -48,6 +52,14 @@ class Journal:
                     ) from None
                 self._torn = line
             else:
+                if ruling.id in rulings:
+                    message = Message(
+                        "The ruling {id} stands in the journal twice; only this line counts. Delete the wrong one.",
+                        id=ruling.id,
+                    )
+                    self._repeated.append(
+                        Finding("repeated_ruling", "error", message, self.path.name, number)
+                    )
                 rulings[ruling.id] = self._parsed[line] = ruling
         self.rulings = list(rulings.values())
 
@@ -56,9 +68,13 @@ class Journal:
         if self.path is None or self._lock is None:
             self.rulings = [*self.rulings, *rulings]
             return
-        text = "".join(ruling.model_dump_json(exclude_none=True) + "\n" for ruling in rulings)
         with self._lock:
+            seen = {ruling.id for ruling in self.rulings}
             self.read()
+            unseen = [ruling for ruling in self.rulings if ruling.id not in seen]
+            text = "".join(
+                _beside(ruling, unseen).model_dump_json(exclude_none=True) + "\n" for ruling in rulings
+            )
             if self._torn:
                 _append(self.path.with_suffix(".torn"), self._torn + b"\n")
                 os.truncate(self.path, self.path.stat().st_size - len(self._torn))
@@ -66,18 +82,55 @@ class Journal:
             _append(self.path, b"\n" * unended + text.encode())
             self.read()
 
+    def note_export(self) -> None:
+        """Remember which rulings an export was made with, to notice if any go missing."""
+        if self.path and (self.rulings or self._exported.exists()):
+            write_whole(self._exported, "".join(f"{ruling.id}\n" for ruling in self.rulings).encode())
+
+    @property
+    def _exported(self) -> Path:
+        assert self.path
+        return self.path.with_suffix(".exported")
+
+    @property
+    def shrunk(self) -> Finding | None:
+        if self.path is None or not self._exported.is_file():
+            return None
+        then = self._exported.read_text(encoding="utf-8", errors="replace").splitlines()
+        lost = set(then) - {ruling.id for ruling in self.rulings} - {""}
+        message = Message(
+            "Rulings that the last export had are missing from the journal: {count}. "
+            "If an older copy replaced the file, merge the newer one back in.",
+            count=len(lost),
+        )
+        return Finding("journal_shrunk", "error", message, self.path.name) if lost else None
+
     @property
     def findings(self) -> list[Finding]:
-        if self.path is None or not (self._torn or self.path.with_suffix(".torn").exists()):
-            return []
-        message = Message(
-            "A ruling was cut off while being saved and is set aside (see rulings.torn). Check the last rulings."
-        )
-        return [Finding("torn_ruling", "warning", message, self.path.name)]
+        found = [*self._repeated, *filter(None, [self.shrunk])]
+        if self.path and (self._torn or self.path.with_suffix(".torn").exists()):
+            message = Message(
+                "A ruling was cut off while being saved and is set aside (see rulings.torn). Check the last rulings."
+            )
+            found.append(Finding("torn_ruling", "warning", message, self.path.name))
+        return found
+
+
+def _beside(ruling: Ruling, unseen: Sequence[Ruling]) -> Ruling:
+    """The ruling, with those on the same topics that its judge has not seen."""
+    topics = claims(ruling).keys() if unseen and ruling.after is None else set()
+    ids = tuple(each.id for each in unseen if not topics.isdisjoint(claims(each)))
+    return ruling.model_copy(update={"unseen": ids}) if ids else ruling
 
 
 def _append(path: Path, data: bytes) -> None:
-    with path.open("ab") as file:
-        file.write(data)
-        file.flush()
-        os.fsync(file.fileno())
+    """All of it, or none: a ruling that was reported as failed must not turn up later."""
+    with failing_as(path), path.open("ab", buffering=0) as file:
+        size = file.tell()
+        try:
+            while data:
+                data = data[file.write(data) :]
+            os.fsync(file.fileno())
+        except OSError:
+            file.truncate(size)
+            raise

@@ -6,12 +6,13 @@ import pandas as pd
 from contestlib.engine.crosscheck.miscopied_calls import MAX_EDITS, call_distance
 from contestlib.engine.crosscheck.pairing import identifying_fields
 from contestlib.engine.judging import Judgement
+from contestlib.engine.scoring.standings import Standings
 from contestlib.engine.stakes.cases import cases_of
-from contestlib.engine.stakes.medals import medal_safety
 from contestlib.engine.stakes.moves import Moves, moves_of
 from contestlib.engine.stakes.what_if import what_if
 from contestlib.tables.frames import frame
-from contestlib.tables.of_qsos import qsos, straddles
+from contestlib.tables.of_medals import flagged, questions
+from contestlib.tables.of_qsos import qsos
 
 _SHOWN = "file line station entry time band tour call verdict fault suspect credited points clause ruling straddles partner"
 _MOST_CANDIDATES = 8
@@ -21,12 +22,13 @@ def disputes(judgement: Judgement) -> pd.DataFrame:
     """A row per flagged QSO, the weightiest first, indexed by one of its lines in `qsos`.
 
     `action` (credit or void, both sides) is the ruling that would change it. `gain` and `partner_gain` are what
-    that ruling alone would add to each score, and the `moves_` columns what it would move.
+    that ruling alone would add to each score, and the `moves_` columns what it would move. `bears_on_medal`: it is
+    open, and alone or with others could move a medal.
     """
-    cases = cases_of(judgement.tally, judgement.marks, straddles(judgement))
+    cases = judgement.once(flagged)
     sides = what_if(judgement.tally, judgement.marks, cases)
     moves = moves_of(judgement.standings, sides)
-    table = qsos(judgement).loc[cases.line, _SHOWN.split()]
+    table = judgement.once(qsos).loc[cases.line, _SHOWN.split()]
     outcomes = judgement.outcomes
     gains = np.array(
         [
@@ -35,6 +37,8 @@ def disputes(judgement: Judgement) -> pd.DataFrame:
         ],
         np.int64,
     ).reshape(-1, 2)
+    bears = np.isin(cases.line, [line for each in judgement.once(questions) for line in each.disputes])
+    bears |= cases.open & moves[:, Moves._fields.index("medal")]
     table = table.assign(
         partner_station=np.array(judgement.lines.calls.texts, object)[judgement.qsos.worked[cases.line]],
         reviewed=cases.reviewed,
@@ -43,31 +47,42 @@ def disputes(judgement: Judgement) -> pd.DataFrame:
         gain=gains[:, 0],
         partner_gain=gains[:, 1],
         **{f"moves_{name}": moves[:, position] for position, name in enumerate(Moves._fields)},
+        bears_on_medal=bears,
     )
-    weightiest = np.lexsort((-np.abs(gains).sum(axis=1), *(~moves.T[::-1]), ~cases.arguable, cases.reviewed))
+    weightiest = np.lexsort(
+        (-np.abs(gains).sum(axis=1), *(~moves.T[::-1]), ~bears, ~cases.arguable, cases.reviewed)
+    )
     return table.iloc[weightiest]
 
 
-def medals(judgement: Judgement) -> pd.DataFrame:
-    """A row per medal: whether it is `safe` even if all open disputes went against its holder, and from whom not."""
-    cases = cases_of(judgement.tally, judgement.marks, straddles(judgement))
-    entries, outcomes = judgement.entries, judgement.outcomes
+def stake(judgement: Judgement, line: int) -> pd.DataFrame:
+    """What `disputes` says of one QSO, with the places; the line's own side first."""
+    noted = np.zeros(len(judgement.lines), bool)
+    noted[line] = True
+    cases = cases_of(judgement.tally, judgement.marks, noted)
+    case = cases.at((cases.line == line) | (cases.partner == line))
+    sides = [side for each in what_if(judgement.tally, judgement.marks, case) for side in each]
+    now, outcomes = judgement.standings, list(judgement.outcomes)
+    for entry, outcome in sides:
+        outcomes[entry] = outcome
+    then = Standings(now.entries, now.regulation, now.ladders, outcomes, now.void)
     rows = (
         (
-            each.prize.award.id,
-            str(each.prize.award.title),
-            each.prize.category,
-            each.prize.place,
-            entries[each.holder].name,
-            outcomes[each.holder].score,
-            each.worst_score,
-            each.safe,
-            ", ".join(entries[rival].name for rival in each.threats),
+            now.entries[entry].name,
+            category,
+            "credit" if case.credit[0] else "void",
+            now.outcomes[entry].score,
+            outcome.score,
+            now.places.get(category, {}).get(entry),
+            then.places.get(category, {}).get(entry),
+            now.outcomes[entry].status.code,
+            outcome.status.code,
         )
-        for each in medal_safety(judgement.tally, judgement.marks, judgement.standings, cases)
+        for entry, outcome in sorted(sides, key=lambda side: side.entry != judgement.lines.entry[line])
+        for category in now.entries[entry].categories or [""]
     )
-    return frame(rows, "award title category place station score worst_score safe threats").astype(
-        {"safe": bool}
+    return frame(
+        rows, "entry category action score new_score place new_place status new_status", "place new_place"
     )
 
 

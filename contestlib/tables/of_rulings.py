@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from contestlib.core.history import Conflict
 from contestlib.core.i18n import Message, _
 from contestlib.core.records import from_minute
-from contestlib.core.rulings import Ruling
+from contestlib.core.rulings import LogCorrection, Ruling, ShiftClock
 from contestlib.engine.judging import Judgement
-from contestlib.storage.merging import Conflict
 from contestlib.tables.frames import frame
 
 _SHOWN_QSOS = 4
@@ -36,6 +36,11 @@ _DETAILS = {
     "claim": Message("protest"),
     "decision": Message("decision"),
     "undoes": Message("ruling"),
+    "side": Message("side of the exchange"),
+    "fields": Message("fields in order"),
+    "instead_of": Message("instead of"),
+    "stands": Message("stands"),
+    "yields": Message("yields"),
 }
 
 
@@ -79,7 +84,9 @@ def conflicts(found: Sequence[Conflict]) -> pd.DataFrame:
 
 def details(ruling: Ruling) -> str:
     # A single line in these is only an anchor for the whole log.
-    anchor = ruling.kind in ("shift_clock", "swap_columns") and len(ruling.qsos) == 1
+    anchor = isinstance(ruling, LogCorrection) or (
+        isinstance(ruling, ShiftClock) and len(ruling.qsos) == 1 and not ruling.each
+    )
     parts = (
         []
         if anchor
@@ -98,6 +105,10 @@ def details(ruling: Ruling) -> str:
 def _shown(ruling: Ruling, key: str, value: Any) -> str:
     if isinstance(value, bool):
         return _("yes") if value else _("no")
+    if key == "side":
+        return _("as sent") if value == "sent" else _("as received")
+    if key == "fields":
+        return ", ".join(value)
     if key == "percent":
         return f"{value:g}"
     if key == "operators":

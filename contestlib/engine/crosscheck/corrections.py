@@ -1,43 +1,120 @@
 """Rulings that change what a line says before it is checked. The logs themselves are never edited."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from contestlib.core.columns import Column, most_common
+from contestlib.core.columns import Column, look_up, most_common
 from contestlib.core.radio import BAND_NAMES, MODE_NAMES
 from contestlib.core.records import NO_TIME, Finding
-from contestlib.core.rulings import CorrectField, Correction, ShiftClock, SwapColumns, stale
+from contestlib.core.rulings import (
+    CorrectField,
+    Correction,
+    DropColumn,
+    ReorderFields,
+    SetColumn,
+    ShiftClock,
+    SwapColumns,
+    stale,
+)
 from contestlib.engine.crosscheck.lines import Lines
 from contestlib.engine.crosscheck.naming import Names
 from contestlib.regulation import Regulation
 
 
-def correct(lines: Lines, names: Names, rulings: Sequence[Correction], findings: list[Finding]) -> Column:
-    """Apply corrections in place, and say which lines they touched.
+class Gap(NamedTuple):
+    """A column of an entry's exchange whose empty cells the judge lets the correspondents' logs fill."""
 
-    A ruling on a whole log is anchored to one of its lines, so that it lapses when a mended log arrives.
-    """
-    touched = np.zeros(len(lines), bool)
-    for ruling in rulings:
+    entry: int
+    side: str
+    field: str
+
+
+def correct(lines: Lines, names: Names, rulings: Sequence[Correction], findings: list[Finding]) -> Column:
+    """Apply corrections in place, and say which lines they touched."""
+    touched, logged = np.zeros(len(lines), bool), lines.time.copy()
+    # Clocks first: a time that the judge has set is the true one, and is never shifted.
+    for ruling in sorted(rulings, key=lambda each: not isinstance(each, ShiftClock)):
         found = [line for line, _name in names.find(ruling, findings)]
-        if len(found) < len(ruling.qsos):
+        if not found or (len(found) < len(ruling.qsos) and not isinstance(ruling, CorrectField)):
             continue
-        span = slice(min(found), max(found) + 1)
-        if isinstance(ruling, CorrectField):
-            if not _set_field(lines, found[0], ruling.field, ruling.value):
-                findings.append(stale(ruling, ruling.field))
-                continue
-        elif len(found) == 1:
-            span = lines.of(lines.entry[found[0]])
-        if isinstance(ruling, ShiftClock):
-            times = lines.time[span]
-            times[times != NO_TIME] += ruling.minutes
-        elif isinstance(ruling, SwapColumns):
-            _swap(lines, span, ruling.field)
-        touched[span] = True
+        reached = _apply(ruling, lines, found, logged)
+        if reached is None:
+            findings.append(stale(ruling, ruling.station))
+        else:
+            touched[reached] = True
     return touched
+
+
+def _apply(ruling: Correction, lines: Lines, found: list[int], logged: Column) -> Column | None:
+    """The lines changed; None where the ruling no longer fits."""
+    own = np.arange(*lines.of(lines.entry[found[0]]).indices(len(lines)))
+    match ruling:
+        case CorrectField():
+            return (
+                np.array(found)
+                if all(_set_field(lines, line, ruling.field, ruling.value) for line in found)
+                else None
+            )
+        case ShiftClock():
+            return _shift(ruling, lines, found, logged)
+        case SwapColumns():
+            _swap(lines, own, ruling.field)
+        case ReorderFields():
+            columns = getattr(lines, ruling.side)
+            if sorted(ruling.fields) != sorted(columns):
+                return None
+            texts = [look_up(lines.values[name].texts, columns[name][own], object) for name in ruling.fields]
+            for name, moved in zip(columns, texts, strict=True):
+                columns[name][own] = [lines.values[name].ids[text] for text in moved]
+        case DropColumn():
+            if ruling.field not in lines.values:
+                return None
+            getattr(lines, ruling.side)[ruling.field][own] = 0
+        case SetColumn():
+            if ruling.instead_of is not None:
+                known = BAND_NAMES if ruling.field == "band" else MODE_NAMES
+                own = own[look_up(known, getattr(lines, ruling.field)[own], object) == ruling.instead_of]
+            return (
+                own
+                if all(_set_field(lines, line, ruling.field, ruling.value) for line in own.tolist())
+                else None
+            )
+        case _:
+            raise NotImplementedError(ruling.kind)
+    return own
+
+
+def stretch(lines: Lines, anchors: Sequence[int], logged: Column) -> Column:
+    """The timed lines that a shift covers: one anchor's whole log, or those between two."""
+    span = lines.of(lines.entry[anchors[0]]) if len(anchors) == 1 else slice(min(anchors), max(anchors) + 1)
+    return np.flatnonzero(logged[span] != NO_TIME) + span.start
+
+
+def _shift(ruling: ShiftClock, lines: Lines, found: list[int], logged: Column) -> Column | None:
+    if ruling.each is not None:
+        lines.time[found] += ruling.each
+        return np.array(found)
+    covered = stretch(lines, found, logged)
+    if ruling.times is not None:
+        then, now = Counter(ruling.times), Counter(logged[covered].tolist())
+        # A QSO added or taken out leaves the clock as it was; one time in place of another is a mended log.
+        if then - now and now - then:
+            return None
+        # A file that came later, for another band or tour, is not what was ruled on.
+        covered = covered[
+            np.isin(lines.log[covered], _files_ruled_on(lines.log[covered], logged[covered], then))
+        ]
+    lines.time[covered] += ruling.minutes
+    return covered
+
+
+def _files_ruled_on(files: Column, times: Column, then: Counter[int]) -> list[int]:
+    known = np.isin(times, list(then))
+    return [file for file in np.unique(files).tolist() if known[files == file].mean() >= 0.5]
 
 
 def _set_field(lines: Lines, line: int, field: str, value: int | str) -> bool:
@@ -60,7 +137,7 @@ def _set_field(lines: Lines, line: int, field: str, value: int | str) -> bool:
     return True
 
 
-def _swap(lines: Lines, span: slice, field: str | None) -> None:
+def _swap(lines: Lines, span: Column, field: str | None) -> None:
     for name in (each for each in lines.values if field in (None, each)):
         lines.sent[name][span], lines.rcvd[name][span] = (
             lines.rcvd[name][span].copy(),
@@ -71,18 +148,16 @@ def _swap(lines: Lines, span: slice, field: str | None) -> None:
     lines.call[span] = np.where(own, lines.call2[span], lines.call[span])
 
 
-def fill_sent(lines: Lines, partner: Column, entries: set[int], regulation: Regulation) -> Lines:
-    """The lines, with what these entries left out of their sent exchange taken from the partners' copies."""
-    if not entries:
-        return lines
-    sent = {name: column.copy() for name, column in lines.sent.items()}
-    for entry in entries:
-        own = np.arange(len(lines))[lines.of(entry)]
-        own = own[partner[own] >= 0]
-        for field in regulation.exchange.fields:
-            absent = own[sent[field.name][own] == 0]
-            copies = lines.rcvd[field.name][partner[absent]]
-            # What never changes is taken from the majority, so that a miscopy of it is still caught.
-            varies = field.kind in ("rst", "serial", "number")
-            sent[field.name][absent] = copies if varies else most_common(copies[copies > 0])
-    return replace(lines, sent=sent)
+def fill_in(lines: Lines, partner: Column, gaps: Iterable[Gap], regulation: Regulation) -> Lines:
+    """The lines, with these gaps filled from the correspondents' lines."""
+    filled = {side: dict(getattr(lines, side)) for side in ("sent", "rcvd")}
+    kinds = {field.name: field.kind for field in regulation.exchange.fields}
+    for entry, side, name in gaps:
+        own = np.arange(*lines.of(entry).indices(len(lines)))
+        column = filled[side][name] = filled[side][name].copy()
+        absent = own[(partner[own] >= 0) & (column[own] == 0)]
+        theirs = (lines.rcvd if side == "sent" else lines.sent)[name][partner[absent]]
+        # What a station never changes is taken from the majority, so that a miscopy of it is still caught.
+        steady = side == "sent" and kinds[name] not in ("rst", "serial", "number")
+        column[absent] = most_common(theirs[theirs > 0]) if steady else theirs
+    return replace(lines, sent=filled["sent"], rcvd=filled["rcvd"])

@@ -1,15 +1,16 @@
 """The judge's last word on each line."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from contestlib.core.columns import Column
+from contestlib.core.i18n import Message
 from contestlib.core.records import Finding
 from contestlib.core.rulings import CreditQso, Mark, Ruling, VoidQso, of_kind
-from contestlib.core.verdicts import ARGUABLE, BIT, OK
+from contestlib.core.verdicts import ARGUABLE, BIT, OK, VERDICT_NAMES
 from contestlib.engine.crosscheck.naming import Names
 
 # A credit says that the QSO took place. Any other check still applies, unless it is the one overruled.
@@ -19,6 +20,14 @@ CREDIT_WAIVES = ARGUABLE | BIT["NO_LOG"]
 def overruled_by_credit(lost_to: Column) -> Column:
     """The verdict that withholds each line's credit now, as a set."""
     return np.where(lost_to == OK, 0, 1 << lost_to.astype(np.int32))
+
+
+class Review(NamedTuple):
+    """A line whose last mark lets the computer's verdict stand."""
+
+    ruling: Ruling
+    verdict: str | None  # that was reviewed; None: the ruling does not say
+    whole: bool  # all the lines that the ruling names are still there
 
 
 @dataclass
@@ -58,11 +67,16 @@ class Marks:
         self.void[lines], self.not_recorded[lines] = True, not_recorded
 
 
-def marks_of(size: int, names: Names, rulings: Sequence[Ruling], findings: list[Finding]) -> Marks:
-    marks = Marks.none(size)
+def marks_of(
+    size: int, names: Names, rulings: Sequence[Ruling], findings: list[Finding]
+) -> tuple[Marks, dict[int, Review]]:
+    """The marks, and by line the reviews among them."""
+    marks, reviews = Marks.none(size), dict[int, Review]()
     for ruling in of_kind(rulings, Mark):
         found = names.find(ruling, findings)
         lines = np.array([line for line, _name in found], np.int64)
+        for line in lines.tolist():
+            reviews.pop(line, None)
         if isinstance(ruling, CreditQso):
             marks.put_credit(
                 lines, np.array([BIT.get(name.waives or "", 0) for _line, name in found], np.int32)
@@ -71,4 +85,26 @@ def marks_of(size: int, names: Names, rulings: Sequence[Ruling], findings: list[
             marks.put_void(lines, bool(ruling.not_recorded))
         else:
             marks.put_confirm(lines)
-    return marks
+            reviews |= {
+                line: Review(ruling, name.reviewed, len(found) == len(ruling.qsos)) for line, name in found
+            }
+    return marks, reviews
+
+
+def lapse_reviews(
+    marks: Marks, reviews: dict[int, Review], verdict: Column, other: Column
+) -> Iterator[Finding]:
+    """Reopen each reviewed QSO whose verdict is no longer the one reviewed, or whose other line has been replaced."""
+    changed = {
+        line
+        for line, review in reviews.items()
+        if review.verdict not in (None, VERDICT_NAMES[verdict[line]])
+        or not (review.whole or other[line] in reviews)
+    }
+    lapsed = [line for line in reviews if line in changed or other[line] in changed]
+    marks.ruled[lapsed] = False
+    for ruling in {reviews[line].ruling.id: reviews[line].ruling for line in lapsed}.values():
+        message = Message(
+            "A verdict has changed since the review {id}, so that QSO is open again.", id=ruling.id
+        )
+        yield Finding("review_lapsed", "info", message, station=ruling.station)

@@ -12,6 +12,7 @@ from contestlib.engine.entries.entry import Entry
 from contestlib.regulation import Regulation
 
 _Key = tuple[str, int]
+_SHOWN = 3
 
 
 class Names:
@@ -49,15 +50,11 @@ class Names:
         return QsoName(station=station, content=content, nth=nth)
 
     def find(self, ruling: Ruling, findings: list[Finding]) -> list[tuple[int, QsoName]]:
-        """The lines that a ruling names; those that are gone become findings."""
-        found = []
-        for name in ruling.qsos:
-            line = self._index(name.station).get((name.content, name.nth))
-            if line is None:
-                findings.append(stale(ruling, f"{name.station}: {name.content}"))
-            else:
-                found.append((line, name))
-        return found
+        """The lines that a ruling names; those that are gone become one finding."""
+        lines = [(self._index(name.station).get((name.content, name.nth)), name) for name in ruling.qsos]
+        if gone := [f"{name.station}: {name.content}" for line, name in lines if line is None]:
+            findings.append(stale(ruling, "; ".join(gone[:_SHOWN]) + "; …" * (len(gone) > _SHOWN)))
+        return [(line, name) for line, name in lines if line is not None]
 
     def _index(self, station: str) -> dict[_Key, int]:
         if station not in self._lines:

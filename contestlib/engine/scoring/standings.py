@@ -22,7 +22,10 @@ class Prize(NamedTuple):
 
 
 class Standings:
-    """In a void event nobody has a place, and only the entrants' certificates are given."""
+    """In a void event nobody has a place, and only the entrants' certificates are given.
+
+    An entry with no credited QSO counts among the entrants, and gets no place or award itself.
+    """
 
     def __init__(
         self,
@@ -47,7 +50,9 @@ class Standings:
 
     def _places(self, ladder: Ladder) -> dict[int, int]:
         order = self.orders[ladder]
-        return order if len(order) >= ladder.least and not self.void else {}
+        if len(order) < ladder.least or self.void:
+            return {}
+        return {number: place for number, place in order.items() if self.outcomes[number].confirmed}
 
     def prizes(self, medals_only: bool = False) -> list[Prize]:
         awards = self.regulation.awards
@@ -77,14 +82,22 @@ class Standings:
                 status = self.outcomes[number].status.code
                 admitted = status == "scored" or (award.to == "entrants" and status != "disqualified")
                 within = not award.categories or not set(award.categories).isdisjoint(entry.categories)
-                if admitted and within and (award.when is None or award.when.holds_for(entry)):
+                if (
+                    admitted
+                    and within
+                    and self.outcomes[number].confirmed
+                    and (award.when is None or award.when.holds_for(entry))
+                ):
                     yield Prize(award, next(iter(entry.categories), ""), None, number)
         else:
             for ladder in self.ladders.of_award[award.id]:
-                places = self._places(ladder)
-                enough = len(places) >= award.min_entries
-                for number, place in places.items():
-                    if (enough and award.to == "placed") or place in (
-                        award.places if enough else award.places_if_fewer
-                    ):
+                for number, place in self._places(ladder).items():
+                    if is_given(award, place, len(self.orders[ladder])):
                         yield Prize(award, ladder.category, place, number, ladder=ladder)
+
+
+def is_given(award: Award, place: int, scored: int) -> bool:
+    """Whether an award goes to a place in a ranking of so many scored entries."""
+    if scored < award.min_entries:
+        return place in award.places_if_fewer
+    return award.to == "placed" or place in award.places

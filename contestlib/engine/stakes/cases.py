@@ -18,12 +18,25 @@ class Cases:
     arguable: Column  # the logs disagree; otherwise the verdict follows from the letter of the regulation
     reviewed: Column  # the judge has ruled on either line
 
+    @property
+    def open(self) -> Column:
+        return self.arguable & ~self.reviewed
 
-def cases_of(tally: Tally, marks: Marks, straddles: Column) -> Cases:
+    def at(self, positions: Column) -> "Cases":
+        return Cases(**{name: column[positions] for name, column in vars(self).items()})
+
+    def lines(self, positions: Column) -> Column:
+        """Both sides of these cases."""
+        both = np.concatenate([self.line[positions], self.partner[positions]])
+        return both[both >= 0]
+
+
+def cases_of(tally: Tally, marks: Marks, noted: Column) -> Cases:
+    """`noted` lines are cases even with nothing against them."""
     checked, credit = tally.sheet.checked, tally.credit
     qsos = checked.qsos
     other, withdrawn = qsos.other, qsos.lines.x_qso
-    flagged = ((credit.verdict != OK) | straddles | marks.ruled) & ~withdrawn
+    flagged = ((credit.verdict != OK) | noted | marks.ruled) & ~withdrawn
     # A pair is shown from the side that has more to answer for.
     weight = 4 * flagged + 2 * (credit.verdict != OK) + (qsos.comparison.erred > 0)
     position = np.arange(len(other))

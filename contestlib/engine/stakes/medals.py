@@ -1,59 +1,130 @@
-"""Whether each medal would survive if every open dispute went against its holder."""
+"""Which medals any set of rulings could take, change or bring into being."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cache
 
-import numpy as np
-
-from contestlib.core.columns import Column
-from contestlib.engine.crosscheck.crediting import credit
-from contestlib.engine.crosscheck.marks import Marks
-from contestlib.engine.scoring.places import merit
-from contestlib.engine.scoring.standings import Prize, Standings
-from contestlib.engine.scoring.tally import Outcome, Tally
-from contestlib.engine.stakes.cases import Cases
+from contestlib.engine.scoring.places import Ladder, Merit
+from contestlib.engine.scoring.standings import Standings, is_given
+from contestlib.engine.stakes.reach import Span
+from contestlib.regulation.standings import Award
 
 
 @dataclass
-class Safety:
-    prize: Prize
-    holder: int
-    worst_score: int
-    safe: bool
-    threats: list[int]  # rivals who could pass the holder or draw level
+class Doubt:
+    """What may become of one entry in one award's ranking, and on whom that depends."""
+
+    award: Award
+    ladder: Ladder
+    entry: int
+    places: set[int | None]  # that it may get the award for; None: it may get none
+    rivals: list[int] = field(default_factory=list)  # who may change places with it, or draw level
+    rising: set[int] = field(default_factory=set)  # entries whose gains bear on it
+    falling: set[int] = field(default_factory=set)  # and whose losses do
+
+    @property
+    def settled(self) -> bool:
+        return self.places == {None} or (len(self.places) == 1 and not self.rivals)
 
 
-def medal_safety(tally: Tally, marks: Marks, standings: Standings, cases: Cases) -> Iterator[Safety]:
-    """The holder loses all of their open disputes while each rival wins all of theirs, so `safe` errs on caution."""
-    regulation = standings.regulation
-    open_ = cases.arguable & ~cases.reviewed
-    lines = np.concatenate([cases.line[open_], cases.partner[open_ & (cases.partner >= 0)]])
-    won, lost = _all_ruled(tally, marks, lines, "credit"), _all_ruled(tally, marks, lines, "void")
+def doubts_of(standings: Standings, spans: list[Span]) -> list[Doubt]:
+    """One for each medal that an entry holds or may come to hold."""
+    if standings.void:
+        return []
+    contenders = _Contenders(standings, spans)
+    medals = (
+        each for each in standings.regulation.awards if each.medal and each.id in standings.ladders.of_award
+    )
+    return [doubt for award in medals for doubt in contenders.of(award.id) if doubt.places != {None}]
 
-    def standing(outcome: Outcome) -> tuple[bool, tuple[int, float]]:
-        return outcome.status.code == "scored", merit(outcome, regulation)
 
-    best = [max(each, key=standing) for each in zip(tally.outcomes, won, lost, strict=True)]
-    worst = [min(each, key=standing) for each in zip(tally.outcomes, won, lost, strict=True)]
-    for prize in standings.prizes(medals_only=True):
-        holder = prize.entry
-        if holder is None or prize.ladder is None:
-            continue
-        outcomes = [worst[holder] if entry == holder else each for entry, each in enumerate(best)]
-        then = Standings(standings.entries, regulation, standings.ladders, outcomes, standings.void)
-        now_order, order = standings.orders[prize.ladder], then.orders[prize.ladder]
-        place, last = order.get(holder), len(standings.entries) + 1
-        threats = [
-            rival
-            for rival, position in order.items()
-            if rival != holder and position <= (place or 0) and now_order.get(rival, last) > now_order[holder]
+class _Contenders:
+    def __init__(self, standings: Standings, spans: list[Span]) -> None:
+        self._standings, self._spans = standings, spans
+        self._awards = {award.id: award for award in standings.regulation.awards}
+        self.of = cache(lambda name: list(self._of(self._awards[name])))
+
+    def _of(self, award: Award) -> Iterator[Doubt]:
+        for ladder in self._standings.ladders.of_award[award.id]:
+            members = {each: self._spans[each] for each in ladder.members if self._spans[each].may_be_scored}
+            depth = (
+                len(members)
+                if award.to == "placed"
+                else max((*award.places, *award.places_if_fewer), default=0)
+            )
+            floors = sorted(
+                (
+                    span.worst
+                    for each, span in members.items()
+                    if not span.may_be_unscored and each not in ladder.demoted
+                ),
+                reverse=True,
+            )
+            for entry, span in members.items():
+                # With so many surely above it, it is out of reach of the award.
+                if span.may_have_a_qso and not (0 < depth <= len(floors) and span.best < floors[depth - 1]):
+                    yield self._barred(self._doubt(award, ladder, entry, members))
+
+    def _doubt(self, award: Award, ladder: Ladder, entry: int, members: dict[int, Span]) -> Doubt:
+        own, merits = members[entry], self._standings.merits
+        others = {each: span for each, span in members.items() if each != entry}
+        sure = {each: span.worst for each, span in others.items() if not span.may_be_unscored}
+        best = ladder.order(sure | {entry: own.best})[entry]
+        worst = ladder.order({each: span.best for each, span in others.items()} | {entry: own.worst})[entry]
+        by_size = [
+            {
+                place if size >= ladder.least and is_given(award, place, size) else None
+                for place in range(best, max(best, worst) + 1)
+            }
+            for size in range(len(sure) + 1, len(members) + 1)
         ]
-        yield Safety(
-            prize, holder, worst[holder].score, place is not None and place <= now_order[holder], threats
-        )
+        doubt = Doubt(award, ladder, entry, set().union(*by_size))
+        unsure = set(others) - set(sure) if any(each != by_size[0] for each in by_size) else set()
+        if own.may_be_unscored or own.may_have_no_qso:
+            doubt.places.add(None)
+            unsure.add(entry)
+        now = merits.get(entry, own.worst)
+        for rival, span in others.items():
+            if span.may_be_unscored and span.best >= own.worst:
+                unsure.add(rival)
+                doubt.rivals.append(rival)
+            elif _may_meet(own, span) and (rival in ladder.demoted) <= (entry in ladder.demoted):
+                doubt.rivals.append(rival)
+            else:
+                continue
+            theirs: Merit = merits.get(rival, span.worst)
+            for lower, higher in [(rival, entry)] * (theirs <= now) + [(entry, rival)] * (now <= theirs):
+                doubt.rising.add(lower)
+                doubt.falling.add(higher)
+        doubt.rising |= unsure
+        doubt.falling |= unsure
+        return doubt
+
+    def _barred(self, doubt: Doubt) -> Doubt:
+        """With the awards whose holders do not get this one taken into account."""
+        for name in doubt.award.unless:
+            if name not in self._standings.ladders.of_award:
+                # It goes to all who are scored, as a medallist is.
+                holders = (each.entry for each in self._standings.prizes() if each.award.id == name)
+                doubt.places = {None} if doubt.entry in holders else doubt.places
+                continue
+            for other in (
+                each for each in self.of(name) if each.entry == doubt.entry and each.places != {None}
+            ):
+                if None not in other.places:
+                    doubt.places = {None}
+                    return doubt
+                doubt.places.add(None)
+                doubt.rivals = list(dict.fromkeys([*doubt.rivals, *other.rivals]))
+                doubt.rising |= other.rising
+                doubt.falling |= other.falling
+        return doubt
 
 
-def _all_ruled(tally: Tally, marks: Marks, lines: Column, kind: str) -> list[Outcome]:
-    ruled = marks.copy()
-    (ruled.put_credit if kind == "credit" else ruled.put_void)(lines)
-    return Tally(tally.sheet, credit(tally.sheet.checked, ruled), tally.sanctions).outcomes
+def _may_meet(one: Span, other: Span) -> bool:
+    """Whether their order can change. Two that are level for good stay so."""
+    return (
+        one.worst <= other.best
+        and other.worst <= one.best
+        and not (one.worst == one.best == other.worst == other.best)
+    )

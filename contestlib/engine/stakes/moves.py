@@ -107,7 +107,9 @@ class _Mover:
     def moves(self, sides: Sequence[Side]) -> Moves:
         now = self._now
         merits = {entry: merit(outcome, now.regulation) for entry, outcome in sides if entry in now.merits}
-        if self._removes(sides):
+        if self._removes(sides) or any(
+            not (each.confirmed and now.outcomes[entry].confirmed) for entry, each in sides
+        ):
             return self._in_full(sides)
         shifts = []
         for ladder in dict.fromkeys(ladder for entry in merits for ladder in self._ladders[entry]):

@@ -1,4 +1,4 @@
-"""Removed when over `percent` of the claimed QSOs are void with one of `verdicts`."""
+"""Removed when over `percent` of the claimed QSOs are void with one of `verdicts`, or struck by the judge."""
 
 from __future__ import annotations
 
@@ -33,11 +33,12 @@ class VoidShare(Removal):
     )
 
     def limit(self, sheet: ScoreSheet) -> Limit:
+        withdrawn = sheet.qsos.lines.x_qso
         counts = np.isin(VERDICT_NAMES, self.verdicts)
         left_out = np.isin(VERDICT_NAMES, ["NO_LOG"] if self.base == "without_no_log" else [])
         void, unclaimed = (
-            Sum(lambda credit: counts[credit.lost_to]),
-            Sum(lambda credit: left_out[credit.lost_to]),
+            Sum(lambda credit: (counts[credit.lost_to] | credit.struck) & ~withdrawn[credit.lines]),
+            Sum(lambda credit: left_out[credit.lost_to] & ~credit.struck),
         )
         claimed = sheet.claimed
         return Limit(

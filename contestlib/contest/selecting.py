@@ -1,0 +1,65 @@
+"""The ways to say which QSOs a ruling is on. Whatever could be misread is refused."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import _
+
+QsoSelection = int | str | Iterable[int] | Iterable[bool] | pd.Series | pd.DataFrame
+
+
+def selected(qsos: QsoSelection, size: int) -> list[int]:
+    """The indexes in `qsos` that an index, some indexes, a boolean mask or some rows of a table stand for."""
+    lines = [_index(each) for each in _indexes(qsos, size)]
+    if not lines or not all(0 <= line < size for line in lines):
+        raise ContestError(_("Choose a QSO from the table first."))
+    return list(dict.fromkeys(lines))
+
+
+def _indexes(qsos: Any, size: int) -> Iterable[Any]:
+    if isinstance(qsos, pd.DataFrame):
+        return qsos["qso"] if "qso" in qsos else _own_index(qsos)
+    if isinstance(qsos, str | bytes) or not isinstance(qsos, Iterable):
+        return [qsos]
+    if isinstance(qsos, pd.Series) and "verdict" in qsos.index:  # one row
+        return [qsos.name]
+    values = list(qsos)
+    if values and all(isinstance(each, bool | np.bool_) or each is pd.NA for each in values):
+        chosen = np.array([each is not pd.NA and each for each in values])
+        if isinstance(qsos, pd.Series) and qsos.index.name == "qso":
+            return qsos.index[chosen]
+        if len(values) != size:
+            raise ContestError(
+                _(
+                    "The mask has {count} values, and the table of QSOs {size} rows.",
+                    count=len(values),
+                    size=size,
+                )
+            )
+        return np.flatnonzero(chosen)
+    if len(values) == size > 2 and set(map(_index, values)) <= {0, 1}:
+        raise ContestError(
+            _("These are ones and zeros, not indexes of QSOs. For a mask, compare them: == 1.")
+        )
+    return values
+
+
+def _own_index(rows: pd.DataFrame) -> pd.Index:
+    if rows.index.name != "qso":
+        raise ContestError(_("These rows have lost the index of the table of QSOs, so they name no QSO."))
+    return rows.index
+
+
+def _index(value: Any) -> int:
+    whole = isinstance(value, int | np.integer) and not isinstance(value, bool)
+    if (
+        whole
+        or (isinstance(value, float) and value.is_integer())
+        or (isinstance(value, str) and value.strip().isdecimal())
+    ):
+        return int(value)
+    raise ContestError(_("{value} is not the index of a QSO.", value=repr(value)))

@@ -1,0 +1,146 @@
+"""The journal as a history that may have branched: in which order rulings apply, and where they conflict.
+
+A ruling follows all that stand above it in the file, unless its `after` says otherwise. So two copies that hold the
+same rulings have the same history, however they were merged.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import combinations
+from typing import NamedTuple
+
+from contestlib.core.claims import Topic, claims, without
+from contestlib.core.i18n import Message
+from contestlib.core.records import Finding
+from contestlib.core.rulings import Ruling, Settle, in_force, of_kind
+
+
+class Conflict(NamedTuple):
+    ours: Ruling
+    theirs: Ruling
+
+    @property
+    def ids(self) -> frozenset[str]:
+        return frozenset(ruling.id for ruling in self)
+
+
+def parents(journal: Sequence[Ruling]) -> dict[str, tuple[str, ...]]:
+    """By id: the last rulings that each was made after."""
+    found: dict[str, tuple[str, ...]] = {}
+    last: set[str] = set()
+    for ruling in journal:
+        own = last if ruling.after is None else {each for each in ruling.after if each in found}
+        found[ruling.id], last = tuple(sorted(own)), last - own | {ruling.id}
+    return found
+
+
+class History:
+    def __init__(self, journal: Sequence[Ruling]) -> None:
+        self._parents = parents(journal)
+        depth: dict[str, int] = {}
+        for name, own in self._parents.items():
+            depth[name] = 1 + max(map(depth.__getitem__, own), default=0)
+        self._standing = in_force(sorted(journal, key=lambda each: (depth[each.id], each.at, each.id)))
+        self._branched = any(each.after is not None or each.unseen for each in journal)
+
+    @cached_property
+    def rulings(self) -> list[Ruling]:
+        """Those in force, in order, less what a settled conflict has overruled."""
+        left = (
+            without(each, self._overruled[each.id]) if each.id in self._overruled else each
+            for each in self._standing
+        )
+        return [each for each in left if each]
+
+    @cached_property
+    def conflicts(self) -> list[Conflict]:
+        """Rulings made apart that say different things of one topic, the earlier first. Until settled, the later counts."""
+        if not self._branched:
+            return []
+        found = {}
+        for topic, said in self._said.items():
+            last = [each for each in self._last_words(topic) if topic not in self._overruled.get(each.id, ())]
+            for one, other in combinations(last, 2):
+                if (
+                    said[one.id] != said[other.id]
+                    and not self._saw(other, one)
+                    and not isinstance(one, Settle)
+                ):
+                    found[one.id, other.id] = Conflict(one, other)
+        return list(found.values())
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [
+            Finding(
+                "conflicting_rulings",
+                "error",
+                Message(
+                    "Two rulings made apart conflict: {one} ({one_id}) and {other} ({other_id}). Say which stands.",
+                    one=one.title,
+                    one_id=one.id,
+                    other=other.title,
+                    other_id=other.id,
+                ),
+                station=one.station,
+            )
+            for one, other in self.conflicts
+        ]
+
+    @cached_property
+    def _by_id(self) -> dict[str, Ruling]:
+        return {each.id: each for each in self._standing}
+
+    @cached_property
+    def _said(self) -> dict[Topic, dict[str, object]]:
+        """Of each topic, what each ruling says, in order."""
+        said: dict[Topic, dict[str, object]] = defaultdict(dict)
+        for ruling in self._standing:
+            for topic, what in claims(ruling).items():
+                said[topic][ruling.id] = what
+        return said
+
+    @cached_property
+    def _ancestors(self) -> dict[str, int]:
+        """By id: a bit for itself, which is its highest, and for each ruling that it came after."""
+        found: dict[str, int] = {}
+        for position, (name, own) in enumerate(self._parents.items()):
+            found[name] = 1 << position
+            for parent in own:
+                found[name] |= found[parent]
+        return found
+
+    def _saw(self, later: Ruling, earlier: Ruling) -> bool:
+        bit = self._ancestors[earlier.id].bit_length() - 1
+        return bool(self._ancestors[later.id] >> bit & 1) and earlier.id not in (later.unseen or ())
+
+    def _last_words(self, topic: Topic) -> list[Ruling]:
+        """The rulings on a topic that none has knowingly replaced."""
+        on_it = [self._by_id[name] for name in self._said[topic]]
+        return [
+            each
+            for position, each in enumerate(on_it, 1)
+            if topic.adds_up or not any(self._saw(later, each) for later in on_it[position:])
+        ]
+
+    @cached_property
+    def _overruled(self) -> dict[str, set[Topic]]:
+        """By id. A conflict that was settled both ways is not settled."""
+        overruled: dict[str, set[Topic]] = {}
+        for settled in of_kind(self._standing, Settle):
+            (pair,) = claims(settled)
+            agreed = {self._said[pair][each.id] for each in self._last_words(pair)} == {settled.stands}
+            winner, loser = self._by_id.get(settled.stands), self._by_id.get(settled.yields)
+            if not (agreed and winner and loser):
+                continue
+            for topic, what in claims(winner).items():
+                if self._said[topic].get(loser.id, what) == what:
+                    continue
+                # What the loser had replaced falls with it, or it might come after the winner.
+                for each in [loser] if topic.adds_up else map(self._by_id.__getitem__, self._said[topic]):
+                    if each is loser or (
+                        each is not winner and self._saw(loser, each) and not self._saw(winner, each)
+                    ):
+                        overruled.setdefault(each.id, set()).add(topic)
+        return overruled
