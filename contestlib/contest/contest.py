@@ -194,7 +194,7 @@ class Contest(Decisions, Paperwork):
                 with folder.lock:
                     stale = folder.stamp() != self._stamp
                     text = text if regulation is not None else read_toml_text(folder.regulation)
-                    self._adopt(validate_settings(folder.read_settings().model_dump() | settings), text, file)
+                    self._adopt(folder.read_settings().changed(settings, text, file), text, file)
                     own = (
                         {**folder.copy_of_regulation(text), folder.regulation: text.encode()}
                         if regulation is not None
@@ -203,7 +203,7 @@ class Contest(Decisions, Paperwork):
                     write_together({**lists, **own, folder.settings: self.settings.to_toml().encode()})
                     self._stamp = None if stale else folder.stamp()
             else:
-                self._adopt(validate_settings(self.settings.model_dump() | settings), text, file)
+                self._adopt(self.settings.changed(settings, text, file), text, file)
         except BaseException:
             self.settings, self._regulation_text, self.regulation = before
             raise

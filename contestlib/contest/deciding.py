@@ -16,7 +16,7 @@ class Why(TypedDict, total=False):
     clause: str
 
 
-def made(kind: type[Ruling], why: Why, **fields: Any) -> Ruling:
+def new_ruling(kind: type[Ruling], why: Why, **fields: Any) -> Ruling:
     for key in why:
         choose(key, list(Why.__annotations__))
     data = {**why, **fields}
@@ -28,7 +28,7 @@ def made(kind: type[Ruling], why: Why, **fields: Any) -> Ruling:
 
 class Deciding(State):
     def _rule(self, kind: type[Ruling], why: Why, **fields: Any) -> str:
-        ruling = made(kind, why, **fields)
+        ruling = new_ruling(kind, why, **fields)
         self._enter([ruling])
         return ruling.id
 

@@ -6,7 +6,7 @@ from typing import Literal, Unpack
 import pandas as pd
 
 from contestlib import tables
-from contestlib.contest.deciding import Why, made
+from contestlib.contest.deciding import Why, new_ruling
 from contestlib.contest.entry_rulings import EntryRulings
 from contestlib.contest.log_rulings import LogRulings
 from contestlib.contest.qso_rulings import QsoRulings
@@ -151,4 +151,4 @@ def _open_conflicts(judgement: Judgement) -> pd.DataFrame:
 
 
 def _settled(stands: Ruling, yields: Ruling, why: Why) -> Ruling:
-    return made(rulings.Settle, why, station=stands.station, stands=stands.id, yields=yields.id)
+    return new_ruling(rulings.Settle, why, station=stands.station, stands=stands.id, yields=yields.id)

@@ -1,10 +1,10 @@
 """Rulings on entries, and on the event as a whole."""
 
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import date, datetime
 from typing import Unpack
 
-from contestlib.contest.deciding import Deciding, Why, made
+from contestlib.contest.deciding import Deciding, Why, new_ruling
 from contestlib.contest.state import in_own_language
 from contestlib.core import rulings
 from contestlib.core.dates import as_utc
@@ -72,11 +72,15 @@ class EntryRulings(Deciding):
             digests = [log.digest for log in entry.logs]
             when = as_utc(received)
             said.append(
-                made(rulings.SetLog, why, station=entry.name, file=entry.file, digests=digests, received=when)
+                new_ruling(
+                    rulings.SetLog, why, station=entry.name, file=entry.file, digests=digests, received=when
+                )
             )
         if any(value is not None for value in facts.values()):
             said.append(
-                made(rulings.SetEntry, why, **self.judgement.targets.pinned(self._number(station)), **facts)
+                new_ruling(
+                    rulings.SetEntry, why, **self.judgement.targets.pinned(self._number(station)), **facts
+                )
             )
         if not said:
             raise ContestError(_("Nothing was changed."))
@@ -193,7 +197,9 @@ class EntryRulings(Deciding):
         return self._on_entry(rulings.NoteRecording, station, why, provided=provided)
 
     @in_own_language
-    def decide_protest(self, station: str, claim: str, decision: str, **why: Unpack[Why]) -> str:
+    def decide_protest(
+        self, station: str, claim: str, decision: str, made: date | str | None = None, **why: Unpack[Why]
+    ) -> str:
         """Record a protest and the panel's answer for the protocol. It changes no score by itself.
 
         Parameters
@@ -202,6 +208,8 @@ class EntryRulings(Deciding):
             The entry's call; with its category where the call has two entries.
         claim, decision
             What the entrant asked, and what the panel answered.
+        made
+            The day that the protest came, if it was not today.
         **why
             `reason`, `judge` and `clause`, for the journal and the protocol.
 
@@ -212,7 +220,8 @@ class EntryRulings(Deciding):
         >>> contest.journal["kind"].tolist()
         ['protest']
         """
-        return self._on_entry(rulings.DecideProtest, station, why, claim=claim, decision=decision)
+        day = as_utc(made).date() if made and isinstance(made, str) else made or None
+        return self._on_entry(rulings.DecideProtest, station, why, claim=claim, decision=decision, made=day)
 
     @in_own_language
     def count_municipalities(self, count: int, **why: Unpack[Why]) -> str:

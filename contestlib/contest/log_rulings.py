@@ -104,7 +104,7 @@ class LogRulings(Deciding):
 
     @in_own_language
     def reorder_fields(
-        self, station: str, side: Literal["sent", "rcvd"], fields: Sequence[str], **why: Unpack[Why]
+        self, station: str, side: Literal["sent", "rcvd", "both"], fields: Sequence[str], **why: Unpack[Why]
     ) -> str:
         """Read a log whose exchange has its fields in another order.
 
@@ -113,7 +113,7 @@ class LogRulings(Deciding):
         station
             The entry's call; with its category where the call has two entries.
         side
-            `sent` or `rcvd`.
+            `sent`, `rcvd` or `both`.
         fields
             For each field of the exchange, the name of the field whose column really holds it.
         **why

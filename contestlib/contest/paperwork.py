@@ -23,7 +23,7 @@ class Paperwork(Views):
     @in_own_language
     def before_signing(self) -> pd.DataFrame:
         """A row per thing to see to before the protocol is signed, with what to do. One that `stops` stops a final export."""
-        return tables.before_signing(self.judgement, self.settings)
+        return tables.before_signing(self.judgement, self.settings, self._regulation_text)
 
     @in_own_language
     def stake(self, qso: int) -> pd.DataFrame:

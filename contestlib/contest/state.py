@@ -18,7 +18,7 @@ from contestlib.engine.judging import Engine, Judgement
 from contestlib.geography.countries import Countries
 from contestlib.geography.rda import Districts
 from contestlib.intake import read_files, read_path
-from contestlib.regulation import Regulation, parse_regulation
+from contestlib.regulation import Regulation
 from contestlib.regulation.loading import read_toml_text
 from contestlib.storage.folder import Folder
 from contestlib.storage.journal import Journal
@@ -70,9 +70,7 @@ class State:
         self._journal = Journal()
 
     def _adopt(self, settings: Settings, text: str, file: str) -> None:
-        self.regulation: Regulation = settings.applied_to(
-            parse_regulation(text, file, settings.start, settings.readings)
-        )
+        self.regulation: Regulation = settings.edition(text, file)
         self.settings, self._regulation_text = settings, text
 
     @property

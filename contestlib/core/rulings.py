@@ -1,7 +1,7 @@
 """The judge's rulings: a record for each kind, as it stands in the journal."""
 
 from collections.abc import Iterable, Sequence
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from functools import cache
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar, Union
 from uuid import uuid4
@@ -124,7 +124,7 @@ class SwapColumns(LogCorrection):
 class ReorderFields(LogCorrection):
     title = Message("Exchange fields put in order")
     kind: Literal["reorder_fields"] = "reorder_fields"
-    side: Literal["sent", "rcvd"]
+    side: Literal["sent", "rcvd", "both"]
     fields: tuple[str, ...]  # for each field of the exchange, the one whose column holds it
 
 
@@ -242,6 +242,7 @@ class DecideProtest(EntryRuling):
     kind: Literal["protest"] = "protest"
     claim: str | None = None
     decision: str
+    made: date | None = None  # the day that the protest came
 
 
 class CountMunicipalities(Ruling):

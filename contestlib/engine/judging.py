@@ -39,7 +39,7 @@ from contestlib.engine.entries.entrants import Atlas, Entrants, enter
 from contestlib.engine.entries.entry import Entry
 from contestlib.engine.entries.targets import Targets
 from contestlib.engine.entries.withdrawn import without_withdrawn
-from contestlib.engine.scoring.norms import Norm
+from contestlib.engine.scoring.norms import Norm, norm_findings
 from contestlib.engine.scoring.places import Ladders
 from contestlib.engine.scoring.sanctions import sanctions_of
 from contestlib.engine.scoring.sheet import ScoreSheet
@@ -126,6 +126,7 @@ class Judgement:
             *self.paired.findings,
             *self.log_findings(),
             *self.ruling_findings,
+            *norm_findings(self.standings, self.norms),
             *(
                 recording.findings(self.qsos, self.marks.not_recorded, self.sheet.claimed)
                 if recording

@@ -106,7 +106,7 @@ def _shown(ruling: Ruling, key: str, value: Any) -> str:
     if isinstance(value, bool):
         return _("yes") if value else _("no")
     if key == "side":
-        return _("as sent") if value == "sent" else _("as received")
+        return {"sent": _("as sent"), "rcvd": _("as received"), "both": _("as sent and as received")}[value]
     if key == "fields":
         return ", ".join(value)
     if key == "percent":

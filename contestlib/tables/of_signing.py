@@ -38,14 +38,14 @@ class Item(NamedTuple):
     advice: str
 
 
-def before_signing(judgement: Judgement, settings: Settings) -> pd.DataFrame:
+def before_signing(judgement: Judgement, settings: Settings, regulation_text: str) -> pd.DataFrame:
     items = [
         *_event(judgement),
         *_medals(judgement),
         *_findings(judgement),
         *_sanctions(judgement),
         *_medallists(judgement),
-        *_setup(settings),
+        *_setup(settings, regulation_text),
     ]
     items.sort(key=lambda item: not item.stops)
     return frame(items, " ".join(Item._fields)).astype({"stops": bool})
@@ -177,7 +177,10 @@ def _medallists(judgement: Judgement) -> Iterator[Item]:
             )
 
 
-def _setup(settings: Settings) -> Iterator[Item]:
+def _setup(settings: Settings, regulation_text: str) -> Iterator[Item]:
+    if settings.lacks_calendar_number(regulation_text):
+        message = _("The calendar number in the regulation is another edition's, so the protocol has none.")
+        yield Item("calendar_number", False, "", message, _("Enter this edition's number in the set-up."))
     if not {"chief", "secretary"} <= {each.role for each in settings.panel if each.name.strip()}:
         yield Item(
             "panel",

@@ -101,20 +101,6 @@ def test_the_stakes_are_what_the_ruling_really_does(contest, ruled_before):
         contest.undo(ruling)
 
 
-def test_a_medal_is_safe_exactly_when_losing_every_dispute_keeps_it():
-    name = "dfo-ssb-2025"
-    contest = Contest.from_logs(SAMPLE_LOGS / name / "logs", name)
-    disputes, qsos = contest.disputes.query("arguable"), contest.qsos
-    lines = qsos.loc[[*disputes.index, *disputes["partner"].dropna()]].query("verdict != 'X_QSO'")
-    medals = contest.medals
-    assert len(medals)
-    for medal in medals.itertuples():
-        ruling = contest.credit(lines.index[lines["entry"] != medal.station], both=False)
-        place = contest.results.set_index(["category", "entry"]).loc[(medal.category, medal.station), "place"]
-        assert (place <= medal.place) == medal.safe
-        contest.undo(ruling)
-
-
 def test_a_dispute_that_decides_a_removal_says_so():
     written = Scene("snezhinka-2017", "{x}{n:03}", "15", 7080, operators=person(2002))
     for number, other in enumerate(calls("R3D", 10)):

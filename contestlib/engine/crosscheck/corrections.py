@@ -64,12 +64,10 @@ def _apply(ruling: Correction, lines: Lines, found: list[int], logged: Column) -
         case SwapColumns():
             _swap(lines, own, ruling.field)
         case ReorderFields():
-            columns = getattr(lines, ruling.side)
-            if sorted(ruling.fields) != sorted(columns):
+            if sorted(ruling.fields) != sorted(lines.values):
                 return None
-            texts = [look_up(lines.values[name].texts, columns[name][own], object) for name in ruling.fields]
-            for name, moved in zip(columns, texts, strict=True):
-                columns[name][own] = [lines.values[name].ids[text] for text in moved]
+            for side in ("sent", "rcvd") if ruling.side == "both" else (ruling.side,):
+                _reorder(lines, getattr(lines, side), own, ruling.fields)
         case DropColumn():
             if ruling.field not in lines.values:
                 return None
@@ -135,6 +133,12 @@ def _set_field(lines: Lines, line: int, field: str, value: int | str) -> bool:
     if whole and any(column[line] for column in lines.rcvd.values()):
         lines.unreadable[line] = False
     return True
+
+
+def _reorder(lines: Lines, columns: dict[str, Column], own: Column, sources: Sequence[str]) -> None:
+    texts = [look_up(lines.values[name].texts, columns[name][own], object) for name in sources]
+    for name, moved in zip(columns, texts, strict=True):
+        columns[name][own] = [lines.values[name].ids[text] for text in moved]
 
 
 def _swap(lines: Lines, span: Column, field: str | None) -> None:
