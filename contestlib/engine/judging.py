@@ -29,6 +29,7 @@ from contestlib.engine.crosscheck.corrections import Gap, correct, fill_in
 from contestlib.engine.crosscheck.crediting import Credit, credit
 from contestlib.engine.crosscheck.diagnoses import diagnose
 from contestlib.engine.crosscheck.lines import Lines, gather
+from contestlib.engine.crosscheck.losses import losses
 from contestlib.engine.crosscheck.marks import Marks, lapse_reviews, marks_of
 from contestlib.engine.crosscheck.naming import Names
 from contestlib.engine.crosscheck.pairing import pair
@@ -184,12 +185,13 @@ class Engine:
             entries, regulation, Ladders(entries, regulation, sanctions.no_recording), tally.outcomes, void
         )
 
-        def log_findings() -> list[Finding]:
-            return self._step(
-                "diagnoses",
-                both,
-                lambda: [*diagnose(checked.qsos), *remarks(checked, intake, atlas.districts)],
-            )
+        def whole_log_faults() -> list[Finding]:
+            diagnosed = list(diagnose(checked.qsos))
+            return [
+                *diagnosed,
+                *losses(checked, intake, diagnosed),
+                *remarks(checked, intake, atlas.districts),
+            ]
 
         return Judgement(
             regulation=regulation,
@@ -207,7 +209,7 @@ class Engine:
             marks=marks,
             tally=tally,
             standings=standings,
-            log_findings=log_findings,
+            log_findings=lambda: self._step("diagnoses", both, whole_log_faults),
             ruling_findings=findings,
         )
 

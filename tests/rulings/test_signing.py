@@ -1,5 +1,7 @@
 """The check before signing."""
 
+from itertools import pairwise
+
 import pytest
 
 from contestlib import Contest, ContestError
@@ -44,7 +46,7 @@ def test_a_dispute_that_decides_whether_there_are_medals_stops_the_export():
         Scene("snezhinka-2017", "{x}{n:03}", "15", 7080, operators=person(2002)),
         calls("R3D", 8),
     )
-    for minute, (one, other) in enumerate(zip(stations, stations[1:], strict=False)):
+    for minute, (one, other) in enumerate(pairwise(stations)):
         written.qso(one, other, minute)
     # One of two QSOs is void, which removes the eighth entrant.
     contest = written.qso(stations[-1], stations[3], 20, nil=True).judge()

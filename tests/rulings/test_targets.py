@@ -49,12 +49,12 @@ def test_a_ruling_made_while_the_wrong_file_held_the_call_is_reported():
 
 
 def test_a_ruling_follows_two_renames_and_a_resubmission(contest):
-    contest.penalise(B, points=2)
+    contest.remove(B)
     contest.rename(B, "R0JB/P")
     contest.rename("R0JB/P", "R0JB/M")
     contest.add_logs({"again.log": round_robin()[1].replace("END-OF", "SOAPBOX: again\nEND-OF").encode()})
     contest.set_log("again.log", use=True)
-    assert result(contest, "R0JB/M")["penalty"] == 2
+    assert statuses(contest)["R0JB/M"] == "removed"
     assert "stale_ruling" not in codes(contest)
 
 
