@@ -11,12 +11,13 @@ import numpy as np
 from contestlib.core.columns import Column, most_common
 from contestlib.core.i18n import Message
 from contestlib.core.records import Finding, Intake
-from contestlib.core.rulings import Ruling, SetEntry, SetLog, of_kind, stale
+from contestlib.core.rulings import Ruling, SetEntry, SetLog, of_kind
 from contestlib.engine.entries.categories import classify
-from contestlib.engine.entries.entry import Entry, by_name
+from contestlib.engine.entries.entry import Entry
 from contestlib.engine.entries.header import words
 from contestlib.engine.entries.people import name_people
 from contestlib.engine.entries.selection import Received, select
+from contestlib.engine.entries.targets import Targets
 from contestlib.engine.entries.whereabouts import Atlas, place
 from contestlib.regulation import Regulation
 
@@ -55,12 +56,8 @@ def _said(
     for number, entry in enumerate(entries):
         for category in filter(None, (files[log].category for log in entry.log_numbers)):
             said[number]["category"] = category
-    numbers = by_name(entries)
-    for ruling in of_kind(rulings, SetEntry):
-        if ruling.station not in numbers:
-            findings.append(stale(ruling, ruling.station))
-        for number in numbers.get(ruling.station, ()):
-            said[number] |= ruling.details
+    for number, ruling in Targets(entries, files, rulings).each(rulings, SetEntry, findings):
+        said[number] |= ruling.details
     return said
 
 
