@@ -5,7 +5,8 @@ import pytest
 from contestlib.core.errors import ContestError
 from contestlib.geography.countries import RUSSIA, Countries
 from contestlib.geography.rda import Districts
-from tests.helpers import shared
+from contestlib.geography.subjects import subject_of_call
+from tests.helpers import judge, log, shared
 
 CTY = b"""Kaliningrad:  15: 29: EU: 54.72: -20.52: -3.0: UA2:\r
     RA2,UA2;\r
@@ -78,3 +79,30 @@ def test_the_published_district_list():
     cities = {"HK01": "ХАБАРОВСК", "MA03": "МОСКВА", "NN01": "НИЖНИЙ НОВГОРОД", "TA64": "НАБЕРЕЖНЫЕ ЧЕЛНЫ"}
     assert {code: districts.municipality(code) for code in cities} == cities
     assert districts.municipality("SV01") == districts.municipality("SV94") == "ЕКАТЕРИНБУРГ"
+
+
+@pytest.mark.parametrize(
+    ("call", "tags", "subject"),
+    [
+        ("R3AZA", {"location": "KO85"}, "MA"),  # Moscow's square: Komi has no district 85
+        ("R3AZA", {"location": "KO05"}, "KO"),
+        ("R3AZA", {"location": "KO-85"}, "KO"),
+        ("R3TZA", {"location": "LO26", "rda_section": "NN-01"}, "NN"),
+        ("R3TZA", {"location": "LO26", "grid_locator": "LO26AH"}, "NN"),
+        ("R3AZA/1", {"x_rusobl": "KL"}, "KL"),
+        ("R3AZA/0", {"location": "Иркутская обл."}, "IR"),
+        ("R3AZA/3", {}, ""),
+        *[
+            (f"R{area}ZZ", {}, code)
+            for area, code in {"1I": "KO", "4G": "PE", "4K": "SR", "7O": "DO"}.items()
+        ],
+    ],
+)
+def test_an_entrants_subject(call, tags, subject):
+    assert judge("russia-cw-2023", log(call, **tags)).judgement.entries[0].subject == subject
+
+
+def test_letters_after_a_call_leave_it_in_its_area():
+    assert [subject_of_call(f"R3AZA/{each}") for each in ("FF", "YL", "P", "EW8", "MM")] == ["MA"] * 3 + [
+        ""
+    ] * 2

@@ -83,9 +83,14 @@ def _value(text: str, at: int, length: int, free: bool) -> tuple[str, bool]:
     """A field's value, and whether its length was stated rightly. Only `free` text may quote a tag."""
     letters = text[at : at + min(length, limits.LINE_CHARACTERS)]
     # Loggers count a length in letters or in bytes, and the CR of a line's end is gone by now.
-    in_bytes = letters.encode()[:length].decode(errors="ignore")
-    with_returns = letters.replace("\n", "\r\n")[:length].replace("\r", "")
-    for value in (in_bytes, with_returns, letters):
+    as_saved = letters.replace("\n", "\r\n")
+    counted = (
+        as_saved.encode()[:length],
+        letters.encode()[:length],
+        as_saved[:length].encode(),
+        letters.encode(),
+    )
+    for value in (each.decode(errors="ignore").replace("\r", "") for each in counted):
         if _NEXT.match(text, at + len(value)) and (free or "<" not in value):
             return value, True
     if "<" not in letters and text[at + len(letters) : at + len(letters) + 1].isspace():

@@ -13,7 +13,9 @@ from contestlib.intake.draft import Draft
 
 _PLAIN = {"QSO: ", "qso: ", "QSO:\t"}
 _QSO = re.compile(r"\W*([XХ][-_ ]?)?QS[OО0](?:\s*[:;]|(?=\s+[0-9]))", re.IGNORECASE)
-_UNTAGGED_QSO = re.compile(r"\s*(?:\S{1,5}\s+)??(?=[0-9.,]{2,9}\s+\w{2,4}\s+[0-9./-]{8,10}\s+[0-9:]{3,5}\s)")
+_UNTAGGED_QSO = re.compile(
+    r"\s*(?:(?!(?i:(?:X-)?QTC))\S{1,5}\s+)??(?=[0-9.,]{2,9}\s+\w{2,4}\s+[0-9./-]{8,10}\s+[0-9:]{3,5}\s)"
+)
 _TAG = re.compile(r"[\s>]*(\w[\w-]*(?: [\w-]+){0,2})\s*:(.*)")
 _KNOWN = re.compile(
     r"(?:START|END)-OF-LOG|CALLSIGN|CONTEST|CATEGORY(?:-[A-Z]+)?|OPERATORS|LOCATION|GRID-LOCATOR|CLAIMED-SCORE"

@@ -1,11 +1,10 @@
 """A log's people, put together from the header fields that may name them."""
 
 import re
-from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 
 from contestlib.core.radio import base_call, latin
-from contestlib.core.records import Operator
+from contestlib.core.records import Log, Operator
 from contestlib.intake.names import spelling
 from contestlib.intake.operators import People, read_people
 
@@ -13,18 +12,17 @@ YOUNGEST, OLDEST = 4, 110  # a year that gives another age is no year of birth
 _MULTI = re.compile(r"MULTI|\bMO(?:ST|AB|MB|SB)?\b")
 
 
-def crew_of(tags: Mapping[str, Sequence[str]], listed: People | None, station: str, year: int) -> People:
+def crew_of(log: Log, listed: People | None, year: int) -> People:
     """`listed` stands for OPERATORS where the format has fields of its own for people."""
+    tags = log.tags
     crew = listed or read_people(tags.get("OPERATORS", ()))
-    declared = latin(" ".join([*tags.get("CATEGORY-OPERATOR", ()), *tags.get("CATEGORY", ())]))
-    multi = bool(_MULTI.search(declared))
-    crew.found = _without_repeats(crew.found, station, multi)
+    multi = bool(_MULTI.search(latin(f"{log.tag('CATEGORY-OPERATOR')} {log.tag('CATEGORY')}")))
+    crew.found = _without_repeats(crew.found, log.station, multi)
+    if log.format == "edi" and not listed:
+        _add_responsible(crew, log, multi)
     operators = [person for person in crew.found if not person.coach]
     if not operators or not all(person.full_name and person.birth_year for person in operators):
         _add_named(crew, read_people(tags.get("NAME", ())), multi)
-    responsible = read_people(tags.get("X-RCALL", ())).found
-    if responsible and not listed:
-        _add_responsible(crew, responsible[0].call, read_people(tags.get("NAME", ())), station, multi)
     for at, person in enumerate(crew.found):
         if person.birth_year and not YOUNGEST <= year - person.birth_year <= OLDEST:
             crew.unplaced.append(str(person.birth_year))
@@ -68,13 +66,23 @@ def _add_named(crew: People, named: People, multi: bool) -> None:
         crew.found = crew.found if years else [*others, *(each for each in crew.found if each.coach)]
 
 
-def _add_responsible(crew: People, call: str, named: People, station: str, multi: bool) -> None:
+def _add_responsible(crew: People, log: Log, multi: bool) -> None:
     """EDI's responsible operator is one of the crew, though the list of the others may leave them out."""
+    named = read_people(log.tags.get("NAME", ()))
     person = named.found[0] if len(named.found) == 1 else Operator()
-    person = replace(person, call=call or person.call)
-    own = base_call(person.call) == base_call(station)
-    if not _merge(crew, person) and (multi or not own or not crew.found):
+    calls = (each.call for each in read_people(log.tags.get("X-RCALL", ())).found)
+    person = replace(person, call=next(calls, "") or person.call)
+    if person == Operator() or (multi and not crew.found):  # a crew of one would pass for the whole
+        return
+    if person.call:
+        another = multi or base_call(person.call) != base_call(log.station)
+    else:
+        another = multi and all(each.full_name for each in crew.found)
+    if _merge(crew, person):
+        crew.unplaced += named.unplaced
+    elif another or not crew.found:
         crew.found.insert(0, person)
+        crew.unplaced += named.unplaced
 
 
 def _merge(crew: People, person: Operator) -> bool:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from collections import Counter
 from contextlib import suppress
 from functools import lru_cache
@@ -35,7 +36,9 @@ def plain(text: str) -> str:
     for odd, usual in _PLAIN.items():
         if odd in text:
             text = text.replace(odd, usual)
-    return text
+    return (
+        text if text.isascii() else unicodedata.normalize("NFC", text)
+    )  # a Mac may write ё as е and two dots
 
 
 def decode_verbatim(data: bytes) -> tuple[str, str]:

@@ -94,6 +94,8 @@ def _joined_pattern(field: ExchangeField, among_digits: bool) -> str:
     """Next to other digits only its width tells where a field ends."""
     if field.kind == "code":
         return re.sub(r"(?<!\\)([+}])$", r"\1?", pattern_of(field))  # leaves a glued call its prefix
+    if field.kind == "locator":
+        return f"{LOCATOR}?|{pattern_of(field)}"  # eight characters only where nothing else takes the digits
     if field.kind not in NUMERIC or not among_digits:
         return pattern_of(field)
     width = field.digits or {"zone": 1, "age": 2}.get(field.kind)

@@ -91,7 +91,7 @@ def _classes(words: Sequence[Word]) -> str:
 _SURE = (
     ("[GPSAWw][GSAWw][GSAWw]O", "snpp"),
     ("[GPSAWw]GP(?!G(?:P|$))|[PSAWw][SAWw]P(?![GI])|G[AWw]P(?![GI])", "snp"),
-    ("GP[PSAW](?![GI]P)|[Ww]PS", "nps"),
+    ("GP[PSAW]|GPG$|[Ww]PS", "nps"),
     ("[PSAW]PG(?!P)|SP[Ww]", "spn"),
     ("[PS]GI(?![IPS])", "snp"),
     ("[GPSAWw]II", "snp"),

@@ -170,7 +170,7 @@ def _name_station(pending: _Pending, own: np.ndarray, own_calls: list[str]) -> N
 
 def _name_people(pending: _Pending, regulation: Regulation) -> None:
     log = pending.log
-    crew = crew_of(log.tags, pending.draft.people, log.station, regulation.year)
+    crew = crew_of(log, pending.draft.people, regulation.year)
     pending.log = replace(
         log, operators=tuple(crew.found), unplaced=tuple(crew.unplaced), doubts=tuple(crew.doubts)
     )

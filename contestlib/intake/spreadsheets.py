@@ -20,6 +20,7 @@ Rows = list[tuple[int, list[str]]]  # the rows that are not empty, with their nu
 _EXCEL_ROWS = 2**20
 _ROW_LINES = 12
 _DAY_ZERO = datetime(1899, 12, 30)
+_LONG_TIME = re.compile(r"PT([0-9]{1,6})H([0-9]{2})M([0-9]{2}(?:\.[0-9]+)?)S")  # ODS, past 24 hours
 _DAMAGED = Message("The workbook is damaged. Ask for it again.")
 
 
@@ -126,6 +127,8 @@ def pasted_text(sheets: dict[str, Rows]) -> str:
 
 
 def _text(cell: object, epoch: datetime = _DAY_ZERO) -> str:
+    if isinstance(cell, str) and (long := _LONG_TIME.fullmatch(cell)):
+        cell = timedelta(hours=int(long[1]), minutes=int(long[2]), seconds=float(long[3]))
     if isinstance(cell, date) and not isinstance(cell, datetime):
         cell = datetime.combine(cell, time())
     if isinstance(cell, datetime) and cell.year < 1912:

@@ -7,7 +7,26 @@ from contestlib.regulation import Regulation
 
 
 def blank_sheet(regulation: Regulation, listener: bool = False) -> bytes:
-    """An XLSX log sheet for the regulation, in the current language; with `listener`, a listener's."""
+    """An XLSX log sheet for the regulation, in the current language.
+
+    Parameters
+    ----------
+    regulation : Regulation
+        Gives the columns: the exchange's fields, and the date, band and mode where they can vary.
+    listener : bool
+        Make a listener's sheet, with two calls and the number that each sent.
+
+    Returns
+    -------
+    bytes
+        The workbook, ready to be written to a file.
+
+    Examples
+    --------
+    >>> from contestlib.intake import blank_sheet
+    >>> (tmp / "sheet.xlsx").write_bytes(blank_sheet(contest.regulation)) > 0
+    True
+    """
     import xlsxwriter
 
     tours = len(regulation.period.spans) if regulation.exchange.serials_per_tour and not listener else 1

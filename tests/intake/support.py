@@ -1,7 +1,11 @@
 """Small regulations and logs. All calls and people here are invented."""
 
+import io
+import zipfile
 from datetime import UTC, datetime
 from functools import cache
+
+import openpyxl
 
 from contestlib.core.records import to_minute
 from contestlib.intake import read_files
@@ -34,6 +38,27 @@ def read(content, regulation=None, name="a.log"):
     return read_files(
         {name: content.encode() if isinstance(content, str) else content}, regulation or rules()
     )
+
+
+def zipped(members):
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w") as archive:
+        for name, data in members.items():
+            archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
+    return output.getvalue()
+
+
+def saved(book):
+    output = io.BytesIO()
+    book.save(output)
+    return output.getvalue()
+
+
+def workbook(*rows):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    return saved(book)
 
 
 def exchanges(intake):

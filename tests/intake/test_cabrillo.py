@@ -29,8 +29,13 @@ EXCHANGES = {
         "R0AA 59 001 HK06 R0BB 002 AM01": "1 HK06 R0BB 2 AM01",
         "R0AA 001 HK06 R0BB 002": "1 HK06 R0BB 2 _",
         "001 HK06 R0BB 002 AM01": "1 HK06 R0BB 2 AM01",
+        "R0AA HK06 001 R0BB AM01 002": "1 HK06 R0BB 2 AM01",
+        "R0AA 59 001 HK06 R0BB 59 AM01 002": "1 HK06 R0BB 2 AM01",
+        "R0AA HK06001 R0BB AM01002": "1 HK06 R0BB 2 AM01",
+        "R0AA 59.0 1.0 HK06. R0BB 59.0 2.0 AM01<br>": "1 HK06 R0BB 2 AM01",
     },
     "zone serial": {
+        "R0AA 001 3 R0BB 002 2": "3 1 R0BB 2 2",
         "R0AA 3001 R0BB 21002": "3 1 R0BB 2 1002",
         "R0AA 5993001 R0BB 5992002": "3 1 R0BB 2 2",
         "R0AA 310001 R0BB 2 10002": "3 10001 R0BB 2 10002",
@@ -45,6 +50,9 @@ EXCHANGES = {
         "R0AA 1701 R0BB 9012": "17 1 R0BB 9 12",
     },
     "rst serial locator": {
+        "R0AA 59 001 LO88EA\\Ѓ R0BB 59 002 LO88EB§§": "59 1 LO88EA R0BB 59 2 LO88EB",
+        "R0AA 59 001 LO88EA12 R0BB 59 002LO88EB34": "59 1 LO88EA R0BB 59 2 LO88EB",
+        "R0AA 59 LO88EA 001 R0BB 59 LO88E 002": "59 1 LO88EA R0BB 59 2 LO88E",
         "R0AA 59001 LO88EA R0BB 59 002LO88E": "59 1 LO88EA R0BB 59 2 LO88E",
         "R0AA 123 LO88EA R0BB 002 lo88eb": "_ 123 LO88EA R0BB _ 2 LO88EB",
         "R0AA 59 001 LO88EA R0BB 59 LO88EB": "59 1 LO88EA R0BB 59 _ LO88EB",
@@ -109,6 +117,17 @@ def test_a_damaged_line_keeps_what_it_shows(damaged, cause, time, call):
     assert cause in str(finding.message)
 
 
+def test_an_order_and_a_tail_are_listed_as_repairs():
+    (finding,) = read(log("R0AA", QSO.replace("002 AM01", "AM01 002"), QSO.replace("001", "1.0"))).findings
+    assert "another order (lines: 1, first: 3)" in str(finding.message)
+    assert "LO88EA12 (lines: 1, first: 4)" in str(finding.message)
+
+
+def test_a_qtc_is_no_qso():
+    intake = read(log("R0AA", QSO, qtc=f"{HEAD} R0BB 1/10 R0AA 1500 R0CC 005"))
+    assert (len(intake.lines), codes(intake)) == (1, [])
+
+
 def test_a_borrowed_date_follows_midnight():
     intake = read(log("R0AA", QSO.replace("1516", "2359"), QSO.replace("2025-02-28 1516", "?? 0001")))
     assert intake.lines["time"].tolist() == [minute(23, 59), minute(0, 1, day=1, month=3)]
@@ -128,6 +147,12 @@ def test_short_cyrillic_headers(encoding, name):
 @pytest.mark.parametrize("name", ["Mäki Jörg", "José Muñoz", "Åke Söderström"])
 def test_western_headers(name):
     assert read(log("R0AA", QSO, name=name).encode("cp1252")).logs[0].tag("NAME") == name
+
+
+def test_letters_written_in_two_parts():
+    assert read(log("R0AA", QSO, name="Е\u0308лкин Андреи\u0306")).logs[0].operators == (
+        Operator("Ёлкин", "Андрей"),
+    )
 
 
 def test_a_stray_byte_leaves_utf8_as_it_is():

@@ -7,8 +7,8 @@ import pytest
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import speaking
 from contestlib.core.records import Operator
-from contestlib.intake import blank_sheet, normalise, typed_log
-from tests.intake.support import codes, exchanges, minute, read, rules
+from contestlib.intake import as_sent, blank_sheet, normalise, typed_log
+from tests.intake.support import codes, exchanges, minute, read, rules, saved, workbook
 
 VHF = rules("rst serial locator", "2M", "Asia/Yekaterinburg", True)
 BOTH = "59 1 LO88EA R9BB 59 2 LO88EB"
@@ -31,19 +31,6 @@ a=b
 """
 
 
-def saved(book):
-    output = io.BytesIO()
-    book.save(output)
-    return output.getvalue()
-
-
-def workbook(*rows):
-    book = openpyxl.Workbook()
-    for row in rows:
-        book.active.append(row)
-    return saved(book)
-
-
 def test_edi():
     intake = read(EDI.encode("cp1251"), VHF)
     log, lines = intake.logs[0], intake.lines
@@ -62,6 +49,8 @@ def test_edi():
         {"STX": "1", "SRX": "2", "MY_CNTY": "HK-06", "CNTY": "AM-01"},
         {"STX": "1", "SRX": "2", "STX_STRING": "HK06", "SRX_STRING": "AM01"},
         {"STX_STRING": "001 HK06", "SRX_STRING": "002AM01", "CNTY": "AM05", "RST_RCVD": "59"},
+        {"STX": "1", "SRX": "2", "STX_STRING": "HK06", "APP_N1MM_EXCHANGE1": "AM01"},
+        {"STX_STRING": "1 HK06", "SRX_STRING": "2 AM01", "COMMENT": "не <CALL:4>R0XX <EOR>\r\nа R0BB"},
     ],
 )
 def test_adif(exchange):
@@ -71,6 +60,32 @@ def test_adif(exchange):
     intake = read(f"Export\n<ADIF_VER:5>3.1.4<EOH>\n{record}<eor>\n")
     assert (intake.logs[0].station, exchanges(intake), codes(intake)) == ("R0AA", ["1 HK06 R0BB 2 AM01"], [])
     assert intake.lines.loc[0, ["line", "time", "khz"]].tolist() == [3, minute(15, 16), 3530]
+
+
+def test_adif_with_no_frequency_and_wrong_lengths():
+    intake = read(
+        "<CALL:3>R0BB <QSO_DATE:9>20250228<TIME_ON:4>1516<FREQ:5>0.000<BAND:3>80m<STX_STRING:6>1 HK06<SRX_STRING:6>2 AM01<EOR>"
+    )
+    assert exchanges(intake) == ["1 HK06 R0BB 2 AM01"]
+    assert intake.lines.loc[0, ["time", "band"]].tolist() == [minute(15, 16), "80M"]
+    assert "another length than stated (2)" in str(intake.findings[1].message)
+
+
+@pytest.mark.parametrize("received", ["59;002;;LO88EB34", "59.0;2.0;;LO88EB", "59;002;LO88EB;"])
+def test_odd_edi_records(received):
+    assert exchanges(read(EDI.replace("59;002;;LO88EB", received), VHF))[0] == BOTH
+
+
+@pytest.mark.parametrize(
+    ("values", "text"),
+    [
+        ({"zone": "6", "serial": "3"}, "6003"),
+        ({"zone": "", "serial": "3"}, "- 003"),
+        ({"rst": "59", "serial": "1", "locator": "LO88EA"}, "59 001 LO88EA"),
+    ],
+)
+def test_an_exchange_as_it_is_sent(values, text):
+    assert as_sent(values, rules(" ".join(values))) == text
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,5 @@
-import io
 import os
 import sys
-import zipfile
 from datetime import UTC, datetime
 from email.message import EmailMessage
 from pathlib import Path
@@ -11,17 +9,9 @@ import pytest
 from contestlib.core.errors import ContestError
 from contestlib.intake import limits, read_files, read_path
 from tests.helpers import log
-from tests.intake.support import codes, read, rules
+from tests.intake.support import codes, read, rules, zipped
 
 LOG = log("R0AA", "3530 CW 2025-02-28 1516 R0AA 001 HK06 R0BB 002 AM01", name="Иванов Иван").encode("cp1251")
-
-
-def zipped(members):
-    output = io.BytesIO()
-    with zipfile.ZipFile(output, "w") as archive:
-        for name, data in members.items():
-            archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
-    return output.getvalue()
 
 
 def letter(text="73!", attachment=None):
@@ -39,9 +29,14 @@ def files(intake):
     return [each.file for each in intake.logs]
 
 
-def test_russian_names_from_windows():
-    data = zipped({"#####.log": LOG}).replace(b"#####", "Отчет".encode("cp866"))
-    assert files(read(data, name="a.zip")) == ["a.zip/Отчет.log"]
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("Отчет", "cp866"), ("R9FA_1_тур", "cp866"), ("ю", "cp866"), ("Отчет", "cp1251"), ("тур", "utf-8")],
+)
+def test_russian_names_from_windows(name, encoding):
+    raw = name.encode(encoding)
+    data = zipped({"#" * len(raw): LOG}).replace(b"#" * len(raw), raw)
+    assert files(read(data, name="a.zip")) == [f"a.zip/{name}"]
 
 
 def test_hostile_names_stay_inside_and_distinct():

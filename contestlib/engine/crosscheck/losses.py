@@ -1,6 +1,7 @@
 """The safety net: a log that loses most of its lines in one way gets one finding, whatever the cause."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import permutations
 from typing import Any
 
@@ -32,14 +33,22 @@ def losses(checked: Checked, intake: Intake, diagnosed: Sequence[Finding]) -> It
         if not entry.listener:
             log, codes = _Log(checked, intake, number), told.get(entry.file, set())
             found = [*log.bands(), *log.modes(), *log.exchange(codes)]
+            for file in entry.log_numbers if len(entry.logs) > 1 and not (found or codes) else ():
+                # A ruling would reach the entry's other files too, so none is proposed.
+                found += [
+                    replace(each, proposal=None)
+                    for each in _Log(checked, intake, number, file).exchange(codes)
+                ]
             yield from found if found or codes else log.verdict(verdicts[log.own])
 
 
 class _Log:
-    def __init__(self, checked: Checked, intake: Intake, number: int) -> None:
+    def __init__(self, checked: Checked, intake: Intake, number: int, file: int | None = None) -> None:
+        """The lines of an entry, or of one of its files."""
         self.checked, self.intake, self.qsos, self.lines = checked, intake, checked.qsos, checked.qsos.lines
         self.entry = self.qsos.entries[number]
         self.own = np.arange(self.lines.bounds[number], self.lines.bounds[number + 1])
+        self.own = self.own if file is None else self.own[self.lines.log[self.own] == file]
         self.paired = self.own[self.qsos.paired[self.own]]
 
     def _mostly(self, faulty: Column, among: Column) -> bool:
@@ -108,7 +117,10 @@ class _Log:
                         "In the received exchange “{field}” is missing, or is not what the partners sent.",
                         field=self._title(name),
                     )
-                    proposal = self._proposal("drop_column", side=side, field=name)
+                    # Values that are wrong each in its own way, beside right ones, are plain miscopies.
+                    alike = np.bincount(self.lines.rcvd[name][faulty]).max() * 2 > len(faulty)
+                    whole = alike or len(faulty) == len(self.paired)
+                    proposal = self._proposal("drop_column", side=side, field=name) if whole else None
                 elif "no_sent_exchange" in told and not self.lines.sent[name][faulty].any():
                     continue
                 else:

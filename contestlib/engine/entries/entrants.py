@@ -36,9 +36,9 @@ def enter(intake: Intake, regulation: Regulation, rulings: Sequence[Ruling], atl
     sent = _steady_fields(intake, regulation)
     for number, entry in enumerate(entries):
         rows = max((log.rows for log in entry.logs), key=len)
-        for name, (codes, values) in sent.items():
+        for name, (codes, values, filled) in sent.items():
             own = codes[rows.start : rows.stop]
-            own = own[values[own] != ""]
+            own = own[filled[own]]
             entry.sent[name] = values[most_common(own)] if len(own) and not entry.listener else ""
         findings += place(entry, regulation, said[number], atlas)
         findings += name_people(entry, regulation, said[number])
@@ -61,13 +61,16 @@ def _said(
     return said
 
 
-def _steady_fields(intake: Intake, regulation: Regulation) -> dict[str, tuple[Column, Column]]:
-    """The sent fields that stay the same through a log, as codes and their values."""
+def _steady_fields(intake: Intake, regulation: Regulation) -> dict[str, tuple[Column, Column, Column]]:
+    """The sent fields that stay the same through a log, as codes, their values, and which are not empty."""
     steady = (
         each.name for each in regulation.exchange.fields if each.kind not in ("rst", "serial", "number")
     )
     columns = {name: intake.lines[f"sent_{name}"].cat for name in steady}
-    return {name: (cat.codes.to_numpy(), np.array(cat.categories, object)) for name, cat in columns.items()}
+    return {
+        name: (cat.codes.to_numpy(), np.array(cat.categories, object), np.asarray(cat.categories != ""))
+        for name, cat in columns.items()
+    }
 
 
 def _standing(entry: Entry, regulation: Regulation, said: dict[str, Any]) -> Iterator[Finding]:
