@@ -8,6 +8,7 @@ from typing import Any, Self
 from contestlib.contest.decisions import Decisions
 from contestlib.contest.paperwork import Paperwork
 from contestlib.contest.state import in_own_language
+from contestlib.contest.summary import as_html
 from contestlib.core.dates import as_utc
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _
@@ -247,6 +248,10 @@ class Contest(Decisions, Paperwork):
         True
         """
         return blank_sheet(self.regulation)
+
+    @in_own_language
+    def _repr_html_(self) -> str:
+        return as_html(self)
 
     def __repr__(self) -> str:
         return f"<Contest {self.regulation.id}>"

@@ -40,10 +40,10 @@ def disputes(judgement: Judgement) -> pd.DataFrame:
     bears = np.isin(cases.line, [line for each in judgement.once(questions) for line in each.disputes])
     bears |= cases.open & moves[:, Moves._fields.index("medal")]
     table = table.assign(
-        partner_station=np.array(judgement.lines.calls.texts, object)[judgement.qsos.worked[cases.line]],
+        partner_station=pd.array(judgement.lines.calls.texts, "str").take(judgement.qsos.worked[cases.line]),
         reviewed=cases.reviewed,
         arguable=cases.arguable,
-        action=np.where(cases.credit, "credit", "void"),
+        action=pd.array(np.where(cases.credit, "credit", "void"), "str"),
         gain=gains[:, 0],
         partner_gain=gains[:, 1],
         **{f"moves_{name}": moves[:, position] for position, name in enumerate(Moves._fields)},

@@ -36,11 +36,14 @@ def _reach(judgement: Judgement) -> Reach:
 
 
 def questions(judgement: Judgement) -> list[Question]:
-    """One for each medal that an entry holds or may come to hold."""
+    """One for each medal that an entry holds, and for each that may be given besides those."""
     if not any(award.medal for award in judgement.regulation.awards):
         return []
     reach, cases = judgement.once(_reach), judgement.once(flagged)
-    doubts = doubts_of(judgement.standings, reach.spans)
+    doubts, held = doubts_of(judgement.standings, reach.spans), _held(judgement)
+    # Who else may get a medal matters only once its present holder has lost it.
+    contested = {(each.award.id, each.ladder) for each in doubts if _key(each) in held and not each.settled}
+    doubts = [each for each in doubts if _key(each) in held or (each.award.id, each.ladder) not in contested]
     entry, cases = judgement.lines.entry, cases.at(cases.open)
     involved = [each for doubt in doubts if not doubt.settled for each in doubt.rising | doubt.falling]
     sides = np.array([cases.line, judgement.qsos.other[cases.line]])
@@ -92,11 +95,12 @@ def medals(judgement: Judgement) -> pd.DataFrame:
             _key(doubt) in waiting,
         )
 
-    held = ((prize.award.id, prize.ladder, prize.entry) for prize in standings.prizes(medals_only=True))
     columns = "award title category place station score worst_score safe threats margin disputes awaits_logs"
-    return frame((row(asked[key]) for key in held if key in asked), columns, "margin").astype(
-        {"safe": bool, "awaits_logs": bool}
-    )
+    return frame((row(asked[key]) for key in _held(judgement) if key in asked), columns, "margin")
+
+
+def _held(judgement: Judgement) -> list[tuple[object, ...]]:
+    return [(prize.award.id, prize.ladder, prize.entry) for prize in judgement.prizes if prize.award.medal]
 
 
 def _key(doubt: Doubt) -> tuple[object, ...]:

@@ -62,9 +62,7 @@ def journal(judgement: Judgement) -> pd.DataFrame:
         )
         for each in judgement.journal
     )
-    return frame(rows, "id at kind station ruling details reason judge clause in_force").astype(
-        {"in_force": bool}
-    )
+    return frame(rows, "id at kind station ruling details reason judge clause in_force")
 
 
 def conflicts(found: Sequence[Conflict]) -> pd.DataFrame:

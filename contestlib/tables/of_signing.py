@@ -48,7 +48,7 @@ def before_signing(judgement: Judgement, settings: Settings, regulation_text: st
         *_setup(settings, regulation_text),
     ]
     items.sort(key=lambda item: not item.stops)
-    return frame(items, " ".join(Item._fields)).astype({"stops": bool})
+    return frame(items, " ".join(Item._fields))
 
 
 def _named(stations: Iterable[str]) -> str:
