@@ -11,6 +11,7 @@ from pydantic import Field, field_validator
 from contestlib.core.i18n import Message, _
 from contestlib.core.records import from_minute, to_minute
 from contestlib.core.sections import Amount, Band, Count, Mode, Rule, Section, Text
+from contestlib.regulation.calendar import Calendar
 from contestlib.regulation.standings import Award, Category, Standings
 from contestlib.rules.families import Kind
 from contestlib.rules.kinds import AnyCheck, AnyRemoval, AnyScoring, AnyTeamRule
@@ -200,6 +201,7 @@ class Regulation(Section):
     exchange: Exchange
     crosscheck: Crosscheck
     logs: Logs = Field(default_factory=lambda: Logs(clause="-"))
+    calendar: Calendar = Field(default_factory=Calendar)
     checks: tuple[AnyCheck, ...] = ()
     scoring: tuple[AnyScoring, ...] = ()
     listeners: Listeners | None = None
