@@ -8,13 +8,14 @@ from docx.document import Document as Word
 from docx.enum.section import WD_ORIENT
 from docx.enum.style import WD_STYLE_TYPE
 from docx.enum.text import WD_ALIGN_PARAGRAPH as ALIGN
+from docx.enum.text import WD_TAB_ALIGNMENT, WD_TAB_LEADER
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
 
-from contestlib.reports.content import Document, Signatures, Table, Text, shown
+from contestlib.reports.content import Blank, Document, Letterhead, Signatures, Table, Text, shown
 
-_ROOM, _ROOM_MM = 168, 267  # across the page
+_LETTER_MM = 1.59  # the breadth of a character in a table
 _UNSPLIT = 400  # characters in a cell
 # Word's name for the style, size, bold, alignment, space before and after.
 _STYLES = {
@@ -23,6 +24,9 @@ _STYLES = {
     "title": ("Protocol Title", 15, True, ALIGN.CENTER, 0, 2),
     "subtitle": ("Protocol Stage", 13, False, ALIGN.CENTER, 0, 10),
     "heading": ("Heading 1", 12, True, ALIGN.LEFT, 10, 4),
+    "organiser": ("Organiser", 12, True, ALIGN.CENTER, 0, 6),
+    "item": ("Minute", 11, False, ALIGN.LEFT, 4, 2),
+    "blank": ("Remarks", 11, False, ALIGN.LEFT, 8, 0),
     "small": ("Note", 9, False, ALIGN.LEFT, 4, 2),
     "signature": ("Signature Line", 11, False, ALIGN.LEFT, 20, 0),
     "words": ("Cell", 9, False, ALIGN.LEFT, 1, 1),
@@ -35,23 +39,37 @@ def as_docx(document: Document) -> bytes:
     word = docx.Document()
     properties = word.core_properties
     properties.title, properties.author, properties.comments = document.title[:255], "", ""
-    styles = _styles(word, document.language)
-    _page(word, document.title)
+    room = _page(word, document)
+    styles = _styles(word, document.language, room)
+    name = ""
     for number, block in enumerate(document.blocks, 1):
         coming = document.blocks[number : number + 2]
-        if isinstance(block, Text):
-            paragraph = word.add_paragraph(block.text, styles[block.style])
-            paragraph.paragraph_format.keep_with_next = (
-                any(isinstance(each, Table | Signatures) for each in coming[:1]) or None
-            )
-        elif isinstance(block, Table):
-            _table(word, block, styles, document.language)
-            # Signatures never stand alone on a page.
-            if any(isinstance(each, Signatures) for each in coming):
-                word.tables[-1].rows[-1].cells[0].paragraphs[0].paragraph_format.keep_with_next = True
-        elif isinstance(block, Signatures):
-            for role, name in block.lines:
-                word.add_paragraph(f"{role}\t{'_' * 30}  {name}", styles["signature"])
+        following = next(iter(coming), None)
+        match block:
+            case Text(style="heading") if isinstance(following, Table) and not following.short:
+                name = block.text
+                word.add_paragraph("", styles["words"])  # or Word would join it to the table above
+            case Text():
+                paragraph = word.add_paragraph(block.text, styles[block.style])
+                paragraph.paragraph_format.keep_with_next = isinstance(following, Table | Signatures) or None
+            case Table():
+                _table(word, block, styles, document.language, room, name)
+                name = ""
+                # Signatures never stand alone on a page.
+                if any(isinstance(each, Signatures) for each in coming):
+                    word.tables[-1].rows[-1].cells[0].paragraphs[0].paragraph_format.keep_with_next = True
+            case Signatures():
+                for role, signer in block.lines:
+                    word.add_paragraph(f"{role}\t{'_' * 24}  {signer}", styles["signature"])
+            case Letterhead():
+                if block.emblem:
+                    run = word.add_paragraph("", styles["organiser"]).add_run()
+                    run.add_picture(BytesIO(block.emblem), height=Mm(18))
+                if block.organiser:
+                    word.add_paragraph(block.organiser, styles["organiser"])
+            case Blank():
+                for _line in range(block.lines):
+                    word.add_paragraph("\t", styles["blank"]).paragraph_format.keep_with_next = True
     file = BytesIO()
     word.save(file)
     return file.getvalue()
@@ -61,7 +79,7 @@ def _element(tag: str, **attributes: str) -> Any:
     return OxmlElement(f"w:{tag}", {qn(f"w:{name}"): value for name, value in attributes.items()})
 
 
-def _styles(word: Word, language: str) -> dict[str, Any]:
+def _styles(word: Word, language: str, room: int) -> dict[str, Any]:
     styles = {}
     for key, (name, size, bold, alignment, before, after) in _STYLES.items():
         style = (
@@ -80,33 +98,45 @@ def _styles(word: Word, language: str) -> dict[str, Any]:
             1,
         )
         styles[key] = style
-    styles["approval"].paragraph_format.left_indent = Mm(_ROOM_MM - 80)
+    styles["approval"].paragraph_format.left_indent = Mm(room - 80)
     styles["approval"].paragraph_format.line_spacing = 1.25
     styles["signature"].paragraph_format.keep_with_next = True
-    styles["signature"].paragraph_format.tab_stops.add_tab_stop(Mm(45))
+    styles["signature"].paragraph_format.tab_stops.add_tab_stop(Mm(38))
+    styles["blank"].paragraph_format.tab_stops.add_tab_stop(
+        Mm(room), WD_TAB_ALIGNMENT.RIGHT, WD_TAB_LEADER.LINES
+    )
+    item = styles["item"].paragraph_format
+    item.left_indent, item.first_line_indent = Mm(5), Mm(-5)
     return styles
 
 
-def _page(word: Word, title: str) -> None:
+def _page(word: Word, document: Document) -> int:
+    """Returns the millimetres between the margins."""
     page = word.sections[0]
-    page.orientation, page.page_width, page.page_height = WD_ORIENT.LANDSCAPE, Mm(297), Mm(210)
-    page.left_margin = page.right_margin = page.top_margin = Mm(15)
+    width, height, left = (210, 297, 20) if document.portrait else (297, 210, 15)
+    page.orientation = WD_ORIENT.PORTRAIT if document.portrait else WD_ORIENT.LANDSCAPE
+    page.page_width, page.page_height = Mm(width), Mm(height)
+    page.left_margin, page.right_margin, page.top_margin = Mm(left), Mm(15), Mm(15)
     page.bottom_margin, page.footer_distance = Mm(18), Mm(9)
     footer = page.footer.paragraphs[0]
-    for words, field in ((f"{title}    ", "PAGE"), (" / ", "NUMPAGES")):
+    for words, field in ((f"{document.title}    ", "PAGE"), (" / ", "NUMPAGES")):
         footer.add_run(words)
         footer._p.append(_element("fldSimple", instr=field))
+    return width - left - 15
 
 
-def _table(word: Word, table: Table, styles: dict[str, Any], language: str) -> None:
+def _table(word: Word, table: Table, styles: dict[str, Any], language: str, room_mm: int, name: str) -> None:
+    room = room_mm / _LETTER_MM
     grid = word.add_table(0, len(table.header), "Table Grid")
     grid.autofit = False
     margins = _element("tblCellMar")
     margins.extend(_element(side, w="50", type="dxa") for side in ("left", "right"))
     grid._tbl.tblPr.insert_element_before(margins, "w:tblLook")
-    for column, width in zip(grid.columns, table.widths(_ROOM), strict=True):
-        column.width = Mm(width * _ROOM_MM / _ROOM)
-    half_points = int(18 * table.scale(_ROOM))
+    for column, width in zip(grid.columns, table.widths(room), strict=True):
+        column.width = Mm(width * _LETTER_MM)
+    half_points = int(18 * table.scale(room))
+    if name:
+        _name_row(grid, name, styles["heading"])
     words, figures = styles["words"].style_id, styles["figures"].style_id
     for number, values in enumerate(table.with_header):
         row = grid.add_row()
@@ -122,6 +152,19 @@ def _table(word: Word, table: Table, styles: dict[str, Any], language: str) -> N
             run = paragraph.add_run(shown(value, language))
             if half_points < 18:
                 run.font.size = Pt(half_points / 2)
-            if not number:
+            if not number or (table.short and number < len(table.rows)):
                 paragraph.paragraph_format.keep_with_next = True
+            if not number:
                 cell._tc.get_or_add_tcPr().append(_element("shd", val="clear", fill="EBEBEB"))
+
+
+def _name_row(grid: Any, name: str, style: Any) -> None:
+    """A long table's heading is its first row, unruled: only a row can be repeated on the later pages."""
+    row = grid.add_row()
+    row._tr.get_or_add_trPr().extend((_element("cantSplit"), _element("tblHeader")))
+    cell = row.cells[0].merge(row.cells[-1])
+    borders = _element("tcBorders")
+    borders.extend(_element(side, val="nil") for side in ("top", "left", "right"))
+    cell._tc.get_or_add_tcPr().append(borders)
+    cell.paragraphs[0].style, cell.paragraphs[0].text = style, name
+    cell.paragraphs[0].paragraph_format.space_before = Pt(0)

@@ -1,17 +1,20 @@
 """A document as one self-contained web page, or as plain text."""
 
+from collections.abc import Sequence
 from functools import cache
 from itertools import zip_longest
 
 import jinja2
 
-from contestlib.reports.content import Document, Table, Text, shown
+from contestlib.core.i18n import _
+from contestlib.reports.content import Block, Document, Table, Text, shown
+from contestlib.reports.pictures import as_uri
 
 _WIDEST = 70  # a longer cell does not widen its whole column
 
 
 @cache
-def _page() -> jinja2.Template:
+def _pages() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("contestlib.reports"),
         autoescape=True,
@@ -19,13 +22,29 @@ def _page() -> jinja2.Template:
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )
-    return environment.get_template(
-        "page.html", globals={"shown": shown, "kind": lambda block: type(block).__name__}
-    )
+    environment.globals.update(shown=shown, as_uri=as_uri, kind=lambda block: type(block).__name__)
+    return environment
 
 
 def as_html(document: Document) -> bytes:
-    return _page().render(document=document).encode()
+    return _pages().get_template("page.html").render(document=document).encode()
+
+
+def as_site(document: Document, notes: Sequence[Block] = ()) -> bytes:
+    """With a search by call, and a tab for each part; `notes` stand below every tab. Without scripts it is one long page."""
+    front: list[Block] = []
+    tabs: list[tuple[str, list[Block]]] = []
+    for block in document.blocks:
+        if isinstance(block, Text) and block.sheet:
+            tabs.append((block.sheet, []))
+        (tabs[-1][1] if tabs else front).append(block)
+    words = {
+        "search": _("Find a call"),
+        "nothing": _("Nothing was found."),
+        "columns": _("All columns"),
+    }
+    page = _pages().get_template("site.html")
+    return page.render(document=document, front=front, tabs=tabs, notes=notes, words=words).encode()
 
 
 def as_text(document: Document) -> bytes:

@@ -1,32 +1,38 @@
 """A document as PDF. Typst gets the words as data, so it never reads them as markup."""
 
 import json
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import typst
 
-from contestlib.reports.content import Block, Document, Signatures, Table, Text, shown
+from contestlib.core.i18n import _
+from contestlib.reports.content import Block, Document, Letterhead, Signatures, Table, Text, shown
+from contestlib.reports.pictures import as_svg
 
 TEMPLATES = Path(__file__).parent / "templates"
-_ROOM = 178  # characters across the page
-_SHORT = 12  # lines of a table that is not worth splitting between pages
+_ROOM, _PORTRAIT_ROOM = 178, 116  # characters across the page
+
+
+@cache
+def _compiler() -> typst.Compiler:
+    return typst.Compiler(str(TEMPLATES / "protocol.typ"), ignore_system_fonts=True)
 
 
 def as_pdf(document: Document) -> bytes:
     data = {
         "title": document.title,
         "language": document.language,
-        "blocks": [_data(block, document.language) for block in document.blocks],
+        "portrait": document.portrait,
+        "continued": _("continued"),
+        "blocks": [_data(block, document) for block in document.blocks],
     }
-    return typst.compile(
-        (TEMPLATES / "protocol.typ").read_bytes(),
-        sys_inputs={"document": json.dumps(data)},
-        ignore_system_fonts=True,
-    )
+    return cast(bytes, _compiler().compile(sys_inputs={"document": json.dumps(data)}))
 
 
-def _data(block: Block, language: str) -> dict[str, Any]:
+def _data(block: Block, document: Document) -> dict[str, Any]:
+    room = _PORTRAIT_ROOM if document.portrait else _ROOM
     match block:
         case Text():
             return {"kind": block.style, "text": block.text}
@@ -34,16 +40,14 @@ def _data(block: Block, language: str) -> dict[str, Any]:
             return {
                 "kind": "table",
                 "header": block.header,
-                "widths": block.widths(_ROOM),
-                "short": sum(
-                    1 + max(shown(cell).count("\n") + len(shown(cell)) // 50 for cell in row)
-                    for row in block.rows
-                )
-                <= _SHORT,
+                "widths": block.widths(room),
+                "short": block.short,
                 "numeric": block.numeric,
-                "size": block.scale(_ROOM),
-                "cells": [shown(cell, language) for row in block.rows for cell in row],
+                "size": block.scale(room),
+                "cells": [shown(cell, document.language) for row in block.rows for cell in row],
             }
         case Signatures():
             return {"kind": "signatures", "lines": block.lines}
+        case Letterhead():
+            return {"kind": "letterhead", "text": block.organiser, "emblem": as_svg(block.emblem)}
     raise TypeError(block)

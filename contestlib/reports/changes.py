@@ -52,7 +52,7 @@ def standings_of(judgement: Judgement) -> list[Standing]:
             credited=row["confirmed_qsos"],
             score=row["score"],
         )
-        for row in results(judgement).to_dict("records")
+        for row in judgement.once(results).to_dict("records")
     ]
     teams = [
         Standing(team=each.subject, place=each.place, score=each.score) for each in judgement.standings.teams

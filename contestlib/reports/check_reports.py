@@ -20,7 +20,7 @@ _MOST_BARS = 36
 class CheckReports:
     def __init__(self, judgement: Judgement, final: bool) -> None:
         self._judgement, self._final = judgement, final
-        self._results = tables.results(judgement).to_dict("records")
+        self._results = judgement.once(tables.results).to_dict("records")
         self._qsos = QsoTables(judgement)
 
     def report(self, number: int) -> Document:
@@ -32,37 +32,41 @@ class CheckReports:
         blocks = [
             Text(title, "title"),
             Text(event, "subtitle"),
-            *self._summary(number),
+            *map(Text, self.summary(number)),
             *self._score(number),
             *self._rate(lines),
             *self._qsos.blocks(number, lines),
         ]
         return Document(title, current_language(), blocks)
 
-    def _summary(self, number: int) -> Iterator[Block]:
+    def summary(self, number: int) -> list[str]:
         judgement = self._judgement
         outcome = judgement.outcomes[number]
         rows = [row for row in self._results if row["entry"] == judgement.entries[number].name]
+        said = []
         for row in rows:
             if row["category"]:
                 place = _("place {place}", place=row["place"]) if row["place"] else _("no place")
-                yield Text(f"{category_title(judgement.regulation, row['category'])}: {place}")
+                said.append(f"{category_title(judgement.regulation, row['category'])}: {place}")
         if outcome.status.code != "scored":
             clause = outcome.status.clause and _("({clause} of the regulation)", clause=outcome.status.clause)
             why = " ".join(filter(None, (str(outcome.status.reason), clause)))
-            yield Text(_("Status") + f": {STATUS_NAMES[outcome.status.code]}. {why}".strip())
-        yield Text(
+            said.append(_("Status") + f": {STATUS_NAMES[outcome.status.code]}. {why}".strip())
+        claimed = rows[0]["claimed_score"]
+        stated = _("not stated") if claimed is None else claimed
+        return [
+            *said,
             _(
                 "QSOs claimed: {claimed}. Credited: {credited}.",
                 claimed=outcome.claimed,
                 credited=outcome.confirmed,
-            )
-        )
-        claimed = rows[0]["claimed_score"]
-        stated = _("not stated") if claimed is None else claimed
-        yield Text(
-            _("Score claimed: {claimed}. Score after checking: {score}.", claimed=stated, score=outcome.score)
-        )
+            ),
+            _(
+                "Score claimed: {claimed}. Score after checking: {score}.",
+                claimed=stated,
+                score=outcome.score,
+            ),
+        ]
 
     def _score(self, number: int) -> Iterator[Block]:
         parts = tables.score_parts(self._judgement, number).to_dict("records")

@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, Self
 
 # Control characters break XML; direction overrides would reorder the cells around them.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _LONGEST_WORD, _LONGEST_LINE = 18, 60
 _SMALLER_TYPE = 0.84
+_SHORT = 12  # lines of a table that is not worth splitting between pages
 
 Cell = str | int | float | None
 
@@ -27,24 +28,44 @@ def shown(cell: Cell, language: str = "en") -> str:
 @dataclass
 class Text:
     text: str
-    style: Literal["plain", "approval", "title", "subtitle", "heading", "small"] = "plain"
-    sheet: str = ""  # in a spreadsheet it begins a sheet of this name
+    style: Literal["plain", "approval", "title", "subtitle", "heading", "item", "small"] = "plain"
+    sheet: str = ""  # it begins a sheet of this name in a spreadsheet, and a tab on the site
 
     def __post_init__(self) -> None:
-        self.text = printable(self.text)
+        self.text = self.text if isinstance(self.text, Link) else printable(self.text)
+
+
+class Link(str):
+    """A cell that in a web page leads somewhere."""
+
+    target: str
+
+    def __new__(cls, text: str, target: str) -> Self:
+        link = super().__new__(cls, printable(text))
+        link.target = target
+        return link
 
 
 class Table:
-    """A column that is empty in every row is left out, unless it is among `kept`."""
+    """A column that is empty in every row is left out, unless it is among `kept`.
+
+    A phone shows only the `brief` columns, where any are named.
+    """
 
     def __init__(
         self,
         header: Sequence[str],
         rows: Iterable[Sequence[Cell]],
         kept: Sequence[str] = (),
-        links: dict[str, str] | None = None,
+        brief: Sequence[str] = (),
     ) -> None:
-        cells = [[printable(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
+        cells = [
+            [
+                printable(cell) if isinstance(cell, str) and not isinstance(cell, Link) else cell
+                for cell in row
+            ]
+            for row in rows
+        ]
         used = [
             column
             for column, title in enumerate(header)
@@ -53,7 +74,12 @@ class Table:
         self.header = [printable(header[column]) for column in used]
         self.rows = [[row[column] for column in used] for row in cells]
         self.numeric = [any(isinstance(row[column], int | float) for row in cells) for column in used]
-        self.links = links or {}  # in a web page, where a cell with this text leads
+        self.minor = [bool(brief) and header[column] not in brief for column in used]
+
+    @cached_property
+    def short(self) -> bool:
+        lines = (1 + max(text.count("\n") + len(text) // 50 for text in map(shown, row)) for row in self.rows)
+        return sum(lines) <= _SHORT
 
     @property
     def with_header(self) -> list[Sequence[Cell]]:
@@ -69,10 +95,6 @@ class Table:
             least.append(min(max(map(_breadth, words), default=1), _LONGEST_WORD) + 2)
             wanted.append(max(least[-1], min(max(map(_breadth, lines), default=0), _LONGEST_LINE) + 2))
         return least, wanted
-
-    @property
-    def natural_width(self) -> float:
-        return sum(self._needs[1])
 
     def scale(self, room: float) -> float:
         """How much the type shrinks in `room` characters: a little to wrap less, more to keep words whole."""
@@ -119,7 +141,23 @@ class Bars:
         return max((lower + upper for _label, lower, upper in self.bars), default=0)
 
 
-Block = Text | Table | Signatures | Bars
+@dataclass
+class Letterhead:
+    organiser: str
+    emblem: bytes  # PNG, or empty
+
+    def __post_init__(self) -> None:
+        self.organiser = printable(self.organiser.strip())
+
+
+@dataclass
+class Blank:
+    """Ruled lines to write on."""
+
+    lines: int
+
+
+Block = Text | Table | Signatures | Bars | Letterhead | Blank
 
 
 @dataclass
@@ -127,6 +165,7 @@ class Document:
     title: str
     language: str
     blocks: list[Block] = field(default_factory=list)
+    portrait: bool = False
 
     def __post_init__(self) -> None:
         self.title = printable(self.title)

@@ -2,7 +2,6 @@
 
 import re
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
@@ -11,26 +10,45 @@ import pyarrow.csv
 
 from contestlib import tables
 from contestlib.engine.judging import Judgement
+from contestlib.reports.replacing import drafting, replace_all
+from contestlib.storage.writing import failing_as
 
 _FORMULA = re.compile(r"\s*[=+\-@].|[\t\r]", re.DOTALL)
 _SLICE = 500_000
 
 
 def write_tables(judgement: Judgement, folder: Path) -> list[Path]:
+    with drafting(folder) as drafts:
+        names = draft_tables(judgement, drafts)
+        replace_all(drafts, folder, names)
+    return [folder / name for name in names]
+
+
+def draft_tables(judgement: Judgement, drafts: Path) -> list[str]:
     frames = {
-        "qsos.csv": tables.qsos(judgement).drop(columns=["text", "partner"]),
-        "results.csv": tables.results(judgement),
+        "qsos.csv": qsos_to_publish(judgement),
+        "results.csv": judgement.once(tables.results),
         "teams.csv": tables.teams(judgement),
         "findings.csv": tables.findings(judgement),
     }
-    folder.mkdir(parents=True, exist_ok=True)
-    # Drafts first, and a check that no target is held open, so that a failure leaves the earlier files whole.
-    with TemporaryDirectory(dir=folder, prefix=".saving-") as drafts:
-        for name, frame in frames.items():
-            _write(frame, Path(drafts) / name)
-            if (folder / name).exists():
-                (folder / name).open("ab").close()
-        return [(Path(drafts) / name).replace(folder / name) for name in frames]
+    for name, frame in frames.items():
+        with failing_as(drafts / name):
+            _write(frame, drafts / name)
+    return list(frames)
+
+
+def qsos_to_publish(judgement: Judgement) -> pd.DataFrame:
+    """Without the lines as written, and the columns that are only for pandas."""
+    fields = [each.name for each in judgement.regulation.exchange.fields]
+    numbers = [
+        f"{side}_{name}_number"
+        for side in ("sent", "rcvd")
+        for name in fields
+        if f"{name}_number" not in fields
+    ]
+    return judgement.once(tables.qsos).drop(
+        columns=["text", "partner", "is_credited", *numbers], errors="ignore"
+    )
 
 
 def _write(frame: pd.DataFrame, path: Path) -> None:

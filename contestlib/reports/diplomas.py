@@ -8,36 +8,55 @@ import typst
 
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _, current_language
+from contestlib.engine.entries.entry import Entry
 from contestlib.engine.judging import Judgement
 from contestlib.engine.scoring.standings import Prize
 from contestlib.reports.as_pdf import TEMPLATES
 from contestlib.reports.content import printable
-from contestlib.reports.wording import category_title, dates, public_name, signers, stage, subject_name, venue
+from contestlib.reports.pictures import Pictures, as_svg, for_screen, size_of
+from contestlib.reports.wording import (
+    category_title,
+    dates,
+    holder_of,
+    public_name,
+    signers,
+    stage,
+    subject_name,
+    venue,
+)
 from contestlib.storage.settings import Settings
 
 Page = dict[str, Any]
 
 
 class Diplomas:
-    def __init__(self, judgement: Judgement, settings: Settings, final: bool, template: Path | None) -> None:
+    def __init__(
+        self, judgement: Judgement, settings: Settings, final: bool, template: Path | None, pictures: Pictures
+    ) -> None:
         self._judgement, self._template = judgement, template or TEMPLATES / "diploma.typ"
         self._own_template = template is not None
         self._compiler: typst.Compiler | None = None
+        background = pictures.diploma_background
+        width, height = size_of(background) if background else (0, 0)
+        self._for_print = {"emblem": as_svg(pictures.emblem), "background": as_svg(background)}
+        self._for_screen = self._for_print | {"background": as_svg(for_screen(background))}
         self._event = {
+            "organiser": printable(settings.organiser.strip()),
+            "landscape": width > height,
             "language": current_language(),
             "contest": str(judgement.regulation.title),
             "dates": dates(judgement.regulation),
             "venue": venue(judgement.regulation, settings),
+            "town": printable(settings.place),
             "draft": "" if final else stage(final),
             "signers": [{"role": role, "name": each.name} for role, each in signers(settings)],
         }
         self.pages: list[Page] = []
-        self.by_holder: dict[str, list[Page]] = {}  # by an entry's name, or `team` and a subject's code
+        self.by_holder: dict[str, list[Page]] = {}
         for prize in judgement.prizes:
             if prize.award.document:
-                holder = f"team {prize.team}" if prize.entry is None else judgement.entries[prize.entry].name
                 self.pages.append(self._page(prize))
-                self.by_holder.setdefault(holder, []).append(self.pages[-1])
+                self.by_holder.setdefault(holder_of(prize, judgement), []).append(self.pages[-1])
 
     def _page(self, prize: Prize) -> Page:
         judgement = self._judgement
@@ -49,13 +68,21 @@ class Diplomas:
                     judgement.entries[each.entry].station for each in team.members if each.entry is not None
                 )
             )
+            awarded, recipient, details = (
+                _("Presented to the team of"),
+                holder,
+                [_("made up of"), ", ".join(names)],
+            )
         else:
             entry = judgement.entries[prize.entry]
             holder, names = entry.station, list(filter(None, map(public_name, entry.operators)))
+            awarded, recipient, details = _addressed(entry, names)
         award, title = prize.award, str(prize.award.title)
         heading = _("DIPLOMA") if award.document == "diploma" else _("CERTIFICATE")
         # A place in a special list means nothing without the list's name.
         telling = award.together or award.when or heading not in title.upper()
+        category = category_title(judgement.regulation, prize.category)
+        standing = _("in the category {name}", name=category) if category else ""
         return {
             "kind": award.document,
             "heading": heading,
@@ -65,18 +92,21 @@ class Diplomas:
             "names": [printable(name) for name in names],
             "place": prize.place,
             "achievement": _("for place {place}", place=prize.place) if prize.place else _("for taking part"),
-            "category": _("Team standings")
-            if prize.team
-            else category_title(judgement.regulation, prize.category),
+            "category": _("Team standings") if prize.team else category,
+            "awarded": awarded,
+            "recipient": printable(recipient),
+            "details": [printable(line) for line in details],
+            "standing": _("in the team standings") if prize.team else standing,
         }
 
-    def as_pdf(self, pages: list[Page]) -> bytes:
+    def as_pdf(self, pages: list[Page], for_print: bool = False) -> bytes:
+        pictures = self._for_print if for_print else self._for_screen
         try:
             self._compiler = self._compiler or typst.Compiler(
                 str(self._template), ignore_system_fonts=not self._own_template
             )
             data = json.dumps(self._event | {"pages": pages})
-            return cast(bytes, self._compiler.compile(sys_inputs={"diplomas": data}))
+            return cast(bytes, self._compiler.compile(sys_inputs={"diplomas": data} | pictures))
         except (typst.TypstError, RuntimeError, ValueError) as error:
             cause = getattr(error, "diagnostic", None) or error
             raise ContestError(
@@ -86,3 +116,16 @@ class Diplomas:
                     cause=cause,
                 )
             ) from None
+
+
+def _addressed(entry: Entry, names: list[str]) -> tuple[str, str, list[str]]:
+    """The words before the recipient, the recipient, and the lines below."""
+    if len(names) > 1 or (names and entry.kind == "multi"):
+        return _("Presented to the team of the station"), entry.station, [_("made up of"), *names]
+    if names:
+        return _("Presented to"), names[0], [entry.station]
+    return (
+        _("Presented to the listener") if entry.listener else _("Presented to the station"),
+        entry.station,
+        [],
+    )

@@ -1,29 +1,24 @@
 """Everything that the panel hands in and publishes, written at once; and whether it still holds."""
 
 from collections.abc import Callable, Iterator
+from itertools import count
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from contestlib.core.errors import ContestError
-from contestlib.core.i18n import _, current_language
+from contestlib.core.i18n import _
 from contestlib.engine.judging import Judgement
-from contestlib.reports.as_docx import as_docx
-from contestlib.reports.as_page import as_html, as_text
-from contestlib.reports.as_pdf import as_pdf
-from contestlib.reports.as_xlsx import as_xlsx
-from contestlib.reports.changes import Change, changes_between, standings_of
-from contestlib.reports.check_reports import CheckReports
-from contestlib.reports.content import Document, Text
-from contestlib.reports.csv_files import write_tables
-from contestlib.reports.diplomas import Diplomas
+from contestlib.reports.changes import changes_between, standings_of
+from contestlib.reports.chief_report import CHIEF_REPORT
+from contestlib.reports.csv_files import draft_tables, qsos_to_publish
+from contestlib.reports.documents import Documents, Files
 from contestlib.reports.manifest import INPUTS, MANIFEST, PYTHON_RULES, Manifest, file_digest, read_manifest
-from contestlib.reports.protocol import changes_section, fingerprint_line, protocol
-from contestlib.reports.replacing import replace_all
-from contestlib.reports.result_tables import ResultTables
-from contestlib.reports.wording import dates, file_stems, stage
+from contestlib.reports.pictures import Pictures
+from contestlib.reports.qso_sheet import write_qso_sheet
+from contestlib.reports.replacing import drafting, replace_all
 from contestlib.storage.settings import Settings
+from contestlib.storage.writing import failing_as
 
-Files = dict[str, bytes]  # by path within the export
+_QSO_SHEET = "qsos.xlsx"
 
 
 def export(
@@ -34,22 +29,25 @@ def export(
     final: bool,
     fingerprint: dict[str, str],
     template: Path | None = None,
+    pictures: Pictures | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> list[Path]:
     """Write it all in the current language. A failure leaves the previous export whole."""
-    previous, standings = read_manifest(out), standings_of(judgement)
-    preliminary = (previous.preliminary if previous else None) if final else standings
-    changes = list(changes_between(preliminary, standings)) if final and preliminary is not None else None
-    documents = _Documents(judgement, settings, final, fingerprint, changes, template)
     try:
-        out.mkdir(parents=True, exist_ok=True)
-        with TemporaryDirectory(dir=out, prefix=".saving-", ignore_cleanup_errors=True) as scratch:
-            drafts = Path(scratch)
-            names = [path.name for path in write_tables(judgement, drafts)]
-            for done, files in enumerate(documents.steps(), 1):
-                names += _write(files, drafts)
+        with drafting(out) as drafts:
+            previous, standings = read_manifest(out), standings_of(judgement)
+            preliminary = (previous.preliminary if previous else None) if final else standings
+            changes = (
+                list(changes_between(preliminary, standings)) if final and preliminary is not None else None
+            )
+            documents = Documents(
+                judgement, settings, pictures or Pictures(), final, fingerprint, changes, template
+            )
+            names: list[str] = []
+            for done, written in enumerate(_draft(judgement, documents, drafts), 1):
+                names += written
                 if progress:
-                    progress(done, documents.count)
+                    progress(done, documents.count + 2)
             digests = {name: file_digest(drafts / name) for name in names}
             manifest = Manifest(
                 final=final,
@@ -58,9 +56,11 @@ def export(
                 preliminary=preliminary,
                 files=digests,
             )
-            names += _write({MANIFEST: manifest.model_dump_json(indent=1).encode()}, drafts)
-            # A file that the judge has edited since is theirs now.
             before = previous.files if previous else {}
+            names += _write(
+                {MANIFEST: manifest.model_dump_json(indent=1).encode()} | _remarks(out, before), drafts
+            )
+            # A file that the judge has edited since is theirs now.
             outdated = [name for name in before.keys() - digests if file_digest(out / name) == before[name]]
             replace_all(drafts, out, names, outdated)
     except OSError as error:
@@ -75,53 +75,38 @@ def export(
     return [out / name for name in names]
 
 
+def _draft(judgement: Judgement, documents: Documents, drafts: Path) -> Iterator[list[str]]:
+    yield draft_tables(judgement, drafts)
+    with failing_as(drafts / _QSO_SHEET):
+        write_qso_sheet(qsos_to_publish(judgement), drafts / _QSO_SHEET)
+    yield [_QSO_SHEET]
+    for files in documents.steps():
+        yield _write(files, drafts)
+
+
+def _remarks(out: Path, before: dict[str, str]) -> Files:
+    """The chief judge's report is meant to be written in, so an edited one is kept under another name."""
+    report = out / CHIEF_REPORT
+    if file_digest(report) in ("", before.get(CHIEF_REPORT)):
+        return {}
+    names = (f"{report.stem}-edited-{number}{report.suffix}" for number in count(1))
+    return {next(name for name in names if not (out / name).exists()): report.read_bytes()}
+
+
+def write_files(files: Files, out: Path, instead_of: str = "") -> list[Path]:
+    """Some files apart from a full export. Others that fit the pattern `instead_of` are no longer due."""
+    with drafting(out) as drafts:
+        earlier = {path.relative_to(out).as_posix() for path in out.glob(instead_of)} if instead_of else set()
+        replace_all(drafts, out, _write(files, drafts), sorted(earlier - files.keys()))
+    return [out / name for name in files]
+
+
 def _write(files: Files, folder: Path) -> list[str]:
     for name, data in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(data)
+        with failing_as(folder / name):
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(data)
     return list(files)
-
-
-class _Documents:
-    def __init__(
-        self,
-        judgement: Judgement,
-        settings: Settings,
-        final: bool,
-        fingerprint: dict[str, str],
-        changes: list[Change] | None,
-        template: Path | None,
-    ) -> None:
-        self._protocol = protocol(judgement, settings, final, fingerprint, changes)
-        self._reports = CheckReports(judgement, final)
-        self._diplomas = Diplomas(judgement, settings, final, template)
-        self._names = [entry.name for entry in judgement.entries]
-        self._stems = file_stems([*self._names, *self._diplomas.by_holder])
-        links = {name: f"reports/{self._stems[name]}.html" for name in self._names}
-        blocks = [
-            Text(str(judgement.regulation.title), "title"),
-            Text(f"{dates(judgement.regulation)}. {stage(final)}", "subtitle"),
-            *ResultTables(judgement, links).blocks(),
-            *changes_section(changes),
-            fingerprint_line(fingerprint),
-        ]
-        self._site = Document(self._protocol.title, current_language(), blocks)
-        self.count = 4 + len(self._names) + len(self._diplomas.by_holder)
-
-    def steps(self) -> Iterator[Files]:
-        """`count` steps of similar weight."""
-        diplomas = self._diplomas
-        yield {"protocol.docx": as_docx(self._protocol)}
-        yield {"protocol.pdf": as_pdf(self._protocol)}
-        yield {"protocol.xlsx": as_xlsx(self._protocol), "site/index.html": as_html(self._site)}
-        yield {"diplomas.pdf": diplomas.as_pdf(diplomas.pages)} if diplomas.pages else {}
-        for holder, pages in diplomas.by_holder.items():
-            yield {f"diplomas/{self._stems[holder]}.pdf": diplomas.as_pdf(pages)}
-        for number, name in enumerate(self._names):
-            report, path = self._reports.report(number), f"reports/{self._stems[name]}"
-            page = as_html(report)
-            # The site has copies of its own, so that publishing that one folder is enough.
-            yield {f"{path}.txt": as_text(report), f"{path}.html": page, f"site/{path}.html": page}
 
 
 def verify(judgement: Judgement, out: Path, fingerprint: dict[str, str]) -> list[str]:
@@ -157,6 +142,9 @@ def verify(judgement: Judgement, out: Path, fingerprint: dict[str, str]) -> list
 
 def _altered(manifest: Manifest, out: Path) -> Iterator[str]:
     for name, digest in manifest.files.items():
+        # A mail program may move or rewrite a draft that it sends.
+        if name.startswith("letters/"):
+            continue
         try:
             found = file_digest(out / name)
         except OSError as error:
@@ -164,5 +152,5 @@ def _altered(manifest: Manifest, out: Path) -> Iterator[str]:
             continue
         if not found:
             yield _("The exported file {file} is missing.", file=name)
-        elif found != digest:
+        elif found != digest and name != CHIEF_REPORT:
             yield _("The exported file {file} was changed after the export.", file=name)

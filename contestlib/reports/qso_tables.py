@@ -14,6 +14,7 @@ from contestlib.core.i18n import Message, _
 from contestlib.core.rulings import Mark, Ruling, of_kind
 from contestlib.core.verdicts import BIT, VERDICTS
 from contestlib.engine.judging import Judgement
+from contestlib.intake import as_sent
 from contestlib.reports.content import Block, Cell, Table, Text, section
 
 _FAULTS = {"own": Message("yours"), "partner": Message("the correspondent's")}
@@ -25,7 +26,7 @@ _MISMATCHES = ("TIME", "BAND", "MODE")
 class QsoTables:
     def __init__(self, judgement: Judgement) -> None:
         self._judgement = judgement
-        qsos = tables.qsos(judgement).drop(columns="text")
+        qsos = judgement.once(tables.qsos).drop(columns="text")
         self._fields = [field.name for field in judgement.regulation.exchange.fields]
         self._column = {
             str(name): np.where(qsos[name].isna(), np.array(None), qsos[name].astype(object))
@@ -45,7 +46,12 @@ class QsoTables:
 
     def _rulings_by_line(self) -> dict[int, Ruling]:
         marks = of_kind(self._judgement.rulings, Mark)
-        return {line: each for each in marks for line, _name in self._judgement.names.find(each, [])}
+        return {
+            line: each
+            for each in marks
+            for line, _name in self._judgement.names.find(each, [])
+            if self._judgement.marks.ruled[line]
+        }
 
     def blocks(self, number: int, lines: np.ndarray) -> Iterator[Block]:
         yield from self._losses(lines[self._lost[lines]].tolist())
@@ -126,10 +132,8 @@ class QsoTables:
         for copier, sender in ((line, partner), (partner, line)):
             erred = qsos.comparison.erred[copier]
             pairs = [(column["station"][sender], column["call"][copier])] if erred & BIT["CALL"] else []
-            for field in self._judgement.regulation.exchange.fields if erred & BIT["EXCH"] else ():
-                both = column[f"sent_{field.name}"][sender], column[f"rcvd_{field.name}"][copier]
-                if field.compare == "always" or (field.compare == "if_both" and all(both)):
-                    pairs.append(both)
+            if erred & BIT["EXCH"]:
+                pairs.append((self._exchange("sent", sender), self._exchange("rcvd", copier)))
             for sent, copied in pairs:
                 if sent != copied:
                     yield _("sent {sent}, copied {copied}", sent=sent or "—", copied=copied or "—")
@@ -169,12 +173,14 @@ class QsoTables:
 
     def _quoted(self, line: int) -> str:
         column = self._column
-        sent, received = (
-            [column[f"{side}_{name}"][line] for name in self._fields] for side in ("sent", "rcvd")
-        )
+        sent, received = (self._exchange(side, line) for side in ("sent", "rcvd"))
         calls = ("call", "call2") if self._judgement.lines.listening[line] else ("station", "call")
         first, second = (column[name][line] or "?" for name in calls)
         time = "" if np.isnat(self._times[line]) else str(self._times[line]).replace("T", " ")
         khz = column["khz"][line]
         where = f"{khz:.10g}" if khz else column["band"][line]
-        return " ".join(filter(None, (where, column["mode"][line], time, first, *sent, second, *received)))
+        return " ".join(filter(None, (where, column["mode"][line], time, first, sent, second, received)))
+
+    def _exchange(self, side: str, line: int) -> str:
+        values = {name: self._column[f"{side}_{name}"][line] for name in self._fields}
+        return as_sent(values, self._judgement.regulation)

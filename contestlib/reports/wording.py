@@ -2,13 +2,18 @@
 
 import re
 from collections.abc import Iterable
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from contestlib.core.i18n import Message, _
-from contestlib.core.records import Operator
+from contestlib.core.records import RANKS, Operator
+from contestlib.engine.entries.entry import Entry
+from contestlib.engine.judging import Judgement
+from contestlib.engine.scoring.standings import Prize
 from contestlib.geography.subjects import SUBJECTS
 from contestlib.regulation import Regulation
+from contestlib.reports.content import Block, Letterhead
+from contestlib.reports.pictures import Pictures
 from contestlib.storage.settings import PanelMember, Settings
 
 ROLES = {
@@ -39,6 +44,24 @@ def dates(regulation: Regulation) -> str:
     return " – ".join(dict.fromkeys(days))
 
 
+def moment(time: datetime | None) -> str:
+    return f"{time.astimezone(UTC):%d.%m.%Y %H:%M}" if time else ""
+
+
+def band_name(band: str) -> str:
+    if band.endswith("CM"):
+        return _("{length} cm", length=band[:-2])
+    return _("{length} m", length=band[:-1]) if band.endswith("M") else band
+
+
+def letterhead(settings: Settings, pictures: Pictures) -> list[Block]:
+    return (
+        [Letterhead(settings.organiser, pictures.emblem)]
+        if settings.organiser.strip() or pictures.emblem
+        else []
+    )
+
+
 def venue(regulation: Regulation, settings: Settings) -> str:
     return settings.place or str(regulation.protocol.place or "")
 
@@ -60,6 +83,32 @@ def subject_name(code: str) -> str:
 
 def public_name(person: Operator) -> str:
     return " ".join(_PRIVATE.sub("", person.full_name).split())
+
+
+def rank_name(rank: str) -> str:
+    return str(RANKS.get(rank, rank))
+
+
+def person_in_full(person: Operator) -> str:
+    """Not for publication."""
+    return ", ".join(
+        filter(None, (person.full_name or person.call, str(person.birth_year or ""), rank_name(person.rank)))
+    )
+
+
+def athletes(entries: Iterable[Entry]) -> list[Operator]:
+    """Somebody with two entries under one call is counted once."""
+    people: dict[object, Operator] = {}
+    for entry in entries:
+        people |= {
+            (entry.station, each.full_name, each.birth_year, each.call): each for each in entry.operators
+        }
+    return list(people.values())
+
+
+def holder_of(prize: Prize, judgement: Judgement) -> str:
+    """An entry's name, or `team` and a subject's code."""
+    return f"team {prize.team}" if prize.entry is None else judgement.entries[prize.entry].name
 
 
 def signers(settings: Settings) -> list[tuple[str, PanelMember]]:

@@ -27,7 +27,7 @@ def test_the_protocol_has_the_standings(out, name):
     assert "1 R0AA Образцов Пётр Ильич, 2011, CMS Krasnoyarsk Krai Маяк 3 3 100" in text
     assert " 6 20 3 0 78 I 2 R0LC/P Khabarovsk Krai 2 1 50" in text
     assert "3 R0CB Khabarovsk Krai 3 1 33.3 2 10 1 0 12" in text
-    assert "2 Khabarovsk Krai R0CB (ALL: 12); R0LC/P (ALL: 12) 24" in text
+    assert "2 Khabarovsk Krai ALL: R0CB, score 12 ALL: R0LC/P, score 12 24" in text
     assert "Refused 4 3 1 0 0" in text
 
 
@@ -87,17 +87,17 @@ def test_a_check_report_explains_the_score(out, suffix):
 
 
 def test_a_check_report_says_whose_error_it_was(out):
-    why = "Exchange miscopied\nsent 2, copied 7"
+    why = "Exchange miscopied\nsent 002 2, copied 007 2"
     theirs, ours = (
-        "3520 CW 2025-03-01 10:20 R0LC/P 2 3 R0CB 7 2",
-        "3520 CW 2025-03-01 10:20 R0CB 2 2 R0LC/P 2 3",
+        "3520 CW 2025-03-01 10:20 R0LC/P 002 3 R0CB 007 2",
+        "3520 CW 2025-03-01 10:20 R0CB 002 2 R0LC/P 002 3",
     )
     assert ["5", f"{ours}\n{theirs}", why, "the correspondent's", "4.1"] in rows(out / "reports/R0CB.html")
     erring = rows(out / "reports/R0LC_P.html")
     assert ["5", f"{theirs}\n{ours}", why, "yours", "4.1"] in erring
     assert ["R0CB", f"{ours}\n{theirs}", "Exchange miscopied", "4.1"] in erring
     assert "others lost" not in words(out / "reports/R0CB.txt")
-    assert "R0CB 3 2 R0JD 9 3 Not in your log" in words(out / "reports/R0JD.txt")
+    assert "R0CB 003 2 R0JD 009 3 Not in your log" in words(out / "reports/R0JD.txt")
 
 
 def test_the_rate_chart_counts_each_ten_minutes(out):
@@ -106,7 +106,7 @@ def test_the_rate_chart_counts_each_ten_minutes(out):
 
 
 def test_the_site_links_every_entrant_within_its_folder(out):
-    links = {each.text: each["href"] for each in page(out / "site/index.html")("a")}
+    links = {each.text: each["href"] for each in page(out / "site/index.html").select("a[href^=reports]")}
     assert links.keys() == {"R0AA", "R0CB", "R0LC/P", "R0JD"}
     assert all(page(out / "site" / href).h1.text == f"Check report: {call}" for call, href in links.items())
 
@@ -169,7 +169,9 @@ def test_control_characters_do_not_break_a_document(tmp_path):
 def test_an_error_on_each_side_is_laid_to_both(tmp_path):
     ours, theirs = qso(1, "R0AA", "1 1", "R0CB", "4 2"), qso(1, "R0CB", "1 2", "R0AA", "1 8")
     cup(tmp_path, [log("R0AA", ours), log("R0CB", theirs)]).export(tmp_path)
-    assert "sent 1, copied 4 sent 1, copied 8 both sides" in words(tmp_path / "reports/R0AA.html")
+    assert "sent 001 2, copied 004 2 sent 001 1, copied 001 8 both sides" in words(
+        tmp_path / "reports/R0AA.html"
+    )
 
 
 @pytest.mark.parametrize("private", ["ann@example.org", "+7 (000) 111-22-33", "14.02.2011", "2011"])
