@@ -1,51 +1,71 @@
-"""Set up contestlib in `.venv`, then run it. Needs nothing but Python.
+"""Install contestlib into an environment of its own, then run it. Needs nothing but Python.
 
-python run.py demo      the workbook on a sample contest; any other contestlib command works too
+python run.py start     the start screen; any other contestlib command works too
+python run.py demo      the workbook on a sample contest
 python run.py test      the tests
 python run.py install   only the set-up for the tests
+python run.py wheels    download the libraries for a computer with no internet
 """
 
-import hashlib
+import io
 import os
+import shutil
 import subprocess
 import sys
-import venv
 from pathlib import Path
 
+from install.suitable import suitable
+
 ROOT = Path(__file__).resolve().parent
-ENVIRONMENT = ROOT / ".venv"
-PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 
-def install(extra: str) -> None:
-    pins = ROOT / "constraints.txt"
-    wanted = hashlib.sha256(
-        (ROOT / "pyproject.toml").read_bytes() + pins.read_bytes() + bytes(ROOT)
-    ).hexdigest()
-    stamp = ENVIRONMENT / "installed.txt"
-    if stamp.exists() and stamp.read_text(encoding="utf-8") in (wanted + extra, wanted + "[dev]"):
-        return
-    print("Installing into .venv; this takes a few minutes, once.", flush=True)
-    if not PYTHON.exists():
-        venv.create(ENVIRONMENT, with_pip=True)
-    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    if subprocess.call([*pip, "--constraint", pins.name, "--editable", f".{extra}"], cwd=ROOT):
-        sys.exit("The installation failed; see above. / Установка не удалась, см. выше.")
-    stamp.write_text(wanted + extra, encoding="utf-8")
+def typed() -> str:
+    """How this user starts run.py. After a double click there is no current folder to count on."""
+    python = Path(sys.executable).stem
+    if os.name == "nt" and shutil.which("py"):
+        python = "py"
+    elif not shutil.which(python):
+        python = f'"{sys.executable}"'
+    script = sys.argv[0]
+    plain = all(each.isalnum() or each in "-_./:\\" for each in script)
+    return f"{python} {script}" if plain else f'{python} "{script}"'
 
 
-def main(arguments: list[str]) -> int:
-    if tuple(sys.version_info) < (3, 11):
-        sys.exit("Python 3.11 or later is needed. / Нужен Python 3.11 или новее.")
-    command = arguments[0] if arguments else "--help"
-    install("[dev]" if command in ("test", "install") else "")
-    if command == "install":
+def main(arguments: "list[str]") -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace", encoding="utf-8" if stream.encoding == "ascii" else None)
+    if not suitable():
+        sys.exit((ROOT / "install" / "no-python.txt").read_text(encoding="utf-8"))
+    # Imported late: an old Python must live long enough to say what to download.
+    import sqlite3
+
+    from install.environment import Environment
+
+    command, rest = arguments[0] if arguments else "--help", arguments[1:]
+    environment = Environment(ROOT)
+    try:
+        if command == "wheels":
+            environment.download()
+        else:
+            environment.install(tests=command in ("test", "install"))
+    except (OSError, sqlite3.Error) as error:
+        sys.exit(
+            f"{environment.folder}: {error}\nПеренесите программу в папку, куда разрешена запись. / "
+            "Move the program to a folder that you may write to."
+        )
+    if command in ("install", "wheels"):
         return 0
+    python, program = str(environment.python), typed()
     # Notebook kernels are started as "python", which must be this environment's.
-    os.environ["PATH"] = f"{PYTHON.parent}{os.pathsep}{os.environ.get('PATH', '')}"
+    os.environ["PATH"] = f"{environment.python.parent}{os.pathsep}{os.environ.get('PATH', '')}"
     if command == "test":
-        return subprocess.call([str(PYTHON), "-m", "pytest", "--nbval", *arguments[1:]], cwd=ROOT)
-    return subprocess.call([str(PYTHON), "-m", "contestlib", command, *arguments[1:]])
+        # loadfile keeps a notebook's cells together and in order. A debugger needs a single process.
+        workers = "0" if {"--pdb", "--trace", "-s"} & set(rest) else "auto"
+        cores = ["--numprocesses", workers, "--maxprocesses", "4", "--dist", "loadfile"]
+        return subprocess.call([python, "-m", "pytest", "--nbval", *cores, *rest], cwd=ROOT)
+    os.environ["CONTESTLIB_COMMAND"] = program
+    return subprocess.call([python, "-m", "contestlib", command, *rest])
 
 
 if __name__ == "__main__":
