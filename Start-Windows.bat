@@ -5,10 +5,9 @@ title contestlib
 if not exist "%~dp0run.py" goto packed
 pushd "%~dp0"
 rem 3.15 comes after the others, as it cannot read 7z archives.
-for %%P in ("py -3.14" "py -3.13" "py -3.12" "py -3.11" "py -3" "python" "python3") do (
-    set "PYTHON=%%~P"
-    call %%~P install\suitable.py >nul 2>nul && goto run
-)
+set "PYTHON="
+for %%P in ("py -3.14" "py -3.13" "py -3.12" "py -3.11" "py -3" "python" "python3") do call :try %%P
+if defined PYTHON goto run
 type install\no-python.txt
 goto failed
 
@@ -16,6 +15,12 @@ goto failed
 call %PYTHON% "%~dp0run.py" start %*
 if errorlevel 1 goto failed
 exit /b 0
+
+:try
+if defined PYTHON exit /b
+call %~1 install\suitable.py >nul 2>nul
+if "%errorlevel%"=="0" set "PYTHON=%~1"
+exit /b
 
 :packed
 echo Сначала распакуйте весь архив. / Unpack the whole archive first.

@@ -67,7 +67,7 @@ class Environment:
         if version == "{}.{}".format(*sys.version_info) and self._answer("-m", "pip", "--version"):
             return
         _say(f"[1/3] Подготовка папки {self.folder}", "Preparing the folder")
-        if subprocess.call([sys.executable, "-m", "venv", "--clear", str(self.folder)]):
+        if subprocess.call([sys.executable, "-m", "venv", "--clear", str(self.folder)], env=_variables()):
             sys.exit(f"Не удалось создать / Cannot make {self.folder}\n\n{self._which_python()}")
 
     def _libraries(self, tests: bool) -> None:
@@ -120,9 +120,7 @@ class Environment:
 
     def _pip(self, *words: str) -> bool:
         command = [str(self.python), "-m", "pip", "--disable-pip-version-check", *words]
-        # A package seen through PYTHONPATH would pass for an installed one.
-        variables = os.environ | {"PYTHONUTF8": "1", "PYTHONPATH": ""}
-        return subprocess.call(command, cwd=self.root, env=variables) == 0
+        return subprocess.call(command, cwd=self.root, env=_variables()) == 0
 
     def _version(self) -> str:
         return self._answer("-c", "import sys, pip; print(*sys.version_info[:2], sep='.')")
@@ -144,6 +142,11 @@ class Environment:
 
     def _note(self, step: str, text: str) -> None:
         (self.folder / f"installed-{step}.txt").write_text(text, encoding="utf-8")
+
+
+def _variables() -> dict[str, str]:
+    """UTF-8 for Cyrillic paths in any locale. A package seen through PYTHONPATH would pass for an installed one."""
+    return os.environ | {"PYTHONUTF8": "1", "PYTHONPATH": ""}
 
 
 def _taken(lock: sqlite3.Connection) -> bool:
