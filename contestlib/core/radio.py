@@ -22,10 +22,25 @@ BANDS: dict[str, tuple[int, int]] = {
     "6CM": (5650000, 5925000),
     "3CM": (10000000, 10500000),
     "1.2CM": (24000000, 24250000),
+    "6MM": (47000000, 47200000),
+    "4MM": (75000000, 81000000),
+    "2.5MM": (119980000, 123000000),
+    "2MM": (134000000, 149000000),
+    "1MM": (241000000, 250000000),
 }
 
-# Two lines agree on the mode when the families agree. PH is phone of any kind.
-MODE_FAMILIES = {"CW": "CW", "PH": "PH", "SSB": "PH", "FM": "PH", "AM": "PH", "RY": "RY", "DG": "DG"}
+# The modes of a family are one mode, unless a regulation lists several of them. PH is phone of any kind.
+MODE_FAMILIES = {
+    "CW": "CW",
+    "PH": "PH",
+    "SSB": "PH",
+    "FM": "PH",
+    "AM": "PH",
+    "RY": "RY",
+    "DG": "DG",
+    "PSK": "DG",
+    "TV": "TV",
+}
 
 # A column of bands or modes holds positions in these lists; 0 is "not stated".
 BAND_NAMES = ["", *BANDS]

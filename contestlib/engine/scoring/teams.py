@@ -20,10 +20,10 @@ class Team(NamedTuple):
 
 
 def scores_by_team(rule: TeamRule, standings: Standings) -> dict[str, dict[int, int]]:
-    """Each team's scored entries, with their scores."""
+    """Each team's scored entries that have a credited QSO, with their scores."""
     teams: dict[str, dict[int, int]] = defaultdict(dict)
     for number, merit in standings.merits.items():
-        if team := rule.team_of(standings.entries[number]):
+        if standings.outcomes[number].confirmed and (team := rule.team_of(standings.entries[number])):
             teams[team][number] = merit.score
     return teams
 
