@@ -186,7 +186,7 @@ class Engine:
         )
 
         def whole_log_faults() -> list[Finding]:
-            diagnosed = list(diagnose(checked.qsos))
+            diagnosed = list(diagnose(checked))
             return [
                 *diagnosed,
                 *losses(checked, intake, diagnosed),
@@ -231,7 +231,7 @@ class Engine:
         corrected = correct(lines, names, of_kind(rulings, Correction), findings)
         found = (names.find(ruling, findings) for ruling in of_kind(rulings, PairLines))
         by_judge = [(each[0][0], each[1][0]) for each in found if len(each) == 2]
-        partner = pair(lines, self.regulation, by_judge)
+        partner = pair(lines, self.regulation, by_judge, entries)
         gaps = [Gap(number, "sent", name) for number in trusted for name in lines.values]
         gaps += [
             Gap(int(lines.entry[line]), ruling.side, ruling.field)

@@ -13,10 +13,16 @@ from contestlib.core.i18n import _
 from contestlib.core.radio import BAND_NAMES
 from contestlib.core.records import from_minute
 from contestlib.core.verdicts import OK, VERDICT_NAMES, VERDICTS
-from contestlib.engine.crosscheck.diagnoses import clock_offsets
+from contestlib.engine.crosscheck.tours import tour_at
 from contestlib.engine.judging import Judgement
 
 _SHOWN = 5  # stations, when none is chosen
+
+
+class _Chart(Figure):
+    def _repr_png_(self) -> bytes:
+        """So that a notebook shows it without pyplot."""
+        return as_bytes(self, "png")
 
 
 def as_bytes(figure: Figure, form: str) -> bytes:
@@ -95,17 +101,34 @@ def errors(judgement: Judgement, stations: Sequence[str] = ()) -> Figure:
 
 
 def clock_offset(judgement: Judgement, stations: Sequence[str] = ()) -> Figure:
-    """Each line's time less its partner's, for the chosen stations or those whose clocks are furthest off."""
+    """How far each line's time was ahead of the true one, and the log's clock as solved from all pairs.
+
+    For the chosen stations, or those whose clocks are furthest off.
+    """
     qsos, tolerance = judgement.qsos, judgement.regulation.crosscheck.tolerance_minutes
-    figure, axes = _timeline(judgement, _("Clock offset"), (), _("Minutes ahead of the correspondent"))
+    clocks, lines = qsos.comparison.clocks, judgement.lines
+    figure, axes = _timeline(judgement, _("Clock offset"), (), _("Minutes ahead of the true time"))
     axes.axhspan(-tolerance, tolerance, color="0.9", label=_("tolerance"), zorder=0)
-    elapsed = _elapsed(judgement)[qsos.other]
-    for number in (
-        _numbers(judgement, stations)
-        or np.argsort(-np.abs(clock_offsets(qsos)), kind="stable")[:_SHOWN].tolist()
-    ):
-        lines = (judgement.lines.entry == number) & qsos.paired
-        axes.plot(elapsed[lines], qsos.comparison.offset[lines], ".", label=judgement.entries[number].name)
+    elapsed = _elapsed(judgement, clocks.when)
+    off = np.bincount(
+        lines.entry, np.minimum(np.abs(clocks.error), 4 * tolerance + 4), len(judgement.entries)
+    )
+    furthest = np.argsort(-off / np.maximum(np.diff(lines.bounds), 1), kind="stable")[:_SHOWN].tolist()
+    largest = 0
+    for number in _numbers(judgement, stations) or [each for each in furthest if off[each]] or furthest:
+        own = qsos.comparison.order[lines.of(number)]
+        own = own[qsos.paired[own]]
+        own = own[np.argsort(elapsed[own], kind="stable")]
+        (dots,) = axes.plot(elapsed[own], clocks.ahead[own], ".", label=judgement.entries[number].name)
+        axes.step(elapsed[own], clocks.error[own], where="mid", color=dots.get_color(), linewidth=1)
+        largest = max(largest, np.abs(clocks.ahead[own]).max(initial=0))
+    if largest > 60:
+        # Local time in one log must not flatten the few minutes of the others.
+        axes.set_yscale("symlog", linthresh=10, linscale=1.5)
+        low, high = axes.get_ylim()
+        ticks = [each for each in (-1440, -180, -60, -10, -5, 0, 5, 10, 60, 180, 1440) if low <= each <= high]
+        axes.set_yticks(ticks, map(str, ticks))
+        axes.minorticks_off()
     return _with_legend(figure, axes)
 
 
@@ -118,17 +141,16 @@ def _lines_of(judgement: Judgement, stations: Sequence[str]) -> Column:
     return np.isin(lines.entry, _numbers(judgement, stations)) if stations else ~lines.listening
 
 
-def _elapsed(judgement: Judgement) -> Column:
-    """Each line's minute of operating time."""
+def _elapsed(judgement: Judgement, time: Column | None = None) -> Column:
+    """Each line's minute of operating time: by the time that it counts with, or by the one given."""
     starts, ends = np.array(judgement.regulation.period.spans).T
-    tour, lengths = judgement.qsos.tour - 1, ends - starts
-    return (np.cumsum(lengths) - lengths)[tour] + np.clip(
-        judgement.qsos.time - starts[tour], 0, lengths[tour] - 1
-    )
+    time = judgement.qsos.time if time is None else time
+    tour, lengths = tour_at(time, judgement.regulation)[0] - 1, ends - starts
+    return (np.cumsum(lengths) - lengths)[tour] + np.clip(time - starts[tour], 0, lengths[tour] - 1)
 
 
 def _figure(title: str, stations: Sequence[str]) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(9, 3.8), layout="constrained")
+    figure = _Chart(figsize=(9, 3.8), layout="constrained")
     axes = figure.subplots()
     names = ", ".join(stations[:6]) + "…" * (len(stations) > 6)
     axes.set_title(f"{title}: {names}" if stations else title, loc="left", parse_math=False)

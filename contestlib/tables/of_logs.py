@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from contestlib.core.verdicts import BIT
-from contestlib.engine.crosscheck.diagnoses import clock_offsets
 from contestlib.engine.crosscheck.qsos import as_texts
 from contestlib.engine.entries.selection import USES
 from contestlib.engine.judging import Judgement
@@ -68,7 +67,10 @@ def entries(judgement: Judgement) -> pd.DataFrame:
             entry.file,
         )
         for entry, outcome, offset in zip(
-            judgement.entries, judgement.outcomes, clock_offsets(judgement.qsos), strict=True
+            judgement.entries,
+            judgement.outcomes,
+            judgement.qsos.comparison.clocks.usual(judgement.lines),
+            strict=True,
         )
     )
     return frame(

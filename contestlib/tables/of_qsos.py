@@ -6,8 +6,8 @@ import pandas as pd
 from contestlib.core.columns import Column, Words, look_up
 from contestlib.core.radio import BAND_NAMES, MODE_NAMES
 from contestlib.core.verdicts import BIT, VERDICT_NAMES, bits
-from contestlib.engine.crosscheck.diagnoses import clock_offsets
 from contestlib.engine.crosscheck.qsos import as_texts, as_times
+from contestlib.engine.crosscheck.systematic import band_hints
 from contestlib.engine.judging import Judgement
 
 _SIDES = ["", "own", "partner"]
@@ -55,6 +55,12 @@ def qsos(judgement: Judgement) -> pd.DataFrame:
             f"{side}_{name}": as_texts(ids, lines.values[name].texts)
             for name, ids in getattr(lines, side).items()
         }
+    columns["is_credited"] = credit.credited
+    for side in ("sent", "rcvd"):
+        for field in judgement.regulation.exchange.fields:
+            if field.kind in ("serial", "number"):
+                number = lines.values[field.name].numbers.astype(np.int32)[getattr(lines, side)[field.name]]
+                columns[f"{side}_{field.name}_number"] = pd.arrays.IntegerArray(number, number < 0)
     columns["partner"] = pd.arrays.IntegerArray(partner, alone)
     columns["text"] = read["text"].array.take(lines.row)
     return pd.DataFrame(columns, copy=False).rename_axis("qso")
@@ -99,22 +105,15 @@ def _fault(judgement: Judgement) -> Column:
 def _suspect(judgement: Judgement) -> Column:
     """For TIME, BAND and MODE, which side the rest of the two logs points to. It changes no score."""
     qsos, lines, failed = judgement.qsos, judgement.lines, judgement.checked.failed
-    offset, tolerance = qsos.comparison.offset, judgement.regulation.crosscheck.tolerance_minutes
-    clock = clock_offsets(qsos)[lines.entry]
-    after, before = np.roll(np.arange(len(lines)), -1), np.roll(np.arange(len(lines)), 1)
-    has_before, has_after = lines.log[before] == lines.log, lines.log[after] == lines.log
-    out_of_order = (has_before & (lines.time < lines.time[before])) | (
-        has_after & (lines.time > lines.time[after])
-    )
-    mistimed = 4 * ~qsos.inside + 2 * ((clock != 0) & (np.abs(offset - clock) <= tolerance)) + out_of_order
-    odd = np.where(failed & BIT["TIME"], mistimed, 0)
+    clocks, tolerance = qsos.comparison.clocks, judgement.regulation.crosscheck.tolerance_minutes
+    odd, asked = np.zeros(len(lines), np.int64), np.flatnonzero(failed & BIT["TIME"])
+    error = np.abs(clocks.error[asked])
+    # A slip or a clock beyond the tolerance is a wrong time; where both have one, neither is named.
+    wrong = (clocks.blame[asked] > 0) | (error > tolerance)
+    odd[asked] = np.where(wrong, 2 * tolerance + 2, 2 * error + ~qsos.inside[asked])
     for verdict, column in (("MODE", lines.family), ("BAND", lines.band)):
-        # The neighbours are where the partner says that this QSO was.
-        theirs = column[qsos.other]
-        hints = (has_before & (column[before] == theirs)).astype(int) + (
-            has_after & (column[after] == theirs)
-        )
-        odd = np.where(failed & BIT[verdict], hints, odd)
+        asked = np.flatnonzero(failed & BIT[verdict])
+        odd[asked] = band_hints(lines, qsos.comparison.order, column, column[qsos.other[asked]], asked)
     return np.select([odd > odd[qsos.other], odd < odd[qsos.other]], [1, 2], 0)
 
 

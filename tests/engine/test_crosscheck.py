@@ -1,10 +1,6 @@
-import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from contestlib import Contest
-from contestlib.engine.crosscheck.nearest import nearest
 from tests.engine.tiny import DFO, A, B, C, dfo, entry, qso, round_robin
 from tests.helpers import column, result
 
@@ -123,21 +119,3 @@ def test_of_two_logs_the_longer_counts_until_the_judge_chooses():
     assert contest.logs["use"].tolist() == ["superseded", "used", "copy"]
     contest.set_log("001.log", use=True)
     assert contest.logs["use"].tolist() == ["used", "superseded", "copy"]
-
-
-@given(st.lists(st.tuples(st.booleans(), st.integers(0, 14)), max_size=14), st.sampled_from([0, 2, None]))
-def test_nearest_takes_the_gaps_that_a_search_of_all_pairs_takes(lines, limit):
-    sides, times = np.array([side for side, _ in lines], bool), np.array([time for _, time in lines], int)
-    pairs = nearest(np.arange(len(lines)), np.zeros(len(lines), int), sides, times, limit)
-    every = sorted(
-        (abs(times[a] - times[b]), min(times[a], times[b]), a, b)
-        for a in np.flatnonzero(sides)
-        for b in np.flatnonzero(~sides)
-    )
-    taken, gaps = set(), []
-    for gap, _, a, b in every:
-        if (limit is None or gap <= limit) and taken.isdisjoint((a, b)):
-            taken |= {a, b}
-            gaps.append(gap)
-    assert sorted(abs(times[a] - times[b]) for a, b in pairs) == gaps
-    assert len(set(pairs.ravel())) == pairs.size

@@ -21,9 +21,9 @@ LONG, SHORT = entry(A, qso(A, "1210", 1, B, 1), qso(A, "1240", 2, B, 2)), entry(
 
 @pytest.mark.parametrize(
     ("second", "day", "claimed", "status"),
-    [(SHORT, 2, 1, "scored"), (SHORT, 11, 2, "scored"), (LONG, 8, 2, "scored"), (SHORT, 8, 1, "check")],
+    [(SHORT, 2, 1, "scored"), (SHORT, 11, 2, "scored"), (LONG, 8, 2, "scored"), (SHORT, 8, 2, "scored")],
 )
-def test_the_later_letter_counts_unless_it_is_refused_or_a_copy(second, day, claimed, status):
+def test_the_later_letter_counts_unless_it_is_late_or_a_copy(second, day, claimed, status):
     letters = {
         "b.eml": letter(LONG, "1 Mar 2025 10:00 +0000"),
         "a.eml": letter(second, f"{day} Mar 2025 10:00 +0000"),

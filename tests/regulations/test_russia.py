@@ -41,13 +41,13 @@ def test_13_2_three_in_a_row_and_two(error, ordinary, count):
     assert result(contest, OTHERS[0])["score"] == (11 + 50 + 50 if count == 3 else 0)
 
 
-def test_13_2_an_unpaired_line_does_not_break_a_run_but_another_offset_does():
+def test_13_2_neither_an_unpaired_line_nor_another_offset_breaks_a_run():
     def verdicts(third):
         written = scene().qso(A, "R3DA", 0, late=10).qso(A, "R3DB", 1, nil=True).qso(A, "R3DC", 2, late=10)
         return column(written.qso(A, "R3DD", 3, late=third).judge(), A)
 
-    assert verdicts(12) == ["SYSTEMATIC", "NIL", "SYSTEMATIC", "SYSTEMATIC"]
-    assert verdicts(13) == ["TIME", "NIL", "TIME", "TIME"]
+    assert verdicts(12) == verdicts(40) == ["SYSTEMATIC", "NIL", "SYSTEMATIC", "SYSTEMATIC"]
+    assert verdicts(2) == ["TIME", "NIL", "TIME", "OK"]
 
 
 def test_13_2_one_partner_makes_no_run():

@@ -8,7 +8,7 @@ from contestlib.core.columns import Column
 from contestlib.core.i18n import Message
 from contestlib.core.records import Finding
 from contestlib.core.verdicts import BIT, bits
-from contestlib.engine.crosscheck.listeners import observe
+from contestlib.engine.crosscheck.listeners import noted_in_two_tours, observe
 from contestlib.engine.crosscheck.own_faults import Fault, own_faults
 from contestlib.engine.crosscheck.qsos import Qsos
 from contestlib.engine.crosscheck.repeats import Repeats
@@ -35,10 +35,14 @@ class Checked:
         self.remarks: list[Remark] = []
         self.findings: list[Finding] = []
         self.observations = observe(qsos)  # by a listener's line
+        self.repeats.heard_again = noted_in_two_tours(qsos, self.observations)
         self._clauses: dict[str, str] = {}
         alone, has_log = ~qsos.paired & ~lines.listening, qsos.has_log[lines.call]
-        self.failed[alone & has_log] |= BIT["NIL"]
-        self.failed[alone & ~has_log] |= BIT["NO_LOG"]
+        original = qsos.comparison.original
+        copy = original >= 0
+        self.failed[alone & has_log & ~copy] |= BIT["NIL"]
+        self.failed[alone & ~has_log & ~(copy & qsos.paired[original])] |= BIT["NO_LOG"]
+        self.failed[copy] |= BIT["DUPE"]
         self.faults += own_faults(qsos)
         for rule in qsos.regulation.checks:
             rule.apply(self)

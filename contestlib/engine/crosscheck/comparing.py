@@ -7,12 +7,13 @@ import numpy as np
 from contestlib.core.columns import Column
 from contestlib.core.records import NO_TIME
 from contestlib.core.verdicts import BIT
+from contestlib.engine.clocks.order import order_made
+from contestlib.engine.clocks.solving import Clocks, solve
+from contestlib.engine.crosscheck.copies import originals
 from contestlib.engine.crosscheck.lines import Lines
-from contestlib.engine.crosscheck.systematic import Runs
+from contestlib.engine.crosscheck.systematic import Disagreements
 from contestlib.regulation import Regulation
 from contestlib.rules.checks.systematic import Systematic
-
-DAY = 24 * 60
 
 
 @dataclass
@@ -24,6 +25,9 @@ class Comparison:
     offset: Column  # this line's time less its partner's, in minutes
     miscopied: dict[str, Column]  # by field: what this line received is not what was sent
     off_clock: Column  # in a systematic run of time errors
+    order: Column  # all lines, entry after entry, each in the order in which its QSOs were made
+    clocks: Clocks  # how far each log's clock was off
+    original: Column  # of a line entered twice; else -1
 
 
 def compare(lines: Lines, partner: Column, regulation: Regulation) -> Comparison:
@@ -43,19 +47,34 @@ def compare(lines: Lines, partner: Column, regulation: Regulation) -> Comparison
         "MODE": differs(lines.family),
     }
     miscopied, unsent = _exchange_errors(lines, other, paired, regulation)
-    systematic, off_clock = _systematic(lines, partner, regulation, offset, wrong, miscopied)
+    order = order_made(lines, regulation)
+    clocks = solve(lines, partner, order, regulation)
+    found = Disagreements(
+        lines, partner, order, clocks, wrong, miscopied, regulation.crosscheck.tolerance_minutes
+    )
+    if rule := regulation.rule(Systematic):
+        rule.take_out(found)
     erring = {
         "CALL": paired & (lines.call != lines.station[other]) & (lines.call > 0),
         "EXCH": np.logical_or.reduce([unsent, *miscopied.values()]),
     }
-    failed = systematic * np.int32(BIT["SYSTEMATIC"])
+    failed = found.systematic * np.int32(BIT["SYSTEMATIC"])
     erred = np.zeros(len(lines), np.int32)
     for verdict, lost in wrong.items():
         failed[lost] |= BIT[verdict]
     for verdict, own in erring.items():
         failed[own | own[other]] |= BIT[verdict]
         erred[own] |= BIT[verdict]
-    return Comparison(failed, erred, offset, miscopied, off_clock)
+    return Comparison(
+        failed,
+        erred,
+        offset,
+        miscopied,
+        found.off_clock,
+        order,
+        clocks,
+        originals(lines, partner, regulation),
+    )
 
 
 def _exchange_errors(
@@ -75,34 +94,3 @@ def _exchange_errors(
             miscopied[field.name] |= sound & (copy == 0)
             unsent |= sound & (lines.sent[field.name] == 0)
     return miscopied, unsent
-
-
-def _systematic(
-    lines: Lines,
-    partner: Column,
-    regulation: Regulation,
-    offset: Column,
-    wrong: dict[str, Column],
-    miscopied: dict[str, Column],
-) -> tuple[Column, Column]:
-    """The lines in systematic runs, and those of them with a wrong time. Their errors leave both lines."""
-    systematic, off_clock = np.zeros(len(lines), bool), np.zeros(len(lines), bool)
-    rule = regulation.rule(Systematic)
-    if rule is None:
-        return systematic, off_clock
-    runs = Runs(lines, partner, rule.in_a_row, rule.partners)
-    tolerance = regulation.crosscheck.tolerance_minutes
-    of_date = np.abs(offset) >= DAY - tolerance
-    covered = (of_date & ("date" in rule.errors)) | (~of_date & ("time" in rule.errors))
-    for run in list(runs.of_time(wrong["TIME"] & covered, offset, tolerance)):
-        systematic[run] = off_clock[run] = True
-        wrong["TIME"][run] = wrong["TIME"][partner[run]] = False
-    for run in list(runs.of_error(wrong["BAND"], lines.band)) if "band" in rule.errors else []:
-        systematic[run] = True
-        wrong["BAND"][run] = wrong["BAND"][partner[run]] = False
-    for name in miscopied.keys() & set(rule.fields):
-        copy = lines.rcvd[name][partner]
-        for run in list(runs.of_error(miscopied[name][partner] & (copy > 0), lines.sent[name], copy)):
-            systematic[run] = True
-            miscopied[name][partner[run]] = False
-    return systematic, off_clock

@@ -89,17 +89,22 @@ def _listen(checked: Checked, lines: Column, forced: Column, by_judge: Column) -
     assert rule is not None
     scope = qsos.scope(rule.per)
     credited: set[tuple[int, ...]] = set()
+    noted: set[tuple[int, int]] = set()  # one QSO noted twice counts once, even across two tours
     appearances: dict[tuple[int, int], int] = {}
     points = []
     for position, line in enumerate(lines.tolist()):
         observation = checked.observations[line]
         calls = observation.logged if by_judge[position] else observation.right
         slot = [int(column[line]) for column in scope]
-        new = [call for call in calls if forced[position] or (call, *slot) not in credited]
+        fresh = (
+            call for call in calls if (call, *slot) not in credited and (call, observation.qso) not in noted
+        )
+        new = list(calls if forced[position] else fresh)
         if len(new) == 1 and not forced[position]:
             silent = int(qsos.tour[line]), int(qsos.lines.call[line] + qsos.lines.call2[line]) - new[0]
             appearances[silent] = appearances.get(silent, 0) + 1
             new = new if appearances[silent] <= rule.max_appearances else []
         credited.update((call, *slot) for call in new)
+        noted.update((call, observation.qso) for call in new if observation.qso >= 0)
         points.append((0, rule.one_way_points, rule.two_way_points)[len(new)])
     return points

@@ -7,36 +7,29 @@ import numpy as np
 from contestlib.core.columns import Column, most_common
 from contestlib.core.i18n import Message
 from contestlib.core.records import NO_TIME, Finding, Proposal
-from contestlib.engine.crosscheck.comparing import DAY
+from contestlib.engine.clocks.proposals import clock_findings
+from contestlib.engine.crosscheck.checking import Checked
 from contestlib.engine.crosscheck.pairing import identifying_fields
 from contestlib.engine.crosscheck.qsos import Qsos
-from contestlib.engine.crosscheck.systematic import Runs
 
 _LEAST_LINES = 3
 
 
-def clock_offsets(qsos: Qsos) -> Column:
-    """Each entry's median offset from its partners, in minutes; 0 without pairs."""
-    spans = map(qsos.lines.of, range(len(qsos.entries)))
-    offsets = (qsos.comparison.offset[span][qsos.paired[span]] for span in spans)
-    return np.array([round(np.median(each)) if len(each) else 0 for each in offsets], np.int64)
-
-
-def diagnose(qsos: Qsos) -> Iterator[Finding]:
-    lines = qsos.lines
+def diagnose(checked: Checked) -> Iterator[Finding]:
+    qsos, lines = checked.qsos, checked.qsos.lines
     fields = identifying_fields(qsos.regulation)
     # The whole exchange, or one field alone: EDI keeps the own locator in the header, where it cannot be swapped.
     swapped = {None: _swapped(qsos, fields)} | {name: _swapped(qsos, [name]) for name in fields}
-    offsets = clock_offsets(qsos)
-    off_clock = set()
+    in_period = qsos.inside | (lines.time == NO_TIME)
+    # Where most logs lie outside the period it is the period that is wrong, and that has its own finding.
+    inside = np.bincount(lines.entry[in_period], minlength=len(qsos.entries))
+    period_fits = (inside * 5 < np.diff(lines.bounds)).sum() * 2 <= len(qsos.entries)
+    yield from clock_findings(checked)
     for number, entry in enumerate(qsos.entries):
         own = np.arange(lines.bounds[number], lines.bounds[number + 1])
         if entry.listener or not len(own):
             continue
         paired = own[qsos.paired[own]]
-        if finding := _clock(qsos, number, paired, int(offsets[number])):
-            off_clock.add(number)
-            yield finding
         yield from _other_call(qsos, number, paired)
         yield from _no_sent_exchange(qsos, number, own)
         calls_swapped = (lines.call[own] == lines.station[own]).sum() * 2 > len(own)
@@ -49,16 +42,13 @@ def diagnose(qsos: Qsos) -> Iterator[Finding]:
                 message,
                 Proposal("swap_columns", {"station": entry.name, "field": next(iter(parts), None)}),
             )
-        elif len(paired) * 5 < len(own) and (qsos.inside[own] | (lines.time[own] == NO_TIME)).sum() * 5 < len(
-            own
-        ):
+        elif period_fits and max(len(paired), inside[number]) * 5 < len(own):
             message = Message(
                 "Nearly all QSOs are outside the contest's time and in no other log. Is this a log of another contest?"
             )
             yield entry.finding(
                 "other_contest", "warning", message, Proposal("set_log", {"file": entry.file, "use": False})
             )
-    yield from _clock_for_a_while(qsos, off_clock)
 
 
 def _swapped(qsos: Qsos, fields: list[str]) -> Column:
@@ -73,52 +63,6 @@ def _mostly(qsos: Qsos, faulty: Column, paired: Column) -> bool:
         and len(faulty) * 2 > len(paired)
         and len(set(qsos.worked[faulty].tolist())) > 1
     )
-
-
-def _clock(qsos: Qsos, number: int, paired: Column, offset: int) -> Finding | None:
-    tolerance = qsos.regulation.crosscheck.tolerance_minutes
-    offsets = qsos.comparison.offset[paired]
-    steady = paired[np.abs(offsets - offset) <= tolerance]
-    lost = steady[np.abs(qsos.comparison.offset[steady]) > tolerance]
-    # Outside the contest's time, where its partner is inside, even one line shows whose clock is wrong.
-    evident = (
-        len(lost) * 2 > len(paired) and not qsos.inside[lost].any() and qsos.inside[qsos.other[lost]].all()
-    )
-    if not offset or not (evident or (len(lost) >= _LEAST_LINES and _mostly(qsos, steady, paired))):
-        return None
-    days, hours = round(offset / DAY), round(offset / 60)
-    if days and abs(offset - days * DAY) <= tolerance:
-        code, offset = "wrong_date", days * DAY
-        message = Message("The date is wrong. Days off: {days:+d}.", days=days)
-    elif 0 < abs(hours) <= 14 and abs(offset - hours * 60) <= tolerance:
-        code, offset = "local_time", hours * 60
-        message = Message("The times are off by {hours:+d} h: local time instead of UTC?", hours=hours)
-    else:
-        code, message = "clock_offset", Message("The clock is off by {minutes:+d} min.", minutes=offset)
-    entry = qsos.entries[number]
-    return entry.finding(
-        code, "warning", message, Proposal("shift_clock", {"station": entry.name, "minutes": -offset})
-    )
-
-
-def _clock_for_a_while(qsos: Qsos, wholly: set[int]) -> Iterator[Finding]:
-    tolerance, offset = qsos.regulation.crosscheck.tolerance_minutes, qsos.comparison.offset
-    runs = Runs(qsos.lines, qsos.partner, in_a_row=5, partners=3)
-    for run in runs.of_time(np.abs(offset) > tolerance, offset, tolerance):
-        if qsos.lines.entry[run[0]] not in wholly:
-            entry, minutes = qsos.entries[qsos.lines.entry[run[0]]], round(np.median(offset[run]))
-            message = Message(
-                "The clock is off by {minutes:+d} min in a part of the log. QSOs: {count}.",
-                minutes=minutes,
-                count=len(run),
-            )
-            arguments = {
-                "station": entry.name,
-                "minutes": -minutes,
-                "first": int(run[0]),
-                "last": int(run[-1]),
-            }
-            yield entry.finding("clock_offset", "warning", message, Proposal("shift_clock", arguments))
 
 
 def _other_call(qsos: Qsos, number: int, paired: Column) -> Iterator[Finding]:

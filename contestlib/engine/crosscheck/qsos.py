@@ -10,9 +10,10 @@ import pandas as pd
 from contestlib.core.columns import Column, Words, look_up, order_by
 from contestlib.core.radio import BAND_NAMES, MODE_NAMES
 from contestlib.core.records import NO_TIME
+from contestlib.core.verdicts import BIT
 from contestlib.engine.crosscheck.comparing import Comparison
 from contestlib.engine.crosscheck.lines import Lines
-from contestlib.engine.crosscheck.tours import tours_of
+from contestlib.engine.crosscheck.tours import numberings, tours_of
 from contestlib.engine.entries.entry import Entry
 from contestlib.geography.countries import RUSSIA, Countries
 from contestlib.geography.subjects import SUBJECTS, subject_of_call, subject_of_code
@@ -52,11 +53,17 @@ class Qsos:
         self.worked = np.where(self.paired, lines.station[other], lines.call)
         self.band = np.where((lines.band == 0) & lines.unreadable, lines.band[other], lines.band)
         self.mode = np.where(lines.family == 0, lines.family[other], lines.family)
-        self.time = np.where(self.comparison.off_clock, lines.time[other], lines.time)
+        self.time = lines.time.copy()
+        off, clocks = np.flatnonzero(self.comparison.off_clock), self.comparison.clocks
+        # Where the partner's time is wrong as well, only the clocks can tell.
+        doubtful = self.comparison.off_clock[other[off]] | (self.comparison.failed[off] & BIT["TIME"] > 0)
+        self.time[off] = np.where(doubtful, clocks.when[off], lines.time[other[off]])
         # All lines, entry after entry, each in order of time.
         self.by_time = order_by(lines.entry, self.time)
+        # An id for each stretch of a log that is numbered from 001.
+        self.numbering = numberings(lines, self.comparison, self.regulation)
         # Tours count from 1; `inside` is false for a line outside them all.
-        tour, self.inside = tours_of(lines, self.time, self.by_time, self.regulation)
+        tour, self.inside = tours_of(lines, self.time, self.by_time, self.numbering, self.regulation)
         self.tour = np.where(~self.inside & self.inside[other], tour[other], tour)
 
     def scope(self, per: tuple[str, ...]) -> list[Column]:
@@ -69,6 +76,12 @@ class Qsos:
     def transmits(self) -> Column:
         """By entry: it is no listener."""
         return np.array([not entry.listener for entry in self.entries], bool)
+
+    @cached_property
+    def serial_copied(self) -> Column:
+        """The line was entered twice under one serial, which was sent only once."""
+        original, name = self.comparison.original, self.regulation.exchange.named("serial")
+        return (original >= 0) & (name is None or self.lines.sent[name] == self.lines.sent[name][original])
 
     def own(self, field: str) -> Column:
         """What was sent; where the log leaves it out, what the partner copied."""

@@ -13,9 +13,12 @@ class Repeats:
 
     def __init__(self, qsos: Qsos) -> None:
         self._qsos, self._time = qsos, qsos.time
-        self._logged = ~(qsos.lines.x_qso | qsos.lines.unreadable)
+        self._logged = ~(qsos.lines.x_qso | qsos.lines.unreadable) & (qsos.comparison.original < 0)
         self._slot = self._gap_slot = self._related = np.arange(len(qsos.lines))
         self._once, self._gap, self._after_void = False, 0, False
+        self._once_per: list[Column] = []
+        self._either_band = np.zeros(0, np.int64)
+        self.heard_again: list[int] = []  # listeners' entries that noted one QSO in two tours
 
     def limit(self, once_per: list[Column] | None, gap: int, gap_per: list[Column], after_void: bool) -> None:
         """One QSO with a station where `once_per` is the same, and `gap` minutes between two where `gap_per` is.
@@ -25,17 +28,38 @@ class Repeats:
         station = self._qsos.lines.entry, self._qsos.worked
         self._once, self._gap, self._after_void = once_per is not None, gap, after_void
         self._slot = self._gap_slot = self._related = group_ids(*station, *(once_per or ()))
+        self._once_per = once_per or []
         if gap:
             self._gap_slot, self._related = group_ids(*station, *gap_per), group_ids(*station)
+
+    def allow_either_band(self, lines: Column) -> None:
+        """These lines count though their bands differ, so a repeat must be one on both logs' bands."""
+        self._either_band = np.flatnonzero(lines)
+
+    @cached_property
+    def _slots(self) -> list[Column]:
+        """By this log's bands; and by the partners', where they differ. A repeat needs all of them used."""
+        qsos, lines = self._qsos, self._either_band
+        if not (len(lines) and any(column is qsos.band for column in self._once_per)):
+            return [self._slot]
+        theirs = qsos.band.copy()
+        theirs[lines] = qsos.band[qsos.other[lines]]
+        scope = (theirs if column is qsos.band else column for column in self._once_per)
+        return [self._slot, group_ids(qsos.lines.entry, qsos.worked, *scope)]
 
     @cached_property
     def group(self) -> Column:
         """By line. Only lines of one group can make each other repeats."""
         qsos, lines, listeners = self._qsos, self._qsos.lines, self._qsos.regulation.listeners
+        related = self._related
+        if len(self._slots) > 1 and not self._gap:
+            scope = (column for column in self._once_per if column is not qsos.band)
+            related = group_ids(lines.entry, qsos.worked, *scope)
         if not lines.listening.any():
-            return self._related
-        tour = [qsos.tour] if listeners and "tour" in listeners.per else []
-        return np.where(lines.listening, len(lines) + group_ids(lines.entry, *tour), self._related)
+            return related
+        by_tour = listeners is not None and "tour" in listeners.per
+        tour = qsos.tour * (by_tour & ~np.isin(lines.entry, self.heard_again))
+        return np.where(lines.listening, len(lines) + group_ids(lines.entry, tour), related)
 
     @cached_property
     def crowded(self) -> Column:
@@ -52,19 +76,20 @@ class Repeats:
             return np.zeros(0, bool)
         if self._after_void:
             eligible = forced = self._logged[lines]
+        slots = np.array([group_ids(group, slot[lines]) for slot in self._slots])
         if not self._gap:
-            return count_before(group, eligible) > 0
-        slot, gap_slot = group_ids(group, self._slot[lines]), group_ids(group, self._gap_slot[lines])
-        time = self._time[lines]
-        used = np.zeros(len(lines), bool)
+            return np.logical_and.reduce([count_before(slot, eligible) > 0 for slot in slots])
+        slots += len(lines) * np.arange(len(slots))[:, None]
+        gap_slot, time = group_ids(group, self._gap_slot[lines]), self._time[lines]
+        used = np.zeros(slots.size, bool)
         last = np.full(len(lines), -(2**50))
         repeat = np.zeros(len(lines), bool)
         # Whether a line counts depends on the one before, so all groups advance together, a line a step.
         step = count_before(group, np.ones(len(lines), bool))
         for now in np.split(np.argsort(step, kind="stable"), np.cumsum(np.bincount(step))[:-1]):
-            repeat[now] = (time[now] - last[gap_slot[now]] < self._gap) | used[slot[now]]
+            repeat[now] = (time[now] - last[gap_slot[now]] < self._gap) | used[slots[:, now]].all(axis=0)
             counted = now[eligible[now] & (~repeat[now] | forced[now])]
-            used[slot[counted]] = self._once
+            used[slots[:, counted]] = self._once
             last[gap_slot[counted]] = time[counted]
         return repeat
 
@@ -74,6 +99,6 @@ class Repeats:
         lines = self.crowded[anchors[self.crowded]]
         moment = (self._gap_slot[lines], self._time[lines]) if self._gap else ()
         # Of lines that are alike only the first counts, or the second when the first is voided.
-        alike = group_ids(self._slot[lines], eligible[lines], *moment)
+        alike = group_ids(*(slot[lines] for slot in self._slots), eligible[lines], *moment)
         first_two = count_before(alike, np.ones(len(lines), bool)) < 2
         return lines[first_two | forced[lines] | self._qsos.lines.listening[lines]]

@@ -1,60 +1,98 @@
-"""Runs of the same error in consecutive lines of one log."""
+"""Which log of a pair has the wrong time, band or own field, line after line."""
 
-from bisect import insort
-from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from contestlib.core.columns import Column, group_ids, starts_of
+from contestlib.core.columns import Column, most_common, starts_of
+from contestlib.engine.clocks.solving import DAY, Clocks
 from contestlib.engine.crosscheck.lines import Lines
+from contestlib.engine.crosscheck.runs import Runs
+
+_A_DATE = DAY - 120  # minutes; a wrong date may come with a wrong clock
 
 
-class Runs:
-    """A line that pairs with nothing neither counts in a run nor breaks it."""
-
-    def __init__(self, lines: Lines, partner: Column, in_a_row: int, partners: int) -> None:
-        self._lines, self._partner = lines, partner
-        self._in_a_row, self._partners = in_a_row, partners
-        self._paired = np.flatnonzero(partner >= 0)
-
-    def of_error(self, wrong: Column, *error: Column) -> Iterator[Column]:
-        """Runs of `wrong` lines in which the `error` columns stay the same."""
-        position = np.flatnonzero(wrong[self._paired])
-        lines = self._paired[position]
-        starts = starts_of(group_ids(self._lines.log[lines], *(column[lines] for column in error)))
-        starts[1:] |= np.diff(position) > 1
-        first = np.flatnonzero(starts)
-        size = np.diff(first, append=len(lines))
-        long = size >= self._in_a_row
-        runs = (lines[start : start + count] for start, count in zip(first[long], size[long], strict=True))
-        return filter(self._counts, runs)
-
-    def of_time(self, wrong: Column, offset: Column, tolerance: int) -> Iterator[Column]:
-        """Runs in which every offset is within the tolerance of the run's median."""
-        for run in self.of_error(wrong):
-            offsets = offset[run].tolist()
-            start = 0
-            while start + self._in_a_row <= len(run):
-                end = _steady_until(offsets, start, tolerance)
-                if self._counts(run[start:end]):
-                    yield run[start:end]
-                # Only a stretch too short is tried again from its second line, which keeps this linear.
-                start = end if end - start >= self._in_a_row else start + 1
-
-    def _counts(self, run: Column) -> bool:
-        stations = self._lines.station[self._partner[run]]
-        return len(run) >= self._in_a_row and len(set(stations.tolist())) >= self._partners
+def band_hints(lines: Lines, order: Column, column: Column, theirs: Column, asked: Column) -> Column:
+    """For each line asked about, how many of its two neighbours are where the partner says that it was."""
+    place = np.empty_like(order)
+    place[order] = np.arange(len(order))
+    hints = np.zeros(len(asked), np.int64)
+    for step in (-1, 1):
+        beside = order[(place[asked] + step) % max(len(order), 1)]
+        near = (lines.entry[beside] == lines.entry[asked]) & (place[beside] == place[asked] + step)
+        hints += near & (column[beside] == theirs)
+    return hints
 
 
-def _steady_until(offsets: list[int], start: int, tolerance: int) -> int:
-    """The end of the longest stretch from `start` that keeps within the tolerance of its median."""
-    seen: list[int] = []
-    end = start + 1
-    for position in range(start, len(offsets)):
-        insort(seen, offsets[position])
-        if seen[-1] - seen[0] > 2 * tolerance:
-            break
-        median = (seen[len(seen) // 2] + seen[(len(seen) - 1) // 2]) / 2
-        if seen[-1] - median <= tolerance and median - seen[0] <= tolerance:
-            end = position + 1
-    return end
+@dataclass
+class Disagreements:
+    """The `systematic` rule moves errors from the pairs, `wrong` and `miscopied`, to the log that made them."""
+
+    lines: Lines
+    partner: Column
+    order: Column  # in which the QSOs were made
+    clocks: Clocks
+    wrong: dict[str, Column]  # by verdict: TIME, BAND and MODE
+    miscopied: dict[str, Column]  # by field
+    tolerance: int
+
+    def __post_init__(self) -> None:
+        self.systematic = np.zeros(len(self.lines), bool)
+        self.off_clock = np.zeros(len(self.lines), bool)  # those of them with a wrong time
+
+    def runs(self, in_a_row: int, partners: int) -> Runs:
+        return Runs(self.lines, self.partner, self.order, in_a_row, partners)
+
+    def take_times(self, runs: Runs, of_time: bool, of_date: bool) -> None:
+        clocks, partner, differ = self.clocks, self.partner, self.wrong["TIME"]
+        off = (np.abs(clocks.error) > self.tolerance) & (partner >= 0)
+        by_clock = off & (np.abs(clocks.ahead - clocks.error) <= 1)
+        beyond, partners_slip = np.abs(clocks.ahead) > self.tolerance, clocks.blame < 0
+        own = np.where(partners_slip, off, beyond | (by_clock & differ))
+        dated = np.abs(np.where(partners_slip, clocks.error, clocks.ahead)) >= _A_DATE
+        run = runs.find(own & np.where(dated, of_date, of_time), off | (clocks.blame > 0), by_clock & ~own)
+        # Two lines that agree confirm each other, unless both clocks are plainly off.
+        run &= differ | (np.abs(clocks.error) > 2 * self.tolerance)
+        right = run | ~(off | (clocks.blame > 0))
+        mended = np.flatnonzero(run & right[partner])
+        differ[mended] = differ[partner[mended]] = False
+        self.off_clock |= run
+        self.systematic |= run
+
+    def take_bands(self, runs: Runs) -> None:
+        lines, partner, differ = self.lines, self.partner, self.wrong["BAND"]
+        asked = np.flatnonzero(differ)
+        hints = np.zeros(len(lines), np.int64)
+        hints[asked] = band_hints(lines, self.order, lines.band, lines.band[partner[asked]], asked)
+
+        def trim(run: Column) -> Column:
+            """Without an end that is unlike the rest, and out of place in the partner's log."""
+            ends, inner = run[[0, -1]], run[[min(1, len(run) - 1), max(-2, -len(run))]]
+            first, last = (lines.band[ends] != lines.band[inner]) & (hints[partner[ends]] > hints[ends])
+            return run[int(first) : len(run) - int(last)]
+
+        run = runs.find(differ, np.zeros(len(lines), bool), trim=trim)
+        differ[run] = differ[partner[run]] = False
+        self.systematic |= run
+
+    def take_field(self, runs: Runs, name: str, in_a_row: int) -> None:
+        """Where a log records its own zone, say, otherwise than its partners copied it."""
+        lines, partner = self.lines, self.partner
+        sent, copy = lines.sent[name], lines.rcvd[name][partner]
+        differ = (partner >= 0) & self.miscopied[name][partner] & (copy > 0)
+        own, really, usual = np.zeros(len(lines), bool), np.zeros_like(sent), dict[int, int]()
+        for stretch in runs.stretches(differ):
+            entry = int(lines.entry[stretch[0]])
+            if entry not in usual:
+                span = lines.of(entry)
+                copies = copy[span][(partner[span] >= 0) & (copy[span] > 0)]
+                # The log's own word counts for a little more than one partner's.
+                usual[entry] = most_common(np.concatenate([copies, copies, [most_common(sent[span])] * 3]))
+            # Partners who all copied the same are believed; partners who each copied another are not.
+            alike = np.cumsum(starts_of(copy[stretch]))
+            agreed = np.bincount(alike)[alike] >= max(in_a_row, 2)
+            own[stretch] = agreed | (sent[stretch] != usual[entry])
+            really[stretch] = np.where(agreed, copy[stretch], usual[entry])
+        run = runs.find(own, own)
+        self.miscopied[name][partner[run & (copy == really)]] = False
+        self.systematic |= run

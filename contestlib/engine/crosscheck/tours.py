@@ -1,25 +1,105 @@
-"""Which tour each line belongs to."""
+"""Which tour each line belongs to, and where serials start again."""
 
 import numpy as np
 
-from contestlib.core.columns import Column
+from contestlib.core.columns import Column, starts_of
+from contestlib.engine.clocks.order import serials_sent
+from contestlib.engine.crosscheck.comparing import Comparison
 from contestlib.engine.crosscheck.lines import Lines
 from contestlib.regulation import Regulation
 
 
-def tours_of(lines: Lines, time: Column, by_time: Column, regulation: Regulation) -> tuple[Column, Column]:
-    """Each line's tour from 1 (the last one begun, for a line outside them), and whether it is inside."""
+def tour_at(time: Column, regulation: Regulation) -> tuple[Column, Column]:
+    """Each time's tour from 1 (the last one begun, for a time outside them), and whether it is inside."""
     starts, ends = np.array(regulation.period.spans).T
     tour = np.maximum(np.searchsorted(starts, time, side="right"), 1).astype(np.int16)
-    shared = regulation.period.shared_boundary
-    inside = (time >= starts[tour - 1]) & (time < ends[tour - 1] + shared)
-    serial = regulation.exchange.named("serial")
-    if shared and serial:
-        numbers = lines.values[serial].numbers[lines.sent[serial]]
-        on_boundary = np.isin(time[by_time], np.intersect1d(starts, ends)) & ~lines.listening[by_time]
+    return tour, (time >= starts[tour - 1]) & (time < ends[tour - 1] + regulation.period.shared_boundary)
+
+
+def tours_of(
+    lines: Lines, time: Column, by_time: Column, numbering: Column, regulation: Regulation
+) -> tuple[Column, Column]:
+    """As `tour_at`, but that at the boundary of two tours a line's serial has the last word."""
+    tour, inside = tour_at(time, regulation)
+    starts, ends = np.array(regulation.period.spans).T
+    boundaries = np.intersect1d(starts, ends)
+    if regulation.period.shared_boundary and regulation.exchange.named("serial"):
+        numbers = serials_sent(lines, regulation)
+        on_boundary = np.isin(time[by_time], boundaries) & ~lines.listening[by_time]
         for position in np.flatnonzero(on_boundary[1:]) + 1:
             line, before = by_time[position], by_time[position - 1]
             follows = lines.entry[before] == lines.entry[line] and tour[before] == tour[line] - 1
             if follows and inside[before] and numbers[line] > numbers[before] > 0:
                 tour[line] -= 1
+    if regulation.exchange.serials_per_tour:
+        _follow_numbering(tour, inside & ~lines.listening, time, numbering, regulation)
     return tour, inside
+
+
+def _follow_numbering(
+    tour: Column, counted: Column, time: Column, numbering: Column, regulation: Regulation
+) -> None:
+    """A line within the tolerance of a boundary joins the side that the rest of its numbering is on."""
+    tolerance = regulation.crosscheck.tolerance_minutes
+    (early, early_inside), (late, late_inside) = (
+        tour_at(time + step, regulation) for step in (-tolerance - 1, tolerance)
+    )
+    near = counted & early_inside & late_inside & (late == early + 1)
+    firm = set(zip(numbering[counted & ~near].tolist(), tour[counted & ~near].tolist(), strict=True))
+    if not regulation.period.shared_boundary:
+        near &= ~np.isin(time, [start for start, _end in regulation.period.spans])
+    for line in np.flatnonzero(near).tolist():
+        own, before, after = int(numbering[line]), int(early[line]), int(late[line])
+        sides = (own, before) in firm, (own, after) in firm
+        if not any(sides):
+            # A numbering with no other lines takes the tour that its neighbours leave it.
+            sides = (own + 1, after) in firm, (own - 1, before) in firm
+        if sides[0] != sides[1]:
+            tour[line] = before if sides[0] else after
+
+
+def numberings(lines: Lines, comparison: Comparison, regulation: Regulation) -> Column:
+    """By line: an id for each stretch of a log from one restart of its serials to the next.
+
+    Ids of one entry follow each other; those of two entries never do.
+    """
+    if not regulation.exchange.serials_per_tour:
+        return lines.entry * 2
+    order, serial = comparison.order, serials_sent(lines, regulation)
+    slack, when = regulation.crosscheck.tolerance_minutes + 1, comparison.clocks.when
+    early, late = tour_at(when - slack, regulation)[0], tour_at(when + slack, regulation)[0]
+    numbered = (serial > 0) & (comparison.original < 0)
+    restarts = np.zeros(len(lines), bool)
+    for entry in range(len(lines.bounds) - 1):
+        own = order[lines.of(entry)]
+        own = own[numbered[own]]
+        found = _restarts(
+            serial[own].tolist(), early[own].tolist(), late[own].tolist(), len(regulation.period.spans)
+        )
+        restarts[own[found]] = True
+    ids = np.empty(len(lines), np.int64)
+    ids[order] = np.cumsum(restarts[order] + 2 * starts_of(lines.entry[order]))
+    return ids
+
+
+def _restarts(serials: list[int], early: list[int], late: list[int], tours: int) -> list[int]:
+    """The positions where the numbering starts again. Each line's tour is from `early` to `late`."""
+    found: list[int] = []
+    start = tour = 0
+    for at in range(1, len(serials)):
+        serial, following = serials[at], serials[at + 1] if at + 1 < len(serials) else 0
+        last = min(serials[at - 1], at - start + 1)  # a slip of the pen may have made it too high
+        tour = max(tour, early[at - 1])
+        may_be_new, is_new = late[at] > tour, early[at] > late[at - 1]
+        goes_on = following == serials[at - 1] + 2 and not is_new
+        if serial == 1:
+            # A fall to 001 is a restart whatever the clock says, but no more often than there are tours.
+            restart = may_be_new if last == 1 else not goes_on and (may_be_new or len(found) < tours - 1)
+        else:
+            skipped = 2 * serial <= last + 2 and (is_new or (serial < last and following == serial + 1))
+            mistyped = following == 2 and serial != serials[at - 1] + 1
+            restart = may_be_new and (skipped or mistyped)
+        if restart:
+            found.append(at)
+            start, tour = at, late[at] if may_be_new else tour
+    return found

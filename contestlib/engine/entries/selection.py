@@ -7,14 +7,15 @@ from datetime import datetime
 
 import numpy as np
 
-from contestlib.core.columns import Column, most_common
 from contestlib.core.i18n import Message
 from contestlib.core.records import NO_TIME, Finding, Intake, Log, Proposal, Severity
 from contestlib.core.rulings import Rename, Ruling, SetLog, stale
 from contestlib.engine.entries.entry import Entry
 from contestlib.engine.entries.header import Header
+from contestlib.engine.entries.rivals import Claim
 from contestlib.regulation import Regulation
 
+_CHECK_LOG = "CHECKLOG"
 USES: dict[str, Message] = {
     "used": Message("in use"),
     "copy": Message("identical copy"),
@@ -56,8 +57,9 @@ def select(
         if file.use == "used" and not _refused(file, regulation, findings):
             groups[file.station, _part(file, regulation)].append(file)
     entries = [
-        _entry(station, part, _counting(group, intake, regulation, findings), intake)
+        _entry(station, part or aside, counting, intake)
         for (station, part), group in sorted(groups.items())
+        for aside, counting in _by_purpose(_counting(group, intake, regulation, findings), part, regulation)
     ]
     parts = defaultdict(list)
     for entry in entries:
@@ -65,7 +67,9 @@ def select(
     for entry in entries:
         shared = len(parts[entry.station]) > 1
         entry.name = f"{entry.station} {entry.part}".strip() if shared else entry.station
-        if shared and not entry.part and set(parts[entry.station]) != {"", "SWL"}:
+        excluded = shared and not entry.part and set(parts[entry.station]) - {"", "SWL", _CHECK_LOG}
+        # A check log claims no category, so it may stand beside any entry.
+        if excluded and not Header(entry.logs, regulation).check_log:
             message = Message(
                 "This call has logs in categories that exclude each other. Set one of them aside."
             )
@@ -133,49 +137,32 @@ def _counting(
     if len(group) == 1:
         return group
     dated = all(file.received for file in group)
-
-    def preference(file: Received) -> tuple[int, float, int, str]:
-        when = file.received.timestamp() if dated and file.received else 0
-        return -file.chosen, -when, -len(file.log.rows), file.log.digest
-
-    kept: list[tuple[Received, set[int] | None]] = []
-    for file in sorted(group, key=preference):
-        share = _share(file.log, intake, regulation)
-        rival = next((other for other, its in kept if share is None or its is None or share & its), None)
+    claims = [
+        (Claim(file.log, file.received, file.chosen, dated, intake, regulation), file) for file in group
+    ]
+    kept: list[tuple[Claim, Received]] = []
+    for claim, file in sorted(claims, key=lambda each: each[0].rank):
+        rival = next((other for other, _file in kept if claim.rivals(other)), None)
         if rival is None:
-            kept.append((file, share))
+            kept.append((claim, file))
             continue
-        if rival.chosen:
-            why = Message("the judge chose it")
-        elif dated and rival.received != file.received:
-            why = Message("it was received later")
-        elif len(rival.log.rows) != len(file.log.rows):
-            why = Message("it has more QSO lines, and which came later is unknown")
-        else:
-            why = Message("nothing tells them apart but the checksum")
         message = Message(
-            "This call sent another log. {file} counts, because {why}.", file=rival.log.file, why=why
+            "This call sent another log. {file} counts, because {why}.",
+            file=rival.log.file,
+            why=rival.beats_because(claim),
         )
         proposal = None if rival.chosen else Proposal("set_log", {"file": file.log.file, "use": True})
         findings.append(file.drop("superseded", "warning", message, proposal))
-    return [file for file, _share_of in kept]
+    return [file for _claim, file in kept]
 
 
-def _share(log: Log, intake: Intake, regulation: Regulation) -> set[int] | None:
-    """The bands or tours that a file is the log of; None when it stands for the whole entry."""
-    lines = intake.lines.iloc[log.rows.start : log.rows.stop]
-    if regulation.logs.file_per == "tour" and (log.format != "edi" or len(regulation.air.bands) == 1):
-        starts = [start for start, _end in regulation.period.spans]
-        shares: Column = np.searchsorted(starts, lines["time"].to_numpy(), side="right")
-    elif regulation.logs.file_per == "band" or log.format == "edi":
-        shares = lines["band"].cat.codes.to_numpy()
-    else:
-        return None
-    if not len(shares):
-        return set()
-    # A stray line in the next tour or on a mistyped band does not make the file a log of that one.
-    counts = np.bincount(shares)
-    return {most_common(shares), *np.flatnonzero((counts > 2) & (counts * 4 > counts.max())).tolist()}
+def _by_purpose(files: list[Received], part: str, regulation: Regulation) -> list[tuple[str, list[Received]]]:
+    """A file sent for checking only must not make a check log of the entry beside it."""
+    if len(files) > 1 and not part:
+        checks = [file for file in files if not file.category and Header([file.log], regulation).check_log]
+        if 0 < len(checks) < len(files):
+            return [("", [file for file in files if file not in checks]), (_CHECK_LOG, checks)]
+    return [("", files)]
 
 
 def _entry(station: str, part: str, files: list[Received], intake: Intake) -> Entry:

@@ -48,6 +48,8 @@ class Mismatch(Check):
             fails = (qsos.comparison.failed & BIT[verdict]) > 0
             loses = fails & self._may_lose(qsos, verdict)
             checked.excuse(verdict, fails & ~loses)
+            if verdict == "BAND" and self.loses == "neither":
+                checked.repeats.allow_either_band(fails)
             if self.points is not None:
                 checked.excuse(verdict, loses, self.points)
 

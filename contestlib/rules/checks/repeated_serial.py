@@ -41,10 +41,10 @@ class RepeatedSerial(Check):
         qsos = checked.qsos
         lines, exchange = qsos.lines, qsos.regulation.exchange
         serial = lines.sent[exchange.named("serial") or ""]
-        order = qsos.by_time[((serial > 0) & (qsos.time != NO_TIME) & ~lines.x_qso)[qsos.by_time]]
-        numbering = [lines.entry, serial, *([qsos.tour] if exchange.serials_per_tour else [])]
-        number = group_ids(*(column[order] for column in numbering))
-        again = np.bincount(number)[number] > 1
+        order = np.flatnonzero((serial > 0) & (qsos.time != NO_TIME) & ~lines.x_qso & ~qsos.serial_copied)
+        number = group_ids(qsos.numbering[order], serial[order])
+        again = np.flatnonzero(np.bincount(number)[number] > 1)
+        again = again[np.argsort(qsos.comparison.clocks.when[order[again]], kind="stable")]
         order, number = order[again], number[again]
         # Lines that share a number harmlessly: those to the same station, or else only the line itself.
         harmless = group_ids(number, qsos.worked[order]) if self.to_another_station else np.arange(len(order))

@@ -53,13 +53,13 @@ class SerialShare(Removal):
 
 
 def _never_sent(qsos: Qsos, number: int) -> int:
-    """How many of the numbers from 1 to N a log of N lines never sent."""
-    lines, exchange = qsos.lines, qsos.regulation.exchange
-    own, serial = lines.of(number), exchange.named("serial") or ""
-    sent, claimed = lines.values[serial].numbers[lines.sent[serial][own]], ~lines.x_qso[own]
-    tours = qsos.tour[own] if exchange.serials_per_tour else np.zeros(len(sent))
+    """How many of the numbers from 1 to N a log of N lines never sent, from each restart to the next."""
+    lines, own = qsos.lines, qsos.lines.of(number)
+    serial = qsos.regulation.exchange.named("serial") or ""
+    sent, numbering = lines.values[serial].numbers[lines.sent[serial][own]], qsos.numbering[own]
+    counted = ~lines.x_qso[own] & ~qsos.serial_copied[own]
     missing = 0
-    for tour in np.unique(tours):
-        wanted = np.arange(1, claimed[tours == tour].sum() + 1)
-        missing += int((~np.isin(wanted, sent[tours == tour])).sum())
+    for each in np.unique(numbering):
+        wanted = np.arange(1, counted[numbering == each].sum() + 1)
+        missing += int((~np.isin(wanted, sent[numbering == each])).sum())
     return missing

@@ -1,0 +1,1 @@
+"""Every log's clock, solved from all pairs together."""

@@ -1,0 +1,103 @@
+"""One log's clock: the simplest story of steady offsets, jumps and drift that explains its times.
+
+Costs are counted in lines left unexplained, so three lines off by the same amount make a story and two do not.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from contestlib.core.columns import Column, starts_of
+
+_GOES_WRONG = 1.5  # the clock is off from here on, or off by another amount
+_IS_SET_RIGHT = 0.55
+_DRIFTS = 0.75  # on top of going wrong
+_PER_LINE = 0.02  # of two logs that disagree throughout, the shorter is the likelier to be off
+_MOST_OFFSETS = 12
+_LEAST_DRIFTING = 5  # lines
+
+
+class Evidence(NamedTuple):
+    """Of one log's paired lines, in the order in which they were made."""
+
+    time: Column  # as logged
+    ahead: Column  # of the partner's time, once the partner's clock is allowed for
+
+
+class Gauge(NamedTuple):
+    """What a clock is measured by."""
+
+    tolerance: int
+    starts: Column  # of the tours
+    ends: Column
+
+    def outside(self, time: Column) -> Column:
+        """Further from every tour than a QSO begun a little early or late would be."""
+        tour = np.maximum(np.searchsorted(self.starts - self.tolerance, time, side="right") - 1, 0)
+        return (time < self.starts[0] - self.tolerance) | (time > self.ends[tour] + self.tolerance)
+
+    def costs(self, evidence: Evidence, error: Column) -> Column:
+        """By line, if the clock were so far ahead. `error` may have a row for each of several clocks."""
+        missed = np.minimum(np.abs(evidence.ahead - error) / (self.tolerance + 1), 1) ** 1.5
+        return missed + self.outside(evidence.time - error) + _PER_LINE * (error != 0)
+
+
+class Fit(NamedTuple):
+    error: Column  # by line: minutes that the clock is ahead
+    cost: float  # of the story itself, without the lines that it leaves unexplained
+
+
+def fit(evidence: Evidence, gauge: Gauge) -> Fit:
+    size = len(evidence.time)
+    offsets, drifts = _offsets(evidence.ahead), _drifts(evidence)
+    clocks = np.array([*(np.full(size, offset) for offset in (0, *offsets)), *drifts])
+    entering = [_IS_SET_RIGHT, *[_GOES_WRONG] * len(offsets), *[_GOES_WRONG + _DRIFTS] * len(drifts)]
+    costs = gauge.costs(evidence, clocks)
+    # Neighbours that one clock suits best are never parted, so they are weighed together.
+    first = np.flatnonzero(starts_of(costs.argmin(axis=0)))
+    path = np.array(_cheapest(np.add.reduceat(costs, first, axis=1).T.tolist(), entering))
+    story = np.array(entering)[path[starts_of(path)]].sum() - _IS_SET_RIGHT * (path[0] == 0)
+    return Fit(clocks[np.repeat(path, np.diff(first, append=size)), np.arange(size)], float(story))
+
+
+def _offsets(ahead: Column) -> list[int]:
+    """The commonest, and of equals the smallest."""
+    values, counts = np.unique(ahead[ahead != 0], return_counts=True)
+    return values[np.lexsort((np.abs(values), -counts))[:_MOST_OFFSETS]].tolist()
+
+
+def _drifts(evidence: Evidence) -> list[Column]:
+    """Straight lines through all the offsets, and through the larger ones alone; by time, and QSO by QSO."""
+    ahead, drifts = evidence.ahead, []
+    if np.count_nonzero(np.abs(ahead) > 1) < 3:
+        return []
+    for chosen in (np.arange(len(ahead)), np.flatnonzero(np.abs(ahead) > 1)):
+        if len(chosen) < _LEAST_DRIFTING:
+            continue
+        half = len(chosen) // 2
+        early, late = chosen[:-half], chosen[half:]
+        for along in (evidence.time - ahead, np.arange(len(ahead))):
+            # Medians, so that slips do not bend it.
+            slope = np.median((ahead[late] - ahead[early]) / np.maximum(along[late] - along[early], 1))
+            if slope:
+                line = slope * (along - along[chosen[half]])
+                drifts.append(np.rint(line + np.median((ahead - line)[chosen])).astype(np.int64))
+    return drifts
+
+
+def _cheapest(costs: list[list[float]], entering: list[float]) -> list[int]:
+    """The clock of each step that makes the lowest sum (Viterbi). Clock 0, the right one, is free at the start."""
+    totals, steps = [0.0, *entering[1:]], []
+    for step in costs:
+        lowest = min(totals)
+        switched = [lowest + cost < total for cost, total in zip(entering, totals, strict=True)]
+        steps.append((totals.index(lowest), switched))
+        totals = [
+            min(total, lowest + enter) + cost
+            for total, enter, cost in zip(totals, entering, step, strict=True)
+        ]
+    clock, path = totals.index(min(totals)), []
+    for best, switched in reversed(steps):
+        path.append(clock)
+        clock = best if switched[clock] else clock
+    return path[::-1]

@@ -1,0 +1,40 @@
+"""Lines entered twice. The copy is a repeat, and not a QSO that the partner's log lacks."""
+
+import numpy as np
+import pandas as pd
+
+from contestlib.core.columns import Column
+from contestlib.core.records import NO_TIME
+from contestlib.engine.crosscheck.lines import Lines
+from contestlib.engine.pairing.candidates import neighbours
+from contestlib.regulation import Regulation
+
+
+def originals(lines: Lines, partner: Column, regulation: Regulation) -> Column:
+    """By line: the line that it is a copy of, or -1. The original is the paired one, else the first."""
+    tolerance, serial = regulation.crosscheck.tolerance_minutes, regulation.exchange.named("serial")
+    usable = (lines.time != NO_TIME) & (lines.call > 0) & ~lines.listening & ~lines.x_qso & ~lines.unreadable
+    alone = np.flatnonzero(usable & (partner < 0))
+    worked = lines.station.astype(np.int64) * len(lines.calls) + lines.call
+    related = np.flatnonzero(usable & pd.Index(worked).isin(worked[alone]))
+    unique = serial is not None and not regulation.exchange.serials_per_tour
+    keys = [(worked, worked), (lines.band, lines.band), (lines.family, lines.family)]
+    copy, twin = neighbours(alone, related, keys, lines.time, None if unique else tolerance)
+    sent, rcvd = (
+        np.logical_and.reduce([column[copy] == column[twin] for column in side.values()])
+        for side in (lines.sent, lines.rcvd)
+    )
+    paired, near = partner[twin] >= 0, np.abs(lines.time[copy] - lines.time[twin]) <= tolerance
+    same = sent & rcvd & (paired | (twin < copy))
+    if serial:
+        # Entered anew: under the logger's next number, or with a miscopy put right.
+        numbered = (lines.sent[serial][copy] > 0) & (lines.rcvd[serial][copy] > 0)
+        same = (same & (near | numbered)) | (paired & near & numbered & (sent | rcvd))
+    if not unique:
+        # In the next tour the same numbers may well be exchanged again.
+        starts = [start for start, _end in regulation.period.spans]
+        same &= np.equal(*(np.searchsorted(starts, lines.time[each], side="right") for each in (copy, twin)))
+    original = np.full(len(lines), -1, np.int64)
+    for preferred in (same, same & paired):
+        original[copy[preferred]] = twin[preferred]
+    return original

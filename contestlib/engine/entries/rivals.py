@@ -1,0 +1,101 @@
+"""Two files of one entry: whether both can count, and which is the better."""
+
+from datetime import datetime
+
+import numpy as np
+
+from contestlib.core.columns import Column, most_common
+from contestlib.core.i18n import Message
+from contestlib.core.records import NO_TIME, Intake, Log
+from contestlib.regulation import Regulation
+
+_DAY = 24 * 60
+
+# Why one file beats another, in the order of `Claim.rank`.
+_REASONS = (
+    Message("the judge chose it"),
+    Message("the other has no QSOs of this contest"),
+    Message("the other came after the deadline"),
+    Message("the other is only quoted in a letter"),
+    Message("it was received later"),
+    Message("it has more QSO lines in the contest's time, and which came later is unknown"),
+    Message("it has more QSO lines, and which came later is unknown"),
+    Message("nothing tells them apart but the checksum"),
+)
+
+
+class Claim:
+    """One file's claim to count. `dated`: the time of receipt is known for all the entry's files."""
+
+    def __init__(
+        self,
+        log: Log,
+        received: datetime | None,
+        chosen: int,
+        dated: bool,
+        intake: Intake,
+        regulation: Regulation,
+    ) -> None:
+        self.log, self.chosen, self._regulation = log, chosen, regulation
+        lines, spans = intake.lines.iloc[log.rows.start : log.rows.stop], regulation.period.spans
+        time = lines["time"].to_numpy()
+        time = time[time != NO_TIME]
+        in_period = sum(int(((time >= start) & (time < end)).sum()) for start, end in spans)
+        # A log in local time, or dated a day off, is still of this contest.
+        near = (time >= spans[0][0] - _DAY) & (time < spans[-1][1] + _DAY)
+        self._stray = not in_period and near.sum() * 2 <= len(time)
+        days = regulation.logs.scored_days
+        late = bool(received and days is not None and received > regulation.period.day_after(days))
+        when = received.timestamp() if dated and received else 0
+        # The lower, the better.
+        self.rank = (-chosen, self._stray, late, log.quoted, -when, -in_period, -len(log.rows), log.digest)
+        self._per_band = regulation.logs.file_per == "band" or log.format == "edi"
+        self._bands = lines["band"].cat.codes.to_numpy()
+        self._tours = _tours(time, regulation)
+        self._in_period = in_period * 2 > len(time)
+        # A log sent again may have its band mended, or its clock.
+        band = ["band"] if self._per_band else []
+        self._keys = [set(lines[[*band, "time", "call"]].itertuples(index=False))]
+        if (serial := regulation.exchange.named("serial")) and not regulation.exchange.serials_per_tour:
+            names = ["band", "call", f"sent_{serial}", f"rcvd_{serial}"]
+            self._keys.append(set(lines[names].itertuples(index=False)))
+
+    def beats_because(self, other: "Claim") -> Message:
+        differing = (why for why, own, its in zip(_REASONS, self.rank, other.rank, strict=True) if own != its)
+        return next(differing, _REASONS[-1])
+
+    def rivals(self, other: "Claim") -> bool:
+        """Files for different bands or tours all count, unless they repeat each other's QSOs."""
+        for own, its in zip(self._keys, other._keys, strict=True):
+            if len(own & its) * 2 > min(len(own), len(its)):
+                return True
+        per_band = self._per_band and other._per_band and len(self._regulation.air.bands) > 1
+        if per_band and not _mainly(self._bands) & _mainly(other._bands):
+            return False
+        if self._stray or other._stray:
+            return True
+        if self._regulation.logs.file_per == "tour":
+            return bool(_mainly(self._tours) & _mainly(other._tours))
+        # Where the regulation expects no such files, they must have nothing in common.
+        same_tours = np.isin(self._tours, other._tours).any() or not (self._in_period and other._in_period)
+        return bool(same_tours and np.isin(self._bands, other._bands).any())
+
+
+def _tours(time: Column, regulation: Regulation) -> Column:
+    """Of these times, but for those at the boundary of two tours, which may be of either."""
+    starts, slack = (
+        [start for start, _end in regulation.period.spans],
+        regulation.crosscheck.tolerance_minutes,
+    )
+    early, tours, late = (
+        np.maximum(np.searchsorted(starts, time + step, side="right"), 1) for step in (-slack - 1, 0, slack)
+    )
+    return tours[early == late] if (early == late).any() else tours
+
+
+def _mainly(ids: Column) -> set[int]:
+    """A stray line in another tour or on a mistyped band does not make the file a log of that one."""
+    if not len(ids):
+        return set()
+    counts = np.bincount(ids)
+    return {most_common(ids), *np.flatnonzero((counts > 2) & (counts * 4 > counts.max())).tolist()}

@@ -1,0 +1,1 @@
+"""Which line of another log answers each line."""
