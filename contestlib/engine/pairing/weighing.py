@@ -81,7 +81,8 @@ def _exchange(
         edits += known * _distances(copy, original, lines.values[name], _value_distance)
         absent |= ~known
         if name == serial:
-            numbered = known & (copy == original)
+            # With another call as well, another zone or district points to another station.
+            numbered = known & (copy == original) & (lines.call[copier] == lines.station[sender])
     agrees = _SERIAL_AGREES if serial in fields else _STEADY_AGREES
     score = np.select(
         [(edits == 0) & ~absent, numbered, edits == 0, edits == 1],
