@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from contestlib.core.columns import Column, most_common, starts_of
+from contestlib.engine.clocks.runs import Runs
 from contestlib.engine.clocks.solving import DAY, Clocks
 from contestlib.engine.crosscheck.lines import Lines
-from contestlib.engine.crosscheck.runs import Runs
 
 _A_DATE = DAY - 120  # minutes; a wrong date may come with a wrong clock
 
