@@ -77,8 +77,14 @@ def _name(raw: bytes) -> str:
 
 
 def _seven_zip(data: bytes) -> list[Member]:
-    import py7zr
-    from py7zr.io import BytesIOFactory
+    try:
+        import py7zr
+        from py7zr.io import BytesIOFactory
+    except ImportError:  # it is not built for the newest Python
+        message = Message(
+            "7z archives cannot be read with this version of Python. Unpack it and add the files."
+        )
+        raise RefusedError("not_a_log", message) from None
 
     try:
         archive = py7zr.SevenZipFile(io.BytesIO(data), max_extract_size=limits.ARCHIVE_BYTES)

@@ -38,78 +38,82 @@ def read_cabrillo(lines: list[str]) -> list[Draft]:
     others = [at for at, line in enumerate(lines) if line[:5] not in _PLAIN]
     starts = [at for at in others if lines[at] and _tag(lines[at])[0] == "START-OF-LOG"]
     cuts = [at for before, at in pairwise(starts) if any(map(_QSO.match, lines[before:at]))]
-    return [
-        _read_log(
-            lines, start, end, others[bisect_left(others, start) : bisect_left(others, end)], bool(starts)
-        )
-        for start, end in pairwise([0, *cuts, len(lines)])
-    ]
+    drafts = []
+    for start, end in pairwise([0, *cuts, len(lines)]):
+        log = _Log(bool(starts))
+        for at in [*others[bisect_left(others, start) : bisect_left(others, end)], end]:
+            log.draft.numbers += range(start + 1, at + 1)
+            log.draft.texts += lines[start:at]
+            start = at + 1
+            if at < end and lines[at].strip():
+                log.take(at + 1, lines[at])
+        drafts.append(log.finish())
+    return drafts
 
 
-def _read_log(lines: list[str], start: int, end: int, others: list[int], has_start: bool) -> Draft:
-    draft = Draft("cabrillo")
-    bodies, skipped, mended = {}, [], 0
-    rests: dict[int, int] = {}  # a QSO's position: the line that may be its wrapped end
-    people_end = -1  # the latest line of OPERATORS that is long enough to have been wrapped
-    inside = not has_start
-    for at in [*others, end]:
-        draft.numbers += range(start + 1, at + 1)
-        draft.texts += lines[start:at]
-        start = at + 1
-        if at == end or not (line := lines[at]).strip():
-            continue
+class _Log:
+    """Takes the lines that are not plain QSO lines."""
+
+    def __init__(self, has_start: bool) -> None:
+        self.draft = Draft("cabrillo")
+        self.has_start, self.inside = has_start, not has_start
+        self.bodies: dict[int, str] = {}  # by position: QSO lines with another tag, given the plain one
+        self.rests: dict[int, str] = {}  # by position: the next line, which may be the QSO's wrapped end
+        self.people = -1, 0  # the number and the length of the latest line of OPERATORS
+        self.skipped: list[int] = []
+        self.misspelt = 0
+
+    def take(self, number: int, line: str) -> None:
+        draft, position = self.draft, len(self.draft.texts)
         if match := _QSO.match(line) or _UNTAGGED_QSO.match(line):
-            if match.lastindex:
-                draft.x_qsos.append(len(draft.texts))
-            if match[0].upper() not in ("QSO:", "X-QSO:"):
-                draft.mended_tags.append(len(draft.texts))
-            bodies[len(draft.texts)] = f"QSO: {line[match.end() :]}"
-            draft.numbers.append(at + 1)
+            draft.x_qsos += [position] * bool(match.lastindex)
+            draft.mended_tags += [position] * (match[0].upper() not in ("QSO:", "X-QSO:"))
+            self.bodies[position] = f"QSO: {line[match.end() :]}"
+            draft.numbers.append(number)
             draft.texts.append(line)
-            continue
+            return
         name, value = _tag(line)
-        if name and (inside or _KNOWN.fullmatch(name)):
+        if name and (self.inside or _KNOWN.fullmatch(name)):
             draft.add_tag(name, value)
-            people_end = at if name == "OPERATORS" and value.strip() and len(line) > _WRAP_WIDTH - 15 else -1
-            mended += not line.startswith(f"{name}:")
-            inside = name == "START-OF-LOG" or (inside and name != "END-OF-LOG")
-        elif at and people_end == at - 1 and len(f"{lines[at - 1]} {line.split()[0]}") > _WRAP_WIDTH:
+            self.people = (number, len(line)) if name == "OPERATORS" and value.strip() else self.people
+            self.misspelt += not line.startswith(f"{name}:")
+            self.inside = name == "START-OF-LOG" or (self.inside and name != "END-OF-LOG")
+        elif self.people[0] == number - 1 and self.people[1] + len(line.split()[0]) >= _WRAP_WIDTH:
             draft.tags["OPERATORS"][-1] += f" {line.strip()}"
-            people_end = at
-        elif draft.numbers[-1:] == [at] and _REST_OF_QSO.fullmatch(line):
-            rests[len(draft.texts) - 1] = at
-        elif inside and any(map(str.isalnum, line)):
-            skipped.append(at + 1)
-    skipped = sorted([*skipped, *_join_wrapped(draft, bodies, rests, lines)])
-    texts = [bodies.get(at, text) for at, text in enumerate(draft.texts)] if bodies else draft.texts
-    draft.bodies = pa.array(texts, pa.large_string())
-    draft.rewritten = bool(bodies)
-    draft.note_skipped(skipped)
-    if mended:
-        draft.repairs.append(Message("misspelt header tags ({count})", count=mended))
-    if inside and has_start:
-        draft.repairs.append(Message("no END-OF-LOG (check that the file is whole)"))
-    return draft
+            self.people = number, len(line)
+        elif draft.numbers[-1:] == [number - 1] and _REST_OF_QSO.fullmatch(line):
+            self.rests[position - 1] = line.strip("> ")
+        elif self.inside and any(map(str.isalnum, line)):
+            self.skipped.append(number)
 
+    def finish(self) -> Draft:
+        draft = self.draft
+        if self.rests:
+            self._join_wrapped()
+        texts = draft.texts.copy()
+        for position, body in self.bodies.items():
+            texts[position] = body
+        draft.bodies, draft.rewritten = pa.array(texts, pa.large_string()), bool(self.bodies)
+        draft.note_skipped(sorted(self.skipped))
+        if self.misspelt:
+            draft.repairs.append(Message("misspelt header tags ({count})", count=self.misspelt))
+        if self.inside and self.has_start:
+            draft.repairs.append(Message("no END-OF-LOG (check that the file is whole)"))
+        return draft
 
-def _join_wrapped(draft: Draft, bodies: dict[int, str], rests: dict[int, int], lines: list[str]) -> list[int]:
-    """Give QSO lines back the ends that a mail program wrapped. Returns the numbers of lines that are no ends."""
-    if not rests:
-        return []
-    sizes = [len(text.split()) for text in draft.texts]
-    joined = [size + len(lines[rests[at]].split()) if at in rests else size for at, size in enumerate(sizes)]
-    left = []
-    for position, at in rests.items():
-        if sizes[position] < max(
-            joined[position - 1 : position] + joined[position + 1 : position + 3], default=99
-        ):
-            rest = f" {lines[at].strip('> ')}"
-            draft.texts[position] = draft.texts[position].rstrip() + rest
-            bodies[position] = bodies[position] + rest if position in bodies else draft.texts[position]
-            draft.wrapped.append(position)
-        else:  # as long as its neighbours already
-            left.append(at + 1)
-    return left
+    def _join_wrapped(self) -> None:
+        """Give QSO lines back the ends that a mail program wrapped."""
+        draft = self.draft
+        whole = [f"{text.rstrip()} {self.rests.get(at, '')}" for at, text in enumerate(draft.texts)]
+        for at, rest in self.rests.items():
+            neighbours = whole[at - 1 : at] + whole[at + 1 : at + 3]
+            if neighbours and all(len(each.split()) <= len(draft.texts[at].split()) for each in neighbours):
+                self.skipped.append(draft.numbers[at] + 1)  # a greeting under a line that is whole already
+                continue
+            draft.texts[at] = whole[at]
+            draft.wrapped.append(at)
+            if at in self.bodies:
+                self.bodies[at] += f" {rest}"
 
 
 @lru_cache(maxsize=256)

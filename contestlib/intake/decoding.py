@@ -24,8 +24,12 @@ _HEADER_BYTES = 2000
 
 def decode(data: bytes) -> tuple[str, str]:
     """The text with plain spaces and line ends, and the code page if one had to be guessed."""
-    text, guessed = decode_verbatim(data)
-    return plain(text), guessed
+    # Most logs are plain ASCII below the header, and that part is far quicker to tidy on its own.
+    cut = data.find(b"\n", _HEADER_BYTES) + 1
+    if not cut or not data[cut:].isascii() or _wide_encoding(data):
+        cut = len(data)
+    text, guessed = decode_verbatim(data[:cut])
+    return plain(text) + plain(data[cut:].decode("ascii")), guessed
 
 
 def plain(text: str) -> str:
@@ -47,14 +51,12 @@ def decode_verbatim(data: bytes) -> tuple[str, str]:
     data = data.removeprefix(codecs.BOM_UTF8)
     with suppress(UnicodeDecodeError):
         return data.decode(), ""
-    cut = data.find(b"\n", _HEADER_BYTES)
-    head, tail = (data[:cut], data[cut:]) if cut > 0 and data[cut:].isascii() else (data, b"")
-    lines = head.splitlines(keepends=True)
+    lines = data.splitlines(keepends=True)
     # A header pasted from another editor may differ from the rest, so UTF-8 lines stay UTF-8.
     foreign = {line for line in lines if not line.isascii() and not _is_utf8(line)}
     page = _code_page(b"".join(sorted(foreign))[:_HEADER_BYTES])
     text = "".join(line.decode(page if line in foreign else "utf-8", "replace") for line in lines)
-    return text + tail.decode(), page if foreign else ""
+    return text, page if foreign else ""
 
 
 def _code_page(sample: bytes) -> str:
@@ -64,7 +66,7 @@ def _code_page(sample: bytes) -> str:
 def _is_utf8(data: bytes) -> bool:
     """Whether it is UTF-8, but for a stray byte."""
     text = data.decode("utf-8", "replace")
-    return 5 * text.count("\ufffd") < sum(not letter.isascii() for letter in text)
+    return 5 * text.count("\ufffd") < len(text) - len(text.encode("ascii", "ignore"))
 
 
 def _wide_encoding(data: bytes) -> str:

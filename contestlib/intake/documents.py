@@ -9,7 +9,6 @@ from xml.etree.ElementTree import Element
 
 from contestlib.core.i18n import Message
 from contestlib.intake import limits
-from contestlib.intake.decoding import decode_verbatim
 from contestlib.intake.draft import refusing
 from contestlib.intake.web_pages import row_text
 
@@ -64,9 +63,9 @@ def _words(element: Element) -> Iterator[str]:
         yield (child.tail or "") if anywhere else ""
 
 
-def rtf_text(data: bytes) -> str:
+def rtf_text(source: str) -> str:
     from striprtf.striprtf import rtf_to_text
 
     with refusing(DAMAGED):
-        text = rtf_to_text(decode_verbatim(data)[0], encoding="cp1251", errors="replace")
+        text = rtf_to_text(source, encoding="cp1251", errors="replace")
     return re.sub(r"\|$", "", text, flags=re.MULTILINE).replace("|", "\t")  # its mark for a cell's end

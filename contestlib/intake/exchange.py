@@ -62,7 +62,7 @@ def _with_tail(field: ExchangeField) -> str:
 
 
 def has_tail(field: ExchangeField, word: str) -> bool:
-    return bool(re.fullmatch(_with_tail(field), word))
+    return not word.isdecimal() and bool(re.fullmatch(_with_tail(field), word))
 
 
 def as_sent(values: Mapping[str, str], regulation: Regulation) -> str:
@@ -81,7 +81,7 @@ def value_of(field: ExchangeField, word: str) -> str:
     """The field as it is compared."""
     if re.fullmatch(_NOT_HEARD, word):
         return ""
-    if whole := re.fullmatch(_with_tail(field), word):
+    if not word.isdecimal() and (whole := re.fullmatch(_with_tail(field), word)):
         word = whole[1]
     if field.kind in NUMERIC and word.isascii() and word.isdigit():
         return word.lstrip("0") or "0"
@@ -116,7 +116,8 @@ def _single_forms(field: ExchangeField, has_rst: bool) -> Iterator[Form]:
     else:
         yield form(0, (name, _USUAL_RST))
         yield form(0.1, (name, pattern_of(field)))
-    yield form(0.6, (name, _with_tail(field)))
+    if field.kind != "code":
+        yield form(0.6, (name, _with_tail(field)))
     if name:
         yield form(0.5, (name, _NOT_HEARD))
         yield form(3.5, (name, "(?=.*[0-9]).{1,5}" if field.kind in NUMERIC else "(?=.*[A-ZА-Я]).{1,8}"))

@@ -47,18 +47,14 @@ def read_drafts(source: Source, regulation: Regulation) -> list[Draft]:
     for signature, message in _OTHER_FILES.items():
         if signature.match(data):
             raise RefusedError("not_a_log", message)
-    if data.startswith((b"PK\x03\x04", OLE, b"{\\rtf")):
-        content = (
-            _package(data)
-            if data.startswith(b"PK")
-            else _ole(data)
-            if data.startswith(OLE)
-            else rtf_text(data)
-        )
+    if data.startswith((b"PK\x03\x04", OLE)):
+        content = _ole(data) if data.startswith(OLE) else _package(data)
         if isinstance(content, str):
             return _read_document(content, regulation)
         return _read_workbook(content, regulation)
     text, code_page = decode(data)
+    if text.startswith("{\\rtf"):
+        return _read_document(rtf_text(text), regulation)
     if is_web_page(text) and not (is_adif(text) or is_adx(text)):
         return _read_document(page_text(text), regulation)
     bare = without_markup(text)

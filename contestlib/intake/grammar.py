@@ -6,6 +6,7 @@ for all lines of one shape.
 
 import math
 import re
+import string
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -13,6 +14,7 @@ from contestlib.intake.repairs import Repair
 
 EXTRA_WORD_COST = 8.0
 MISFIT_COST = 3.0  # from here up some value is missing or malformed
+_SET = re.compile(r"\[[^\]]+\]")
 _TIE = 1e-6
 Kind = tuple[int, ...]
 Move = tuple[float, int, int, int]  # the cost from here on, words taken, slots taken, the form or -1
@@ -38,6 +40,8 @@ class Form:
     repair: int = 0
 
     def value(self, word: str, part: int) -> str:
+        if len(self.holds) == 1:
+            return word
         match = self.pattern.fullmatch(word)
         return (match and match[f"v{part}"]) or ""
 
@@ -64,10 +68,12 @@ class Grammar:
         self._matchers = [each.pattern.fullmatch for each in forms]
         self._orders = [_Order(forms, cost, slots, open_end) for cost, slots in orders]
         self._unusual = [_Order(forms, cost, slots, open_end) for cost, slots in unusual]
+        self._alike = _alike([each.pattern.pattern for each in forms])
         self._kinds: dict[str, Kind] = {}
         self._layouts: dict[tuple[Kind, ...], Layout] = {}
 
     def kind(self, word: str) -> Kind:
+        word = word.translate(self._alike)
         if word not in self._kinds:
             self._kinds[word] = tuple([index for index, fits in enumerate(self._matchers) if fits(word)])
         return self._kinds[word]
@@ -89,6 +95,21 @@ class Grammar:
         layout = self.layout(tuple(map(self.kind, words)))
         places = layout.places.items()
         return {name: self.forms[how].value(words[at], part) for name, (at, how, part) in places}, layout
+
+
+def _alike(patterns: Sequence[str]) -> dict[int, str]:
+    """One stand-in for all the letters or digits that no pattern tells apart, so that few words need matching."""
+    text = re.sub(r"\(\?P<v[0-9]+>|\{[0-9,]+\}|\\[dw]", "", " ".join(patterns))
+    if re.search(r"\\[^.*?+/()-]|\(\?[^:=!P]|\(\?P=|\[\^?\]", text):  # a regulation's pattern may do anything
+        return {}
+    sets = set(_SET.findall("".join(patterns)))
+    literal = _SET.sub("", text)
+    first: dict[tuple[bool, ...], str] = {}
+    return {
+        ord(each): first.setdefault((each.isdigit(), *(bool(re.match(one, each)) for one in sets)), each)
+        for each in string.digits + string.ascii_uppercase
+        if each not in literal
+    }
 
 
 class _Order:

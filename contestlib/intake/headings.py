@@ -37,7 +37,7 @@ _LABELS = {
     "OPERATORS": r"операторы?(?: [0-9])?|operators?(?: [0-9])?",
     "birth": r"(?:год|дата) рождения|birth year|(?:year|date) of birth|born",
     "rank": r"(?:спортивный )?разряд|(?:sport )?rank",
-    "CATEGORY": r"категория|зач[её]т|(?:под|зач[её]тная )?группа|category",
+    "CATEGORY": r"категория|вид программы|зач[её]т|(?:под|зач[её]тная )?группа|category",
     "GRID-LOCATOR": r"(?:(?:мой|свой|my|qth|ww|grid) )?(?:локатор|locator)",
     "LOCATION": r"район|субъект|регион|rda|location|district|место работы",
     "CONTEST": r"соревновани[ея]|contest",

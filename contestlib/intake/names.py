@@ -68,6 +68,8 @@ def is_cyrillic(text: str) -> bool:
 def _class_of(text: str) -> str:
     """G a given name, P a patronymic, S a surname, O as оглы, A an adjective, W another word, X no name."""
     word = spelling(text)
+    if is_cyrillic(word) and re.search("[a-hj-z]", word):  # text in a wrong encoding, rather
+        return "X"
     if all(part in _given_names() for part in word.split("-")):
         return "G"
     classes = {"X": _NO_NAME, "O": _SON_OF, "P": _PATRONYMIC, "S": _SURNAME, "A": _ADJECTIVE}

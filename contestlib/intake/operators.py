@@ -143,7 +143,7 @@ class _Reader:
     def _fill(self, fact: str, value: Any) -> bool:
         if getattr(self.person, fact) or not value:
             return False
-        self.person = replace(self.person, **{fact: value})
+        self.person = Operator(**{**vars(self.person), fact: value})
         self.rank_passed |= fact == "rank"
         return True
 

@@ -87,7 +87,11 @@ _PATTERNS = {
     "gap": r"[?\ufffd]+|[-–—_*]+(?!\w)",
     "word": r"\w+(?:[-'’/]\w+)*",
 }
-_ANY = re.compile("|".join(f"(?P<{name}>{each})" for name, each in _PATTERNS.items()), re.IGNORECASE)
+_ANY = re.compile(
+    # The guard only saves time: nothing but a dash starts at a space.
+    "(?! [^-–—/])(?:" + "|".join(f"(?P<{name}>{each})" for name, each in _PATTERNS.items()) + ")",
+    re.IGNORECASE,
+)
 _CALL = re.compile(rf"(?![A-Q][A-R][0-9]{{2}}[A-X]{{2}}$|[A-Z]{{2}}-[0-9]{{2}}$)(?:{CALL}|{LISTENER_CALL})")
 _LIST_NUMBER = re.compile(r"[.):]? *(?=[^\W\d_])")
 

@@ -21,7 +21,7 @@ from contestlib.intake.exchange import CALL, LISTENER_CALL, Grammars
 from contestlib.intake.formats import read_drafts
 from contestlib.intake.repairs import NAMES, Listing, Repair
 from contestlib.intake.sources import files_at, unpack
-from contestlib.intake.splitting import split_lines
+from contestlib.intake.splitting import Batch, split_batches
 from contestlib.intake.values import clean, squeeze
 from contestlib.regulation import Regulation
 
@@ -106,7 +106,7 @@ def _hold(source: Source, digest: str, draft: Draft, part: int) -> _Pending:
     )
     as_written = draft.bodies is not None and not draft.rewritten
     texts = draft.bodies if as_written else pa.array(draft.texts, pa.large_string())
-    return _Pending(log, replace(draft, numbers=[], texts=[]), np.array(draft.numbers, np.int32), texts)
+    return _Pending(log, replace(draft, numbers=[], texts=[]), np.asarray(draft.numbers, np.int32), texts)
 
 
 def _fill_cells(pending: list[_Pending], regulation: Regulation) -> Cells:
@@ -122,10 +122,13 @@ def _fill_cells(pending: list[_Pending], regulation: Regulation) -> Cells:
             cells.repairs[each.log.rows[position]] |= int(Repair.WRAPPED)
         if each.draft.bodies is not None and each.log.rows:
             batches.setdefault((each.log.listener, each.log.rows.start // BATCH_LINES), []).append(each)
-    for (listener, _number), batch in batches.items():
-        rows = np.concatenate([np.arange(each.log.rows.start, each.log.rows.stop) for each in batch])
-        split_lines(pa.concat_arrays([each.draft.bodies for each in batch]), rows, listener, grammars, cells)
+    split_batches([_batch(logs) for logs in batches.values()], grammars, cells)
     return cells
+
+
+def _batch(logs: list[_Pending]) -> Batch:
+    rows = np.concatenate([np.arange(each.log.rows.start, each.log.rows.stop) for each in logs])
+    return Batch([each.draft.bodies for each in logs], rows, logs[0].log.listener)
 
 
 def _frame(pending: list[_Pending], meanings: Meanings) -> pd.DataFrame:
@@ -144,7 +147,8 @@ def _frame(pending: list[_Pending], meanings: Meanings) -> pd.DataFrame:
 
 def _name_station(pending: _Pending, own: np.ndarray, own_calls: list[str]) -> None:
     log, draft = pending.log, pending.draft
-    codes, counts = np.unique(own, return_counts=True)
+    alike = len(own) and (own == own[0]).all()  # as nearly always, and far quicker to see
+    codes, counts = (own[:1], np.array([len(own)])) if alike else np.unique(own, return_counts=True)
     signed = sorted((-count, own_calls[code], code) for code, count in zip(codes, counts, strict=True))
     signed = [each for each in signed if each[1]]
     declared = next(iter(log.tags.get("CALLSIGN", ())), "")

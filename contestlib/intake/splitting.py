@@ -1,6 +1,8 @@
 """Cabrillo QSO lines to columns, many lines at a time. Each distinct word and shape is looked at once."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -16,9 +18,28 @@ from contestlib.intake.values import clean
 _HEAD_WORDS = 5
 
 
-def split_lines(bodies: pa.Array, rows: np.ndarray, listener: bool, grammars: Grammars, cells: Cells) -> None:
-    """Fill the `rows` of `cells` from lines that each begin with a tag."""
-    words = _Words(bodies)
+@dataclass(frozen=True)
+class Batch:
+    bodies: list[pa.Array]  # lines that each begin with a tag
+    rows: np.ndarray  # theirs in `Cells`
+    listener: bool
+
+
+def split_batches(batches: list[Batch], grammars: Grammars, cells: Cells) -> None:
+    """Fill the batches' rows of `cells`. Arrow cuts the next batch into words while Python lays this one out."""
+    with ThreadPoolExecutor(1) as pool:
+        coming = [pool.submit(_cut, batch.bodies) for batch in batches[:1]]
+        for at, batch in enumerate(batches, 1):
+            coming += [pool.submit(_cut, each.bodies) for each in batches[at : at + 1]]
+            _split(_Words(*coming.pop(0).result()), batch.rows, batch.listener, grammars, cells)
+
+
+def _cut(bodies: list[pa.Array]) -> tuple[pa.DictionaryArray, np.ndarray]:
+    lists = pc.ascii_split_whitespace(pa.concat_arrays(bodies))
+    return lists.flatten().dictionary_encode(), lists.offsets.to_numpy().astype(np.int64)
+
+
+def _split(words: "_Words", rows: np.ndarray, listener: bool, grammars: Grammars, cells: Cells) -> None:
     cells.repairs[rows] |= words.repairs
     if grammars.has_district:
         words.join_districts()
@@ -34,13 +55,11 @@ def split_lines(bodies: pa.Array, rows: np.ndarray, listener: bool, grammars: Gr
 class _Words:
     """All words of the lines, as `codes` into the distinct `texts`; line N starts at `offsets[N]`."""
 
-    def __init__(self, bodies: pa.Array) -> None:
-        lists = pc.ascii_split_whitespace(bodies)
-        encoded = lists.flatten().dictionary_encode()
+    def __init__(self, encoded: pa.DictionaryArray, offsets: np.ndarray) -> None:
         written = encoded.dictionary.to_pylist()
         self.texts = [clean(word) for word in written]
         self.codes = encoded.indices.to_numpy()
-        self.offsets = lists.offsets.to_numpy().astype(np.int64)
+        self.offsets = offsets
         mended = np.array(list(map(repairs.of_spelling, written, self.texts)), np.uint16)
         self.repairs = np.bitwise_or.reduceat(mended.take(self.codes), self.offsets[:-1])
         if "" in self.texts:
@@ -93,10 +112,10 @@ class _Words:
     ) -> tuple[np.ndarray, list[tuple[Kind, ...]]]:
         lengths = ends - starts
         size = len(self.texts)
-        columns = [
-            np.where(at < lengths, self.codes.take(starts + at, mode="clip"), size)
-            for at in range(lengths.max())
-        ]
+        shortest = lengths.min()
+        columns = [self.codes.take(starts + at, mode="clip") for at in range(lengths.max())]
+        for at, column in enumerate(columns[max(shortest, 0) :], max(shortest, 0)):
+            column[at >= lengths] = size
         met = np.zeros(size + 1, bool)
         for column in columns:
             met[column] = True
@@ -105,10 +124,13 @@ class _Words:
         for code in np.flatnonzero(met[:size]).tolist():
             kind_of[code] = kinds.setdefault(grammar.kind(self.texts[code]), len(kinds) + 1)
         keys = np.zeros(len(starts), np.int64)
+        bound = 1
         for column in columns:
-            if keys.max() >= 2**62 // (len(kinds) + 1):
-                keys = pd.factorize(keys)[0]
-            keys = keys * (len(kinds) + 1) + kind_of[column]
+            if bound >= 2**62 // (len(kinds) + 1):
+                keys, bound = pd.factorize(keys)[0], len(keys)
+            keys *= len(kinds) + 1
+            keys += kind_of.take(column)
+            bound *= len(kinds) + 1
         shape_of, distinct = pd.factorize(keys)
         examples = np.zeros(len(distinct), np.int64)
         examples[shape_of] = np.arange(len(starts))

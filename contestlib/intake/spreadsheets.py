@@ -15,12 +15,14 @@ from contestlib.intake import limits
 from contestlib.intake.documents import attribute, local_name
 from contestlib.intake.draft import RefusedError, refusing
 from contestlib.intake.old_word import LOCKED
+from contestlib.intake.web_pages import without_markup
 
 Rows = list[tuple[int, list[str]]]  # the rows that are not empty, with their numbers
 _EXCEL_ROWS = 2**20
 _ROW_LINES = 12
 _DAY_ZERO = datetime(1899, 12, 30)
 _LONG_TIME = re.compile(r"PT([0-9]{1,6})H([0-9]{2})M([0-9]{2}(?:\.[0-9]+)?)S")  # ODS, past 24 hours
+_EXPONENT = re.compile(r"[0-9][.,][0-9]+E\+0[0-9]")
 _DAMAGED = Message("The workbook is damaged. Ask for it again.")
 
 
@@ -144,5 +146,7 @@ def _text(cell: object, epoch: datetime = _DAY_ZERO) -> str:
     if isinstance(cell, datetime):
         cell += timedelta(milliseconds=500)  # a fraction of a day may fall just short of its minute
         return f"{cell:%H:%M}" if cell.year == 1 else f"{cell:%Y-%m-%d %H:%M}"
+    if isinstance(cell, str) and _EXPONENT.fullmatch(cell):
+        cell = float(cell.replace(",", "."))
     text = f"{cell:.12g}" if isinstance(cell, float) else "" if cell is None else str(cell)
-    return " ".join(text[: limits.LINE_CHARACTERS].split())
+    return " ".join(without_markup(text[: limits.LINE_CHARACTERS]).split())

@@ -8,6 +8,7 @@ from contestlib.intake import limits
 
 _PAGE = re.compile(r"<(?:!doctype html|html|body|table|pre|div|p)(?:\s[^<>]*)?>", re.IGNORECASE)
 _BREAK = re.compile(r"</?br ?/?>[ \t]*\n?", re.IGNORECASE)
+_INLINE = re.compile(r"</?(?:b|i|u|em|strong|font|span|a)(?:\s[^<>\n]*)?>", re.IGNORECASE)
 _BLOCKS = {"p", "div", "br", "pre", "li", "blockquote", "table", "caption", "hr", "h1", "h2", "h3", "h4"}
 _UNSEEN = {"style", "script", "title"}
 # A browser would join the source's lines, but one that starts as a log's line was meant to be a line.
@@ -19,8 +20,8 @@ def is_web_page(text: str) -> bool:
 
 
 def without_markup(text: str) -> str:
-    """Plain text without the `<br>` and `&nbsp;` that a web form leaves in it."""
-    text = _BREAK.sub("\n", text) if "<" in text else text
+    """Plain text without the `<br>`, `<b>` and `&nbsp;` that a web form leaves in it."""
+    text = _INLINE.sub("", _BREAK.sub("\n", text)) if "<" in text else text
     return text.replace("&nbsp;", " ") if "&" in text else text
 
 

@@ -1,10 +1,13 @@
 import math
+import random
+import string
 
 import pytest
 
 from contestlib.core.i18n import speaking
 from contestlib.core.records import NO_TIME, Operator
 from contestlib.intake import parse_operators, read_files
+from contestlib.intake.exchange import Grammars
 from tests.helpers import log
 from tests.intake.support import codes, exchanges, minute, read, rules
 
@@ -121,6 +124,18 @@ def test_an_order_and_a_tail_are_listed_as_repairs():
     (finding,) = read(log("R0AA", QSO.replace("002 AM01", "AM01 002"), QSO.replace("001", "1.0"))).findings
     assert "another order (lines: 1, first: 3)" in str(finding.message)
     assert "LO88EA12 (lines: 1, first: 4)" in str(finding.message)
+
+
+@pytest.mark.parametrize("kinds", EXCHANGES)
+def test_words_that_share_a_stand_in_fit_the_same_forms(kinds):
+    grammar, chance = Grammars(rules(kinds)).station, random.Random(1)
+    for text in EXCHANGES[kinds]:
+        for word in text.split() * 20:
+            at = chance.randrange(len(word))
+            word = word[:at] + chance.choice(string.digits + string.ascii_uppercase) + word[at + 1 :]
+            assert grammar.kind(word) == tuple(
+                at for at, each in enumerate(grammar.forms) if each.pattern.fullmatch(word)
+            )
 
 
 def test_a_qtc_is_no_qso():

@@ -1,13 +1,13 @@
 """One invented log in every kind of file."""
 
 import io
+import sys
 import zipfile
 from datetime import date, datetime
 from pathlib import Path
 
 import docx
 import openpyxl
-import py7zr
 import pytest
 import rars
 
@@ -63,7 +63,7 @@ def adx():
 
 def seven_zip(members, **options):
     output = io.BytesIO()
-    with py7zr.SevenZipFile(output, "w", **options) as archive:
+    with pytest.importorskip("py7zr").SevenZipFile(output, "w", **options) as archive:
         for name, data in members.items():
             archive.writestr(data, name)
     return output.getvalue()
@@ -87,6 +87,11 @@ KINDS = {
     "breaks": lambda: LOG.replace("\n", "<br />\n").replace(" R0", "&nbsp;R0"),
     "xlsx, a line a cell": lambda: workbook(*([line] for line in LINES)),
     "xlsx, a word a cell": lambda: workbook(*(line.split() for line in LINES)),
+    "bold": lambda: LOG.replace("HK06", '<font color="red"><b>HK06</b></font>'),
+    "csv": lambda: (
+        "\n".join([*ABOVE, *map(";".join, ROWS)]).replace("3530", "3.53E+03").replace("AM01", "<b>AM01</b>")
+    ),
+    "rtf with a mark": lambda: b"\xef\xbb\xbf" + (FILES / "table.rtf").read_bytes(),
     "adx": adx,
     "7z": lambda: seven_zip({"тур 1/отчёт.log": LOG.encode()}),
     "rar": lambda: rar({"отчёт.log": LOG.encode()}),
@@ -138,6 +143,11 @@ def test_a_refusal_names_the_limit_passed(monkeypatch, pack, limit, value, cause
 def test_a_document_that_unpacks_too_large(monkeypatch, kind):
     monkeypatch.setattr(limits, "DOCUMENT_BYTES", 1000)
     assert "Unpacked" in str(read(KINDS[kind]()).findings[0].message)
+
+
+def test_7z_without_its_library(monkeypatch):
+    monkeypatch.setitem(sys.modules, "py7zr", None)
+    assert "Unpack it" in str(read(b"7z\xbc\xaf\x27\x1c").findings[0].message)
 
 
 def test_an_ods_row_repeated_past_the_limit():
