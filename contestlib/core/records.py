@@ -129,6 +129,7 @@ class Intake:
     call, call2         category  call2: a listener's second station; or the own-call column, where `call` is the own
     sent_NAME           category  one per exchange field; for a listener, what `call` sent
     rcvd_NAME           category  one per exchange field; for a listener, what `call2` sent
+    transmitter         int8      the digit that ends a Cabrillo line, or -1
     x_qso, unreadable   bool
 
     Absent values are empty strings, never NaN. Numbers in the exchange have no leading zeros.

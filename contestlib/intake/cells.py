@@ -24,7 +24,18 @@ class Cells:
         self.regulation = regulation
         sides = ("sent", "rcvd")
         self.fields = {f"{side}_{each.name}": each for side in sides for each in regulation.exchange.fields}
-        names = ["freq", "mode", "date", "time", "timezone", "own", "call", "call2", *self.fields]
+        names = [
+            "freq",
+            "mode",
+            "date",
+            "time",
+            "timezone",
+            "own",
+            "call",
+            "call2",
+            "transmitter",
+            *self.fields,
+        ]
         self.codes = {name: np.zeros(size, np.int32) for name in names}
         self.words = {name: {"": 0} for name in names}
         self.repairs = np.zeros(size, np.uint16)
@@ -75,6 +86,7 @@ class Meanings:
         cells.repairs |= cells.map(
             "mode", lambda word: word not in ("", *values.MODES), np.uint16
         ) * np.uint16(Repair.MODE)
+        self.columns["transmitter"] = cells.map("transmitter", lambda word: int(word or -1), np.int8)
         for column in ("call", "call2"):
             self.columns[column] = cells.category(column, read_call)
             self._faults[column] = np.asarray(self.columns[column] == "")

@@ -9,7 +9,7 @@ from contestlib.core.records import Operator
 from contestlib.intake.draft import Draft
 from contestlib.intake.exchange import LOCATOR
 from contestlib.intake.operators import People, read_people
-from contestlib.intake.values import squeeze
+from contestlib.intake.values import read_frequency, squeeze
 from contestlib.regulation import Regulation
 
 _TAGS = {
@@ -66,6 +66,8 @@ def _read_log(lines: list[str], first: int, regulation: Regulation) -> Draft:
         if squeeze(record["call"]) == "ERROR":  # spoiled on purpose, so its exchange is not missed
             draft.x_qsos.append(at)
             record |= {name: "-" for name in record if name.startswith("rcvd_")}
+    band, _khz = read_frequency(squeeze(keys.get("PBAND", "")), regulation.air.bands) or ("", 0)
+    draft.add_tag("CATEGORY-BAND", band)
     draft.people = _people(keys)
     draft.note_skipped(skipped)
     if declared not in (None, len(draft.records)):

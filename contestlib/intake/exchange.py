@@ -83,9 +83,10 @@ def value_of(field: ExchangeField, word: str) -> str:
         return ""
     if not word.isdecimal() and (whole := re.fullmatch(_with_tail(field), word)):
         word = whole[1]
-    if field.kind in NUMERIC and word.isascii() and word.isdigit():
+    if field.kind in (*NUMERIC, "code") and word.isascii() and word.isdigit():
         return word.lstrip("0") or "0"
-    if field.kind == "district":
+    alternatives = (each.kind for each in getattr(field, "one_of", None) or ())
+    if field.kind == "district" or ("district" in alternatives and re.fullmatch("[A-Z]{2}-[0-9]{2}", word)):
         return word.replace("-", "")
     return "599" if field.kind == "rst" and word == "5NN" else word
 
@@ -173,7 +174,7 @@ class Grammars:
 
     @cached_property
     def station(self) -> Grammar:
-        own, call, transmitter = Slot("CALL", "own", 2), Slot("CALL", "call", 6), Slot("TX", "", 0)
+        own, call, transmitter = Slot("CALL", "own", 2), Slot("CALL", "call", 6), Slot("TX", "transmitter", 0)
 
         def line(sent: Sequence[ExchangeField], rcvd: Sequence[ExchangeField]) -> list[Slot]:
             return [own, *_slots(sent, "sent_"), call, *_slots(rcvd, "rcvd_"), transmitter]

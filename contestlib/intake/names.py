@@ -21,7 +21,7 @@ _ADJECTIVE = re.compile(r".{2,}(?:ая|яя|ый|ий|ое|ые|ие|ых|ого
 _PARTICLE = re.compile("van|von|de|der|den|da|di|del|la|le|фон|ван|де")
 _NO_NAME = re.compile(
     r"\w*клуб\w*|радио\w*|школ[аы]|сош|лице[йя]|гимнази[яи]|станци[яи]|команд[аы]|коллектив\w*|круж(?:ок|ка)|центр|дом"
-    r"|дворец|[мг][бак]?[оуд]{2,3}|сют|ддт|досааф|срр|обл|область|край|район|р-н|республика|россия|рф|москва|ул|улица"
+    r"|дворец|[мг][бак]?[оуд]{2,3}|сют|ддт|досааф|срр|обл|область|край|посад|район|р-н|республика|россия|рф|москва|ул|улица"
     r"|проспект|пер|тел|телефон|моб|адрес|почта|индекс|сам|один|не|на|из|для|спасибо|отчет|тест"
     r"|\w*club|\w*klubb?|radio\w*|team|group|school|station|contest|society|crew|street|str|st|road|rd|avenue|ave|lane"
     r"|\w+stra(?:ss|ß)e|city|region|oblast|russia|moscow|tel|phone|e?-?mail|address|single|multi|(?:single|multi)-\w+"
@@ -120,7 +120,9 @@ def name_at(words: Sequence[Word], setting: Setting) -> Name | None:
     given = together and not re.search("(?:[оеё]ва?|к(?:ий|ая|о))$", spelling(words[1].text))
     if given and setting.dated and classes in ("SW", "PW", "SS"):
         return _name(words, "sn")
-    if setting.vouched or (setting.first and (together or classes[1:2] == "G")):
+    if setting.vouched or (
+        setting.first and ((together and setting.alone) or classes[1:2] in ("G", "I", "J"))
+    ):
         if name := _first_fit(_POSSIBLE, classes, words):
             return name
         whole = together and not words[-1].after_comma if len(words) > 2 else True

@@ -104,7 +104,7 @@ class _Reader:
     def _leave(self, word: Word) -> str:
         if self._fresh and (self.last == "line" or self.person.birth_year):
             self._close()
-        self.unnamed |= word.kind == "word" and not self.person.full_name
+        self.unnamed = word.kind == "word" and not self.person.full_name  # a number makes them an address
         if self.last == "other":
             self.people.unplaced[-1] += (", " if word.after_comma else " ") + word.text
         else:

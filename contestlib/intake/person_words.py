@@ -68,13 +68,14 @@ _PATTERNS = {
     "comma": r"[,|\t]| [-–—/] ",
     "next": r";|[&+](?![0-9])|(?-i:и|and)(?= )",
     "host": r"@[A-Z0-9/]+(?![\w.])",  # Cabrillo's host station, not a person
+    "maiden": r"(?-i:(?<=[а-я] )\([А-Я][а-я]+а\)(?= [А-Я]))",
     "private": rf"{EMAIL.pattern}|(?:https?://|www\.)[^\s,;]+|(?:\+[0-9]{{1,3}}?|[78])(?:[ ()-]{{0,2}}[0-9]){{9,10}}\b"
     rf"|{_HOUSE}|(?:ex|экс)[ .-]+\w*[0-9]\w*",
     "birth_year": rf"(?:{_DAY}[ .-]*{_MONTH}[ ,-]*|{_MONTH} {_DAY},? |(?:[0-9]{{1,2}}[-./] ?[0-9]{{1,2}}[-./]))?"
     rf"(?P<year>{_YEAR})(?:(?P<mark>[-./])[0-9]{{2}}(?P=mark)[0-9]{{2}})?(?![0-9])"
     r"(?: ?(?:года? рожд\w*\.?|года?\b|г[./ ]{0,2}р\b\.?|р\.н\.|(?-i:г\b\.?)|(?<=[0-9])Г\b\.?))?",
     "day": rf"{_DAY} {_MONTH}|[0-9]{{1,2}}\.[0-9]{{2}}(?:\.[0-9]{{2}})?\b",
-    "label": r"(?:(?:год|дата) рождения|г\.? ?р\b\.?|род\.|born|ф\.?и\.?о\b\.?|позывной|операторы?|operators?|op"
+    "label": r"(?:(?:год|дата) рождения|г\.? ?р\b\.?|род\.|born|ф\.?и\.?о\b\.?|позывной|операторы?|operators?|op|[оo]п"
     r"|(?:спортивный )?разряд|звание|категория|кат|call)(?!\w):?",
     "coach": r"\(?(?:тренер(?:ы|-преподаватель)?|coach|trener|trainer|руководитель|педагог|преподаватель)\b[):]?",
     "licence": r"[1-4](?:(?:-?а?я)? ?кат(?:егория)?\b\.?|-?а?я\b)",
@@ -93,6 +94,10 @@ _ANY = re.compile(
     re.IGNORECASE,
 )
 _CALL = re.compile(rf"(?![A-Q][A-R][0-9]{{2}}[A-X]{{2}}$|[A-Z]{{2}}-[0-9]{{2}}$)(?:{CALL}|{LISTENER_CALL})")
+# A slash between fields or between two whole calls; not that of б/р, R0AA/P or a date.
+_SLASH = re.compile(
+    r"(?<=[А-яё]{3})/|(?<=[0-9]{4})/(?=\D)|(?:(?<=[0-9][A-Z]{2})|(?<=[0-9][A-Z]{3}))/(?=[A-Z]{1,2}[0-9][A-Z]{2})"
+)
 _LIST_NUMBER = re.compile(r"[.):]? *(?=[^\W\d_])")
 
 
@@ -108,7 +113,7 @@ def read_rank(text: str) -> str:
 def words_of(line: str) -> list[Word]:
     if re.match(r"\s*[^\W\d_]+;", line):  # Иванов;Иван;Ильич: the semicolons part fields, not people
         line = line.replace(";", ",")
-    return list(_scan(line))
+    return list(_scan(_SLASH.sub(",", line) if "/" in line else line))
 
 
 def _scan(line: str) -> Iterator[Word]:
@@ -122,7 +127,7 @@ def _scan(line: str) -> Iterator[Word]:
             ):  # an empty field keeps its place, so that a licence is not taken for a rank
                 yield Word("gap", "", after_comma=True)
             comma = True
-        elif group not in ("host", "label"):
+        elif group not in ("host", "label", "maiden"):
             kind, value = _meaning(group, match, last)
             # Only the number that the list has come to is one; any other is a rank or a licence.
             due = text.isdecimal() and len(text) < 3 and (last in ("", "next") or 1 < int(text) == listed + 1)

@@ -37,7 +37,7 @@ def normalise(name: str, text: str, regulation: Regulation) -> str | int | float
             _("A QSO line has no field “{name}”. Its fields: {names}.", name=name, names=names)
         )
     value = value_of(fields[name], word)
-    if value and not re.fullmatch(pattern_of(fields[name]), value):
+    if value and not any(re.fullmatch(pattern_of(fields[name]), each) for each in (value, word)):
         raise ContestError(
             _("“{word}” does not fit the exchange field {name}", word=text, name=fields[name].name)
         )

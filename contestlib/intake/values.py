@@ -23,14 +23,16 @@ MODES = {
         "SSB": "SSB USB LSB J3E ОБП",
         "FM": "FM NFM F3E ЧМ",
         "AM": "AM",
-        "RY": "RY RTTY",
-        "DG": "DG DIG DIGI DATA FT8 FT4 MFSK PSK PSK31 PSK63 BPSK",
+        "RY": "RY RTTY RM",
+        "DG": "DG DIG DIGI DATA FT8 FT4 MFSK OL OLIVIA",
+        "PSK": "PSK PS PM PO PSK31 PSK63 PSK125 BPSK BPSK31 BPSK63",
+        "TV": "TV SSTV",
         "": "MIX MIXED",
     }.items()
     for word in words.split()
 }
 
-FREQUENCY = latin(r"([0-9]{1,11}(?:[.,][0-9]{1,9})?)(|G|GHZ|ГГЦ|MHZ|МГЦ|K|KHZ|КГЦ|M|CM)")
+FREQUENCY = latin(r"([0-9]{1,11}(?:[.,][0-9]{1,9})?)(|G|GHZ|ГГЦ|MHZ|МГЦ|K|KHZ|КГЦ|M|CM|MM)")
 DATE = r"[0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{1,4}|[0-9]{8}|[0-9]{6}|[0-9]{1,2}-?[A-ZА-Я]{3,9}-?[0-9]{2,4}"
 TIME = r"([0-9]{1,2})[:.\-]?([0-9]{2})(?::?[0-5][0-9](?:\.[0-9]+)?)?(?:Z|UTC|\.0)?"
 _KHZ_IN = {"K": 1, "M": 1e3, "G": 1e6, "Г": 1e6}
@@ -57,15 +59,16 @@ def squeeze(text: str) -> str:
 
 def read_frequency(word: str, bands: Collection[str]) -> tuple[str, float] | None:
     """Band and kHz. A number without a unit takes the one that puts it on one of `bands`."""
-    named = {"1.2G": "23CM", "1.2GHZ": "23CM"}.get(word.replace(",", "."), word)
+    named = word.replace(",", ".")
+    named = "23CM" if re.fullmatch(latin(r"1\.2(?:G|GHZ|ГГЦ)"), named) else named
     if named in BANDS:
         return named, math.nan
     if word in _METRES:
         return f"{word}M", math.nan
-    if f"{word}CM" in bands:
+    if f"{word}CM" in bands and not (word == "70" and "4M" in bands):  # in Cabrillo 70 is 70 MHz
         return f"{word}CM", math.nan
     match = re.fullmatch(FREQUENCY, word)
-    if not match or match[2] == "CM" or not (number := float(match[1].replace(",", "."))):
+    if not match or match[2] in ("CM", "MM") or not (number := float(match[1].replace(",", "."))):
         return None
     scales = [_KHZ_IN[match[2][0]]] if match[2] else [1e3 if number < 1300 else 1, 1e3, 1e-3, 1e6]
     scale = next((each for each in scales if band_of(round(number * each, 3)) in bands), scales[0])

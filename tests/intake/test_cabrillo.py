@@ -89,6 +89,10 @@ def test_the_exchange_is_split_by_its_fields(kinds, text):
         ("5000", "", 5000),
         *[(word, "80M", math.nan) for word in ("3500", "3.5", "80m", "80")],
         *[(word, "23CM", math.nan) for word in ("1296", "1.2G", "1,3GHz")],
+        ("1,2ГГц", "23CM", math.nan),
+        ("47GHz", "6MM", math.nan),
+        ("76G", "4MM", math.nan),
+        *[(word, "2.5MM", math.nan) for word in ("122GHz", "2.5mm")],
         ("144", "2M", math.nan),
         ("432", "70CM", math.nan),
     ],
@@ -136,6 +140,22 @@ def test_words_that_share_a_stand_in_fit_the_same_forms(kinds):
             assert grammar.kind(word) == tuple(
                 at for at, each in enumerate(grammar.forms) if each.pattern.fullmatch(word)
             )
+
+
+@pytest.mark.parametrize(("bands", "band"), [("4M 70CM", "4M"), ("2M 70CM", "70CM"), ("2M", "4M")])
+def test_seventy(bands, band):
+    assert read(log("R0AA", QSO.replace("3530", "70")), rules(bands=bands)).lines["band"].tolist() == [band]
+
+
+def test_ermaks_further_modes():
+    lines = read(
+        log("R0AA", *(QSO.replace("CW", mode) for mode in ("RM", "PS", "PM", "PO", "OL", "TV")))
+    ).lines
+    assert lines["mode"].tolist() == ["RY", "PSK", "PSK", "PSK", "DG", "TV"]
+
+
+def test_the_transmitter():
+    assert read(log("R0AA", QSO, f"{QSO} 0", f"{QSO} 1")).lines["transmitter"].tolist() == [-1, 0, 1]
 
 
 def test_a_qtc_is_no_qso():

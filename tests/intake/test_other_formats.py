@@ -35,6 +35,7 @@ def test_edi():
     intake = read(EDI.encode("cp1251"), VHF)
     log, lines = intake.logs[0], intake.lines
     assert (log.station, log.tag("CATEGORY"), log.tag("CONTEST")) == ("R9AA", "SO", "Cup")
+    assert log.tag("CATEGORY-BAND") == "2M"
     assert log.operators == (Operator("Иванов", "Иван", "Ильич", rank="1"),)
     assert exchanges(intake)[:2] == [BOTH, BOTH]
     assert lines.loc[0, ["line", "time", "band", "mode"]].tolist() == [13, minute(15, 16), "2M", "FM"]
