@@ -12,8 +12,9 @@ import pandas as pd
 from contestlib.core.i18n import Message
 from contestlib.core.records import NO_TIME
 from contestlib.intake import values
-from contestlib.intake.exchange import ANY_CALL, Grammars, has_tail, value_of
+from contestlib.intake.exchange import Grammars
 from contestlib.intake.repairs import Repair, of_spelling
+from contestlib.intake.spellings import ANY_CALL, has_tail, value_of
 from contestlib.regulation import Regulation
 
 

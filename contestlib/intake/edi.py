@@ -7,8 +7,8 @@ from itertools import pairwise
 from contestlib.core.i18n import Message
 from contestlib.core.records import Operator
 from contestlib.intake.draft import Draft
-from contestlib.intake.exchange import LOCATOR
 from contestlib.intake.operators import People, read_people
+from contestlib.intake.spellings import LOCATOR
 from contestlib.intake.values import read_frequency, squeeze
 from contestlib.regulation import Regulation
 

@@ -12,83 +12,33 @@ So a miscopied value beats a missing one plus a spare word, and two common spell
 """
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import combinations, permutations, product
 
 from contestlib.intake.grammar import Form, Grammar, Orders, Slot, form
 from contestlib.intake.repairs import Repair
+from contestlib.intake.spellings import (
+    ANY_CALL,
+    CALL,
+    HOME_CALL,
+    LISTENER_CALL,
+    LOCATOR,
+    NOT_HEARD,
+    NUMERIC,
+    pattern_of,
+    with_tail,
+)
 from contestlib.intake.values import DATE, FREQUENCY, MODES, TIME, clean, squeeze
 from contestlib.regulation import Regulation
 from contestlib.regulation.schema import ExchangeField
 
 MAX_WORDS = 24  # after the time; a longer line's tail is left out
-_HOME_CALL = r"[A-Z]{1,2}[0-9]{1,4}[A-Z]{1,6}(?:/[A-Z0-9]{1,4}){0,2}"
-CALL = rf"(?:[A-Z0-9]{{1,4}}/)?[0-9]?{_HOME_CALL}"
-LISTENER_CALL = r"[A-Z][A-Z0-9]{0,4}(?:[-/][A-Z0-9]{1,4}){0,2}-[A-Z]?[0-9]{1,6}(?:/[A-Z0-9]{1,4})?"
-ANY_CALL = r"(?=.*[A-ZА-Я])[A-ZА-Я0-9/?\-]{3,20}"  # a miscopied call may have lost its digit
-LOCATOR = r"[A-R]{2}[0-9]{2}[A-X]{2}(?:[0-9]{2})?"
-NUMERIC = ("rst", "serial", "number", "zone", "age")
-_NOT_HEARD = r"[-?_.*]+"
 _USUAL_RST = "599?"
 _SPARE_RST = ExchangeField.model_construct(name="", kind="rst")
 # Halves of a district typed with a space.
 DISTRICT_LETTERS = re.compile(r"[0-9]*[-/]?[A-Z]{2}-?")
 DISTRICT_DIGITS = re.compile(r"-?[0-9]{2}")
-
-
-def pattern_of(field: ExchangeField) -> str:
-    """What a field looks like as a word of its own."""
-    return {
-        "rst": "[1-5][1-9][1-9]?|5NN" if field.name else "[3-5][1-9]9?|5NN",
-        "serial": "[0-9]{1,5}",
-        "number": "[0-9]{1,6}",
-        "zone": f"0?[0-9]{{1,{field.digits or 1}}}",
-        "age": f"[0-9]{{1,{field.digits or 2}}}",
-        "district": "[A-Z]{2}-?[0-9]{2}",
-        "locator": "[A-R]{2}[0-9]{2}(?:[A-X]{2})?",
-        "code": re.sub(r"^(?:\(\?[a-z]+\))?\^?|(?<!\\)\$$", "", field.pattern),
-    }[field.kind]
-
-
-def _with_tail(field: ExchangeField) -> str:
-    """A whole value and then what cannot be a part of it: a spreadsheet's .0, a logger's stray bytes."""
-    junk = r"[^\w?/-].{0,3}|[^A-ZА-Я0-9?]{1,4}"
-    if field.kind == "locator":
-        return rf"([A-R]{{2}}[0-9]{{2}}[A-X]{{2}})(?:[0-9]{{2}}(?:[A-X]{{2}})?|[А-Я].{{0,3}}|{junk})"
-    if field.kind in NUMERIC:
-        return rf"({pattern_of(field)})(?:[.,]0+|[^A-ZА-Я0-9?]{{1,4}})"
-    return rf"({pattern_of(field)})(?:{junk})" if field.kind == "district" else "(?!)"
-
-
-def has_tail(field: ExchangeField, word: str) -> bool:
-    return not word.isdecimal() and bool(re.fullmatch(_with_tail(field), word))
-
-
-def as_sent(values: Mapping[str, str], regulation: Regulation) -> str:
-    """An exchange as operators say it, from its fields' values: `6003`, `59 001 LO88EA`. A gap is `-`."""
-    text, joins = "", False
-    for field in regulation.exchange.fields:
-        value = values.get(field.name) or ""
-        width = field.digits or {"serial": 3, "age": 2}.get(field.kind, 0)
-        joined = joins and field.kind == "serial" and value.isdecimal()
-        text += " " * (not joined) + (value.zfill(width) if value.isdecimal() else value or "-")
-        joins = field.kind in ("zone", "age") and value.isdecimal()
-    return text.strip()
-
-
-def value_of(field: ExchangeField, word: str) -> str:
-    """The field as it is compared."""
-    if re.fullmatch(_NOT_HEARD, word):
-        return ""
-    if not word.isdecimal() and (whole := re.fullmatch(_with_tail(field), word)):
-        word = whole[1]
-    if field.kind in (*NUMERIC, "code") and word.isascii() and word.isdigit():
-        return word.lstrip("0") or "0"
-    alternatives = (each.kind for each in getattr(field, "one_of", None) or ())
-    if field.kind == "district" or ("district" in alternatives and re.fullmatch("[A-Z]{2}-[0-9]{2}", word)):
-        return word.replace("-", "")
-    return "599" if field.kind == "rst" and word == "5NN" else word
 
 
 def _joined_pattern(field: ExchangeField, among_digits: bool) -> str:
@@ -118,9 +68,9 @@ def _single_forms(field: ExchangeField, has_rst: bool) -> Iterator[Form]:
         yield form(0, (name, _USUAL_RST))
         yield form(0.1, (name, pattern_of(field)))
     if field.kind != "code":
-        yield form(0.6, (name, _with_tail(field)))
+        yield form(0.6, (name, with_tail(field)))
     if name:
-        yield form(0.5, (name, _NOT_HEARD))
+        yield form(0.5, (name, NOT_HEARD))
         yield form(3.5, (name, "(?=.*[0-9]).{1,5}" if field.kind in NUMERIC else "(?=.*[A-ZА-Я]).{1,8}"))
         yield form(5, (name, ".+"))
 
@@ -131,7 +81,7 @@ def _joined_forms(fields: Sequence[ExchangeField], to_call: bool) -> Iterator[Fo
         (field.name, _joined_pattern(field, digits[at] or digits[at + 2])) for at, field in enumerate(fields)
     ]
     if to_call:
-        yield form(1.5, *parts, ("CALL", _HOME_CALL), repair=Repair.GLUED, unless=CALL)
+        yield form(1.5, *parts, ("CALL", HOME_CALL), repair=Repair.GLUED, unless=CALL)
     first, last = fields[0], fields[-1]
     if len(fields) == 1 or (first.kind == "rst" and last.kind in ("zone", "age")):  # 599 is not 59 and zone 9
         return
@@ -245,7 +195,7 @@ class Grammars:
             forms += _single_forms(field, self._has_rst)
             if field.kind in NUMERIC:
                 number = (field.name, _USUAL_RST if field.kind == "rst" else _joined_pattern(field, True))
-                forms.append(form(2.8, ("CALL", _HOME_CALL), number, repair=Repair.GLUED, unless=CALL))
+                forms.append(form(2.8, ("CALL", HOME_CALL), number, repair=Repair.GLUED, unless=CALL))
         for start, end in combinations(range(len(fields) + 1), 2):
             forms += _joined_forms(fields[start:end], to_call=end == len(fields))
         for first, second in product(fields, repeat=2):  # HK06001 for 001HK06

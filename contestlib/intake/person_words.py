@@ -8,7 +8,7 @@ from typing import Literal
 
 from contestlib.core.radio import latin
 from contestlib.core.records import EMAIL, RANKS
-from contestlib.intake.exchange import CALL, LISTENER_CALL
+from contestlib.intake.spellings import CALL, LISTENER_CALL
 
 Kind = Literal[
     "word",  # perhaps a part of a name

@@ -17,10 +17,11 @@ from contestlib.core.records import Finding, Intake, Log
 from contestlib.intake.cells import Cells, Meanings, read_call
 from contestlib.intake.crew import crew_of
 from contestlib.intake.draft import Draft, RefusedError, Source
-from contestlib.intake.exchange import CALL, LISTENER_CALL, Grammars
+from contestlib.intake.exchange import Grammars
 from contestlib.intake.formats import read_drafts
 from contestlib.intake.repairs import NAMES, Listing, Repair
 from contestlib.intake.sources import files_at, unpack
+from contestlib.intake.spellings import CALL, LISTENER_CALL
 from contestlib.intake.splitting import Batch, split_batches
 from contestlib.intake.values import clean, squeeze
 from contestlib.regulation import Regulation

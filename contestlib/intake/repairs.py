@@ -1,5 +1,6 @@
 """The kinds of spelling that are put right while reading."""
 
+from collections.abc import Sequence
 from enum import IntFlag, auto
 
 from contestlib.core.i18n import Message
@@ -35,7 +36,7 @@ NAMES = {
 class Listing:
     """Messages in a row, translated when shown."""
 
-    def __init__(self, items: list[Message]) -> None:
+    def __init__(self, items: Sequence[Message | str]) -> None:
         self.items = items
 
     def __str__(self) -> str:

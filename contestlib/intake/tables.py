@@ -6,10 +6,10 @@ from datetime import date, timedelta
 from contestlib.core.i18n import Message
 from contestlib.intake import values
 from contestlib.intake.draft import Draft
-from contestlib.intake.exchange import CALL, pattern_of
 from contestlib.intake.headings import columns_of, label_of
 from contestlib.intake.sheet_people import LABELS, people_of
 from contestlib.intake.sheet_times import clock_of, taken_for_a_date, typed_with_points
+from contestlib.intake.spellings import CALL, pattern_of
 from contestlib.intake.spreadsheets import Rows, csv_readings
 from contestlib.regulation import Regulation
 

@@ -10,8 +10,9 @@ from contestlib.core.radio import BANDS, MODE_FAMILIES
 from contestlib.core.records import from_minute
 from contestlib.intake import values
 from contestlib.intake.cells import misfit, read_call
-from contestlib.intake.exchange import Grammars, pattern_of, value_of
+from contestlib.intake.exchange import Grammars
 from contestlib.intake.repairs import Repair
+from contestlib.intake.spellings import pattern_of, value_of
 from contestlib.regulation import Regulation
 
 

@@ -46,7 +46,7 @@ def net(contest):
     ("changes", "proposal", "cause"),
     [
         ({"CW": "PH"}, "set_mode", "mode as PH, its partners as CW"),
-        ({"{serial} {number}": "{number} {serial}"}, "reorder_fields", "order: number, serial"),
+        ({"{serial} {number}": "{number} {serial}"}, "reorder_fields", "order: number; serial"),
         ({"{its_serial} {its_number}": "{its_number} {its_serial}"}, "reorder_fields", "another order"),
         (
             {

@@ -1,6 +1,6 @@
 """The safety net: a log that loses most of its lines in one way gets one finding, whatever the cause."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import permutations
 from typing import Any
@@ -13,6 +13,7 @@ from contestlib.core.radio import BAND_NAMES, MODE_NAMES
 from contestlib.core.records import Finding, Intake, Proposal
 from contestlib.core.verdicts import BIT, VERDICT_NAMES, VERDICTS, first_verdict
 from contestlib.engine.crosscheck.checking import Checked
+from contestlib.intake.repairs import Listing
 
 LEAST_LINES = 3  # where the partners' lines show the fault
 LEAST_UNEXPLAINED = 6  # where only the verdicts do
@@ -102,6 +103,7 @@ class _Log:
         orders = {side: order for side in lost if lost[side] and (order := self._order(side))}
         if len(orders) == 2 and orders["sent"] == orders["rcvd"]:
             lost, orders = {"both": lost["sent"]}, {"both": orders["sent"]}
+        proposal: Proposal | None
         for side, fields in lost.items():
             if side in orders:
                 what = Message(
@@ -157,7 +159,7 @@ class _Log:
 
         ours, partners = texts(own, self.paired), texts(theirs, self.qsos.other[self.paired])
 
-        def agreeing(order: Sequence[str]) -> int:
+        def agreeing(order: Iterable[str]) -> int:
             same = [
                 (ours[held] == partners[name]) | (partners[name] == "")
                 for name, held in zip(names, order, strict=True)
@@ -170,9 +172,9 @@ class _Log:
     def _title(self, name: str) -> Message | str:
         return next(field.title for field in self.qsos.regulation.exchange.fields if field.name == name)
 
-    def _as_written(self, order: list[str]) -> str:
+    def _as_written(self, order: list[str]) -> Listing:
         names = list(self.lines.sent)
-        return ", ".join(names[order.index(column)] for column in names)
+        return Listing([self._title(names[order.index(column)]) for column in names])
 
     def verdict(self, verdicts: Column) -> Iterator[Finding]:
         """No ruling is known to mend this, but the judge should look."""
