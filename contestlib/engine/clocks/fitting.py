@@ -49,7 +49,7 @@ class Fit(NamedTuple):
 
 def fit(evidence: Evidence, gauge: Gauge) -> Fit:
     size = len(evidence.time)
-    offsets, drifts = _offsets(evidence.ahead), _drifts(evidence)
+    offsets, drifts = _offsets(evidence.ahead), _drifts(evidence, gauge)
     clocks = np.array([*(np.full(size, offset) for offset in (0, *offsets)), *drifts])
     entering = [_IS_SET_RIGHT, *[_GOES_WRONG] * len(offsets), *[_GOES_WRONG + _DRIFTS] * len(drifts)]
     costs = gauge.costs(evidence, clocks)
@@ -66,23 +66,31 @@ def _offsets(ahead: Column) -> list[int]:
     return values[np.lexsort((np.abs(values), -counts))[:_MOST_OFFSETS]].tolist()
 
 
-def _drifts(evidence: Evidence) -> list[Column]:
-    """Straight lines through all the offsets, and through the larger ones alone; by time, and QSO by QSO."""
+def _drifts(evidence: Evidence, gauge: Gauge) -> list[Column]:
+    """Straight lines through all the offsets, and through the larger ones alone."""
     ahead, drifts = evidence.ahead, []
-    if np.count_nonzero(np.abs(ahead) > 1) < 3:
-        return []
-    for chosen in (np.arange(len(ahead)), np.flatnonzero(np.abs(ahead) > 1)):
-        if len(chosen) < _LEAST_DRIFTING:
-            continue
-        half = len(chosen) // 2
-        early, late = chosen[:-half], chosen[half:]
-        for along in (evidence.time - ahead, np.arange(len(ahead))):
-            # Medians, so that slips do not bend it.
-            slope = np.median((ahead[late] - ahead[early]) / np.maximum(along[late] - along[early], 1))
-            if slope:
-                line = slope * (along - along[chosen[half]])
-                drifts.append(np.rint(line + np.median((ahead - line)[chosen])).astype(np.int64))
+    larger = np.flatnonzero(np.abs(ahead) > 1)
+    # A watch loses with the hour of the day; a logger that is shut between tours, only while it runs.
+    true = evidence.time - ahead
+    scales = [true, np.clip(true[:, None] - gauge.starts, 0, gauge.ends - gauge.starts).sum(axis=1)]
+    for chosen in (np.arange(len(ahead)), larger) if len(larger) >= 3 else ():
+        if len(chosen) >= _LEAST_DRIFTING and np.ptp(np.quantile(ahead[chosen], (0.1, 0.9))) > 1:
+            lines = (_line(along - along[chosen[0]], ahead, chosen) for along in (*scales, np.arange(len(ahead))))
+            drifts += [np.rint(line).astype(np.int64) for line in lines if line[0] != line[-1]]
     return drifts
+
+
+def _line(along: Column, ahead: Column, chosen: Column) -> Column:
+    """First by medians, so that slips do not bend it; then by least squares of the lines near it."""
+    half = len(chosen) // 2
+    early, late = chosen[:-half], chosen[half:]
+    line = along * np.median((ahead[late] - ahead[early]) / np.maximum(along[late] - along[early], 1))
+    line += np.median((ahead - line)[chosen])
+    near = np.abs(ahead - line) < 1.6
+    if not near.any() or not np.ptp(along[near]):
+        return line
+    centred = along - along[near].mean()
+    return ahead[near].mean() + centred * (centred[near] @ ahead[near]) / (centred[near] @ centred[near])
 
 
 def _cheapest(costs: list[list[float]], entering: list[float]) -> list[int]:

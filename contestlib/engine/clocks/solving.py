@@ -57,7 +57,7 @@ def solve(lines: Lines, partner: Column, order: Column, regulation: Regulation) 
     time = true[asked]
     misfit = gauge.outside(time) * DAY
     for side in (slice(None), twin):
-        misfit += np.maximum(np.maximum(earliest[side] - time, time - latest[side]) - 1, 0)
+        misfit += np.maximum(np.maximum(earliest[side] - time, time - latest[side]), 0)
     blame[asked] = np.sign(misfit - misfit[twin])
     mistimed = np.flatnonzero(blame > 0)
     true[mistimed] = true[partner[mistimed]]

@@ -46,14 +46,17 @@ class Disagreements:
     def take_times(self, runs: Runs, of_time: bool, of_date: bool) -> None:
         clocks, partner, differ = self.clocks, self.partner, self.wrong["TIME"]
         off = (np.abs(clocks.error) > self.tolerance) & (partner >= 0)
+        # The clock as solved from many lines is believed against a minute of rounding in one.
         by_clock = off & (np.abs(clocks.ahead - clocks.error) <= 1)
         beyond, partners_slip = np.abs(clocks.ahead) > self.tolerance, clocks.blame < 0
         own = np.where(partners_slip, off, beyond | (by_clock & differ))
         dated = np.abs(np.where(partners_slip, clocks.error, clocks.ahead)) >= _A_DATE
         run = runs.find(own & np.where(dated, of_date, of_time), off | (clocks.blame > 0), by_clock & ~own)
+        right = run | ~((off & (own | by_clock)) | (clocks.blame > 0))
         # Two lines that agree confirm each other, unless both clocks are plainly off.
-        run &= differ | (np.abs(clocks.error) > 2 * self.tolerance)
-        right = run | ~(off | (clocks.blame > 0))
+        run &= differ | (off[partner] & (np.abs(clocks.error) > 2 * self.tolerance))
+        # Nor is a line held to its clock where the partner's run explains all the difference.
+        run &= beyond | partners_slip | ~(run & beyond)[partner]
         mended = np.flatnonzero(run & right[partner])
         differ[mended] = differ[partner[mended]] = False
         self.off_clock |= run

@@ -1,5 +1,7 @@
 """Which tour each line belongs to, and where serials start again."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from contestlib.core.columns import Column, starts_of
@@ -45,17 +47,34 @@ def _follow_numbering(
         tour_at(time + step, regulation) for step in (-tolerance - 1, tolerance)
     )
     near = counted & early_inside & late_inside & (late == early + 1)
-    firm = set(zip(numbering[counted & ~near].tolist(), tour[counted & ~near].tolist(), strict=True))
+    possible = _possible_tours(numbering, tour, counted & ~near, near, early)
     if not regulation.period.shared_boundary:
         near &= ~np.isin(time, [start for start, _end in regulation.period.spans])
     for line in np.flatnonzero(near).tolist():
-        own, before, after = int(numbering[line]), int(early[line]), int(late[line])
-        sides = (own, before) in firm, (own, after) in firm
-        if not any(sides):
-            # A numbering with no other lines takes the tour that its neighbours leave it.
-            sides = (own + 1, after) in firm, (own - 1, before) in firm
-        if sides[0] != sides[1]:
-            tour[line] = before if sides[0] else after
+        if len(sides := possible[numbering[line]] & {early[line], late[line]}) == 1:
+            tour[line] = sides.pop()
+
+
+def _possible_tours(
+    numbering: Column, tour: Column, firm: Column, near: Column, early: Column
+) -> dict[int, set[int]]:
+    """The tours of each numbering's `firm` lines; for one that has none, those that its neighbours leave it."""
+    possible: dict[int, set[int]] = defaultdict(set)
+    for own, its in set(zip(numbering[firm].tolist(), tour[firm].tolist(), strict=True)):
+        possible[own].add(its)
+    loose: dict[int, set[int]] = {}
+    for own, before in zip(numbering[near].tolist(), early[near].tolist(), strict=True):
+        if own not in possible:
+            sides = {before, before + 1}
+            loose[own] = loose.get(own, sides) & sides or loose[own] | sides
+    possible |= loose
+    for own in sorted(loose):
+        earlier = min(possible[own - 1], default=0)
+        possible[own] = {each for each in possible[own] if each > earlier} or possible[own]
+    for own in sorted(loose, reverse=True):
+        later = max(possible[own + 1], default=np.inf)
+        possible[own] = {each for each in possible[own] if each < later} or possible[own]
+    return possible
 
 
 def numberings(lines: Lines, comparison: Comparison, regulation: Regulation) -> Column:
@@ -91,6 +110,7 @@ def _restarts(serials: list[int], early: list[int], late: list[int], tours: int)
         last = min(serials[at - 1], at - start + 1)  # a slip of the pen may have made it too high
         tour = max(tour, early[at - 1])
         may_be_new, is_new = late[at] > tour, early[at] > late[at - 1]
+        may_be_new |= following == 2 and early[at + 1] > tour  # where this line's own time is a slip
         goes_on = following == serials[at - 1] + 2 and not is_new
         if serial == 1:
             # A fall to 001 is a restart whatever the clock says, but no more often than there are tours.
@@ -101,5 +121,5 @@ def _restarts(serials: list[int], early: list[int], late: list[int], tours: int)
             restart = may_be_new and (skipped or mistyped)
         if restart:
             found.append(at)
-            start, tour = at, late[at] if may_be_new else tour
+            start, tour = at, tour + may_be_new
     return found

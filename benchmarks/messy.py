@@ -1,0 +1,85 @@
+"""How well the cross-check copes with messy contests: `python benchmarks/messy.py [--seeds N] [--first N]`.
+
+Each regulation is tried on simulated contests of three sizes. 15% of logs have a wrong clock, and slips fall on
+both sides independently. The truth is what the simulator planted. Lines in which both logs are systematic at once
+are left out, as the texts do not settle them.
+
+wrong credits  lines credited that should be void, or void that should be credited
+cause named    of lines whose QSO has two or more faults and both sides: paired rightly, with a true cause as verdict
+split          lines of faultless QSOs that are not paired with each other
+removed        logs removed for their serials; all logs send them rightly
+"""
+
+import argparse
+from collections import Counter
+
+import pandas as pd
+
+from contestlib import Contest
+from contestlib.rules.removals.serial_share import SerialShare
+from contestlib.simulation.mess import simulate_mess
+
+REGULATIONS = ("dfo-ssb-2025", "russia-cw-2023", "irkutsk-ssb-2025", "snezhinka-2017", "perm-vhf-2013")
+# Logs and lines in a contest, and how many such contests there are for each seed.
+SIZES = {"small": (6, 150, 10), "medium": (30, 2500, 2), "large": (120, 15_000, 1)}
+
+
+def compared(regulation: str, logs: int, lines: int, seed: int) -> tuple[Contest, pd.DataFrame]:
+    """The contest, and its lines with the truth beside the verdicts."""
+    simulated = simulate_mess(regulation, logs, lines, seed)
+    contest = Contest.from_logs(simulated.files, regulation, language="en")
+    truth = simulated.truth.rename(columns={"credited": "deserved"})
+    found = contest.qsos.astype({"file": "str"}).merge(truth, on=["file", "line"], how="left")
+    if len(found) != len(truth) or found["qso"].isna().any():
+        raise ValueError(f"{regulation}, seed {seed}: the lines read are not those written")
+    found["two_sided"] = found["qso"].duplicated(keep=False) & (found["qso"] >= 0)
+    found["paired_rightly"] = found["partner"].map(found["qso"]) == found["qso"]
+    return contest, found
+
+
+def measure(regulation: str, logs: int, lines: int, seed: int) -> Counter[str]:
+    contest, found = compared(regulation, logs, lines, seed)
+    settled = found[~found["open"]]
+    faulty = settled[(settled["faults"] >= 2) & settled["two_sided"]]
+    # Where the partner's run explains everything, the line has no fault to name.
+    true_cause = [each.verdict in each.causes or not each.causes for each in faulty.itertuples()]
+    clean = found[(found["faults"] == 0) & found["two_sided"]]
+    serial_rules = contest.regulation.rules(SerialShare)
+    reasons = (str(outcome.status.reason) for outcome in contest.judgement.outcomes)
+    return Counter(
+        lines=len(settled),
+        open=len(found) - len(settled),
+        wrong=int((settled["credited"] != settled["deserved"]).sum()),
+        faulty=len(faulty),
+        named=int(faulty["paired_rightly"][true_cause].sum()),
+        split=int((~clean["paired_rightly"]).sum()),
+        removed=sum("serials" in reason for reason in reasons) if serial_rules else 0,
+    )
+
+
+def summary(total: Counter[str]) -> str:
+    return (
+        f"{total['lines']:7} lines ({total['open']} left out), "
+        f"wrong credits {total['wrong']} ({2000 * total['wrong'] / total['lines']:.2f} in 2,000), "
+        f"cause named {total['named'] / max(total['faulty'], 1):.1%} of {total['faulty']}, "
+        f"split {total['split']}, removed {total['removed']}"
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("regulations", nargs="*", default=REGULATIONS, metavar="REGULATION")
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--first", type=int, default=1, help="the first seed")
+    options = parser.parse_args()
+    for regulation in options.regulations:
+        totals: list[Counter[str]] = []
+        for size, (logs, lines, count) in SIZES.items():
+            seeds = range(options.first * count, (options.first + options.seeds) * count)
+            totals.append(sum((measure(regulation, logs, lines, seed) for seed in seeds), Counter()))
+            print(f"{regulation:17}{size:7}{summary(totals[-1])}")
+        print(f"{regulation:17}{'all':7}{summary(sum(totals, Counter()))}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
