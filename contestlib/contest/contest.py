@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from contestlib.contest.decisions import Decisions
+from contestlib.contest.letters import Letters
 from contestlib.contest.paperwork import Paperwork
 from contestlib.contest.state import in_own_language
 from contestlib.contest.summary import as_html
@@ -13,6 +14,7 @@ from contestlib.core.dates import as_utc
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _
 from contestlib.geography.countries import Countries
+from contestlib.geography.country_file import current_file
 from contestlib.geography.rda import Districts
 from contestlib.intake import blank_sheet, typed_log
 from contestlib.regulation import parse_regulation
@@ -21,10 +23,13 @@ from contestlib.storage.folder import Folder, files_under
 from contestlib.storage.settings import validate_settings
 from contestlib.storage.writing import write_together
 
+if TYPE_CHECKING:
+    from contestlib.reports.pictures import Kind
+
 Logs = str | Path | Mapping[str, bytes]
 
 
-class Contest(Decisions, Paperwork):
+class Contest(Decisions, Letters, Paperwork):
     """A contest folder, judged. Its tables follow every ruling and every new log.
 
     Parameters
@@ -52,7 +57,7 @@ class Contest(Decisions, Paperwork):
         start: datetime | str | None = None,
         language: str | None = None,
     ) -> Self:
-        """Make a contest folder, with its own copy of the regulation.
+        """Make a contest folder, with its own copies of the regulation and the country file.
 
         Parameters
         ----------
@@ -79,7 +84,10 @@ class Contest(Decisions, Paperwork):
             {"regulation": name, "start": as_utc(start) if start else None, "language": language or None}
         )
         place.logs.mkdir(parents=True, exist_ok=True)
-        write_together({place.regulation: text.encode(), place.settings: settings.to_toml().encode()})
+        lists = {} if place.country_file.exists() else {place.country_file: current_file()}
+        write_together(
+            {**lists, place.regulation: text.encode(), place.settings: settings.to_toml().encode()}
+        )
         return cls(folder)
 
     @classmethod
@@ -149,6 +157,8 @@ class Contest(Decisions, Paperwork):
         regulation: str | Path | None = None,
         rda_list: str | Path | bytes | None = None,
         country_file: str | Path | bytes | None = None,
+        emblem: str | Path | bytes | None = None,
+        diploma_background: str | Path | bytes | None = None,
         **settings: Any,
     ) -> None:
         """Change the set-up. If anything fails, nothing is changed.
@@ -159,6 +169,8 @@ class Contest(Decisions, Paperwork):
             A bundled id or a file. A present one that was edited is kept as `regulation.before-1.toml`.
         rda_list, country_file
             The RDA list and a `cty.dat`, as paths or bytes.
+        emblem, diploma_background
+            Pictures for the documents, as paths or bytes. Empty bytes take one away.
         **settings
             Any key of `contest.toml`: `start`, `language`, `title`, `readings`, `panel`, `norms`, `place` and so on.
 
@@ -189,6 +201,7 @@ class Contest(Decisions, Paperwork):
                     given if isinstance(given, bytes) else Path(given).read_bytes()
                 )
                 parse(data, name)
+        pictures = self._picture_files({"emblem": emblem, "diploma_background": diploma_background})
         before, folder = (self.settings, self._regulation_text, self.regulation), self._folder
         try:
             if folder:
@@ -201,7 +214,10 @@ class Contest(Decisions, Paperwork):
                         if regulation is not None
                         else {}
                     )
-                    write_together({**lists, **own, folder.settings: self.settings.to_toml().encode()})
+                    saved = {folder.settings: self.settings.to_toml().encode()}
+                    write_together({**lists, **own, **pictures, **saved})
+                    for picture in (each for each, data in pictures.items() if not data):
+                        picture.unlink()
                     self._stamp = None if stale else folder.stamp()
             else:
                 self._adopt(self.settings.changed(settings, text, file), text, file)
@@ -210,6 +226,16 @@ class Contest(Decisions, Paperwork):
             raise
         self._language = settings.get("language", self._language)
         self._changed(reread=bool(lists) or self.regulation.model_dump() != before[2].model_dump())
+
+    def _picture_files(self, given: "dict[Kind, str | Path | bytes | None]") -> dict[Path, bytes]:
+        from contestlib.reports.pictures import picture_file
+
+        files = (
+            picture_file(kind, each if isinstance(each, bytes) else Path(each).read_bytes())
+            for kind, each in given.items()
+            if each is not None
+        )
+        return {self._saved().path / name: data for name, data in files}
 
     @in_own_language
     def add_paper_log(

@@ -9,8 +9,6 @@ import numpy as np
 from contestlib.contest.contest import Contest
 from contestlib.core.i18n import Message, _
 from contestlib.core.verdicts import OK, VERDICT_NAMES, VERDICTS
-from contestlib.engine.crosscheck.crediting import credit
-from contestlib.engine.crosscheck.marks import Marks
 from contestlib.engine.scoring.tally import Tally
 
 SEVERITIES = {"error": Message("error"), "warning": Message("warning"), "info": Message("note")}
@@ -23,16 +21,16 @@ def check_log(file: Path, regulation: str | Path, start: datetime | str | None) 
         if finding.file:
             place = f"{finding.file}:{finding.line}" if finding.line else finding.file
             yield f"{place}: {SEVERITIES[finding.severity]}: {finding.message}"
-    trusted = Marks.none(len(judgement.lines))
-    trusted.put_credit(np.flatnonzero(~judgement.lines.unreadable))
-    tally = Tally(judgement.sheet, credit(judgement.checked, trusted), judgement.tally.sanctions)
+    tally = Tally(judgement.sheet, judgement.sheet.as_claimed(), judgement.tally.sanctions)
     numbers = judgement.intake.lines["line"].to_numpy()[judgement.lines.row]
     for line in np.flatnonzero(tally.credit.lost_to != OK):
         verdict = VERDICT_NAMES[tally.credit.lost_to[line]]
         if verdict not in ("UNREADABLE", "X_QSO"):
             yield f"{judgement.intake.logs[judgement.lines.log[line]].file}:{numbers[line]}: {verdict}: {VERDICTS[verdict]}"
     for number, (entry, outcome) in enumerate(zip(judgement.entries, tally.outcomes, strict=True)):
-        for term in (part.term for part in tally.parts(number) if part.term.closing):
+        for term in (
+            part.term for part in tally.parts(number) if part.term.closing and part.term.kind == "penalty"
+        ):
             yield f"{entry.name}: {term.label} ({term.clause}): {term.details(number, tally.credit)}"
         if outcome.status.reason:
             yield f"{entry.name}: {outcome.status.reason}"

@@ -90,6 +90,7 @@ class Paperwork(Views):
                 )
             )
         from contestlib.reports.export import export
+        from contestlib.reports.pictures import Pictures
 
         template = self._folder.diploma if self._folder and self._folder.diploma.exists() else None
         with speaking(language or self.regulation.language):
@@ -100,6 +101,7 @@ class Paperwork(Views):
                 final=final,
                 fingerprint=self.fingerprint,
                 template=template,
+                pictures=Pictures.of(self.folder),
                 progress=progress,
             )
         # A folder that cannot be written to may still be exported to another place.

@@ -108,8 +108,10 @@ class State:
 
     def _atlas(self) -> Atlas:
         countries, districts = self._lists()
+        # A folder with no country file was made when there was only the small table, and keeps its results.
+        otherwise = Countries.builtin if self._folder else Countries.current
         return Atlas(
-            Countries.from_cty(countries, "cty.dat") if countries else Countries.builtin(),
+            Countries.from_cty(countries, "cty.dat") if countries else otherwise(),
             Districts.from_list(districts, "rda.txt") if districts else None,
         )
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
 
+import numpy as np
+
 from contestlib.core.columns import Column
 from contestlib.core.history import Conflict, History
 from contestlib.core.i18n import current_language
@@ -47,6 +49,7 @@ from contestlib.engine.scoring.sheet import ScoreSheet
 from contestlib.engine.scoring.standings import Prize, Standings
 from contestlib.engine.scoring.tally import Outcome, Tally
 from contestlib.regulation import Regulation
+from contestlib.rules.checks.as_logged import AsLogged
 
 T = TypeVar("T")
 
@@ -231,7 +234,11 @@ class Engine:
         corrected = correct(lines, names, of_kind(rulings, Correction), findings)
         found = (names.find(ruling, findings) for ruling in of_kind(rulings, PairLines))
         by_judge = [(each[0][0], each[1][0]) for each in found if len(each) == 2]
-        partner = pair(lines, self.regulation, by_judge, entries)
+        partner = (
+            np.full(len(lines), -1)
+            if self.regulation.rule(AsLogged)
+            else pair(lines, self.regulation, by_judge, entries)
+        )
         gaps = [Gap(number, "sent", name) for number in trusted for name in lines.values]
         gaps += [
             Gap(int(lines.entry[line]), ruling.side, ruling.field)

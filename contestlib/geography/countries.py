@@ -1,67 +1,129 @@
-"""A call's country, from a built-in table of prefixes or from the judge's `cty.dat`."""
+"""Where a call is: by a contest's `cty.dat`, or by the small table that folders without one were judged with."""
 
 import re
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
-from contestlib.core.errors import ContestError
-from contestlib.core.i18n import _, current_language
+from contestlib.core.i18n import current_language
+from contestlib.geography.country_file import Entity, current_file, read_prefixes
 
 RUSSIA = "Russia"
-_PARTS_OF_RUSSIA = {"European Russia", "Asiatic Russia", "Kaliningrad", "Franz Josef Land"}
-_SUFFIXES = {"P", "M", "A", "MM", "AM", "QRP", "QRPP", "LH"}
+CONTINENTS = ("AF", "AN", "AS", "EU", "NA", "OC", "SA")
+# Where a country file's entity is not the country's own name.
+_COUNTRY_OF = dict.fromkeys(("European Russia", "Asiatic Russia", "Kaliningrad", "Franz Josef Land"), RUSSIA)
+_NO_PLACE = {"P", "M", "A", "MM", "AM", "QRP", "QRPP", "LH", "FF", "N", "R", "J", "B", "AG", "AE"}
+_AT_SEA = {"MM", "AM"}
+_RUSSIAN = re.compile(r"(R[A-Z]?|U[A-I]?)\d+(?=[A-Z-])")
+
+
+class Home(NamedTuple):
+    """All empty where no prefix fits."""
+
+    country: str = ""  # a DXCC entity, but Russia is one
+    dxcc: str = ""  # this and the next two are empty at sea and in the air
+    wae: str = ""  # the same, with Sicily, the Shetlands and the like apart
+    continent: str = ""
+
+
+def _rows(file: str) -> list[list[str]]:
+    return [
+        line.split(": ")
+        for line in Path(__file__).with_name(file).read_text(encoding="utf-8").splitlines()[1:]
+    ]
 
 
 @cache
-def _table() -> dict[str, list[str]]:
-    lines = Path(__file__).with_suffix(".txt").read_text(encoding="utf-8").splitlines()[1:]
-    return {name: rest for name, *rest in (line.split(": ") for line in lines)}
+def _russian_names() -> dict[str, str]:
+    return {row[0]: row[1] for file in ("countries.txt", "entities.txt") for row in _rows(file)}
 
 
 def country_name(name: str) -> str:
-    """In the current language; a name that only a `cty.dat` has stays as it is."""
-    return _table()[name][0] if name in _table() and current_language() == "ru" else name
+    """In the current language; any other text stays as it is."""
+    return _russian_names().get(name, name) if current_language() == "ru" else name
 
 
 class Countries:
-    def __init__(self, prefixes: dict[str, str]) -> None:
-        """A prefix that starts with `=` is a whole call."""
-        self._prefixes = prefixes
+    def __init__(self, entities: dict[str, list[Entity]], table: dict[str, str] | None = None) -> None:
+        """Both are by prefix; one that starts with `=` is a whole call. `table` overrides the entities' countries."""
+        self._wae = {
+            prefix: max(each, key=lambda entity: entity.wae_only) for prefix, each in entities.items()
+        }
+        self._dxcc = {
+            prefix: entity for prefix, each in entities.items() for entity in each if not entity.wae_only
+        }
+        self._table = table
+
+    @staticmethod
+    @cache
+    def current() -> "Countries":
+        """By the country file that is installed."""
+        return Countries.from_cty(current_file(), "cty.dat")
 
     @staticmethod
     @cache
     def builtin() -> "Countries":
-        prefixes = {}
-        for name, (_russian, spans) in _table().items():
+        table = {}
+        for name, _russian, spans in _rows("countries.txt"):
             for span in spans.split():
                 first, _dash, last = span.partition("-")
                 for code in range(ord(first[-1]), ord((last or first)[-1]) + 1):
-                    prefixes[first[:-1] + chr(code)] = name
-        return Countries(prefixes)
+                    table[first[:-1] + chr(code)] = name
+        return Countries(read_prefixes(current_file(), "cty.dat"), table)
 
     @staticmethod
     def from_cty(data: bytes, file: str) -> "Countries":
-        prefixes, line = {}, 1
-        for record in data.removeprefix(b"\xef\xbb\xbf").decode("latin-1").rstrip("\x1a \t\r\n;").split(";"):
-            fields = [field.strip() for field in record.split(":")]
-            if len(fields) != 9:
-                line += record.startswith(("\r", "\n"))
-                raise ContestError(
-                    _("{file}, line {line}: this is not a cty.dat record.", file=file, line=line)
-                )
-            line += record.count("\n")
-            # A starred entity, such as Sicily, is no country of its own.
-            if not fields[7].startswith("*"):
-                for prefix in re.findall(r"(?:^|,)\s*(=?[A-Z0-9/]+)", fields[8]):
-                    prefixes[prefix] = RUSSIA if fields[0] in _PARTS_OF_RUSSIA else fields[0]
-        return Countries(prefixes)
+        return Countries(read_prefixes(data, file))
+
+    @property
+    def names(self) -> set[str]:
+        return {
+            RUSSIA,
+            *(entity.name for entity in (*self._wae.values(), *self._dxcc.values())),
+            *(self._table or {}).values(),
+        }
 
     def country_of(self, call: str) -> str:
-        """An empty string when no prefix fits."""
-        parts = [
-            part for part in call.split("/")[1:] if part and part not in _SUFFIXES and not part.isdigit()
+        return self.locate(call).country
+
+    def locate(self, call: str) -> Home:
+        where = self._where(call)
+        starts = [f"={call}", f"={where}", *(where[:length] for length in range(min(len(where), 8), 0, -1))]
+        dxcc, wae = (
+            next((known[start] for start in starts if start in known), None)
+            for known in (self._dxcc, self._wae)
+        )
+        if self._table is not None:
+            country = next((self._table[start] for start in starts if start in self._table), "")
+        else:
+            country = _COUNTRY_OF.get(dxcc.name, dxcc.name) if dxcc else ""
+        if wae is None or not _AT_SEA.isdisjoint(call.split("/")[1:]):
+            return Home(country)
+        return Home(country, dxcc.name if dxcc else "", wae.name, wae.continent)
+
+    def _where(self, call: str) -> str:
+        """The part that says where the station is: of DL/R3A the shorter."""
+        first, *suffixes = call.split("/")
+        russian = _RUSSIAN.match(first)
+        places = [
+            part
+            for part in suffixes
+            if part not in _NO_PLACE and not part.isdigit()
+            # Letters alone are a place only where they are a prefix, and after a Russian call never.
+            if re.search(r"\d", part) or (not russian and part in (self._table or self._wae))
         ]
-        # Of DL/R3A the shorter part says where the station is.
-        where = min([call.split("/")[0], *parts], key=len)
-        starts = (f"={call}", *(where[:length] for length in range(min(len(where), 8), 0, -1)))
-        return next((self._prefixes[start] for start in starts if start in self._prefixes), "")
+        if russian and not places and (area := next(filter(str.isdigit, suffixes), "")):
+            # Away in another call area, perhaps in the other part of Russia. Its own suffix no longer tells where.
+            return f"{russian[1]}{area}"
+        return min([first, *places], key=len)
+
+
+def prefix_of(call: str) -> str:
+    """As the WPX award counts them: R3 of R3AA, PA0 of PA/N8BJQ, W4 of W1AW/4."""
+    first, *suffixes = call.split("/")
+    parts = [first, *(part for part in suffixes if part and part not in _NO_PLACE and not part.isdigit())]
+    where = min(parts, key=len)
+    found = re.match(r".+\d", where)
+    prefix = found[0] if found else where[:2] + "0" * bool(where)
+    area = next(filter(str.isdigit, suffixes), "")
+    return prefix.rstrip("0123456789") + area if area and len(parts) == 1 else prefix

@@ -26,7 +26,8 @@ def describe(regulation: Regulation) -> list[tuple[str, list[Row]]]:
         (_("Which QSOs count"), [(rule.clause, rule.describe()) for rule in regulation.checks]),
         (
             _("The score"),
-            [(rule.clause, rule.describe()) for rule in (*regulation.scoring, *regulation.removals)],
+            [(rule.clause, rule.describe()) for rule in regulation.values]
+            + [(rule.clause, rule.describe()) for rule in (*regulation.scoring, *regulation.removals)],
         ),
         (_("Categories"), [(each.clause, _category(each)) for each in regulation.categories]),
         (_("Places and awards"), list(_standings(regulation))),
@@ -74,6 +75,7 @@ def _category(category: Category) -> str:
         f"{category.id} ({category.title})",
         category.when.describe(),
         category.added_to and _("in addition to {categories}", categories=listed(category.added_to)),
+        category.modes and _("modes that count: {modes}", modes=listed(category.modes)),
         category.tours and _("tours that count: {tours}", tours=listed(category.tours)),
         not category.places and _("no places"),
         category.out_of_competition and _("out of competition"),
@@ -87,8 +89,15 @@ def _standings(regulation: Regulation) -> Iterator[Row]:
         if rule.tie_break == "ratio"
         else _("ties share the place")
     )
-    yield rule.clause, sentence(_("Scored entries needed for places: {count}", count=rule.min_entries), ties)
-    for each in (regulation.recording, regulation.validity, regulation.teams):
+    yield (
+        rule.clause,
+        sentence(
+            _("Scored entries needed for places: {count}", count=rule.min_entries),
+            ties,
+            not rule.skip_places and _("no place is skipped after a shared one"),
+        ),
+    )
+    for each in (regulation.recording, regulation.validity, regulation.teams, *regulation.tables):
         if each:
             yield each.clause, each.describe()
     yield from ((award.clause, _award(award)) for award in regulation.awards)

@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
@@ -13,6 +13,7 @@ from pydantic_core import ErrorDetails
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import Message, _
 from contestlib.core.resources import bundled_regulations
+from contestlib.core.sections import Section
 from contestlib.regulation.references import mistakes
 from contestlib.regulation.schema import FORMAT, Regulation
 
@@ -118,7 +119,7 @@ def _validated(data: dict[str, Any], file: str) -> Regulation:
         regulation = Regulation.model_validate(data)
     except ValidationError as error:
         raise ContestError(explain_errors(error, data, file)) from None
-    if found := list(mistakes(regulation)):
+    if found := dict.fromkeys(mistakes(regulation)):
         raise ContestError("\n".join(f"{file}: {key}: {expected}" for key, expected in found))
     return regulation
 
@@ -128,7 +129,41 @@ def explain_errors(error: ValidationError, data: Any, file: str) -> str:
     details = error.errors()
     # A list whose items all failed is also reported as too short, which would only confuse.
     causes = [each for each in details if each["type"] != "too_short" or not each["input"]] or details
-    return "\n".join(f"{file}: {_key(each, data)}: {_expected(each)}" for each in causes)
+    return "\n".join(
+        f"{file}: {_key(each, data)}: {_expected(each)}{_allowed(each, error.title)}" for each in causes
+    )
+
+
+def _allowed(error: ErrorDetails, root: str) -> str:
+    """For a wrong key, those that its table may have."""
+    if error["type"] != "extra_forbidden":
+        return ""
+    sections = [each for each in _sections(Section) if each.__name__ == root]
+    for step in error["loc"][:-1]:
+        fields = [each.model_fields[step].annotation for each in sections if step in each.model_fields]
+        of_kind = [
+            each
+            for each in sections
+            if "kind" in each.model_fields and get_args(each.model_fields["kind"].annotation) == (step,)
+        ]
+        sections = of_kind or [each for field in fields for each in _sections_in(field)] or sections
+    keys = (
+        field.alias or name
+        for each in sections[:1]
+        for name, field in each.model_fields.items()
+        if not field.exclude
+    )
+    return ". " + _("Allowed here: {keys}", keys=", ".join(keys))
+
+
+def _sections(family: type[Section]) -> list[type[Section]]:
+    return [each for sub in family.__subclasses__() for each in (sub, *_sections(sub))]
+
+
+def _sections_in(annotation: Any) -> list[type[Section]]:
+    if isinstance(annotation, type) and not get_args(annotation) and issubclass(annotation, Section):
+        return [annotation]
+    return [each for part in get_args(annotation) for each in _sections_in(part)]
 
 
 def _key(error: ErrorDetails, data: Any) -> str:

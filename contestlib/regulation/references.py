@@ -10,7 +10,8 @@ from contestlib.rules.references import Mistake, mistakes_in, unknown
 
 def mistakes(regulation: Regulation) -> Iterator[Mistake]:
     for key, names in (
-        ("exchange.fields", [field.name for field in regulation.exchange.fields]),
+        ("exchange.fields", [*regulation.exchange.names, *(value.name for value in regulation.values)]),
+        ("tables", [table.id for table in regulation.tables]),
         ("checks", [rule.kind for rule in regulation.kinds if rule.only_one]),
         ("categories", [category.id for category in regulation.categories]),
         ("awards", [award.id for award in regulation.awards]),
@@ -25,14 +26,19 @@ def mistakes(regulation: Regulation) -> Iterator[Mistake]:
 def _in_standings(regulation: Regulation) -> Iterator[Mistake]:
     main = [category.id for category in regulation.categories if not category.added_to]
     tours = range(1, len(regulation.period.spans) + 1)
-    for number, category in enumerate(regulation.categories, 1):
-        key = f"categories[{number}]"
+    for category in regulation.categories:
+        key = f"categories[{category.written_at}]"
         yield from unknown(f"{key}.added_to", category.added_to, main)
         yield from unknown(f"{key}.tours", category.tours, tours)
-        if category.added_to and (category.bands or category.tours or category.separate_entry):
+        if category.added_to and (
+            category.bands or category.modes or category.tours or category.separate_entry
+        ):
             yield Mistake(key, _("expected bands, tours and separate_entry in a main category only"))
         if category.when.operators == "listener" and regulation.listeners is None:
             yield Mistake(key, _("expected a section [{section}]", section="listeners"))
+    for number, table in enumerate(regulation.tables, 1):
+        if not (table.id and table.title):
+            yield Mistake(f"tables[{number}]", _("expected an id and a title"))
     for number, award in enumerate(regulation.awards, 1):
         above = [other.id for other in regulation.awards[: number - 1]]
         yield from unknown(f"awards[{number}].unless", award.unless, above)

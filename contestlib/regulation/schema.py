@@ -1,32 +1,31 @@
 """A regulation file as a whole."""
 
-import re
+from collections.abc import Collection
 from datetime import UTC, datetime, time, timedelta
 from functools import cached_property
 from typing import Annotated, Any, Literal, TypeVar
 from zoneinfo import ZoneInfo
 
-from pydantic import Field, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
-from contestlib.core.i18n import Message, _
+from contestlib.core.i18n import _
+from contestlib.core.radio import MODE_FAMILIES
 from contestlib.core.records import from_minute, to_minute
 from contestlib.core.sections import Amount, Band, Count, Mode, Rule, Section, Text
 from contestlib.regulation.calendar import Calendar
-from contestlib.regulation.standings import Award, Category, Standings
+from contestlib.regulation.categories import Category, spread
+from contestlib.regulation.exchange import Exchange, ExchangeField
+from contestlib.regulation.standings import Award, Standings
+from contestlib.rules.attributes import Value, attributes_in
 from contestlib.rules.families import Kind
 from contestlib.rules.kinds import AnyCheck, AnyRemoval, AnyScoring, AnyTeamRule
 from contestlib.rules.recording import Recording
+from contestlib.rules.references import named_by
 from contestlib.rules.validity import Validity
 
+__all__ = ["FORMAT", "ExchangeField", "Period", "Regulation"]
+
 FORMAT = 1
-_FIELD_TITLES: dict[str, Message | str] = {
-    "rst": "RS(T)",
-    "serial": Message("serial no."),
-    "zone": Message("zone no."),
-    "age": Message("age in years"),
-    "district": Message("RDA district"),
-    "locator": Message("QTH locator"),
-}
 R = TypeVar("R", bound=Rule)
 
 
@@ -87,42 +86,25 @@ class Air(Rule):
     modes: Annotated[tuple[Mode, ...], Field(min_length=1)]
     segments: tuple[tuple[float, float], ...] = ()  # kHz, ends included; other frequencies are FREQ
 
+    def mode_of(self, logged: str) -> str:
+        """The mode that a logged one counts as: its family, unless several of that family are listed."""
+        family = MODE_FAMILIES.get(logged, "")
+        own = [mode for mode in self.modes if MODE_FAMILIES[mode] == family]
+        if len(own) < 2 or logged in own:
+            return logged if len(own) > 1 else family
+        # Cabrillo's PH is SSB; any other falls to the family's general name.
+        return next(
+            (mode for mode in ("SSB" if logged == "PH" else family, family) if mode in own),
+            own[0] if logged == family else logged,
+        )
 
-class ExchangeField(Section):
-    """One part of the exchange.
-
-    rst: two or three digits. serial: the QSO's number. number: any other number. zone: a number of `digits`
-    digits (1 by default), age: of two; either may be joined to the serial. district: an RDA district.
-    locator: a Maidenhead locator. code: a word that fits `pattern`.
-    """
-
-    name: Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$")]
-    kind: Literal["rst", "serial", "number", "zone", "age", "district", "locator", "code"]
-    digits: Annotated[int, Field(ge=1, le=3)] | None = None
-    pattern: str = "[A-Z]+"
-    compare: Literal["always", "if_both", "never"] = "always"  # if_both: only where both logs have it
-
-    @property
-    def title(self) -> Message | str:
-        return _FIELD_TITLES.get(self.kind, self.name)
-
-    @field_validator("pattern")
-    @classmethod
-    def _compiles(cls, pattern: str) -> str:
-        try:
-            re.compile(pattern)
-        except re.error:
-            raise ValueError(_("expected a regular expression")) from None
-        return pattern
-
-
-class Exchange(Rule):
-    fields: Annotated[tuple[ExchangeField, ...], Field(min_length=1)]
-    serials_per_tour: bool = False
-
-    def named(self, kind: str) -> str | None:
-        """The name of the first field of a kind."""
-        return next((field.name for field in self.fields if field.kind == kind), None)
+    def modes_named(self, names: Collection[str]) -> list[str]:
+        """The modes that a rule means by these names: a family's name that is not itself listed means all of it."""
+        whole = (name for name in names if name not in self.modes)
+        return [
+            *map(self.mode_of, names),
+            *(self.mode_of(mode) for name in whole for mode in MODE_FAMILIES if MODE_FAMILIES[mode] == name),
+        ]
 
 
 class Crosscheck(Rule):
@@ -202,6 +184,7 @@ class Regulation(Section):
     crosscheck: Crosscheck
     logs: Logs = Field(default_factory=lambda: Logs(clause="-"))
     calendar: Calendar = Field(default_factory=Calendar)
+    values: tuple[Value, ...] = ()
     checks: tuple[AnyCheck, ...] = ()
     scoring: tuple[AnyScoring, ...] = ()
     listeners: Listeners | None = None
@@ -211,9 +194,28 @@ class Regulation(Section):
     recording: Recording | None = None
     validity: Validity | None = None
     teams: AnyTeamRule | None = None
+    tables: tuple[AnyTeamRule, ...] = ()  # further rankings of teams: clubs, regions
     awards: tuple[Award, ...] = ()
     readings: tuple[Reading, ...] = ()
     examples: tuple[Example, ...] = ()
+
+    @field_validator("categories")
+    @classmethod
+    def _spread(cls, categories: tuple[Category, ...], info: ValidationInfo) -> tuple[Category, ...]:
+        return spread(categories, info.data["air"]) if "air" in info.data else categories
+
+    @field_validator("awards")
+    @classmethod
+    def _by_pattern(cls, awards: tuple[Award, ...], info: ValidationInfo) -> tuple[Award, ...]:
+        ids = [each.id for each in info.data.get("categories", ())]
+        named = (
+            [name for each in award.categories for name in named_by([each], ids) or [each]]
+            for award in awards
+        )
+        return tuple(
+            award.model_copy(update={"categories": tuple(dict.fromkeys(own))})
+            for award, own in zip(awards, named, strict=True)
+        )
 
     @property
     def year(self) -> int:
@@ -221,16 +223,21 @@ class Regulation(Section):
         return self.period.start_utc.year
 
     @cached_property
+    def attributes(self) -> set[str]:
+        """Those of the stations that any rule or category depends on."""
+        used = {name for each in (*self.kinds, *self.categories) for name in attributes_in(each)}
+        for value in reversed(self.values):
+            used |= {value.source} if value.name in used else set()
+        return used
+
+    @property
     def uses_subjects(self) -> bool:
-        conditions = (category.when for category in self.categories)
-        return any(rule.uses_subjects for rule in self.kinds) or any(
-            when.subjects or when.federal_districts for when in conditions
-        )
+        return not self.attributes.isdisjoint(("subject", "federal_district"))
 
     @property
     def kinds(self) -> list[Kind]:
         """Every rule that has a kind, in the order written."""
-        return [*self.checks, *self.scoring, *self.removals, *filter(None, [self.teams])]
+        return [*self.checks, *self.scoring, *self.removals, *filter(None, [self.teams]), *self.tables]
 
     def rules(self, kind: type[R]) -> list[R]:
         return [rule for rule in self.kinds if isinstance(rule, kind)]

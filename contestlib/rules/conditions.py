@@ -2,26 +2,37 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Literal
+
+from pydantic import Field
 
 from contestlib.core.i18n import Message, _
 from contestlib.core.records import RANKS, rank_level
 from contestlib.core.sections import (
     Amount,
     Count,
+    Mode,
     Rank,
     Section,
     one_of,
 )
 from contestlib.geography.subjects import SUBJECTS
+from contestlib.rules.attributes import Match, OfStation, described, misspelt
 from contestlib.rules.references import (
+    CategoryPattern,
     ContestBand,
+    Mistake,
+    named_by,
 )
 from contestlib.rules.words import listed
 
 if TYPE_CHECKING:
     from contestlib.engine.entries.entry import Entry
+    from contestlib.regulation import Regulation
 
+
+from contestlib.core.radio import latin
 
 _OPERATORS = {
     "single": Message("one operator"),
@@ -31,6 +42,10 @@ _OPERATORS = {
 _KEYS = {
     "power": Message("power"),
     "bands": Message("bands"),
+    "modes": Message("modes"),
+    "assisted": Message("assisted"),
+    "transmitters": Message("transmitters"),
+    "categories": Message("categories"),
     "overlay": Message("overlay"),
     "named": Message("named in the log"),
     "min_operators": Message("operators, at least"),
@@ -56,7 +71,11 @@ class Condition(Section):
     operators: Literal["single", "multi", "listener"] | None = None
     power: tuple[Literal["HIGH", "LOW", "QRP"], ...] = ()  # unstated power is HIGH
     bands: tuple[ContestBand, ...] = ()  # exactly these; ALL or nothing in the header is every band
+    modes: tuple[Mode, ...] = ()  # exactly these; MIXED or nothing in the header is every mode
+    assisted: bool | None = None
+    transmitters: tuple[Literal["ONE", "TWO", "UNLIMITED"], ...] = ()  # unstated is ONE
     overlay: str = ""
+    tags: dict[str, Match] = Field(default_factory=dict)  # any tag of the header
     # What the entry is.
     named: bool = False  # the header or the letter's subject names this category
     min_operators: Count | None = None
@@ -69,6 +88,21 @@ class Condition(Section):
     subjects: tuple[SubjectCode, ...] = ()
     federal_districts: tuple[FederalDistrict, ...] = ()
     foreign: bool | None = None
+    own: OfStation = Field(default_factory=dict)  # its attributes; a field is what it sent most often
+    categories: tuple[
+        CategoryPattern, ...
+    ] = ()  # it stands in one of them; not for a category's own condition
+
+    @property
+    def attributes(self) -> set[str]:
+        return {*self.own, *(["subject"] if self.subjects or self.federal_districts else [])}
+
+    def mistakes(self, regulation: Regulation) -> Iterator[Mistake]:
+        return misspelt("own", self.own)
+
+    def together_with(self, other: Condition) -> Condition:
+        keys = {key: getattr(other, key) for key in other.model_fields_set}
+        return self.model_copy(update=keys | {"own": self.own | other.own, "tags": self.tags | other.tags})
 
     def holds_for(self, entry: Entry, named: bool = False) -> bool:
         count = len(entry.operators)
@@ -77,6 +111,12 @@ class Condition(Section):
             self.operators in (None, entry.kind)
             and (not self.power or entry.power in self.power)
             and (not self.bands or set(self.bands) == entry.bands)
+            and (not self.modes or set(self.modes) == entry.modes)
+            and self.assisted in (None, entry.assisted)
+            and (not self.transmitters or entry.transmitters in self.transmitters)
+            and all(match.holds_for(latin(entry.tag(tag.upper()))) for tag, match in self.tags.items())
+            and all(match.holds_for(entry.facts[name]) for name, match in self.own.items())
+            and (not self.categories or bool(named_by(self.categories, entry.categories)))
             and (not self.overlay or self.overlay in entry.overlays)
             and (named or not self.named)
             and (self.min_operators is None or count >= self.min_operators)
@@ -93,11 +133,13 @@ class Condition(Section):
 
     def describe(self) -> str:
         parts = [str(_OPERATORS[self.operators])] if self.operators else []
-        for key, value in self.model_dump(exclude_defaults=True, exclude={"operators"}).items():
+        for key, value in self.model_dump(
+            exclude_defaults=True, exclude={"operators", "own", "tags"}
+        ).items():
             if isinstance(value, bool):
                 value = _("yes") if value else _("no")
             shown = (
                 listed(value) if isinstance(value, tuple) else RANKS[value] if key.endswith("rank") else value
             )
             parts.append(f"{_KEYS[key]}: {shown}")
-        return "; ".join(parts)
+        return "; ".join(filter(None, (*parts, described(self.own), described(self.tags))))

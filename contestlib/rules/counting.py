@@ -3,37 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, NamedTuple
-
-import numpy as np
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from contestlib.core.columns import (
     Column,
-    Words,
     group_ids,
-    look_up,
 )
+from contestlib.core.i18n import _
 from contestlib.core.radio import BAND_NAMES, MODE_NAMES
 from contestlib.core.sections import (
+    Count,
     Scope,
     Text,
 )
 from contestlib.geography.countries import country_name
+from contestlib.rules.attributes import Attribute
 from contestlib.rules.families import Scoring
 from contestlib.rules.measures import Distinct
-from contestlib.rules.references import (
-    Refers,
-)
+from contestlib.rules.qso_conditions import Conditional
 from contestlib.rules.terms import PerNew
+from contestlib.rules.words import once
 
 if TYPE_CHECKING:
+    from contestlib.engine.crosscheck.facts import Facts
     from contestlib.engine.crosscheck.qsos import Qsos
-    from contestlib.regulation import Regulation
 
 
 from contestlib.rules.terms import TermKind
 
-_OF_THE_STATION = ("subject", "foreign_country", "country", "call")
+if TYPE_CHECKING:
+    from contestlib.engine.crosscheck.facts import Values
+
 _SCOPE_NAMES: dict[str, Callable[[int], str]] = {
     "band": BAND_NAMES.__getitem__,
     "mode": MODE_NAMES.__getitem__,
@@ -41,44 +42,46 @@ _SCOPE_NAMES: dict[str, Callable[[int], str]] = {
 }
 
 
-def _countable(regulation: Regulation) -> list[str]:
-    return [*(each.name for each in regulation.exchange.fields), *_OF_THE_STATION]
-
-
-class Values(NamedTuple):
-    """What each line would bring."""
-
-    ids: Column  # in `words`; 0: nothing
-    words: Words
-    doubtful: Column  # miscopied
-
-
-def values_of(qsos: Qsos, of: str) -> Values:
-    doubtful = qsos.comparison.miscopied.get(of, np.zeros(len(qsos.lines), bool))
-    if of in qsos.lines.values:
-        return Values(qsos.received(of), qsos.lines.values[of], doubtful)
-    if of == "subject":
-        return Values(qsos.subject, qsos.subjects, doubtful)
-    if of == "call":
-        return Values(qsos.worked, qsos.lines.calls, doubtful)
-    words = Words(qsos.country_names)
-    country = look_up((words.ids[name] for name in qsos.country_names), qsos.worked)
-    return Values(np.where(qsos.foreign, country, 0) if of == "foreign_country" else country, words, doubtful)
-
-
-class Counted(Scoring):
-    """Counts each new value once in each `per`."""
+class Counted(Scoring, Conditional):
+    """Counts each new value of the correspondents once in each `per`."""
 
     title: Text
-    of: Annotated[str, Refers(_countable)]
+    of: Attribute
     per: tuple[Scope, ...] = ()
+    own: bool = False  # the station's own value counts too, in each `per` in which it has a credited QSO
+    max: Count | None = None  # no more than so many count
 
     @property
-    def uses_subjects(self) -> bool:
-        return self.of == "subject"
+    def attributes(self) -> list[str]:
+        return [self.of]
 
-    def term(self, qsos: Qsos, kind: TermKind, each: int = 1) -> PerNew:
-        return count_new(qsos, kind, self.title, self.clause, values_of(qsos, self.of), self.per, each)
+    def term(self, facts: Facts, kind: TermKind, each: int = 1) -> PerNew:
+        qsos, values, applies = facts.qsos, facts.partner(self.of), self.applies_to(facts)
+        own = None
+        if self.own:
+            home = facts.own(self.of)
+            own = _distinct(qsos, home._replace(ids=home.ids * applies), self.per, alike=True)
+            applies &= values.ids != home.ids
+        term = count_new(
+            qsos, kind, self.title, self.clause, values._replace(ids=values.ids * applies), self.per, each
+        )
+        return replace(term, own=own, most=self.max)
+
+    @property
+    def how(self) -> list[str]:
+        """The keys, as parts of a sentence."""
+        return [
+            once(self.per),
+            _("the station's own counts too") if self.own else "",
+            _("at most {count}", count=self.max) if self.max else "",
+            *self.only,
+        ]
+
+
+def _distinct(qsos: Qsos, values: Values, per: tuple[str, ...], alike: bool) -> Distinct:
+    key = group_ids(qsos.lines.entry, *([] if alike else [values.ids]), *qsos.scope(per))
+    key[(values.ids == 0) | qsos.lines.listening] = -1
+    return Distinct(key, values.doubtful)
 
 
 def count_new(
@@ -93,8 +96,6 @@ def count_new(
 ) -> PerNew:
     """`each` for every new value in each `per`; with `alike` all values are one and the same."""
     scope = qsos.scope(per)
-    key = group_ids(qsos.lines.entry, *([] if alike else [values.ids]), *scope)
-    key[(values.ids == 0) | qsos.lines.listening] = -1
 
     def named(lines: Column) -> str:
         groups: dict[tuple[int, ...], list[str]] = {}
@@ -107,7 +108,7 @@ def count_new(
             for where, texts in sorted(groups.items())
         )
 
-    count = Distinct(key, values.doubtful)
+    count = _distinct(qsos, values, per, alike)
     return PerNew(
         kind=kind, label=title, clause=clause, applies=qsos.transmits, count=count, each=each, named=named
     )

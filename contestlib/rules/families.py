@@ -2,32 +2,42 @@
 
 from __future__ import annotations
 
+import re
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, NamedTuple
+
+from pydantic import Field
 
 from contestlib.core.columns import (
     Column,
 )
-from contestlib.core.i18n import Message
+from contestlib.core.i18n import Message, _
 from contestlib.core.sections import (
     Percent,
     Rule,
+    Text,
 )
+from contestlib.rules.conditions import Condition
 from contestlib.rules.measures import Measure, Totals
+from contestlib.rules.qso_conditions import Conditional
 from contestlib.rules.references import (
     Mistake,
+    Refers,
 )
 from contestlib.rules.worked import Worked
 
 if TYPE_CHECKING:
     from contestlib.engine.crosscheck.checking import Checked
-    from contestlib.engine.crosscheck.qsos import Qsos
+    from contestlib.engine.crosscheck.facts import Facts
     from contestlib.engine.entries.entry import Entry
     from contestlib.engine.scoring.sheet import ScoreSheet
     from contestlib.engine.scoring.standings import Standings
     from contestlib.regulation import Regulation
+
+
+from contestlib.rules.attributes import attributes
 
 
 class Kind(Rule):
@@ -47,9 +57,9 @@ class Kind(Rule):
         yield from ()
 
     @property
-    def uses_subjects(self) -> bool:
-        """Whether a station with no known subject matters to it."""
-        return False
+    def attributes(self) -> Collection[str]:
+        """Those of the stations that its own keys depend on, so that a missing one is reported."""
+        return ()
 
 
 class Check(Kind):
@@ -58,6 +68,9 @@ class Check(Kind):
     @abstractmethod
     def apply(self, checked: Checked) -> None:
         """Enter its effect, by the methods of `checked`."""
+
+    def reprice(self, sheet: ScoreSheet) -> None:
+        """Once the lines' points are known, give a share of them to the lines that it has excused."""
 
 
 class Scoring(Kind):
@@ -68,15 +81,15 @@ class Scoring(Kind):
         """Add its term to the sheet."""
 
 
-class LinePoints(Scoring):
+class LinePoints(Scoring, Conditional):
     """Gives each QSO points. All such rules together make the sheet's first term."""
 
     @abstractmethod
-    def points_of(self, qsos: Qsos) -> Column:
+    def points_of(self, facts: Facts) -> Column:
         """What each line is worth if it counts."""
 
     def apply(self, sheet: ScoreSheet) -> None:
-        sheet.full_points += self.points_of(sheet.qsos)
+        sheet.full_points += self.points_of(sheet.facts) * self.applies_to(sheet.facts)
 
 
 @dataclass(frozen=True)
@@ -92,6 +105,13 @@ class Removal(Kind):
     """In `[[removals]]`: takes an entry out of the standings when a share is over `percent`."""
 
     percent: Percent
+    to: Literal["removed", "check_log"] = "removed"  # what becomes of the entry
+    when: Condition = Field(default_factory=Condition)  # it holds for these entries only
+
+    @property
+    def only(self) -> list[str]:
+        """Those two keys, as parts of a sentence."""
+        return [_("it stays as a check log") if self.to == "check_log" else "", self.when.describe()]
 
     @abstractmethod
     def limit(self, sheet: ScoreSheet) -> Limit: ...
@@ -104,19 +124,27 @@ class Member(NamedTuple):
 
 
 class TeamRule(Kind):
-    """In `[teams]`: says who counts for a team."""
+    """In `[teams]` and `[[tables]]`: says who counts for a team."""
 
     by_places: ClassVar[bool] = (
         False  # members bring places, and the lowest sum wins; otherwise scores, the highest
     )
 
+    title: Text | None = None  # of one of `[[tables]]`
+    of: Annotated[str, Refers(lambda regulation: [*attributes(regulation), "club"])] = (
+        "subject"  # what a team is
+    )
+
     @property
-    def uses_subjects(self) -> bool:
-        return True
+    def attributes(self) -> Collection[str]:
+        return [self.of]
 
     def team_of(self, entry: Entry) -> str:
         """Empty for an entry in no team."""
-        return entry.subject
+        if self.of == "club":
+            # One club is spelt in many ways; capitals, quotes and spaces at least must not part it.
+            return " ".join(re.sub(r"[\"'«»“”„.,]", " ", entry.tag("CLUB")).upper().replace("Ё", "Е").split())
+        return entry.facts[self.of]
 
     @abstractmethod
     def members(self, scores: Mapping[int, int], standings: Standings) -> list[Member]:

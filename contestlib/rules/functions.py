@@ -26,7 +26,16 @@ _functions: dict[str, Callable[..., Any]] = {}
 def register_rule(name: str, function: Callable[..., Any]) -> None:
     """Let regulations use `function(qsos, **settings)` as `kind = "custom"`, `function = name`.
 
-    It returns a value per row: whole points in `[[scoring]]`, True for a void QSO in `[[checks]]`.
+    Parameters
+    ----------
+    name
+        What the regulation file calls it.
+    function
+        Returns a value per row: whole points in `[[scoring]]`, True for a void QSO in `[[checks]]`.
+
+    Examples
+    --------
+    >>> contestlib.register_rule("amur", lambda qsos, extra: (qsos["subject"] == "AM") * extra)
     """
     _functions[name] = function
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 from contestlib.core.i18n import _
@@ -30,6 +31,7 @@ class Refers:
     """Marks a key's type: its value must be one of those that `choices` finds in the regulation."""
 
     choices: Callable[[Regulation], Collection[object]]
+    patterns: bool = False  # `*` in a name stands for any letters
 
 
 def fields_of(*kinds: str) -> Refers:
@@ -42,14 +44,28 @@ def fields_of(*kinds: str) -> Refers:
 
 
 FieldName = Annotated[str, fields_of()]
-ZoneField = FieldName
+ZoneField = Annotated[str, fields_of("zone", "number", "age", "code")]
 CategoryId = Annotated[str, Refers(lambda regulation: [each.id for each in regulation.categories])]
+CategoryPattern = Annotated[
+    str, Refers(lambda regulation: [each.id for each in regulation.categories], patterns=True)
+]
 ContestBand = Annotated[Band, Refers(lambda regulation: regulation.air.bands)]
 
 
-def unknown(key: str, names: Iterable[object], known: Collection[object]) -> Iterator[Mistake]:
+def named_by(patterns: Iterable[str], names: Iterable[str]) -> list[str]:
+    """The names that fit any of the patterns."""
+    return [
+        name
+        for name in names
+        if any(name == each or ("*" in each and fnmatchcase(name, each)) for each in patterns)
+    ]
+
+
+def unknown(
+    key: str, names: Iterable[object], known: Collection[object], patterns: bool = False
+) -> Iterator[Mistake]:
     for name in names:
-        if name not in known:
+        if name not in known and not (patterns and named_by([str(name)], map(str, known))):
             choices = ", ".join(map(str, known))
             yield Mistake(key, _("{name} is unknown; expected one of: {choices}", name=name, choices=choices))
 
@@ -63,11 +79,13 @@ def mistakes_in(section: BaseModel, regulation: Regulation, path: str = "") -> I
     """Names that point at nothing, and what any section's own `mistakes` finds, however deep they lie."""
     for name, declared in type(section).model_fields.items():
         key, value = f"{path}.{name}".lstrip("."), getattr(section, name)
-        items = value if isinstance(value, tuple) else () if value is None else (value,)
+        # Of a table it is the keys that name things.
+        items = value if isinstance(value, tuple | dict) else () if value is None else (value,)
         for reference in _references([*declared.metadata, declared.annotation]):
-            yield from unknown(key, items, reference.choices(regulation))
+            yield from unknown(key, items, reference.choices(regulation), reference.patterns)
         for number, item in enumerate(items, 1):
             if isinstance(item, BaseModel):
+                number = getattr(item, "written_at", None) or number  # a grid is written once
                 yield from mistakes_in(item, regulation, f"{key}[{number}]" if items is value else key)
     for key, expected in section.mistakes(regulation) if hasattr(section, "mistakes") else ():
         yield Mistake(f"{path}.{key}".strip("."), expected)

@@ -14,6 +14,7 @@ from contestlib.core.columns import (
 )
 from contestlib.core.i18n import Message, _
 from contestlib.rules.measures import Distinct, Measure, Sum, Totals
+from contestlib.rules.rounding import scaled
 
 if TYPE_CHECKING:
     from contestlib.engine.crosscheck.crediting import Credit
@@ -39,6 +40,9 @@ class Term(ABC):
     def measures(self) -> list[Measure]:
         """All that `value` reads."""
         return [self.count] if self.count else []
+
+    def counted(self, totals: Totals) -> Column | None:
+        return totals[self.count] if self.count else None
 
     @property
     def heading(self) -> str:
@@ -75,6 +79,16 @@ class PerNew(Term):
     count: Distinct
     each: int
     named: Callable[[Column], str]  # what these lines bring, in words
+    own: Distinct | None = None  # the entry's own value, which counts without being worked
+    most: int | None = None  # that count
+
+    @property
+    def measures(self) -> list[Measure]:
+        return [self.count, *([self.own] if self.own else [])]
+
+    def counted(self, totals: Totals) -> Column:
+        count = totals[self.count] + (totals[self.own] if self.own else 0)
+        return count if self.most is None else np.minimum(count, self.most)
 
     @property
     def heading(self) -> str:
@@ -83,10 +97,24 @@ class PerNew(Term):
         return _("{title}, points", title=self.label)
 
     def value(self, totals: Totals, so_far: Column) -> Column:
-        return totals[self.count] * self.each
+        return self.counted(totals) * self.each
 
     def details(self, entry: int, credit: Credit) -> str:
-        return self.named(credit.numbers(self.count.firsts(credit)))
+        named = self.named(credit.numbers(self.count.firsts(credit)))
+        own = _("and the station's own") if self.own and credit.credited.any() else ""
+        return "; ".join(filter(None, (named, own)))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Rise(Term):
+    """The finished score times a factor over 1, shown as the points that this adds."""
+
+    closing = True
+
+    factor: float
+
+    def value(self, totals: Totals, so_far: Column) -> Column:
+        return scaled(so_far, self.factor) - so_far
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -13,7 +13,7 @@ _TYPES = {
         "place points problems qsos score worst_score",
         "bool": "awaits_logs in_force medal out_of_competition safe stops",
         "datetime64[us, UTC]": "at received",
-        "object": "disputes",
+        "object": "day disputes",
     }.items()
     for name in names.split()
 }

@@ -10,7 +10,6 @@ import pandas as pd
 from contestlib.engine.entries.entry import Entry
 from contestlib.engine.judging import Judgement
 from contestlib.engine.scoring.norms import ranks_fulfilled
-from contestlib.geography.subjects import SUBJECTS
 from contestlib.tables.frames import frame
 
 
@@ -74,22 +73,27 @@ def _claimed_score(entry: Entry) -> int | None:
 
 
 def teams(judgement: Judgement) -> pd.DataFrame:
-    """A row per team, with who counted."""
+    """A row per team, with who counted. `table` is empty for the official teams, and else the id of a club or regional table."""
     entries = judgement.entries
     rows = (
         (
             team.place,
             team.subject,
             team.score,
-            SUBJECTS[team.subject].name,
+            team.name,
             "; ".join(
                 f"{'—' if each.entry is None else entries[each.entry].station} ({each.category}: {each.brings})"
                 for each in team.members
             ),
+            table,
         )
-        for team in judgement.standings.teams
+        for table, ranked in (
+            ("", judgement.standings.teams),
+            *((rule.id, each) for rule, each in judgement.standings.tables),
+        )
+        for team in ranked
     )
-    return frame(rows, "place team score name members")
+    return frame(rows, "place team score name members table")
 
 
 def awards(judgement: Judgement) -> pd.DataFrame:

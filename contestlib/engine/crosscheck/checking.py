@@ -8,6 +8,7 @@ from contestlib.core.columns import Column
 from contestlib.core.i18n import Message
 from contestlib.core.records import Finding
 from contestlib.core.verdicts import BIT, bits
+from contestlib.engine.crosscheck.facts import Facts
 from contestlib.engine.crosscheck.listeners import noted_in_two_tours, observe
 from contestlib.engine.crosscheck.own_faults import Fault, own_faults
 from contestlib.engine.crosscheck.qsos import Qsos
@@ -26,7 +27,7 @@ class Checked:
     """The regulation's checks enter their effects here. Sets of verdicts are numbers, with the bits of `BIT`."""
 
     def __init__(self, qsos: Qsos) -> None:
-        self.qsos, lines = qsos, qsos.lines
+        self.qsos, self.facts, lines = qsos, Facts(qsos), qsos.lines
         self.failed = qsos.comparison.failed.copy()  # by line: every check that it fails
         self.excused = np.zeros_like(self.failed)  # those of them that the regulation credits all the same
         self.reduced = np.full(len(lines), -1, np.int32)  # the points then given; -1: the usual ones

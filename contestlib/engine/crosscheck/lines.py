@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from contestlib.core.columns import Column, Words, expand, group_ids, look_up
-from contestlib.core.radio import BAND_NAMES, MODE_FAMILIES, MODE_NAMES
+from contestlib.core.radio import BAND_NAMES, MODE_NAMES
 from contestlib.core.records import Intake
 from contestlib.engine.entries.entry import Entry
 from contestlib.regulation import Regulation
@@ -34,6 +34,8 @@ class Lines:
     x_qso: Column  # withdrawn by the entrant
     unreadable: Column  # lacks something that a QSO needs
     listening: Column  # a listener's observation
+    transmitter: Column  # its number; -1 where the line has none
+    counts_as: Column  # by mode: the one that it counts as under the regulation
     calls: Words  # every call of the contest
     values: dict[str, Words]  # every value of each exchange field
     bounds: Column  # entry n has the lines from bounds[n] to bounds[n + 1]
@@ -46,8 +48,8 @@ class Lines:
 
     @cached_property
     def family(self) -> Column:
-        families = (MODE_NAMES.index(MODE_FAMILIES.get(mode, "")) for mode in MODE_NAMES)
-        return look_up(families, self.mode, np.int8)
+        """The mode as the regulation tells modes apart."""
+        return self.counts_as[self.mode]
 
     def exchanges(self, names: list[str]) -> tuple[Column, Column]:
         """What was sent and what was received in these fields, each as one id; -1 where a part is absent."""
@@ -93,6 +95,8 @@ def gather(intake: Intake, entries: list[Entry], regulation: Regulation, extra: 
         x_qso=table["x_qso"].to_numpy()[row],
         unreadable=table["unreadable"].to_numpy()[row],
         listening=look_up((each.listener for each in entries), entry, bool),
+        transmitter=table["transmitter"].to_numpy()[row],
+        counts_as=np.array([MODE_NAMES.index(regulation.air.mode_of(mode)) for mode in MODE_NAMES], np.int8),
         calls=calls,
         values=values,
         bounds=np.searchsorted(entry, np.arange(len(entries) + 1)),

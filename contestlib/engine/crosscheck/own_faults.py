@@ -9,6 +9,7 @@ from contestlib.core.columns import Column, look_up
 from contestlib.core.radio import BAND_NAMES, MODE_FAMILIES, MODE_NAMES
 from contestlib.core.records import NO_TIME
 from contestlib.engine.crosscheck.qsos import Qsos
+from contestlib.regulation.categories import Category
 
 
 class Fault(NamedTuple):
@@ -23,12 +24,33 @@ def own_faults(qsos: Qsos) -> Iterator[Fault]:
     yield Fault("X_QSO", lines.x_qso, "")
     yield Fault("PERIOD", ~qsos.inside & (qsos.time != NO_TIME), regulation.period.clause)
     yield Fault("FREQ", _off_air(qsos), regulation.air.clause)
-    for category in regulation.categories:
-        if category.bands or category.tours:
-            members = qsos.of_entry([entry.categories[:1] == (category.id,) for entry in qsos.entries])
-            bands = look_up((band in (category.bands or BAND_NAMES) for band in BAND_NAMES), qsos.band, bool)
-            tours = np.isin(qsos.tour, category.tours) if category.tours else True
-            yield Fault("CATEGORY", members & ~(bands & tours), category.clause)
+    mains = {entry.categories[0] for entry in qsos.entries if entry.categories}
+    limited = [
+        each
+        for each in regulation.categories
+        if each.id in mains and (each.bands or each.modes or each.tours)
+    ]
+    # A grid has many categories and one clause, so the work is done once for each clause.
+    for clause in dict.fromkeys(category.clause for category in limited):
+        yield Fault(
+            "CATEGORY", _outside(qsos, {each.id: each for each in limited if each.clause == clause}), clause
+        )
+
+
+def _outside(qsos: Qsos, categories: dict[str, Category]) -> Column:
+    """The lines of these categories' entries that are not on their bands, in their modes or in their tours."""
+    air, tours = qsos.regulation.air, range(len(qsos.regulation.period.spans) + 1)
+    own = [categories.get(entry.categories[0]) if entry.categories else None for entry in qsos.entries]
+    inside = np.ones(len(qsos.lines), bool)
+    for names, column, counting in (
+        (BAND_NAMES, qsos.band, lambda each: each.bands),
+        (MODE_NAMES, qsos.mode, lambda each: each.modes and ["", *air.modes_named(each.modes)]),
+        (tours, qsos.tour, lambda each: each.tours),
+    ):
+        allowed = {name: np.isin(names, counting(each) or names) for name, each in categories.items()}
+        table = np.array([allowed[each.id] if each else np.ones(len(names), bool) for each in own])
+        inside &= table[qsos.lines.entry, column]
+    return ~inside
 
 
 def _off_air(qsos: Qsos) -> Column:

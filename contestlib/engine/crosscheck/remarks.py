@@ -12,6 +12,7 @@ from contestlib.engine.crosscheck.checking import Checked
 from contestlib.engine.crosscheck.qsos import Qsos
 from contestlib.geography.rda import Districts
 from contestlib.geography.subjects import subject_of_code
+from contestlib.rules.attributes import OF_COUNTRY_FILE
 
 
 def remarks(checked: Checked, intake: Intake, districts: Districts | None) -> Iterator[Finding]:
@@ -26,6 +27,8 @@ def remarks(checked: Checked, intake: Intake, districts: Districts | None) -> It
             station = qsos.entries[lines.entry[part[0]]].station
             yield Finding(code, "warning", message, intake.logs[lines.log[part[0]]].file, line, station)
     yield from checked.findings
+    yield from _no_country(checked)
+    yield from _not_allowed(qsos)
     if field := qsos.regulation.exchange.named("district"):
         yield from _wrong_districts(qsos, field, districts)
 
@@ -48,3 +51,35 @@ def _wrong_districts(qsos: Qsos, field: str, districts: Districts | None) -> Ite
     ):
         if message := faults[code]:
             yield qsos.entries[entry].finding("district", "warning", message)
+
+
+def _no_country(checked: Checked) -> Iterator[Finding]:
+    qsos = checked.qsos
+    for entry in (each for each in qsos.entries if not (each.country or each.listener)):
+        yield entry.finding(
+            "no_country", "warning", Message("The call {call} is of no known country.", call=entry.station)
+        )
+    if not qsos.regulation.attributes.isdisjoint(OF_COUNTRY_FILE):
+        counting = (
+            ((checked.failed & ~checked.excused) == 0) & ~qsos.lines.listening & ~qsos.has_log[qsos.worked]
+        )
+        calls, first = np.unique(qsos.worked[counting], return_index=True)
+        for call, entry_number in zip(
+            calls.tolist(), qsos.lines.entry[counting][first].tolist(), strict=True
+        ):
+            if not qsos.country_names[call]:
+                message = Message("The call {call} is of no known country.", call=qsos.lines.calls[call])
+                yield qsos.entries[entry_number].finding("no_country", "warning", message)
+
+
+def _not_allowed(qsos: Qsos) -> Iterator[Finding]:
+    for field in (each for each in qsos.regulation.exchange.fields if each.kind == "code" or each.values):
+        for entry in qsos.entries:
+            if (sent := entry.sent.get(field.name)) and not field.holds(sent, field):
+                message = Message(
+                    "The station sent {value} as {field}, which the regulation does not allow. "
+                    "It brings nobody a bonus or a multiplier.",
+                    value=sent,
+                    field=field.title,
+                )
+                yield entry.finding("value_not_allowed", "warning", message)

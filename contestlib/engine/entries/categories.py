@@ -5,6 +5,8 @@ from datetime import timedelta
 
 from contestlib.core.i18n import Message
 from contestlib.core.records import Finding
+from contestlib.engine.entries.attributes import facts_of
+from contestlib.engine.entries.declarations import doubts
 from contestlib.engine.entries.entry import Entry
 from contestlib.engine.entries.header import Header
 from contestlib.regulation import Regulation
@@ -18,29 +20,40 @@ def classify(
     header = Header(entry.logs, regulation)
     named = assigned or header.named
     _declare(entry, header, named, regulation)
+    entry.facts = facts_of(entry, regulation)
     if header.check_log and not (assigned or scored):
         entry.check_reason = Message("Sent as a check log")
         return
-    fitting = [
-        category
-        for category in regulation.categories
-        if category.when.holds_for(entry, category in named)
-        and (category.when.operators == "listener") == entry.listener
-    ]
-    main = _main(entry, fitting, named, assigned, regulation)
-    if main is None:
+    entry.categories = _categories(entry, named, assigned, regulation)
+    if not entry.categories:
         entry.check_reason = Message("Fits no category")
         entry.check_clause = regulation.categories[0].clause
         message = Message("The log fits no category, so it is a check log. Assign one if that is wrong.")
         yield entry.finding("no_category", "warning", message)
-    else:
-        added = [each for each in regulation.categories if each.added_to and each in assigned]
-        # A list of several categories from the judge is complete as it is.
-        if len(assigned) < 2:
-            added += [each for each in fitting if main.id in each.added_to and each not in added]
-        entry.categories = (main.id, *(category.id for category in added))
     if not assigned:
-        yield from _doubts(entry, header, named, regulation)
+        yield from doubts(
+            entry, header, regulation, lambda other, names: _categories(other, names, [], regulation)
+        )
+
+
+def _categories(
+    entry: Entry, named: list[Category], assigned: list[Category], regulation: Regulation
+) -> tuple[str, ...]:
+    ids = {category.id for category in named}
+    fitting = [
+        category
+        for category in regulation.categories
+        if category.when.holds_for(entry, category.id in ids)
+        and (category.when.operators == "listener") == entry.listener
+    ]
+    main = _main(entry, fitting, named, assigned, regulation)
+    if main is None:
+        return ()
+    added = [each for each in assigned if each.added_to]
+    # A list of several categories from the judge is complete as it is.
+    if len(assigned) < 2:
+        added += [each for each in fitting if main.id in each.added_to and each not in added]
+    return main.id, *(category.id for category in added)
 
 
 def _declare(entry: Entry, header: Header, named: list[Category], regulation: Regulation) -> None:
@@ -54,6 +67,9 @@ def _declare(entry: Entry, header: Header, named: list[Category], regulation: Re
     entry.kind = "listener" if entry.listener else header.kind or next(iter(implied("operators")), by_count)
     entry.power = header.power or next(iter(implied("power")), "HIGH")
     entry.bands = frozenset(implied("bands")) or header.bands or frozenset(regulation.air.bands)
+    entry.modes = frozenset(implied("modes")) or header.modes or frozenset(regulation.air.modes)
+    entry.transmitters = header.transmitters or next(iter(implied("transmitters")), "ONE")
+    entry.assisted = any(each.when.assisted for each in named) if header.assisted is None else header.assisted
     entry.overlays = header.overlays | set(implied("overlay"))
 
 
@@ -82,32 +98,3 @@ def _main(
         if each.may_be_declared and in_time and (each in named or each.when.bands or each.when.overlay)
     ]
     return next(iter([each for each in declared if each.separate_entry] or declared or mains), None)
-
-
-def _doubts(entry: Entry, header: Header, named: list[Category], regulation: Regulation) -> Iterator[Finding]:
-    conditions = [category.when for category in regulation.categories]
-    if named and entry.categories and not any(category.id in entry.categories for category in named):
-        message = Message(
-            "The log names the category {named}, but by the regulation it stands in {category}.",
-            named=named[0].id,
-            category=entry.categories[0],
-        )
-        yield entry.finding("category_differs", "warning", message)
-    if entry.foreign or entry.listener:
-        return
-    ranks = [person.rank for person in entry.operators]
-    if any(when.min_rank for when in conditions) and not (ranks and all(ranks)):
-        message = Message("An operator's sport rank is not stated, so it counts as no rank.")
-        yield entry.finding("no_rank", "warning", message)
-    if any(when.power for when in conditions) and header.unknown_power:
-        message = Message(
-            "The power {power} is not HIGH, LOW or QRP; taken as HIGH.", power=header.unknown_power
-        )
-        yield entry.finding("power", "warning", message)
-    several = len(entry.operators) > 1
-    if any(when.operators for when in conditions) and entry.operators and several != (entry.kind == "multi"):
-        message = Message(
-            "The declared category does not agree with the number of operators listed ({count}).",
-            count=len(entry.operators),
-        )
-        yield entry.finding("operator_count", "warning", message)

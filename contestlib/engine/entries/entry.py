@@ -5,6 +5,7 @@ from datetime import datetime
 
 from contestlib.core.i18n import Message
 from contestlib.core.records import Finding, Log, Operator, Proposal, Severity
+from contestlib.geography.countries import Home
 
 
 @dataclass
@@ -19,6 +20,7 @@ class Entry:
     coaches: tuple[Operator, ...] = ()
     sent: dict[str, str] = field(default_factory=dict)  # the commonest value of each sent field
     country: str = ""  # empty: the call names none
+    home: Home = field(default_factory=Home)  # by its call
     foreign: bool = False  # of a known country other than Russia
     subject: str = ""  # a code of `SUBJECTS`; empty: foreign or unknown
     federal_district: str = ""  # on the day of the contest
@@ -27,6 +29,10 @@ class Entry:
     kind: str = ""  # as declared: single, multi or listener
     power: str = "HIGH"  # as declared
     bands: frozenset[str] = frozenset()  # as declared; all of the contest's where it names none
+    modes: frozenset[str] = frozenset()  # as declared; likewise
+    assisted: bool = False  # as declared
+    transmitters: str = "ONE"  # as declared: ONE, TWO or UNLIMITED
+    facts: dict[str, str] = field(default_factory=dict)  # its attributes, for conditions
     overlays: frozenset[str] = frozenset()  # as declared, of those that the regulation knows
     categories: tuple[str, ...] = ()  # the main one first
     check_reason: Message | None = None  # set in a check log
@@ -43,21 +49,7 @@ class Entry:
     def tag(self, name: str) -> str:
         return next(filter(None, (log.tag(name) for log in self.logs)), "")
 
-    def answers_to(self) -> set[str]:
-        """The names that a ruling may know this entry by."""
-        calls = {self.station, *(log.station for log in self.logs)} - {""}
-        return calls | {f"{call} {self.part}" for call in calls if self.part}
-
     def finding(
         self, code: str, severity: Severity, message: Message, proposal: Proposal | None = None
     ) -> Finding:
         return Finding(code, severity, message, self.file, None, self.station, proposal)
-
-
-def by_name(entries: list[Entry]) -> dict[str, list[int]]:
-    """Entries' numbers under every name that they answer to."""
-    numbers: dict[str, list[int]] = {}
-    for number, entry in enumerate(entries):
-        for name in entry.answers_to():
-            numbers.setdefault(name, []).append(number)
-    return numbers

@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from contestlib.core.radio import BANDS, latin
+from contestlib.core.radio import latin
 from contestlib.core.records import Log
+from contestlib.intake.values import MODES, read_frequency
 from contestlib.regulation import Regulation
 from contestlib.regulation.standings import Category
 
@@ -14,6 +15,7 @@ _KINDS = {
     "single": r"SINGLE(?: ?OP\w*)?|SO|SOAB|SOSB|SOMB",
 }
 _POWERS = {"QRP": "QRP", "LOW": "LOW", "LP": "LOW", "HIGH": "HIGH", "HP": "HIGH"}
+_TRANSMITTERS = {"ONE": "ONE", "SINGLE": "ONE", "TWO": "TWO", "MULTI": "UNLIMITED", "UNLIMITED": "UNLIMITED"}
 _CHECK_LOG = re.compile(rf" (?:CHECK ?(?:LOG)?|{latin('КОНТРОЛ')}\w*) ")
 _CLASS_TAGS = ("CATEGORY-OPERATOR", "CATEGORY")
 
@@ -52,9 +54,38 @@ class Header:
     @property
     def bands(self) -> frozenset[str]:
         """The contest's bands that it names; none when it says ALL or nothing."""
-        bare = "".join(self._texts("CATEGORY-BAND")).split()
-        said = {*bare, *(f"{word}M" for word in bare), *"".join(self._texts("CATEGORY")).split()}
-        return frozenset(said & BANDS.keys() & set(self._regulation.air.bands))
+        known = self._regulation.air.bands
+        typed = (
+            word
+            for log in self._logs
+            for word in re.split(r"[\s;/+-]+|,(?!\d+\s*[GГ])", latin(log.tag("CATEGORY-BAND")))
+        )
+        said = {read[0] for word in typed if (read := read_frequency(word, known))}
+        return frozenset({*said, *"".join(self._texts("CATEGORY")).split()} & set(known))
+
+    @property
+    def modes(self) -> frozenset[str]:
+        """The contest's modes that it names; none when it says MIXED or nothing."""
+        air, said = self._regulation.air, "".join(self._texts("CATEGORY-MODE", "CATEGORY")).split()
+        named = air.modes_named([MODES[word] for word in said if MODES.get(word)])
+        return frozenset(mode for mode in air.modes if air.mode_of(mode) in named)
+
+    @property
+    def assisted(self) -> bool | None:
+        said = "".join(self._texts("CATEGORY-ASSISTED", *_CLASS_TAGS))
+        return not re.search(r" (?:NON|NO|UN) ?ASSISTED ", said) if "ASSISTED " in said else None
+
+    @property
+    def transmitters(self) -> str:
+        said = [word for text in self._texts("CATEGORY-TRANSMITTER") for word in text.split()]
+        said += re.findall(r"MULTI ?(ONE|SINGLE|TWO|MULTI|UNLIMITED)\b", "".join(self._texts(*_CLASS_TAGS)))
+        return next((_TRANSMITTERS[word] for word in said if word in _TRANSMITTERS), "")
+
+    @property
+    def operators(self) -> int | None:
+        """How many, where it says MULTI-OP-2."""
+        found = re.search(r" MULTI ?OP ?(\d) ", "".join(self._texts(*_CLASS_TAGS)))
+        return int(found[1]) if found else None
 
     @property
     def unknown_power(self) -> str:
@@ -89,10 +120,22 @@ class Header:
 
     @property
     def separate_category(self) -> str:
-        """The category that makes this log an entry of its own, if any."""
+        """What makes this log an entry of its own, if anything: a category's id, or the bands that several share."""
         separate = [category for category in self._regulation.categories if category.separate_entry]
-        named = self.named if separate else []
+        named, bands = (self.named, self.bands) if separate else ([], frozenset())
         for category in separate:
-            if category in named or (category.when.bands and set(category.when.bands) == self.bands):
-                return category.id
+            if category in named or (category.when.bands and set(category.when.bands) == bands):
+                return part_of(category, self._regulation)
         return ""
+
+
+def part_of(category: Category, regulation: Regulation) -> str:
+    """What tells an entry in this category from the other entries of its call."""
+    if not category.separate_entry:
+        return ""
+    alike = [
+        each
+        for each in regulation.categories
+        if each.separate_entry and each.when.bands == category.when.bands
+    ]
+    return "-".join(category.when.bands) if category.when.bands and len(alike) > 1 else category.id

@@ -24,13 +24,13 @@ def merit(outcome: Outcome, regulation: Regulation) -> Merit:
     return Merit(outcome.score, outcome.confirmed / outcome.claimed if by_ratio else 0.0)
 
 
-def rank(merits: Mapping[Who, Any], first: int = 1) -> dict[Who, int]:
-    """Best first; equals share a place (1, 1, 3)."""
+def rank(merits: Mapping[Who, Any], first: int = 1, skip: bool = True) -> dict[Who, int]:
+    """Best first; equals share a place: 1, 1, 3, or without `skip` 1, 1, 2."""
     places: dict[Who, int] = {}
-    place, last = first, None
+    place, last = first - 1, None
     for position, who in enumerate(sorted(merits, key=merits.__getitem__, reverse=True), first):
         if merits[who] != last:
-            place, last = position, merits[who]
+            place, last = position if skip else place + 1, merits[who]
         places[who] = place
     return places
 
@@ -42,6 +42,7 @@ class Ladder:
     category: str  # empty in a list over several
     members: tuple[int, ...]  # entries, scored or not
     least: int  # scored entries needed for places
+    skip: bool  # places after a shared one
     demoted: frozenset[int] = frozenset()  # gave no recording
     below: int = 0  # the place that they drop below
 
@@ -49,11 +50,13 @@ class Ladder:
         """The scored members' positions, whether or not there are enough of them for places."""
         own = {member: merits[member] for member in self.members if member in merits}
         if not self.demoted:
-            return rank(own)
-        recorded = rank({member: each for member, each in own.items() if member not in self.demoted})
+            return rank(own, skip=self.skip)
+        recorded = rank(
+            {member: each for member, each in own.items() if member not in self.demoted}, skip=self.skip
+        )
         top = {member: place for member, place in recorded.items() if place <= self.below}
         rest = {member: each for member, each in own.items() if member not in top}
-        return top | rank(rest, max(len(top), self.below) + 1)
+        return top | rank(rest, max(len(top), self.below) + 1, self.skip)
 
 
 class Ladders:
@@ -94,9 +97,14 @@ class Ladders:
         )
         name, rule = categories[0] if len(categories) == 1 else "", self._regulation.recording
         if rule is None or not rule.covers(categories):
-            return Ladder(name, members, least)
+            return Ladder(name, members, least, self._regulation.standings.skip_places)
         return Ladder(
-            name, members, least, frozenset(self._no_recording).intersection(members), rule.below_place
+            name,
+            members,
+            least,
+            self._regulation.standings.skip_places,
+            frozenset(self._no_recording).intersection(members),
+            rule.below_place,
         )
 
     @property

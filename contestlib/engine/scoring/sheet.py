@@ -7,17 +7,30 @@ import numpy as np
 
 from contestlib.core.columns import Column
 from contestlib.core.i18n import Message
+from contestlib.core.verdicts import BIT
 from contestlib.engine.crosscheck.checking import Checked
-from contestlib.engine.crosscheck.crediting import Credit
+from contestlib.engine.crosscheck.crediting import Credit, credit
+from contestlib.engine.crosscheck.marks import Marks
+from contestlib.rules.conditions import Condition
+from contestlib.rules.families import Limit, Removal
 from contestlib.rules.measures import Sum, Totals
+from contestlib.rules.rounding import scaled
 from contestlib.rules.terms import PerQso, Term
+
+
+class Bound(NamedTuple):
+    """A rule of removal, made ready."""
+
+    rule: Removal
+    limit: Limit
+    applies: Column  # by entry
 
 
 class ScoreSheet:
     """The regulation's terms, in the order in which they are worked out. No ruling on a QSO changes it."""
 
     def __init__(self, checked: Checked) -> None:
-        self.checked, self.qsos = checked, checked.qsos
+        self.checked, self.qsos, self.facts = checked, checked.qsos, checked.facts
         lines, regulation = self.qsos.lines, self.qsos.regulation
         self.claimed = np.bincount(
             lines.entry[~lines.x_qso], minlength=len(self.qsos.entries)
@@ -46,21 +59,46 @@ class ScoreSheet:
             )
         for rule in regulation.scoring:
             rule.apply(self)
+        for check in regulation.checks:
+            check.reprice(self)
+        self.measures = list(dict.fromkeys(measure for term in self.terms for measure in term.measures))
+        limits = (Bound(rule, rule.limit(self), self.entries_that(rule.when)) for rule in regulation.removals)
         # Of several causes of removal, one that no ruling on a QSO can lift is the one named.
-        self.limits = sorted(
-            ((rule, rule.limit(self)) for rule in regulation.removals),
-            key=lambda each: bool(each[1].measures),
-        )
-        read = [*(term.measures for term in self.terms), *(limit.measures for _rule, limit in self.limits)]
+        self.limits = sorted(limits, key=lambda each: bool(each.limit.measures))
+        read = [self.measures, *(each.limit.measures for each in self.limits)]
         self.measures = list(dict.fromkeys(measure for each in read for measure in each))
 
-    def add(self, term: Term) -> None:
-        """Below the terms written above it; but multipliers stand together, and closing terms stay last."""
+    def add(self, term: Term, off_points: bool = False) -> None:
+        """Below the terms written above it; but multipliers stand together, and closing terms stay last.
+
+        With `off_points` it stands right below the QSO points.
+        """
         multipliers = [number for number, each in enumerate(self.terms, 1) if each.kind == "multiplier"]
-        if term.kind == "multiplier" and multipliers:
+        if off_points:
+            self.terms.insert(sum(isinstance(each, PerQso) for each in self.terms), term)
+        elif term.kind == "multiplier" and multipliers:
             self.terms.insert(multipliers[-1], term)
         else:
             self.terms = sorted([*self.terms, term], key=lambda each: each.closing)
+
+    def give_share(self, verdict: str, factor: float) -> None:
+        """The lines that count despite this verdict get only a share of their points."""
+        lines = (self.checked.excused & BIT[verdict]) > 0
+        self.checked.reduced[lines] = scaled(self.full_points[lines], factor)
+
+    def entries_that(self, when: Condition) -> Column:
+        """By entry: it transmits, and fits the condition."""
+        return self.qsos.transmits & np.array([when.holds_for(entry) for entry in self.qsos.entries], bool)
+
+    def score(self, totals: Totals) -> Column:
+        """Before the closing terms."""
+        return work_out([term for term in self.terms if not term.closing], totals)[-1].score
+
+    def as_claimed(self) -> Credit:
+        """What would count if every correspondent confirmed every line."""
+        trusted = Marks.none(len(self.qsos.lines))
+        trusted.put_credit(np.flatnonzero(~self.qsos.lines.unreadable))
+        return credit(self.checked, trusted)
 
     def points(self, credit: Credit) -> Column:
         """What each of these lines gets, without bonuses."""
@@ -78,7 +116,7 @@ class ScoreSheet:
         totals = Totals(
             np.full(len(credit.credited), entry), {each: each.running(credit) for each in self.measures}
         )
-        return work_out([term for term in self.terms if not term.closing], totals)[-1].score
+        return self.score(totals)
 
 
 class Step(NamedTuple):

@@ -2,14 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from contestlib.engine.entries.entry import Entry
 from contestlib.engine.scoring.places import Ladder, Ladders, merit
 from contestlib.engine.scoring.tally import Outcome
-from contestlib.engine.scoring.teams import rank_teams
+from contestlib.engine.scoring.teams import Team, rank_teams
 from contestlib.regulation import Regulation
 from contestlib.regulation.standings import Award
+from contestlib.rules.families import TeamRule
 
 
 class Prize(NamedTuple):
@@ -47,6 +49,11 @@ class Standings:
         self.orders = {ladder: ladder.order(self.merits) for ladder in ladders.all}
         self.places = {name: self._places(ladder) for name, ladder in ladders.of_category.items()}
         self.teams = rank_teams(regulation.teams, self) if regulation.teams and not void else []
+
+    @cached_property
+    def tables(self) -> list[tuple[TeamRule, list[Team]]]:
+        """The further rankings of teams, such as those of clubs and regions."""
+        return [(rule, rank_teams(rule, self)) for rule in self.regulation.tables if not self.void]
 
     def _places(self, ladder: Ladder) -> dict[int, int]:
         order = self.orders[ladder]

@@ -45,7 +45,7 @@ class Tally:
         return [
             Part(
                 term,
-                int(self.totals[term.count][entry]) if term.count else None,
+                None if (count := term.counted(self.totals)) is None else int(count[entry]),
                 int(value[entry]),
                 int(change[entry]),
             )
@@ -56,13 +56,12 @@ class Tally:
     def outcomes_of(self, totals: Totals) -> list[Outcome]:
         sheet, entries = self.sheet, totals.entry
         removed: dict[int, Status] = {}
-        for rule, limit in sheet.limits:
+        for rule, limit, applies in sheet.limits:
             count, base = limit.share(totals)
-            for row in np.flatnonzero(
-                exceeds_percent(count, base, rule.percent) & sheet.qsos.transmits[entries]
-            ).tolist():
+            code = "check" if rule.to == "check_log" else "removed"
+            for row in np.flatnonzero(exceeds_percent(count, base, rule.percent) & applies[entries]).tolist():
                 removed.setdefault(
-                    row, Status("removed", limit.reason(int(count[row]), int(base[row])), rule.clause)
+                    row, Status(code, limit.reason(int(count[row]), int(base[row])), rule.clause)
                 )
         columns = (
             entries,

@@ -6,6 +6,8 @@ from collections import defaultdict
 from typing import TYPE_CHECKING, NamedTuple
 
 from contestlib.engine.scoring.places import rank
+from contestlib.geography.countries import country_name
+from contestlib.geography.subjects import SUBJECTS
 from contestlib.rules.families import Member, TeamRule
 
 if TYPE_CHECKING:
@@ -13,10 +15,16 @@ if TYPE_CHECKING:
 
 
 class Team(NamedTuple):
-    subject: str
+    subject: str  # or whatever else the rule makes teams of
     place: int
     score: int  # the sum of what the members bring
     members: list[Member]
+    of: str  # the attribute that `subject` is
+
+    @property
+    def name(self) -> str:
+        """In the current language."""
+        return SUBJECTS[self.subject].name if self.of == "subject" else country_name(self.subject)
 
 
 def scores_by_team(rule: TeamRule, standings: Standings) -> dict[str, dict[int, int]]:
@@ -35,4 +43,4 @@ def rank_teams(rule: TeamRule, standings: Standings) -> list[Team]:
     }
     sums = {name: sum(member.brings for member in own) for name, own in members.items() if own}
     places = rank({name: -total if rule.by_places else total for name, total in sums.items()})
-    return [Team(name, place, sums[name], members[name]) for name, place in places.items()]
+    return [Team(name, place, sums[name], members[name], rule.of) for name, place in places.items()]

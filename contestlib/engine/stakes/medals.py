@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import permutations
 
 from contestlib.engine.scoring.places import Ladder, Merit
 from contestlib.engine.scoring.standings import Standings, is_given
@@ -62,7 +63,9 @@ class _Contenders:
             )
             for entry, span in members.items():
                 # With so many surely above it, it is out of reach of the award.
-                if span.may_have_a_qso and not (0 < depth <= len(floors) and span.best < floors[depth - 1]):
+                if span.may_have_a_qso and not (
+                    ladder.skip and 0 < depth <= len(floors) and span.best < floors[depth - 1]
+                ):
                     yield self._barred(self._doubt(award, ladder, entry, members))
 
     def _doubt(self, award: Award, ladder: Ladder, entry: int, members: dict[int, Span]) -> Doubt:
@@ -71,6 +74,15 @@ class _Contenders:
         sure = {each: span.worst for each, span in others.items() if not span.may_be_unscored}
         best = ladder.order(sure | {entry: own.best})[entry]
         worst = ladder.order({each: span.best for each, span in others.items()} | {entry: own.worst})[entry]
+        # Where no place is skipped, those above move it up by drawing level with each other, and down by parting.
+        above = {each: span for each, span in others.items() if span.best >= own.worst}
+        tying = (
+            set()
+            if ladder.skip
+            else {one for one, other in permutations(above, 2) if _may_meet(above[one], above[other])}
+        )
+        if tying:
+            best, worst = max(1, best - len(tying)), worst + len(tying)
         by_size = [
             {
                 place if size >= ladder.least and is_given(award, place, size) else None
@@ -96,8 +108,8 @@ class _Contenders:
             for lower, higher in [(rival, entry)] * (theirs <= now) + [(entry, rival)] * (now <= theirs):
                 doubt.rising.add(lower)
                 doubt.falling.add(higher)
-        doubt.rising |= unsure
-        doubt.falling |= unsure
+        doubt.rising |= unsure | tying
+        doubt.falling |= unsure | tying
         return doubt
 
     def _barred(self, doubt: Doubt) -> Doubt:

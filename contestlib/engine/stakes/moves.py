@@ -134,7 +134,9 @@ class _Mover:
 
     def _delicate(self, ladder: Ladder, shift: tuple[tuple[int, int], ...]) -> bool:
         """Near enough to the top for medals, or for those dropped below them, to matter."""
-        return min(above for above, _level in shift) < max(self._depth, ladder.below) + len(ladder.demoted)
+        return not ladder.skip or min(above for above, _level in shift) < max(
+            self._depth, ladder.below
+        ) + len(ladder.demoted)
 
     def _moves_team(self, merits: Mapping[int, Merit]) -> bool:
         """Where teams are ranked by scores."""

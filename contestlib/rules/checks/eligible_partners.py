@@ -31,8 +31,8 @@ class EligiblePartners(Check):
     )
 
     @property
-    def uses_subjects(self) -> bool:
-        return True
+    def attributes(self) -> list[str]:
+        return ["subject"]
 
     def apply(self, checked: Checked) -> None:
         qsos = checked.qsos

@@ -16,10 +16,13 @@ from contestlib.core.sections import (
 )
 from contestlib.core.verdicts import BIT
 from contestlib.rules.families import Check
+from contestlib.rules.rounding import Factor
+from contestlib.rules.words import sentence
 from contestlib.rules.worked import Qso, Worked
 
 if TYPE_CHECKING:
     from contestlib.engine.crosscheck.checking import Checked
+    from contestlib.engine.scoring.sheet import ScoreSheet
 
 
 class NoLog(Check):
@@ -29,6 +32,7 @@ class NoLog(Check):
     credited_from: Count | None = None
     count: Literal["logs", "lines"] = "logs"
     points: Amount | None = None  # instead of the usual points
+    factor: Factor | None = None  # or this share of them
 
     worked = Worked(
         'credited_from = 2\ncount = "lines"\npoints = 3',
@@ -47,10 +51,15 @@ class NoLog(Check):
             times_worked = np.bincount(lines.call[counted], minlength=len(lines.calls))[lines.call]
             checked.excuse("NO_LOG", no_log & (times_worked >= self.credited_from), self.points)
 
+    def reprice(self, sheet: ScoreSheet) -> None:
+        if self.factor not in (None, 1):
+            sheet.give_share("NO_LOG", self.factor or 0)
+
     def describe(self) -> str:
-        if self.credited_from:
-            return _(
-                "A station without a log counts if it is logged this often: {count}.",
-                count=self.credited_from,
-            )
-        return _("A QSO with a station that sent no log is void.")
+        if not self.credited_from:
+            return _("A QSO with a station that sent no log is void.")
+        return sentence(
+            _("A station without a log counts if it is logged this often: {count}", count=self.credited_from),
+            self.points is not None and _("points kept: {points}", points=self.points),
+            self.factor is not None and _("QSO points are multiplied by {factor:g}", factor=self.factor),
+        )

@@ -1,24 +1,43 @@
-"""The clause for a QSO that the correspondent's log lacks."""
+"""A QSO that the correspondent's log lacks: void, unless `factor` credits it."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, Literal
 
 from contestlib.core.i18n import _
+from contestlib.core.verdicts import BIT
 from contestlib.rules.families import Check
+from contestlib.rules.rounding import Factor
 from contestlib.rules.worked import Qso, Worked
 
 if TYPE_CHECKING:
     from contestlib.engine.crosscheck.checking import Checked
+    from contestlib.engine.scoring.sheet import ScoreSheet
 
 
 class NotInLog(Check):
     kind: Literal["not_in_log"]
+    factor: Factor | None = None  # it is credited, with this share of its points
 
-    worked = Worked("", [Qso("R9CC", 5), Qso("R0CD", 10, slip="nil")], score=1)
+    worked = Worked(
+        "factor = 0.5",
+        [Qso("R9CC", 5), Qso("R0CD", 10, slip="nil")],
+        score=4 + 2,
+        beside='[[scoring]]\nkind = "points"\nclause = "1"\npoints = 3',
+    )
 
     def apply(self, checked: Checked) -> None:
         checked.cite("NIL", self.clause)
+        if self.factor is not None:
+            checked.excuse("NIL", (checked.failed & BIT["NIL"]) > 0)
+
+    def reprice(self, sheet: ScoreSheet) -> None:
+        if self.factor not in (None, 1):
+            sheet.give_share("NIL", self.factor or 0)
 
     def describe(self) -> str:
-        return _("A QSO that is not in the correspondent's log is void.")
+        if self.factor is None:
+            return _("A QSO that is not in the correspondent's log is void.")
+        return _(
+            "A QSO that is not in the correspondent's log gives its points × {factor:g}.", factor=self.factor
+        )

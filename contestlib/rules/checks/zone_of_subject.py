@@ -26,8 +26,8 @@ class ZoneOfSubject(Check):
     )
 
     @property
-    def uses_subjects(self) -> bool:
-        return True
+    def attributes(self) -> list[str]:
+        return ["subject"]
 
     def apply(self, checked: Checked) -> None:
         zones = {subject: zone for zone, subjects in self.zones.items() for subject in subjects}

@@ -13,7 +13,7 @@ from contestlib.core.sections import (
 from contestlib.core.verdicts import BIT, VERDICT_NAMES
 from contestlib.rules.families import Limit, Removal
 from contestlib.rules.measures import Sum
-from contestlib.rules.words import listed
+from contestlib.rules.words import listed, sentence
 from contestlib.rules.worked import Qso, Worked
 
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ class VoidShare(Removal):
     kind: Literal["void_share"]
     verdicts: tuple[Annotated[str, one_of([verdict for verdict in BIT if verdict != "DUPE"])], ...]
     base: Literal["claimed", "without_no_log"] = "claimed"
+    struck: bool = True  # QSOs that the judge strikes count too
 
     worked = Worked(
         'percent = 30\nverdicts = ["NIL"]',
@@ -37,7 +38,11 @@ class VoidShare(Removal):
         counts = np.isin(VERDICT_NAMES, self.verdicts)
         left_out = np.isin(VERDICT_NAMES, ["NO_LOG"] if self.base == "without_no_log" else [])
         void, unclaimed = (
-            Sum(lambda credit: (counts[credit.lost_to] | credit.struck) & ~withdrawn[credit.lines]),
+            Sum(
+                lambda credit: (
+                    (counts[credit.lost_to] | (credit.struck & self.struck)) & ~withdrawn[credit.lines]
+                )
+            ),
             Sum(lambda credit: left_out[credit.lost_to] & ~credit.struck),
         )
         claimed = sheet.claimed
@@ -53,9 +58,9 @@ class VoidShare(Removal):
         )
 
     def describe(self) -> str:
-        verdicts = listed(self.verdicts)
-        return _(
-            "Removed with over {percent:g}% of QSOs void as {verdicts}.",
+        text = _(
+            "Removed with over {percent:g}% of QSOs void as {verdicts}",
             percent=self.percent,
-            verdicts=verdicts,
+            verdicts=listed(self.verdicts),
         )
+        return sentence(text, *self.only)

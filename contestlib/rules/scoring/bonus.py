@@ -8,7 +8,7 @@ from contestlib.core.sections import (
     Amount,
 )
 from contestlib.rules.counting import Counted
-from contestlib.rules.words import once, sentence
+from contestlib.rules.words import sentence
 from contestlib.rules.worked import Qso, Worked
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ class Bonus(Counted):
     )
 
     def apply(self, sheet: ScoreSheet) -> None:
-        sheet.add(self.term(sheet.qsos, "bonus", self.points))
+        sheet.add(self.term(sheet.facts, "bonus", self.points))
 
     def describe(self) -> str:
-        return sentence(f"{self.title}: +{self.points}", once(self.per))
+        return sentence(f"{self.title}: +{self.points}", *self.how)

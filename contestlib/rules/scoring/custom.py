@@ -12,10 +12,11 @@ from contestlib.core.columns import (
 from contestlib.core.i18n import _
 from contestlib.rules.families import LinePoints
 from contestlib.rules.functions import apply_rule
+from contestlib.rules.words import sentence
 from contestlib.rules.worked import Qso, Worked
 
 if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.qsos import Qsos
+    from contestlib.engine.crosscheck.facts import Facts
 
 
 class CustomPoints(LinePoints):
@@ -30,8 +31,8 @@ class CustomPoints(LinePoints):
         function=lambda qsos, extra: 1 + (qsos["subject"] == "HK") * extra,
     )
 
-    def points_of(self, qsos: Qsos) -> Column:
-        return apply_rule(self.function, qsos.table(), self.settings)
+    def points_of(self, facts: Facts) -> Column:
+        return apply_rule(self.function, facts.qsos.table(), self.settings)
 
     def describe(self) -> str:
-        return _("The Python function {name} gives points.", name=self.function)
+        return sentence(_("The Python function {name} gives points", name=self.function), *self.only)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Literal
 
 from contestlib.core.i18n import _
 from contestlib.rules.counting import Counted
-from contestlib.rules.words import once, sentence
+from contestlib.rules.words import sentence
 from contestlib.rules.worked import Qso, Worked
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ class Multiplier(Counted):
     )
 
     def apply(self, sheet: ScoreSheet) -> None:
-        sheet.add(self.term(sheet.qsos, "multiplier"))
+        sheet.add(self.term(sheet.facts, "multiplier"))
 
     def describe(self) -> str:
-        return sentence(_("{title}: each adds 1 to the multiplier", title=self.title), once(self.per))
+        return sentence(_("{title}: each adds 1 to the multiplier", title=self.title), *self.how)

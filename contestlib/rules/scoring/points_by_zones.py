@@ -24,7 +24,7 @@ from contestlib.rules.words import listed, sentence
 from contestlib.rules.worked import Qso, Worked
 
 if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.qsos import Qsos
+    from contestlib.engine.crosscheck.facts import Facts
     from contestlib.regulation import Regulation
 
 
@@ -43,11 +43,13 @@ class PointsByZones(LinePoints):
         if {len(row) for row in self.table} != {len(self.table)}:
             yield Mistake("table", _("expected as many columns as rows"))
 
-    def points_of(self, qsos: Qsos) -> Column:
+    def points_of(self, facts: Facts) -> Column:
         size = len(self.table)
-        own, other = (np.where((zone >= 1) & (zone <= size), zone, 0) for zone in zones_of(qsos, self.field))
+        own, other = (
+            np.where((zone >= 1) & (zone <= size), zone, 0) for zone in zones_of(facts.qsos, self.field)
+        )
         return np.pad(np.array(self.table), (1, 0))[own, other]
 
     def describe(self) -> str:
         rows = (f"{zone}: {listed(row)}" for zone, row in enumerate(self.table, 1))
-        return sentence(_("Points by the zones sent and received"), *rows)
+        return sentence(_("Points by the zones sent and received"), *rows, *self.only)

@@ -32,7 +32,6 @@ if TYPE_CHECKING:
     from contestlib.regulation import Regulation
 
 
-from contestlib.rules.counting import values_of
 from contestlib.rules.scoring.bonus import Bonus
 
 
@@ -65,7 +64,7 @@ class ZonePairBonus(Scoring):
         own, other = zones_of(qsos, self.field)
         between = (np.isin(own, near) & np.isin(other, far)) | (np.isin(own, far) & np.isin(other, near))
         between &= look_up((band in self.bands for band in BAND_NAMES), qsos.band, bool)
-        values = values_of(qsos, self.field)
+        values = sheet.facts.partner(self.field)
         values = values._replace(ids=np.where(between, values.ids, 0))
         usual = self._usual(qsos.regulation) if self.counts == "instead" else None
         per, each = (usual.per, self.points - usual.points) if usual else ((), self.points)

@@ -13,7 +13,8 @@ from contestlib.core.sections import (
 from contestlib.rules.conditions import FederalDistrict
 from contestlib.rules.families import Member, TeamRule
 from contestlib.rules.references import (
-    CategoryId,
+    CategoryPattern,
+    named_by,
 )
 from contestlib.rules.words import listed, sentence
 from contestlib.rules.worked import Qso, Worked
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 
 
 class TeamGroup(Section):
-    categories: tuple[CategoryId, ...]
+    categories: tuple[CategoryPattern, ...]
     best: Count
 
 
@@ -40,7 +41,7 @@ class BestScores(TeamRule):
 
     def team_of(self, entry: Entry) -> str:
         return (
-            entry.subject
+            super().team_of(entry)
             if not self.federal_districts or entry.federal_district in self.federal_districts
             else ""
         )
@@ -52,7 +53,7 @@ class BestScores(TeamRule):
             room = group.best
             for number in best_first:
                 entry = standings.entries[number]
-                category = next((name for name in entry.categories if name in group.categories), None)
+                category = next(iter(named_by(group.categories, entry.categories)), None)
                 if room and category and entry.station not in calls:
                     members.append(Member(number, category, scores[number]))
                     calls.add(entry.station)
@@ -61,4 +62,4 @@ class BestScores(TeamRule):
 
     def describe(self) -> str:
         groups = (f"{group.best} × {listed(group.categories)}" for group in self.groups)
-        return sentence(_("A team's score is the sum of its best scores"), *groups)
+        return sentence(self.title, _("A team's score is the sum of its best scores"), *groups)

@@ -45,5 +45,7 @@ class SumOfPlaces(TeamRule):
 
     def describe(self) -> str:
         return sentence(
-            _("A team's score is the sum of its best places; the lowest wins"), listed(self.categories)
+            self.title,
+            _("A team's score is the sum of its best places; the lowest wins"),
+            listed(self.categories),
         )

@@ -1,0 +1,138 @@
+"""Where a header contradicts the category that it declares. Nothing is changed here; a ruling is proposed."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from contestlib.core.i18n import Message
+from contestlib.core.records import Finding, Operator, Proposal
+from contestlib.engine.entries.entry import Entry
+from contestlib.engine.entries.header import Header
+from contestlib.regulation import Regulation
+from contestlib.regulation.categories import Category
+
+# The categories of an entry that names these ones.
+Placing = Callable[[Entry, list[Category]], tuple[str, ...]]
+_WOMAN = (
+    re.compile(r"(?:вна|чна|кызы|vna|chna)$"),
+    re.compile(r"(?:[оеё]ва|[иы]на|[сц]кая|[oe]va|ina|skaya)$"),
+)
+_MAN = re.compile(r"(?:ич|оглы|vich)$"), re.compile(r"(?:[оеё]в|[сц]кий|[oe]v|skiy)$")
+
+
+def doubts(entry: Entry, header: Header, regulation: Regulation, placing: Placing) -> Iterator[Finding]:
+    conditions, named = [category.when for category in regulation.categories], header.named
+    if entry.categories:
+        yield from _named(entry, named)
+    if entry.foreign or entry.listener:
+        return
+    ranks = [person.rank for person in entry.operators]
+    if any(when.min_rank for when in conditions) and not (ranks and all(ranks)):
+        message = Message("An operator's sport rank is not stated, so it counts as no rank.")
+        yield entry.finding("no_rank", "warning", message)
+    if any(when.power for when in conditions) and header.unknown_power:
+        message = Message(
+            "The power {power} is not HIGH, LOW or QRP; taken as HIGH.", power=header.unknown_power
+        )
+        yield entry.finding("power", "warning", message)
+    count = len(entry.operators)
+    kind = "multi" if count > 1 else "single"
+    if (
+        any(when.operators for when in conditions)
+        and count
+        and (kind != entry.kind or header.operators not in (None, count))
+    ):
+        message = Message(
+            "The declared category does not agree with the number of operators listed ({count}).", count=count
+        )
+        yield entry.finding(
+            "operator_count", "warning", message, _proposal(entry, placing(replace(entry, kind=kind), named))
+        )
+    if entry.categories:
+        yield from _younger(entry, regulation, placing)
+        yield from _sex(entry, named, regulation, placing)
+
+
+def _proposal(entry: Entry, categories: tuple[str, ...]) -> Proposal | None:
+    return (
+        Proposal("set_entry", {"station": entry.name, "category": ",".join(categories)})
+        if categories
+        else None
+    )
+
+
+def _named(entry: Entry, named: list[Category]) -> Iterator[Finding]:
+    """Several categories may share a name; the entry need stand in only one of them."""
+    own = [each for each in named if each.id in entry.categories]
+    names = {name for each in own for name in (each.id, *each.aliases)}
+    # Beside a category that it does stand in, only one that its age or its crew rules out is worth a word.
+    missed = [
+        each
+        for each in named
+        if names.isdisjoint((each.id, *each.aliases))
+        and (not own or each.when.max_age or each.when.min_age or each.when.max_operators)
+    ]
+    if missed:
+        message = Message(
+            "The log names the category {named}, but by the regulation it stands in {category}.",
+            named=missed[0].id,
+            category=", ".join(entry.categories),
+        )
+        yield entry.finding("category_differs", "warning", message, _proposal(entry, entry.categories))
+
+
+def _younger(entry: Entry, regulation: Regulation, placing: Placing) -> Iterator[Finding]:
+    """A youth in a group with no limit of age, where there is one for youths."""
+    own = [regulation.category(name) for name in entry.categories]
+    if any(each.when.max_age or each.for_women or each.separate_entry for each in own):
+        return
+    for youth in (each for each in regulation.categories if each.when.max_age and not each.added_to):
+        # Declaring it in place of what the header says would put the entry there.
+        if own[0].when.named == youth.when.named and youth.id in (categories := placing(entry, [youth])):
+            message = Message(
+                "The entry stands in {category}, but by its age ({age}) it belongs in {other}.",
+                category=own[0].id,
+                age=entry.age,
+                other=youth.id,
+            )
+            yield entry.finding("category_by_age", "warning", message, _proposal(entry, categories))
+            return
+
+
+def _sounds_like(person: Operator, endings: tuple[re.Pattern[str], re.Pattern[str]]) -> bool:
+    """By the patronymic; without one, by the surname."""
+    return bool(
+        endings[0].search(person.patronymic.lower())
+        if len(person.patronymic) > 3
+        else endings[1].search(person.surname.lower())
+    )
+
+
+def _sex(entry: Entry, named: list[Category], regulation: Regulation, placing: Placing) -> Iterator[Finding]:
+    womens = [each for each in regulation.categories if each.for_women]
+    own = [each for each in womens if each.id in entry.categories]
+    if own and any(_sounds_like(person, _MAN) for person in entry.operators):
+        categories = placing(
+            replace(entry, overlays=entry.overlays - {"YL"}), [each for each in named if not each.for_women]
+        )
+        message = Message(
+            "The entry stands in the women's category {category}, but an operator's name is a man's.",
+            category=own[0].id,
+        )
+        yield entry.finding("category_by_sex", "warning", message, _proposal(entry, categories))
+    elif (
+        womens
+        and not own
+        and entry.operators
+        and all(_sounds_like(person, _WOMAN) for person in entry.operators)
+    ):
+        categories = placing(
+            replace(entry, overlays=entry.overlays | {"YL"}),
+            [*womens, *(each for each in named if each.added_to)],
+        )
+        if theirs := [each.id for each in womens if each.id in categories]:
+            message = Message(
+                "The operator's name is a woman's, but the log does not declare the women's category {category}.",
+                category=theirs[0],
+            )
+            yield entry.finding("category_by_sex", "warning", message, _proposal(entry, categories))

@@ -1,0 +1,42 @@
+"""QSOs that fit a condition do not count."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Literal
+
+from contestlib.core.i18n import _
+from contestlib.rules.families import Check
+from contestlib.rules.qso_conditions import Conditional
+from contestlib.rules.references import (
+    Mistake,
+)
+from contestlib.rules.words import sentence
+from contestlib.rules.worked import Qso, Worked
+
+if TYPE_CHECKING:
+    from contestlib.engine.crosscheck.checking import Checked
+    from contestlib.regulation import Regulation
+
+
+class Void(Check, Conditional):
+    kind: Literal["void"]
+    verdict: Literal["INELIGIBLE", "CATEGORY", "FREQ", "PERIOD"] = "INELIGIBLE"
+
+    worked = Worked(
+        'when.same = ["subject"]\nunless.modes = ["PH"]',
+        [Qso("R3AB", 5), Qso("R9CC", 10), Qso("R3AB", 15, 3650, "PH")],
+        score=1 + 1,
+    )
+
+    def mistakes(self, regulation: Regulation) -> Iterator[Mistake]:
+        if not (self.when or self.unless):
+            yield Mistake("", _("expected when or unless"))
+
+    def apply(self, checked: Checked) -> None:
+        checked.void(
+            self.verdict, self.applies_to(checked.facts) & ~checked.qsos.lines.listening, self.clause
+        )
+
+    def describe(self) -> str:
+        return sentence(_("QSOs are void"), *self.only)

@@ -1,0 +1,51 @@
+"""What the limits on changing band have in common."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from contestlib.core.columns import (
+    Column,
+    group_ids,
+)
+from contestlib.core.i18n import _
+from contestlib.rules.conditions import Condition
+from contestlib.rules.families import Check
+
+if TYPE_CHECKING:
+    from contestlib.engine.crosscheck.qsos import Qsos
+
+
+class BandRule(Check):
+    when: Condition = Field(default_factory=Condition)  # it holds for these entries only
+    with_mode: bool = False  # a change of mode counts as a change too
+    per_transmitter: bool = False  # each transmitter is counted apart
+
+    def moves(self, qsos: Qsos) -> Moves:
+        """Withdrawn lines and those outside the period make no change."""
+        lines = qsos.lines
+        limited = qsos.of_entry([not entry.listener and self.when.holds_for(entry) for entry in qsos.entries])
+        order = qsos.by_time[(limited & qsos.inside & (qsos.band > 0) & ~lines.x_qso)[qsos.by_time]]
+        sender = group_ids(lines.entry[order], np.maximum(lines.transmitter[order], 0) * self.per_transmitter)
+        together = np.argsort(sender, kind="stable")
+        order = order[together]
+        return Moves(order, sender[together], group_ids(qsos.band[order], qsos.mode[order] * self.with_mode))
+
+    @property
+    def how(self) -> list[str]:
+        return [
+            _("a change of mode counts too") if self.with_mode else "",
+            _("for each transmitter") if self.per_transmitter else "",
+            self.when.describe(),
+        ]
+
+
+class Moves(NamedTuple):
+    """The lines that a rule holds for: sender after sender, each in order of time."""
+
+    lines: Column
+    sender: Column  # an id of the entry, or of its transmitter
+    spot: Column  # an id of the band, or of the band and mode

@@ -1,0 +1,40 @@
+"""Removed when over `percent` of the claimed QSOs do not say which transmitter made them."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from contestlib.core.i18n import Message, _
+from contestlib.core.sections import (
+    Percent,
+)
+from contestlib.rules.families import Limit, Removal
+from contestlib.rules.words import sentence
+from contestlib.rules.worked import Qso, Worked
+
+if TYPE_CHECKING:
+    from contestlib.engine.scoring.sheet import ScoreSheet
+
+
+class NoTransmitter(Removal):
+    kind: Literal["no_transmitter"]
+    percent: Percent = 0
+
+    worked = Worked('to = "check_log"', [Qso("R9CC", 5)], score=1, status="check")
+
+    def limit(self, sheet: ScoreSheet) -> Limit:
+        lines, claimed = sheet.qsos.lines, sheet.claimed
+        missing = np.bincount(
+            lines.entry[(lines.transmitter < 0) & ~lines.x_qso & ~lines.unreadable], minlength=len(claimed)
+        )
+        return Limit(
+            lambda totals: (missing[totals.entry], claimed[totals.entry]),
+            lambda count, total: Message(
+                "QSOs with no transmitter number: {count} of {total}", count=count, total=total
+            ),
+        )
+
+    def describe(self) -> str:
+        return sentence(_("Removed when QSOs lack the transmitter's number"), *self.only)

@@ -1,0 +1,29 @@
+"""Multiplies the points that the rules above it give, for the QSOs that fit."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal
+
+from contestlib.core.i18n import _
+from contestlib.rules.families import Scoring
+from contestlib.rules.qso_conditions import Conditional
+from contestlib.rules.rounding import Factor, scaled
+from contestlib.rules.words import sentence
+from contestlib.rules.worked import Qso, Worked
+
+if TYPE_CHECKING:
+    from contestlib.engine.scoring.sheet import ScoreSheet
+
+
+class PointsFactor(Scoring, Conditional):
+    kind: Literal["factor"]
+    factor: Factor
+
+    worked = Worked('factor = 3\nwhen.bands = ["160M"]', [Qso("R9CC", 5, 1820), Qso("R0CD", 10)], score=3 + 1)
+
+    def apply(self, sheet: ScoreSheet) -> None:
+        lines = self.applies_to(sheet.facts)
+        sheet.full_points[lines] = scaled(sheet.full_points[lines], self.factor)
+
+    def describe(self) -> str:
+        return sentence(_("QSO points are multiplied by {factor:g}", factor=self.factor), *self.only)

@@ -1,0 +1,75 @@
+"""A lost QSO costs its points again, so many times over. They come off before the multipliers."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal
+
+from contestlib.core.columns import (
+    Column,
+)
+from contestlib.core.i18n import Message, _
+from contestlib.rules.families import Scoring
+from contestlib.rules.measures import Sum
+from contestlib.rules.rounding import Factor, scaled
+from contestlib.rules.terms import PerQso
+from contestlib.rules.words import listed
+from contestlib.rules.worked import Qso, Worked
+
+if TYPE_CHECKING:
+    from contestlib.engine.crosscheck.crediting import Credit
+    from contestlib.engine.scoring.sheet import ScoreSheet
+
+
+from contestlib.core.verdicts import bits
+
+_MISCOPIES = bits("CALL", "EXCH")
+# A line that could not have counted anyway is not charged for.
+_NO_GAIN = bits("PERIOD", "FREQ", "CATEGORY", "INELIGIBLE", "BAND_CHANGES", "X_QSO", "UNREADABLE")
+
+
+class QsoPenalty(Scoring):
+    kind: Literal["qso_penalty"]
+    verdicts: tuple[
+        Literal["CALL", "EXCH", "NIL", "TIME", "BAND", "MODE"], ...
+    ]  # for a miscopy only the side that erred pays
+    times: Factor = 1
+
+    worked = Worked(
+        'verdicts = ["CALL", "NIL"]\ntimes = 2',
+        [
+            *(Qso("R3AB", minute) for minute in (1, 11, 21, 31)),
+            Qso("R9CC", 40, slip="call"),
+            Qso("R0CD", 50, slip="serial"),
+        ],
+        score=(4 - 2) * 1,
+        beside='[[scoring]]\nkind = "multiplier"\nclause = "1"\ntitle = "Zones"\nof = "zone"',
+    )
+
+    def apply(self, sheet: ScoreSheet) -> None:
+        checked, erred = sheet.checked, sheet.qsos.comparison.erred
+        # By line: the verdicts that it would pay for.
+        paying = bits(*self.verdicts) & (erred | ~_MISCOPIES) * ((checked.failed & _NO_GAIN) == 0)
+
+        def pays(credit: Credit) -> Column:
+            return (paying[credit.lines] & credit.blocked) > 0
+
+        amount = Sum(lambda credit: pays(credit) * scaled(sheet.full_points[credit.lines], self.times))
+        label = Message("Penalty for errors")
+        sheet.add(
+            PerQso(
+                kind="penalty",
+                label=label,
+                clause=self.clause,
+                applies=sheet.qsos.transmits,
+                count=Sum(pays),
+                amount=amount,
+            ),
+            off_points=True,
+        )
+
+    def describe(self) -> str:
+        return _(
+            "A QSO lost as {verdicts} also costs {times:g} times its points.",
+            verdicts=listed(self.verdicts),
+            times=self.times,
+        )

@@ -1,0 +1,51 @@
+"""The scores of all of a club's or a region's entries; the highest sum wins."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Literal
+
+from pydantic import Field
+
+from contestlib.core.i18n import _
+from contestlib.core.sections import (
+    Count,
+)
+from contestlib.rules.conditions import Condition
+from contestlib.rules.families import Member, TeamRule
+from contestlib.rules.words import sentence
+from contestlib.rules.worked import Qso, Worked
+
+if TYPE_CHECKING:
+    from contestlib.engine.entries.entry import Entry
+    from contestlib.engine.scoring.standings import Standings
+
+
+class SumOfScores(TeamRule):
+    kind: Literal["sum_of_scores"]
+    when: Condition = Field(default_factory=Condition)  # only these entries count
+    min_entries: Count = 1  # with fewer the team does not stand
+
+    # R3AA has 2 points and R3AB, of the same subject, 1.
+    worked = Worked("min_entries = 2", [Qso("R3AB", 5), Qso("R9CC", 10)], score=2 + 1)
+
+    def team_of(self, entry: Entry) -> str:
+        return super().team_of(entry) if self.when.holds_for(entry) else ""
+
+    def members(self, scores: Mapping[int, int], standings: Standings) -> list[Member]:
+        best_first = sorted(scores, key=lambda number: (-scores[number], number))
+        members = [
+            Member(number, next(iter(standings.entries[number].categories), ""), scores[number])
+            for number in best_first
+        ]
+        return (
+            members
+            if len({standings.entries[number].station for number in scores}) >= self.min_entries
+            else []
+        )
+
+    def describe(self) -> str:
+        least = self.min_entries > 1 and _("entries needed: {count}", count=self.min_entries)
+        return sentence(
+            self.title, _("A team's score is the sum of all its entries' scores"), self.when.describe(), least
+        )
