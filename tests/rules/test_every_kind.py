@@ -61,8 +61,8 @@ def test_a_kind_is_whole(section, kind, tmp_path):
     sum_ = arithmetic(judgement.tally.parts(number)).partition("=")[0]
     assert eval(sum_.replace("×", "*").replace("−", "-")) == own["score"]
     lines = np.flatnonzero(judgement.lines.entry == number)
-    fines = sum(part.value for part in judgement.tally.parts(number) if part.term.closing)
-    assert judgement.sheet.running_score(judgement.credit.at(lines), number)[-1] - fines == own["score"]
+    closing = sum(part.change for part in judgement.tally.parts(number) if part.term.closing)
+    assert judgement.sheet.running_score(judgement.credit.at(lines), number)[-1] + closing == own["score"]
 
     contest.reinstate(OWN)  # only a scored entry has a row in the protocol
     assert protocol_total(contest.judgement) == (own["score"], own["score"])
