@@ -6,8 +6,12 @@ from typing import TYPE_CHECKING, Any, Literal
 import pandas as pd
 
 from contestlib import tables
-from contestlib.contest.state import State, in_own_language
+from contestlib.contest.state import State, choose, in_own_language
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import _, speaking
+from contestlib.core.rulings import DecideProtest
 from contestlib.engine.judging import Judgement
+from contestlib.tables import of_station
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,20 +40,165 @@ class Views(State):
 
     @in_own_language
     def score_parts(self, station: str) -> pd.DataFrame:
-        """An entry's score opened into parts whose `points` add up to it."""
+        """An entry's score opened into parts whose `points` add up to it.
+
+        Parameters
+        ----------
+        station
+            The entry's call.
+
+        Examples
+        --------
+        >>> leader = contest.results.iloc[0]
+        >>> bool(contest.score_parts(leader["entry"])["points"].sum() == leader["score"])
+        True
+        """
         return tables.score_parts(self.judgement, self._number(station))
 
     @in_own_language
     def candidates(self, qso: int) -> pd.DataFrame:
-        """Other lines that may be this QSO's partner, likeliest first."""
+        """Other lines that may be this QSO's partner, likeliest first.
+
+        Parameters
+        ----------
+        qso
+            An index of `qsos`.
+
+        Examples
+        --------
+        >>> others = contest.candidates(contest.log_of("R0DJ").index[0])
+        >>> "R0DJ" in set(others["station"])
+        False
+        """
         return self.qsos.loc[tables.candidates(self.judgement, self._lines(qso)[0])]
 
     @in_own_language
     def neighbours(self, qso: int, lines: int = 3) -> pd.DataFrame:
-        """The line with those around it in its log."""
+        """The line with those around it in its log.
+
+        Parameters
+        ----------
+        qso
+            An index of `qsos`.
+        lines
+            How many on each side.
+
+        Examples
+        --------
+        >>> contest.neighbours(5, lines=1).index.tolist()
+        [4, 5, 6]
+        """
         line = self._lines(qso)[0]
         own = self.judgement.lines.of(self.judgement.lines.entry[line])
         return self.qsos.iloc[max(own.start, line - lines) : min(own.stop, line + lines + 1)]
+
+    @in_own_language
+    def log_of(self, station: str) -> pd.DataFrame:
+        """An entry's rows of `qsos`: each line as sent (`text`), with its verdict.
+
+        Parameters
+        ----------
+        station
+            The entry's call.
+
+        Examples
+        --------
+        >>> contest.log_of("R0DJ")["call"].iloc[0]
+        'RN0XP'
+        """
+        return self.qsos.iloc[self.judgement.lines.of(self._number(station))]
+
+    @in_own_language
+    def header_of(self, station: str) -> pd.DataFrame:
+        """A row per line of an entry's headers: `file`, `tag` (Cabrillo's name, in every format) and `value`.
+
+        Parameters
+        ----------
+        station
+            The entry's call.
+
+        Examples
+        --------
+        >>> contest.header_of("R0DJ").set_index("tag").loc["LOCATION", "value"]
+        'EA'
+        """
+        return of_station.header(self._entry(station))
+
+    @in_own_language
+    def facts_of(self, station: str) -> dict[str, Any]:
+        """An entry's facts as they now stand, under the names and in the form that `set_entry` takes.
+
+        Parameters
+        ----------
+        station
+            The entry's call.
+
+        Examples
+        --------
+        >>> contest.facts_of("R0DJ")["subject"]
+        'EA'
+        """
+        return of_station.facts(self._entry(station))
+
+    @in_own_language
+    def rulings_on(self, station: str) -> pd.DataFrame:
+        """The rows of `journal` that name an entry or one of its lines.
+
+        Parameters
+        ----------
+        station
+            The entry's call.
+
+        Examples
+        --------
+        >>> ruling = contest.penalise("R0DJ", points=5, reason="Late start")
+        >>> contest.rulings_on("R0DJ")["reason"].iloc[-1]
+        'Late start'
+        """
+        about = [each.id for each in of_station.rulings_on(self.judgement, self._entry(station))]
+        return self.journal[self.journal["id"].isin(about)]
+
+    @in_own_language
+    def written_decision(
+        self, protest: str, form: Literal["pdf", "docx", "html"] = "pdf", language: str | None = None
+    ) -> bytes:
+        """The document that answers a protest: its text, the decision, the station's rulings and its standing.
+
+        Parameters
+        ----------
+        protest
+            The id that `decide_protest` returned.
+        form
+            The kind of file.
+        language
+            The regulation's by default.
+
+        Examples
+        --------
+        >>> protest = contest.decide_protest("R0DJ", "The QSO at 12:03 took place", "Upheld")
+        >>> contest.written_decision(protest)[:4]
+        b'%PDF'
+        """
+        from contestlib.reports import as_docx, as_page, as_pdf, manifest
+        from contestlib.reports.pictures import Pictures
+        from contestlib.reports.protest import written_decision
+
+        writers = {"pdf": as_pdf.as_pdf, "docx": as_docx.as_docx, "html": as_page.as_html}
+        write, judgement = writers[choose(form, list(writers))], self.judgement
+        ruling = next((each for each in judgement.rulings if each.id == protest), None)
+        if not isinstance(ruling, DecideProtest):
+            raise ContestError(_("There is no decision on a protest with the id {id}.", id=protest))
+        entry, exported = (
+            self._entry(ruling.station),
+            self._folder and manifest.read_manifest(self._folder.out),
+        )
+        preliminary = (exported and exported.preliminary) or []
+        with speaking(language or self.regulation.language):
+            return write(
+                written_decision(
+                    judgement, self.settings, Pictures.of(self.folder), entry, ruling, preliminary
+                )
+            )
 
     @in_own_language
     def chart(
@@ -58,10 +207,28 @@ class Views(State):
         stations: Sequence[str] = (),
         minutes: int = 10,
     ) -> "Figure":
-        """A matplotlib figure of some stations or of the contest. The rate is per `minutes`, or per tour with 0."""
+        """A matplotlib figure of some stations or of the contest.
+
+        Parameters
+        ----------
+        kind
+            The QSO rate, the running score, the errors by kind, or the clocks' offsets.
+        stations
+            Calls. With none it shows the whole contest, its leaders, or its worst clocks.
+        minutes
+            The interval of the rate; 0 gives a bar to each tour.
+
+        Examples
+        --------
+        >>> figure = contest.chart("rate", ["R0DJ"], minutes=30)
+        >>> figure.savefig(tmp / "rate.png")
+        """
         from contestlib.reports import charts
 
-        names = [self._entry(station).name for station in stations]
+        choose(kind, ["rate", "score", "errors", "clock"])
+        if minutes < 0:
+            raise ContestError(_("The interval is a number of minutes, or 0 for a tour."))
+        names = [self._entry(each).name for each in ([stations] if isinstance(stations, str) else stations)]
         if kind == "rate":
             return charts.rate(self.judgement, names, minutes)
         draw = {"score": charts.running_score, "errors": charts.errors, "clock": charts.clock_offset}[kind]
