@@ -1,54 +1,100 @@
 """Step 6: charts."""
 
-import ipywidgets as widgets
+from base64 import b64encode
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
-from contestlib.core.i18n import _
-from contestlib.reports.charts import as_bytes
-from contestlib.workbook import markup
-from contestlib.workbook.panel import Panel, field, offer, row
+from contestlib.core.i18n import Message, _
+from contestlib.workbook.controls import look
+from contestlib.workbook.markup import Tag, hint, pane, panes, row, tag
+from contestlib.workbook.outcomes import Download
+from contestlib.workbook.screen import Screen
+from contestlib.workbook.state import Desk
+from contestlib.workbook.table import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
-class ChartsPanel(Panel):
-    def build(self) -> list[widgets.Widget]:
-        kinds = [
-            (_("QSO rate"), "rate"),
-            (_("Running score"), "score"),
-            (_("Errors by kind"), "errors"),
-            (_("Clock offset"), "clock"),
-        ]
-        self.kind = field(widgets.Dropdown, _("Chart"), options=kinds)
-        steps = [(_("{minutes} min", minutes=each), each) for each in (5, 10, 15, 30, 60)]
-        self.minutes = field(widgets.Dropdown, _("Interval"), options=[*steps, (_("tour"), 0)], value=10)
-        self.chosen = field(widgets.SelectMultiple, _("Stations"), 240, rows=4)
-        self.image, self.links = (
-            widgets.Image(format="png", layout={"max_width": "900px", "width": "100%"}),
-            widgets.HTML(),
+def _bytes(figure: "Figure", form: str) -> bytes:
+    # matplotlib takes a second to load, which the first screen need not wait for.
+    from contestlib.reports.charts import as_bytes
+
+    return as_bytes(figure, form)
+
+
+def picture(figure: "Figure") -> Tag:
+    """Its text for those who cannot see it gives the sum of each row of bars, and where each line ends."""
+    axes = figure.axes[0]
+    sums = [
+        f"{each.get_label()} {sum(each.datavalues):.0f}"  # type: ignore[attr-defined]
+        for each in axes.containers
+        if not str(each.get_label()).startswith("_")
+    ]
+    ends = [
+        f"{line.get_label()} {line.get_ydata()[-1]}"
+        for line in axes.lines
+        if line.get_drawstyle() == "steps-post"
+    ]  # type: ignore[index]
+    text = ": ".join(filter(None, (axes.get_title("left"), ", ".join(sums + ends))))
+    return tag(
+        "img.chart", src=f"data:image/svg+xml;base64,{b64encode(_bytes(figure, 'svg')).decode()}", alt=text
+    )
+
+
+class Charts(Screen):
+    title = Message("Charts")
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._table = Table(self, "stations")
+        self.chosen: list[str] = []
+
+    def draw(self) -> Tag:
+        kinds = {
+            "rate": _("QSO rate"),
+            "score": _("Running score"),
+            "errors": _("Errors by kind"),
+            "clock": _("Clock offset"),
+        }
+        steps = {str(each): _("{minutes} min", minutes=each) for each in (5, 10, 15, 30, 60)} | {
+            "0": _("tour")
+        }
+        tabs, interval = (
+            self.form.tabs("kind", kinds),
+            self.form.choice("minutes", "", steps, "10", "short", lambda: None),
         )
-        self.watch(self.draw, self.kind, self.minutes, self.chosen)
-        return [
-            widgets.HTML(
-                _(
-                    "Choose a chart. With no station chosen it shows the whole contest; Ctrl+click chooses several."
-                )
-            ),
-            row(
-                self.kind, self.minutes, self.chosen, self.button(_("Save as SVG"), self.save_svg), self.links
-            ),
-            self.image,
-        ]
-
-    def refresh(self) -> None:
-        offer(self.chosen, self.stations())
-        self.draw()
-
-    def _picture(self, form: str) -> bytes:
-        return as_bytes(self.contest.chart(self.kind.value, self.chosen.value, self.minutes.value), form)
-
-    def draw(self) -> None:
-        self.image.value = picture = self._picture("png")
-        self.links.value = markup.download(f"{self.kind.value}.png", picture)
-
-    def save_svg(self) -> None:
-        self.links.value = markup.download(f"{self.kind.value}.png", self.image.value) + markup.download(
-            f"{self.kind.value}.svg", self._picture("svg")
+        self.chosen = [name for name in self.chosen if name in self.desk.stations]
+        entries = self.contest.entries.sort_values("score", ascending=False, kind="stable")
+        table = self._table.draw(
+            entries.set_index(entries["entry"].rename(None)),
+            "entry score",
+            pick=self._toggle,
+            button=lambda name: tag("input", type="checkbox", checked=name in self.chosen, tabindex=-1),
         )
+        foot = row(
+            self.form["kind"] == "rate" and interval,
+            tag("span.gap"),
+            (look(f"⬇ {form.upper()}", partial(self._save, form)) for form in ("png", "svg")),
+        )
+        everyone = (
+            look(_("The whole contest"), self.chosen.clear, "small")
+            if self.chosen
+            else hint(_("Tick the stations to show."))
+        )
+        return panes(
+            pane(tabs, picture(self._figure()), foot=foot, width="wider"),
+            pane(table, foot=everyone, width="narrow"),
+        )
+
+    def _figure(self) -> "Figure":
+        kind: Any = self.form["kind"]
+        return self.contest.chart(kind, self.chosen, int(self.form["minutes"]))
+
+    def _toggle(self, station: str) -> None:
+        self.chosen = [name for name in self.chosen if name != station] + [station] * (
+            station not in self.chosen
+        )
+
+    def _save(self, form: str) -> Download:
+        return Download(f"{self.form['kind']}.{form}", _bytes(self._figure(), form))

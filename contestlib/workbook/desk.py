@@ -1,31 +1,45 @@
-"""What the notebooks call: one contest, and the panels that share it."""
+"""What the notebooks call: one contest, and a panel for each step."""
 
 import os
+from html import escape
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import pandas as pd
-from ipywidgets import HTML, Text, Widget
+from ipywidgets import HTML, Widget
 
 from contestlib.contest import Contest
+from contestlib.core.command import command
 from contestlib.core.errors import ContestError
-from contestlib.core.i18n import _, speaking
+from contestlib.core.i18n import Message, _, speaking
 from contestlib.core.resources import SAMPLE_LOGS
-from contestlib.workbook.charts import ChartsPanel
-from contestlib.workbook.crosscheck import CrosscheckPanel
-from contestlib.workbook.disputes import DisputesPanel
-from contestlib.workbook.entry_rulings import EntryRulingsPanel
-from contestlib.workbook.markup import STYLE, notice
-from contestlib.workbook.panel import Panel, field
-from contestlib.workbook.protest import ProtestPanel
-from contestlib.workbook.regulation import RegulationPanel
-from contestlib.workbook.setup import SetupPanel
-from contestlib.workbook.standings import StandingsPanel
-from contestlib.workbook.upload import UploadPanel
+from contestlib.workbook.charts import Charts
+from contestlib.workbook.contests import DEMO
+from contestlib.workbook.crosscheck import Crosscheck
+from contestlib.workbook.disputes import Disputes
+from contestlib.workbook.entry_rulings import Entrants
+from contestlib.workbook.panel import Panel
+from contestlib.workbook.protest import Protest
+from contestlib.workbook.screen import Screen
+from contestlib.workbook.setup import Setup
+from contestlib.workbook.standings import Standings
+from contestlib.workbook.state import Desk
+from contestlib.workbook.upload import Logs
+
+_FAILURE = "application/vnd.contestlib.failure"  # how the page tells a failure from a step
+
+
+class _Failure(HTML):
+    def __init__(self, text: str) -> None:
+        super().__init__(f'<p role="alert" style="color: #b9271d; white-space: pre-wrap">{escape(text)}</p>')
+        self._text = text
+
+    def _repr_mimebundle_(self, **options: object) -> dict[str, object]:
+        return {**super()._repr_mimebundle_(**options), "text/plain": self._text, _FAILURE: self._text}
 
 
 class Workbook:
-    """Opens a contest folder, or makes one in a new or empty folder.
+    """Opens a contest folder. It makes one in an empty folder, or in a new one if `regulation` is named.
 
     A folder of bare logs is only read: its copy is judged in a temporary folder. Without `folder` it is the contest
     in the current folder, or else a temporary copy of the regulation's sample.
@@ -34,78 +48,75 @@ class Workbook:
     def __init__(self, folder: str | Path = "", regulation: str | Path = "", language: str = "") -> None:
         self._scratch: TemporaryDirectory[str] | None = None
         self._failure = ""
-        self._panels: dict[type[Panel], Panel] = {}
-        regulation = regulation or os.environ.get("CONTESTLIB_REGULATION", "dfo-ssb-2025")
-        self._language = language
-        with speaking(self._language or None):
+        self._remark: Message | None = None
+        with speaking(language or None):
             try:
-                self.contest = self._open(folder, regulation)
+                self.contest = self._open(folder, regulation, language)
             except (ContestError, OSError) as error:
                 self._failure = str(error)
                 return
-        self.contest.observe(self._refresh)
-        with speaking(self.contest.language):
-            self._judge = field(
-                Text, _("Judge"), value=next((each.name for each in self.contest.settings.panel), "")
-            )
+        self._desk = Desk(self.contest, self._remark)
 
-    def _open(self, folder: str | Path, regulation: str | Path) -> Contest:
-        path = Path(folder)
+    def _open(self, folder: str | Path, regulation: str | Path, language: str) -> Contest:
+        path, regulation = Path(folder), regulation or os.environ.get("CONTESTLIB_REGULATION", "")
         if (path / "contest.toml").is_file():
-            return Contest(path, self._language)
+            return Contest(path, language)
+        if not (regulation or path.exists()):
+            raise ContestError(
+                _(
+                    "There is no folder {folder}. Check its name; to make a new contest there, name the regulation too.",
+                    folder=path,
+                )
+            )
         if folder and not path.is_file() and all(each.suffix == ".ipynb" for each in path.glob("[!.]*")):
-            return Contest.create(path, regulation, language=self._language)
+            self._remark = Message(
+                "There was no contest in {folder}, so a new one was made.", folder=path.resolve()
+            )
+            return Contest.create(path, regulation or DEMO, language=language)
+        self._remark = Message(
+            "This is a temporary copy: rulings vanish with the kernel. For real work run: {command}",
+            command=command("start"),
+        )
         self._scratch = TemporaryDirectory(prefix="contestlib-", ignore_cleanup_errors=True)
-        contest = Contest.create(self._scratch.name, regulation, language=self._language)
+        contest = Contest.create(self._scratch.name, regulation or DEMO, language=language)
         logs = path if folder else SAMPLE_LOGS / contest.regulation.id / "logs"
         if logs.exists():
             contest.add_logs(logs)
         return contest
 
-    def _refresh(self) -> None:
-        # Last step first: the standings are quick, and should not wait for the ranking of disputes.
-        for panel in reversed(self._panels.values()):
-            panel.update()
-
-    def _show(self, kind: type[Panel]) -> Widget:
+    def _show(self, kind: type[Screen]) -> Widget:
         if self._failure:
-            return HTML(STYLE + notice(self._failure, "error"))
-        with speaking(self.contest.language):
-            self._panels[kind] = panel = kind(self.contest, self._judge)
-            if self._scratch and kind is not RegulationPanel:
-                panel.warn(
-                    _(
-                        "This is a temporary copy: rulings vanish with the kernel. For real work run: contestlib new FOLDER"
-                    )
-                )
-        return panel
+            return _Failure(self._failure)
+        return self._desk.panels.get(kind) or Panel(self._desk, kind(self._desk))
 
     def setup(self) -> Widget:
-        return self._show(SetupPanel)
+        return self._show(Setup)
 
     def upload(self) -> Widget:
-        return self._show(UploadPanel)
+        return self._show(Logs)
 
     def crosscheck(self) -> Widget:
-        return self._show(CrosscheckPanel)
+        return self._show(Crosscheck)
 
     def disputes(self) -> Widget:
-        return self._show(DisputesPanel)
+        return self._show(Disputes)
 
     def rulings(self) -> Widget:
-        return self._show(EntryRulingsPanel)
+        return self._show(Entrants)
 
     def charts(self) -> Widget:
-        return self._show(ChartsPanel)
+        return self._show(Charts)
 
     def standings(self) -> Widget:
-        return self._show(StandingsPanel)
+        return self._show(Standings)
 
     def protest(self) -> Widget:
-        return self._show(ProtestPanel)
+        return self._show(Protest)
 
     def regulation(self) -> Widget:
-        return self._show(RegulationPanel)
+        from contestlib.workbook.regulation import RegulationEditor
+
+        return self._show(RegulationEditor)
 
     def leaders(self) -> pd.DataFrame | None:
         """The first three of each category, as a table that stays in the saved notebook."""

@@ -1,180 +1,265 @@
-"""Step 4: the disputed QSOs, the weightiest first, and the rulings on them."""
+"""Step 4: the queue of disputes at the left, the chosen one at the right."""
 
-from collections.abc import Callable
+from functools import partial
+from typing import Any
 
-import ipywidgets as widgets
-import numpy as np
 import pandas as pd
 
-from contestlib.core.errors import ContestError
-from contestlib.core.i18n import _
+from contestlib.core.i18n import Message, _
 from contestlib.core.verdicts import VERDICTS
-from contestlib.workbook import markup
-from contestlib.workbook.evidence import evidence
-from contestlib.workbook.labels import MOVES
-from contestlib.workbook.panel import Panel, field, folded, offer, row
-from contestlib.workbook.table import Table
+from contestlib.workbook.controls import look, on_key
+from contestlib.workbook.dispute_queue import GROUPS, numbering
+from contestlib.workbook.labels import BRIEF_VERDICTS
+from contestlib.workbook.markup import Tag, heading, hint, nothing, pane, panes, row, tag
+from contestlib.workbook.outcomes import Answer, Question
+from contestlib.workbook.qso_rulings import QsoRulings
+from contestlib.workbook.screen import Badge
+from contestlib.workbook.state import Desk, spellings
+from contestlib.workbook.table import Table, call_link
+
+_PAGE = 50
+_ASKED = {
+    "credit": Message("Credit these QSOs? There are {count}."),
+    "void": Message("Void these QSOs? There are {count}."),
+    "confirm": Message("Leave these QSOs as the computer judged them? There are {count}."),
+}
 
 
-class DisputesPanel(Panel):
-    def build(self) -> list[widgets.Widget]:
-        contest = self.contest
-        self.filters = {
-            "station": field(widgets.Dropdown, _("Station")),
-            "verdict": field(widgets.Dropdown, _("Verdict")),
-            "band": field(widgets.Dropdown, _("Band")),
-            "tour": field(widgets.Dropdown, _("Tour")),
-        }
-        self.unreviewed = field(widgets.Checkbox, _("not yet reviewed"), indent=False, value=True)
-        self.everything = field(widgets.Checkbox, _("confirmed QSOs too"), indent=False)
-        self.watch(lambda: self._list(page=0), self.unreviewed, self.everything, *self.filters.values())
-        self.table, self.candidates = Table(self, self.choose), Table(self, self.pair, _("Pair"), size=8)
-        self.evidence, self.medals, self.safety = widgets.HTML(), Table(self), widgets.HTML()
-        self.reach = field(
-            widgets.Dropdown,
-            _("Apply to"),
-            options=[(_("the chosen QSO"), False), (_("every QSO in the list"), True)],
-        )
-        self.sides = field(
-            widgets.Dropdown,
-            "",
-            options=[
-                (_("on both sides"), "both"),
-                (_("the station only"), "own"),
-                (_("the correspondent only"), "partner"),
-            ],
-        )
-        self.field, self.value = field(widgets.Dropdown, _("Field")), field(widgets.Text, _("New value"), 300)
-        self._key: object = None
-        return [
-            widgets.HTML(
-                _(
-                    "Disputes that could move a medal or a place come first. Press ▶ to see both lines, then rule."
-                )
-            ),
-            self.safety,
-            row(*self.filters.values(), self.unreviewed, self.everything),
-            self.table,
-            self.evidence,
-            self.why_row(),
-            row(
-                self.reach,
-                self.sides,
-                self.ruling(_("Credit"), self._on_chosen(contest.credit), "success"),
-                self.ruling(_("Void"), self._on_chosen(contest.void), "danger"),
-                self.ruling(_("Confirm the verdict"), self._on_chosen(contest.confirm)),
-                self.ruling(
-                    _("Not in the recording"),
-                    self._on_chosen(lambda qsos, **rest: contest.void(qsos, not_recorded=True, **rest)),
+class Disputes(QsoRulings):
+    title = Message("Disputes")
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.group = ""
+        self.chosen: int | None = None
+        self.ticked: set[int] = set()
+        self._position = 0  # in its group, of the row that was chosen: the next dispute comes up there
+        self._numbering: object = None
+        self._ticked_table = Table(self, "ticked")
+
+    def badge(self) -> Badge:
+        counts = self.desk.queue.table["group"].value_counts()
+        if counts["medals"]:
+            return Badge(str(counts["medals"]), "warning", _("Open disputes that decide medals"))
+        if counts["places"]:
+            return Badge(str(counts["places"]), "info", _("Open disputes that change places"))
+        return Badge("✓" * bool(self.desk.stations), "good")
+
+    def draw(self) -> Tag:
+        filters = self._filters()
+        found = self._filtered()
+        listed = self._settle(found)
+        counts = found["group"].value_counts()
+        groups = (
+            [
+                tag(
+                    "button.group",
+                    title,
+                    tag("b", counts[name]),
+                    do=partial(self._open, name),
+                    aria_expanded=str(name == self.group).lower(),
                 ),
-                self.ruling(_("Undo the last ruling"), contest.undo),
-            ),
-            self.message,
-            folded(
-                {
-                    _("Correct a field"): [
-                        row(self.field, self.value, self.ruling(_("Correct"), self.correct))
-                    ],
-                    _("Other likely partners"): [self.candidates],
-                    _("Are the medals safe?"): [self.medals],
-                }
-            ),
-        ]
-
-    def refresh(self) -> None:
-        contest, regulation = self.contest, self.contest.regulation
-        # QSOs are numbered anew when the logs in use change, so an old choice would name another line.
-        if self._key is not contest.judgement.names:
-            self._key, self.table.chosen = contest.judgement.names, None
-        everything = (_("all"), "")
-        offer(
-            self.filters["station"],
-            [everything, *((call, call) for call in contest.entries["station"].unique())],
-        )
-        offer(self.filters["verdict"], [everything, *((str(name), code) for code, name in VERDICTS.items())])
-        offer(self.filters["band"], [everything, *((band, band) for band in regulation.air.bands)])
-        offer(
-            self.filters["tour"],
-            [everything, *((str(n), n) for n in range(1, len(regulation.period.spans) + 1))],
-        )
-        fields = [(_("Call"), "call"), (_("Time, UTC"), "time"), (_("Band"), "band"), (_("Mode"), "mode")]
-        for each in regulation.exchange.fields:
-            fields += [
-                (_("sent: {field}", field=each.title), f"sent_{each.name}"),
-                (_("received: {field}", field=each.title), f"rcvd_{each.name}"),
+                name == self.group and self._rows(listed),
             ]
-        offer(self.field, fields)
-        medals = contest.medals
-        self.medals.show(medals, "category place station score worst_score safe threats")
-        safe = _(
-            "Medals that no open dispute can move: {safe} of {count}.",
-            safe=medals["safe"].sum(),
-            count=len(medals),
+            for name, title in GROUPS.items()
+            if counts[name]
         )
-        self.safety.value = (
-            markup.notice(safe, "done" if medals["safe"].all() else "warning") if len(medals) else ""
+        left = pane(
+            filters,
+            tag("p", self._summary(counts), hidden=True),
+            tag("div.queue", groups),
+            self._keys(listed),
+            width="side",
         )
-        self._list()
-        self.choose(self.table.chosen)
-
-    def _list(self, page: int | None = None) -> None:
-        shown = self.contest.disputes
-        moves = np.select(
-            [shown[f"moves_{name}"] for name in MOVES], [str(each) for each in MOVES.values()], ""
-        )
-        shown = shown.assign(moves=moves)
-        if self.everything.value:
-            plain = self.contest.qsos.drop([*shown.index, *shown["partner"].dropna()], errors="ignore")
-            plain = plain.assign(partner_station=plain["call"].astype(object), reviewed=False, moves="")
-            shown = pd.concat([shown, plain]).astype({"gain": "Int64", "partner_gain": "Int64"})
-        if self.unreviewed.value:
-            shown = shown[~shown["reviewed"]]
-        for name, choice in self.filters.items():
-            if choice.value:
-                fits = (shown[name] == choice.value).fillna(False)
-                shown = shown[
-                    fits | (shown["partner_station"] == choice.value) if name == "station" else fits
-                ]
-        self.table.show(
-            shown,
-            "station partner_station time band verdict fault gain partner_gain moves credited ruling",
-            page,
+        if self.ticked:
+            return panes(left, self._ticked_pane(listed[listed.index.isin(self.ticked)]))
+        return panes(
+            left, pane(nothing(self._lack(found))) if self.chosen is None else self.qso_pane(self.chosen)
         )
 
-    def choose(self, qso: int | None) -> None:
-        self.evidence.value = "" if qso is None else evidence(self.contest, qso)
-        self.candidates.chosen = None
-        candidates = self.contest.qsos.iloc[:0] if qso is None else self.contest.candidates(qso)
-        self.candidates.show(candidates, "file line text verdict")
+    def _summary(self, counts: pd.Series) -> str:
+        return "; ".join(f"{title}: {counts[name]}" for name, title in GROUPS.items())
 
-    def _chosen(self) -> int:
-        if self.table.chosen is None:
-            raise ContestError(_("Choose a QSO from the table first."))
-        return int(self.table.chosen)
+    def _lack(self, found: pd.DataFrame) -> str:
+        if not self.desk.stations:
+            return _("There are no logs yet. Add them in step 2.")
+        if len(found) < len(self.desk.queue.table):
+            return _("No open dispute fits the filter.")
+        return _("No dispute is open. Go on to the results.")
 
-    def _side(self, qsos: list[int]) -> list[int]:
-        """The station is the one that the list is filtered by, or else the one in the first column."""
-        table = self.contest.qsos.loc[qsos]
-        station = self.filters["station"].value
-        theirs = (table["station"] != station) if station else pd.Series(False, table.index)
-        flip = theirs != (self.sides.value == "partner")
-        return (
-            qsos
-            if self.sides.value == "both"
-            else [*table.index[~flip], *table.loc[flip, "partner"].dropna()]
+    def _filters(self) -> Tag:
+        regulation, form = self.contest.regulation, self.form
+        tours = range(1, len(regulation.period.spans) + 1)
+        choices = {
+            "verdict": {
+                "": _("Verdict"),
+                **{code: words for code, words in VERDICTS.items() if code != "X_QSO"},
+            },
+            "band": {"": _("Band"), **{band: band for band in regulation.air.bands}},
+            "tour": {"": _("Tour"), **{str(tour): str(tour) for tour in tours}},
+        }
+        return tag(
+            "div.row.filters",
+            form.search("station", _("Call"), self._restart),
+            (
+                form.choice(name, "", options, then=self._restart)
+                for name, options in choices.items()
+                if len(options) > 2
+            ),
         )
 
-    def _on_chosen(self, rule: Callable[..., str]) -> Callable[..., None]:
-        def apply(**why: str) -> None:
-            qsos = self.table.frame.index.tolist() if self.reach.value else [self._chosen()]
-            rule(self._side(qsos), both=self.sides.value == "both", **why)
-            self.reach.value = False
+    def _filtered(self) -> pd.DataFrame:
+        table, form = self.desk.queue.table, self.form
+        for name in ("verdict", "band", "tour"):
+            table = table[table[name].astype("str") == form[name]] if form[name] else table
+        if form["station"]:
+            words, exact = tuple(spellings(form["station"])), self._station()
+            calls = (table[side].astype("str") for side in ("station", "partner_station"))
+            own, other = (each == exact if exact else each.str.startswith(words) for each in calls)
+            table = table[own | other]
+        return table
 
-        return apply
+    def _station(self) -> str:
+        """The station that the queue is filtered by, once its whole call is typed."""
+        return next((each for each in spellings(self.form["station"]) if each in self.desk.stations), "")
 
-    def correct(self, **why: str) -> None:
-        qso = next(iter(self._side([self._chosen()])), -1)
-        self.contest.correct(qso, self.field.value, self.value.value, **why)
+    def _settle(self, found: pd.DataFrame) -> pd.DataFrame:
+        """The open group's rows. What is chosen or ticked is always among them."""
+        if self._numbering is not numbering(self.contest):
+            self._numbering = numbering(self.contest)
+            self._restart()
+        groups = found["group"]
+        if self.chosen in found.index:
+            self.group = groups[self.chosen]
+        else:
+            self.chosen = None
+            if not (groups == self.group).any():
+                self.group = next(
+                    (name for name in GROUPS if name != "reviewed" and (groups == name).any()), ""
+                )
+                self._position = 0
+        listed = found[groups == self.group]
+        if self.chosen is None and len(listed):
+            self._choose(int(listed.index[self._position % len(listed)]), self._position % len(listed))
+        self.ticked &= set(listed.index) if self.ticked else set()
+        return listed
 
-    def pair(self, other: int) -> None:
-        self.act(lambda: self.contest.pair(self._chosen(), other, **self.why()) and _("Lines paired"))
+    def _rows(self, listed: pd.DataFrame) -> Tag:
+        first = listed.index.get_indexer([self.chosen])[0] // _PAGE * _PAGE
+        columns = ["station", "partner_station", "verdict", "gain", "partner_gain"]
+        rows = (
+            self._row(at, *each)
+            for at, each in enumerate(listed.iloc[first : first + _PAGE][columns].itertuples(), first)
+        )
+
+        def more(label: str, at: int) -> Tag | None:
+            return (
+                look(label, partial(self._choose, int(listed.index[at]), at), "small.chip")
+                if 0 <= at < len(listed)
+                else None
+            )
+
+        table = tag("table", tag("tbody", rows))
+        return tag(
+            "div.rows",
+            more(_("Earlier disputes"), first - 1),
+            table,
+            more(_("Further disputes"), first + _PAGE),
+            data_key=f"{self.group} {first}",
+        )
+
+    def _row(
+        self, at: int, qso: int, station: str, other: str, verdict: str, gain: int, other_gain: int
+    ) -> Tag:
+        chosen = qso == self.chosen
+        box = tag("input", type="checkbox", checked=qso in self.ticked, tabindex=-1, aria_label=_("Tick"))
+        return tag(
+            "tr",
+            tag("td.box.mute.again", box, do=partial(self._tick, qso)),
+            # A first click anywhere on a row chooses it; only then do its calls lead away.
+            (tag("td.who", call_link(self.desk, call) if chosen else call) for call in (station, other)),
+            tag("td", BRIEF_VERDICTS.get(verdict, VERDICTS[verdict]), title=VERDICTS[verdict]),
+            tag(
+                "td.number",
+                f"{max(gain, other_gain, key=abs):+}",
+                title=f"{station} {gain:+}, {other} {other_gain:+}",
+            ),
+            do=partial(self._choose, qso, at),
+            data_row=qso,
+            aria_selected="true" if chosen else None,
+        )
+
+    def _keys(self, listed: pd.DataFrame) -> Any:
+        return self.chosen is not None and tag(
+            "div.bar.mute",
+            hint(_("↑ ↓ choose, Space ticks")),
+            tag("span.gap"),
+            look(
+                _("Tick all {count}", count=len(listed)),
+                partial(self.ticked.update, listed.index.tolist()),
+                "small",
+            ),
+            on_key("ArrowUp", partial(self._move, -1)),
+            on_key("ArrowDown", partial(self._move, 1)),
+            on_key("Space", lambda: self._tick(self.chosen)),
+        )
+
+    def _ticked_pane(self, ticked: pd.DataFrame) -> Tag:
+        sides, station = {"both": _("in both logs")}, self._station()
+        if station:
+            sides |= {
+                "own": _("only for {station}", station=station),
+                "partner": _("only for the correspondents"),
+            }
+        title = row(
+            heading(_("Ticked QSOs: {count}", count=len(ticked))),
+            look(_("Untick all"), self.ticked.clear, "small", "Escape"),
+        )
+        table = self._ticked_table.draw(ticked, "station partner_station time band verdict", title=title)
+        return self.many_pane(table, partial(self._ask, ticked), sides)
+
+    def _ask(self, ticked: pd.DataFrame, kind: str) -> Question:
+        qsos = ticked.index.tolist()
+        if self.form["sides"] != "both":
+            mine = (ticked["station"] == self._station()) == (self.form["sides"] == "own")
+            qsos = [*ticked.index[mine], *ticked.loc[~mine, "partner"].dropna()]
+
+        def rule() -> Answer:
+            # The lines of the wanted side are already picked out.
+            if self.form["sides"] != "both":
+                self.form["sides"] = "own"
+            return self.rule_on(qsos, kind)
+
+        return Question(_(_ASKED[kind].text, count=len(qsos)), _("Yes, all {count}", count=len(qsos)), rule)
+
+    def rule_on(self, qsos: list[int], kind: str) -> Answer:
+        answer = super().rule_on(qsos, kind)
+        answer.after_undo = partial(self._choose, self.chosen, self._position)
+        self._position += self.group == "reviewed"
+        self.chosen = None
+        self.ticked.clear()
+        return answer
+
+    def _choose(self, qso: int | None, position: int) -> None:
+        if qso != self.chosen:
+            self.forget_qso()
+        self.chosen, self._position = qso, position
+
+    def _move(self, by: int) -> None:
+        listed = self._settle(self._filtered())
+        if self.chosen is not None and 0 <= (at := listed.index.get_indexer([self.chosen])[0] + by) < len(
+            listed
+        ):
+            self._choose(int(listed.index[at]), at)
+
+    def _tick(self, qso: int | None) -> None:
+        self.ticked ^= {qso} if qso is not None else set()
+
+    def _open(self, group: str) -> None:
+        self._restart()
+        self.group = group
+
+    def _restart(self) -> None:
+        self.group = ""
+        self.ticked.clear()
+        self._choose(None, 0)

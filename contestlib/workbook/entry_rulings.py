@@ -1,85 +1,63 @@
-"""Step 5: rulings on a whole entry, and the journal of all rulings."""
+"""Step 5: the entrants, and rulings on a whole entry."""
 
-import ipywidgets as widgets
+from contestlib.core.i18n import Message, _
+from contestlib.workbook import sanctions
+from contestlib.workbook.controls import action
+from contestlib.workbook.markup import Tag, heading, hint, nothing, pane, panes, row, tag
+from contestlib.workbook.outcomes import Answer
+from contestlib.workbook.screen import Badge, Screen
+from contestlib.workbook.state import Desk
+from contestlib.workbook.table import Table, call_link
 
-from contestlib.core.i18n import _
-from contestlib.workbook.panel import Panel, field, offer, row, title
-from contestlib.workbook.table import Table
 
+class Entrants(Screen):
+    title = Message("Entrants")
 
-class EntryRulingsPanel(Panel):
-    def build(self) -> list[widgets.Widget]:
-        contest = self.contest
-        self.station = station = field(widgets.Dropdown, _("Station"))
-        self.minutes = field(widgets.IntText, _("Minutes to add"), 230)
-        self.points, self.percent = (
-            field(widgets.IntText, _("Points"), 150),
-            field(widgets.FloatText, "%", 110),
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.table = Table(self, "entries", searched=lambda: self._choose(None))
+        self.chosen: str | None = None
+
+    def badge(self) -> Badge | None:
+        if (self.contest.findings["code"] == "municipalities").any():
+            return Badge("⚠", "warning", _("Confirm the number of municipalities"))
+        return None
+
+    def draw(self) -> Tag:
+        entries = self.contest.entries
+        table = self.table.draw(
+            entries.set_index(entries["entry"].rename(None)),
+            "entry operators categories status confirmed_qsos score",
+            title=heading(_("Entrants: {count}", count=len(entries))),
+            pick=self._choose,
+            chosen=self.chosen,
+            empty=_("There are no logs yet. Add them in step 2."),
         )
-        self.count = field(widgets.IntText, _("Municipalities"), 300)
-        self.journal = Table(self, self.undo, _("Undo"))
-        self.audio = row(
-            self.ruling(_("No recording"), lambda **why: contest.recording(station.value, False, **why)),
-            self.ruling(_("Recording provided"), lambda **why: contest.recording(station.value, True, **why)),
+        if self.chosen in self.desk.stations:
+            station = self.chosen or ""
+            side = [
+                tag("h2", _("Ruling on"), " ", call_link(self.desk, station)),
+                sanctions.sanctions(self, station),
+            ]
+        else:
+            side = [nothing(_("Click an entrant's row to rule on it, or its call to open its card."))]
+        return panes(
+            pane(table), pane(side, width="side", foot=self.contest.regulation.validity and self._validity())
         )
-        self.validity = row(
-            self.count,
-            self.ruling(
-                _("Confirm the number"), lambda **why: contest.count_municipalities(self.count.value, **why)
-            ),
-        )
+
+    def _choose(self, station: str | None) -> None:
+        self.chosen = station
+        self.form.clear(*sanctions.FIELDS)
+
+    def _validity(self) -> list[Tag]:
+        findings = self.contest.findings
+        asked = findings.loc[findings["code"].isin(("municipalities", "event_void")), "message"]
         return [
-            widgets.HTML(
-                _(
-                    "Choose a station, give the reason, and rule. Every ruling is kept in the journal and can be undone."
-                )
-            ),
-            row(station),
-            self.why_row(),
-            row(
-                self.minutes,
-                self.ruling(
-                    _("Shift the clock"),
-                    lambda **why: contest.shift_clock(station.value, self.minutes.value, **why),
-                ),
-            ),
-            row(
-                self.points,
-                self.percent,
-                self.ruling(
-                    _("Impose a penalty"),
-                    lambda **why: contest.penalise(
-                        station.value, self.points.value, self.percent.value, **why
-                    ),
-                ),
-            ),
-            row(
-                self.ruling(
-                    _("Remove from the standings"),
-                    lambda **why: contest.remove(station.value, **why),
-                    "warning",
-                ),
-                self.ruling(
-                    _("Disqualify"), lambda **why: contest.disqualify(station.value, **why), "danger"
-                ),
-                self.ruling(_("Reinstate"), lambda **why: contest.reinstate(station.value, **why)),
-            ),
-            self.audio,
-            self.validity,
-            self.message,
-            title(_("Journal")),
-            self.journal,
+            *map(hint, asked),
+            row(self.form.text("count", _("Municipalities")), action(_("Confirm the number"), self._count)),
         ]
 
-    def refresh(self) -> None:
-        regulation = self.contest.regulation
-        offer(self.station, self.stations() or [""])
-        self.audio.layout.display = None if regulation.recording else "none"
-        self.validity.layout.display = None if regulation.validity else "none"
-        self.journal.chosen = None
-        self.journal.show(
-            self.contest.journal.set_index("id").iloc[::-1], "at station ruling in_force reason judge details"
-        )
-
-    def undo(self, ruling: str) -> None:
-        self.act(lambda: self.contest.undo(ruling, **self.why()) and _("Ruling undone"))
+    def _count(self) -> Answer:
+        # An empty field must not pass for 0, which would void the event.
+        self.form.require("count", _("Municipalities"))
+        return self.rule(self.contest.count_municipalities, self.form.whole("count"))

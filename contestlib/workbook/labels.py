@@ -6,10 +6,10 @@ from contestlib.core.rulings import KINDS
 from contestlib.core.verdicts import VERDICTS
 
 COLUMNS = {
-    "station": Message("Station"),
-    "entry": Message("Station"),
+    "station": Message("Call"),
+    "entry": Message("Call"),
     "partner_station": Message("Correspondent"),
-    "call": Message("Call"),
+    "call": Message("Correspondent"),
     "file": Message("File"),
     "line": Message("Line"),
     "lines": Message("Lines"),
@@ -27,11 +27,8 @@ COLUMNS = {
     "tour": Message("Tour"),
     "verdict": Message("Verdict"),
     "fault": Message("Whose error"),
-    "credited": Message("Credited"),
+    "credited": Message("Counts"),
     "ruling": Message("Ruling"),
-    "gain": Message("Worth to it"),
-    "partner_gain": Message("To the other"),
-    "moves": Message("Would move"),
     "text": Message("As written"),
     "category": Message("Category"),
     "categories": Message("Category"),
@@ -61,6 +58,11 @@ COLUMNS = {
     "judge": Message("Judge"),
     "in_force": Message("In force"),
     "explained": Message("What it comes to"),
+    "event": Message("What is due"),
+    "day": Message("Date"),
+    "margin": Message("Lead"),
+    "tag": Message("Field"),
+    "value": Message("As written"),
     "place_before": Message("Place before"),
     "score_before": Message("Score before"),
 }
@@ -76,9 +78,21 @@ VALUE_LABELS: dict[str, dict[str, Message]] = {
         "disqualified": Message("disqualified"),
     },
 }
-MOVES = {
-    "medal": Message("a medal"),
-    "removal": Message("a removal"),
-    "place": Message("a place"),
-    "team": Message("a team"),
+# The colour of a code; under "" is that of the rest.
+TONES = {
+    "verdict": {"OK": "plain", "": "warning"},
+    "severity": {"error": "error", "warning": "warning", "": "plain"},
+    "status": {"scored": "plain", "check": "info", "": "error"},
+}
+# For the narrow queue of disputes.
+BRIEF_VERDICTS = {
+    "UNREADABLE": Message("unreadable line"),
+    "SYSTEMATIC": Message("systematic"),
+    "CALL": Message("wrong call"),
+    "BAND": Message("other band"),
+    "MODE": Message("other mode"),
+    "TIME": Message("other time"),
+    "EXCH": Message("wrong exchange"),
+    "NO_LOG": Message("no log sent"),
+    "NIL": Message("not in the log"),
 }

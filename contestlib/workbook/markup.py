@@ -1,76 +1,152 @@
-"""HTML for the panels. Everything that comes from a log or a judge is escaped here."""
+"""What a screen shows, as a tree of tags. All text is escaped on the way out, so a log's words stay words."""
 
-from base64 import b64encode
-from collections.abc import Collection
-from datetime import datetime
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from html import escape
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from contestlib.workbook.labels import COLUMNS, VALUE_LABELS
-
-ROW_HEIGHT = 26
-STYLE = f"""<style>
-.contestlib table {{ border-collapse: collapse; font-size: 13px; }}
-.contestlib tr {{ height: {ROW_HEIGHT}px; }}
-.contestlib th, .contestlib td {{ padding: 0 6px; line-height: 20px; text-align: left; white-space: nowrap; }}
-.contestlib .wrap td {{ white-space: normal; }}
-.contestlib th {{ background: var(--jp-layout-color2); }}
-.contestlib tr:nth-child(even) {{ background: var(--jp-rendermime-table-row-background); }}
-.contestlib tr.chosen {{ background: #2196f333; }}
-.contestlib td.number {{ text-align: right; }}
-.contestlib code {{ white-space: pre; font-size: 13px; }}
-.contestlib mark {{ background: #ffb3b3; color: #000; font-weight: bold; }}
-.contestlib h4 {{ margin: 12px 0 2px; font-size: 15px; }}
-.contestlib a {{ color: var(--jp-content-link-color); margin-right: 16px; }}
-.contestlib .notice {{ padding: 4px 10px; line-height: 20px; white-space: pre-wrap;
-    border-left: 4px solid #2e7d32; background: #2e7d3218; }}
-.contestlib .error {{ border-color: #c62828; background: #c6282818; }}
-.contestlib .warning {{ border-color: #ef8f00; background: #ef8f0018; }}
-.contestlib .pick {{ line-height: 22px; }}
-.contestlib .widget-label {{ text-align: left; }}
-</style>"""
+Handler = Callable[..., Any]
+_EMPTY = {"input", "img"}
+_INLINE = {"a", "b", "code", "mark", "small", "span", "kbd"}
+_ROWS_IN_TEXT = 20
 
 
-def text(value: object) -> str:
-    # A dollar sign would start a formula in JupyterLab.
-    return escape(str(value)).replace("$", "<span>$</span>")
+@dataclass
+class Tag:
+    name: str
+    attributes: dict[str, Any]
+    children: list["Tag | str"]
+    do: Handler | None = None  # what a click on it calls
+
+    @property
+    def classes(self) -> list[str]:
+        return str(self.attributes.get("class", "")).split()
+
+    @property
+    def words(self) -> str:
+        return "".join(each if isinstance(each, str) else each.words for each in self.children)
+
+    def walk(self) -> Iterator["Tag"]:
+        yield self
+        for child in self.children:
+            if isinstance(child, Tag):
+                yield from child.walk()
 
 
-def notice(message: object, kind: str = "done") -> str:
-    return f'<div class="notice {kind}" role="status">{text(message)}</div>'
+def tag(selector: str, *children: Any, do: Handler | None = None, **attributes: Any) -> Tag:
+    """`tag("div.row", ...)`. Children are tags, texts or lists of them; None, False and "" are left out."""
+    name, *classes = selector.split(".")
+    named = {key.replace("_", "-"): value for key, value in attributes.items()}
+    return Tag(name, {"class": " ".join(filter(None, classes)) or None, **named}, list(_flat(children)), do)
 
 
-def heading(title: object) -> str:
-    return f"<h4>{text(title)}</h4>"
+def _flat(children: Iterable[Any]) -> Iterator[Tag | str]:
+    for child in children:
+        if isinstance(child, Tag):
+            yield child
+        elif isinstance(child, list | tuple | Iterator):
+            yield from _flat(child)
+        elif child is not None and child is not False and (text := str(child)):
+            yield text
 
 
-def download(name: str, data: bytes) -> str:
-    """The file travels inside the link, so it works wherever the contest folder is."""
-    address = f"data:application/octet-stream;base64,{b64encode(data).decode()}"
-    return f'<a download="{escape(name)}" href="{address}">⬇ {text(name)}</a>'
-
-
-def table(frame: pd.DataFrame, chosen: Collection[object] = (), wrap: bool = True) -> str:
-    head = "".join(f"<th>{text(COLUMNS.get(name, name))}</th>" for name in frame.columns)
-    rows = (
-        f'<tr class="{"chosen" * (key in chosen)}">{"".join(map(_cell, frame.columns, values))}</tr>'
-        for key, *values in frame.itertuples(name=None)
+def as_html(node: Tag | str, handlers: list[Tag]) -> str:
+    """Tags that answer to a click are appended to `handlers`, and carry their number there."""
+    if isinstance(node, str):
+        return escape(node)
+    attributes = "".join(
+        f' {key}="{"" if value is True else escape(str(value))}"'
+        for key, value in node.attributes.items()
+        if value is not None and value is not False
     )
-    return f'<table class="{"wrap" * wrap}"><tr>{head}</tr>{"".join(rows)}</table>'
+    if node.do:
+        attributes += f' data-do="{len(handlers)}"'
+        handlers.append(node)
+    if node.name in _EMPTY:
+        return f"<{node.name}{attributes}>"
+    return (
+        f"<{node.name}{attributes}>{''.join(as_html(each, handlers) for each in node.children)}</{node.name}>"
+    )
 
 
-def _cell(column: str, value: Any) -> str:
-    if pd.isna(value):
-        return "<td></td>"
-    if isinstance(value, bool | np.bool_) or column == "credited":
-        return f"<td>{'✓' if value else '—'}</td>"
-    if isinstance(value, datetime):
-        return f"<td>{value:%d.%m %H:%M}</td>"
-    if isinstance(value, int | np.integer):
-        return f'<td class="number">{value}</td>'
-    if column == "text":
-        return f"<td><code>{text(value)}</code></td>"
-    return f"<td>{text(VALUE_LABELS.get(column, {}).get(value, value))}</td>"
+def as_text(node: Tag | str) -> Iterator[str]:
+    """What a screen says, in lines, for a reader without a kernel. Controls, and what is `mute`, are left out."""
+    if isinstance(node, str):
+        yield node
+    elif "mute" in node.classes or node.name in ("button", "nav"):
+        return
+    elif node.name == "table":
+        yield from _table_text(node)
+    elif node.name == "img":
+        yield node.attributes["alt"]
+    elif node.name == "label":
+        if value := node.attributes.get("data-says"):
+            yield f"{node.children[0].words}: {value}"  # type: ignore[union-attr]
+    elif all(isinstance(each, str) or each.name in _INLINE for each in node.children):
+        yield from filter(None, [_line(node)])
+    else:
+        for child in node.children:
+            yield from as_text(child)
+
+
+def _line(node: Tag) -> str:
+    parts = (
+        each if isinstance(each, str) else f" {each.words}" if each.name == "small" else each.words
+        for each in node.children
+    )
+    return " ".join("".join(parts).split())
+
+
+def _table_text(table: Tag) -> Iterator[str]:
+    rows = [
+        [_line(cell) for cell in row.children if isinstance(cell, Tag) and "mute" not in cell.classes]
+        for row in table.walk()
+        if row.name == "tr"
+    ]
+    yield from (" | ".join(row).rstrip(" |") for row in rows[: _ROWS_IN_TEXT + 1])
+    if len(rows) > _ROWS_IN_TEXT + 1:
+        yield "…"
+
+
+def row(*children: Any) -> Tag:
+    return tag("div.row", *children)
+
+
+def heading(*title: Any) -> Tag:
+    return tag("h3", *title)
+
+
+def hint(text: object) -> Tag:
+    return tag("p.hint.mute", text)
+
+
+def notice(*message: Any, kind: str = "good") -> Tag:
+    """`kind` is good, info, warning or error."""
+    return tag(f"div.notice.{kind}", *message)
+
+
+def pill(text: object, kind: str = "") -> Tag:
+    return tag(f"span.pill.{kind}", text)
+
+
+def figures(values: Mapping[str, object]) -> Tag:
+    """A few large numbers, each with what it counts."""
+    return tag("div.figures", (tag("p", tag("b", value), f" {words}") for words, value in values.items()))
+
+
+def nothing(text: object) -> Tag:
+    return tag("div.nothing", text)
+
+
+def pane(*children: Any, width: str = "wide", foot: Any = None, key: object = None) -> Tag:
+    """A white sheet that scrolls by itself, over a `foot` that stays in sight. `width`: wider, wide, half, side or narrow.
+
+    With another `key` it is scrolled back to its top.
+    """
+    body = tag("div.inside", *children, data_key=key)
+    return tag(f"section.pane.{width}", body, foot and tag("div.foot", foot))
+
+
+def panes(*children: Any) -> Tag:
+    """Panes side by side, as tall as the page."""
+    return tag("div.panes", *children)

@@ -1,148 +1,182 @@
-"""What all panels share: the language, the message line, and buttons that never show a traceback."""
+"""The widget that a notebook's cell shows: a screen in its frame, and the judge's clicks on it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
-import ipywidgets as widgets
+import anywidget
+import traitlets
 
-from contestlib.contest import Contest
-from contestlib.contest.decisions import Why
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _, speaking
-from contestlib.workbook import markup
+from contestlib.workbook.answers import Before
+from contestlib.workbook.frame import frame
+from contestlib.workbook.markup import Tag, as_html, as_text, notice
+from contestlib.workbook.outcomes import Answer, Download, Question
+from contestlib.workbook.page import static
+from contestlib.workbook.screen import Screen
+from contestlib.workbook.state import Desk
+
+_KEPT_DRAWINGS = 8  # a click may come from a drawing that a newer one is about to replace
 
 
-def field(kind: Callable[..., Any], label: str, width: int = 0, **options: Any) -> Any:
-    layout = widgets.Layout(width=f"{width}px" if width else "auto", max_width="98%")
-    return kind(description=label, style={"description_width": "initial"}, layout=layout, **options)
+@dataclass
+class _Drawing:
+    turn: int
+    screen: Screen
+    handlers: list[Tag]
 
 
-def row(*children: widgets.Widget) -> widgets.HBox:
-    return widgets.HBox(children, layout=widgets.Layout(flex_flow="row wrap", grid_gap="2px 10px"))
+class Panel(anywidget.AnyWidget):
+    _esm = static("fields.js", "panel.js")
+    _css = static("controls.css", "desk.css")
+    view = traitlets.Dict().tag(sync=True)
+    shown = traitlets.Bool(True).tag(sync=True)
+    # The page asks for a new drawing of an outdated panel once it is in sight.
+    outdated = traitlets.Bool(False).tag(sync=True)
 
+    def __init__(self, desk: Desk, step: Screen) -> None:
+        super().__init__(shown=not (desk.fills_page and desk.current))
+        self.desk, self.step = desk, step
+        self.screens = [step]  # the step, and what is opened over it
+        self.question: Question | None = None
+        self.sought = ""  # in the search for a station
+        self._drawings: dict[int, _Drawing] = {}
+        self._heard = ""
+        self._busy = False
+        desk.panels[type(step)] = self
+        desk.current = desk.current or self
+        desk.badges_are_old = True
+        self.on_msg(lambda _widget, event, buffers: self.hear(event, buffers))
+        if self.shown:
+            self.redraw()
 
-def title(text: str) -> widgets.HTML:
-    return widgets.HTML(markup.heading(text))
-
-
-def folded(sections: dict[str, Iterable[widgets.Widget]]) -> widgets.Accordion:
-    return widgets.Accordion([widgets.VBox(list(each)) for each in sections.values()], titles=list(sections))
-
-
-def offer(choice: Any, options: Iterable[Any]) -> None:
-    """New options for a list, keeping what is chosen where it still exists."""
-    options, value = tuple(options), choice.value
-    if options != tuple(choice.options):
-        choice.options = options
-        values = [each[1] if isinstance(each, tuple) else each for each in options]
-        if isinstance(value, tuple):
-            choice.value = tuple(each for each in value if each in values)
-        else:
-            choice.value = value if value in values else next(iter(values), None)
-
-
-def uploaded(upload: widgets.FileUpload) -> dict[str, bytes]:
-    files: dict[str, bytes] = {}
-    for number, file in enumerate(upload.value):
-        files[f"{number}/{file['name']}"] = bytes(file["content"])
-    return files
-
-
-class Panel(widgets.VBox):
-    def __init__(self, contest: Contest, judge: widgets.Text) -> None:
-        super().__init__()
-        self.add_class("contestlib")
-        self.contest, self.judge = contest, judge
-        self.message, self._warning = widgets.HTML(), widgets.HTML()
-        self.reason, self.clause = (
-            field(widgets.Text, _("Reason"), 420),
-            field(widgets.Text, _("Clause"), 150),
-        )
-        self._refreshing = False
-        parts = self.build()
-        if self.message not in parts:
-            parts.insert(1, self.message)
-        self.children = [widgets.HTML(markup.STYLE, layout={"display": "none"}), self._warning, *parts]
-        self.update()
-
-    def build(self) -> list[widgets.Widget]:
-        raise NotImplementedError
-
-    def refresh(self) -> None:
-        """Show the contest as it is now."""
-
-    def update(self) -> None:
-        self._refreshing = True
-        try:
-            self.quietly(self.refresh)
-        finally:
-            self._refreshing = False
-
-    def warn(self, text: str) -> None:
-        self._warning.value = markup.notice(text, "warning")
-
-    def quietly(self, work: Callable[[], object]) -> None:
-        """Run in the contest's language; only a failure is shown."""
-        with speaking(self.contest.language):
+    def body(self) -> Tag:
+        with speaking(self.desk.contest.language):
             try:
-                work()
-            except (ContestError, OSError) as error:
-                self.message.value = markup.notice(error, "error")
-            except Exception as error:  # a judge can do nothing with a traceback
-                text = _(
-                    "Something went wrong in the program; your rulings are safe. {cause}", cause=repr(error)
-                )
-                self.message.value = markup.notice(text, "error")
+                return self.screens[-1].draw()
+            except Exception as error:
+                return notice(_explained(error), kind="error")
 
-    def act(self, action: Callable[[], str | None]) -> None:
-        """Run an action, showing that it is under way and then what it answers."""
+    def redraw(self) -> None:
+        desk, number = self.desk, max(self._drawings, default=0) + 1
+        self._drawings[number] = drawing = _Drawing(desk.turn, self.screens[-1], [])
+        self._drawings.pop(number - _KEPT_DRAWINGS, None)
+        with speaking(desk.contest.language):
+            html = as_html(frame(self, self.body()), drawing.handlers)
+        with self.hold_sync():
+            self.outdated = False
+            self.view = {
+                "html": html,
+                "number": number,
+                "heard": self._heard,
+                "language": desk.contest.language,
+                "has_chores": desk.queue.is_old or (desk.fills_page and desk.badges_are_old),
+            }
 
-        def work() -> None:
-            self.message.value = markup.notice(_("Working…"), "warning")
-            self.message.value = markup.notice(action() or _("Done."))
+    def outdate(self) -> None:
+        self.question = None
+        if not self._busy:
+            self.outdated = True
 
-        self.quietly(work)
+    def go(self, step: type[Screen]) -> None:
+        target = self.desk.panels[step]
+        del target.screens[1:]
+        self.desk.current = target
 
-    def button(self, label: str, action: Callable[[], str | None], style: str = "") -> widgets.Button:
-        button = widgets.Button(description=label, button_style=style, layout={"width": "auto"})
-        button.on_click(lambda _button: self.act(action))
-        return button
+    def back(self) -> None:
+        del self.screens[max(1, len(self.screens) - 1) :]
 
-    def ruling(self, label: str, rule: Callable[..., object], style: str = "") -> widgets.Button:
-        """A button that calls `rule` with the reason, the clause and the judge's name."""
+    def hear(self, event: dict[str, Any], buffers: Any = ()) -> None:
+        """A click or a key, with what was typed since the last one; or the page's word that the judge is idle."""
+        desk = self.desk
+        with speaking(desk.contest.language):
+            if event.get("idle"):
+                self._chores()
+            elif "drawing" in event:
+                self._heard, self._busy = event["id"], True
+                try:
+                    self._click(event, buffers)
+                finally:
+                    self._busy = False
+        self.redraw()
+        if desk.fills_page and desk.current and desk.current is not self and "drawing" in event:
+            desk.current.redraw()
+            desk.current.shown, self.shown = True, False
 
-        def action() -> str:
-            rule(**self.why())
-            last = self.contest.journal.iloc[-1]
-            return _("Saved: {ruling}, {station}.", ruling=last["ruling"], station=last["station"] or "—")
-
-        return self.button(label, action, style)
-
-    def why(self) -> Why:
-        return {
-            "reason": self.reason.value.strip(),
-            "clause": self.clause.value.strip(),
-            "judge": self.judge.value.strip(),
-        }
-
-    def why_row(self) -> widgets.HBox:
-        return row(self.reason, self.clause, self.judge)
-
-    def uploader(
-        self, label: str, take: Callable[[dict[str, bytes]], str | None], multiple: bool = False
-    ) -> widgets.FileUpload:
-        upload = widgets.FileUpload(description=label, multiple=multiple, layout={"width": "auto"})
-        upload.observe(
-            lambda _change: self.act(lambda: take(uploaded(upload))) if upload.value else None, "value"
+    def _click(self, event: dict[str, Any], buffers: Any) -> None:
+        desk, drawing = self.desk, self._drawings.get(event["drawing"])
+        fresh = drawing is not None and drawing.turn == desk.turn
+        control = drawing.handlers[event["do"]] if drawing else None
+        if desk.fills_page:
+            desk.turn += 1
+        else:
+            # Other cells stay in sight, and their buttons stay good until the contest changes.
+            for each in self._drawings.values():
+                each.turn = -1
+        desk.current, self.question = self, None
+        desk.progress = lambda done, total: self.send({"progress": done / max(total, 1)})
+        if desk.answer and desk.answer.kind != "good" and not desk.answer.undo:
+            desk.answer = None
+        typed = dict(event.get("typed", {}))
+        desk.typed_judge, self.sought = (
+            typed.pop("@judge", desk.typed_judge),
+            typed.pop("@station", self.sought),
         )
-        return upload
+        if drawing:
+            drawing.screen.form.typed |= typed
+        if not (control and control.do) or (control.attributes.get("data-act") and not fresh):
+            desk.answer = Answer(
+                _("Nothing was done: the screen had just changed. Look, and press again."), kind="warning"
+            )
+            return
+        names = event.get("files", ())
+        files = [
+            {f"{n}/{name}": bytes(data) for n, (name, data) in enumerate(zip(names, buffers, strict=True))}
+        ]
+        try:
+            self._run(control.do, files if names else [], bool(control.attributes.get("data-act")))
+        except Exception as error:
+            desk.answer = Answer(_explained(error), kind="error")
 
-    def watch(self, show: Callable[[], object], *controls: widgets.Widget) -> None:
-        for control in controls:
-            control.observe(lambda _change: None if self._refreshing else self.quietly(show), "value")
+    def _run(self, handler: Callable[..., Any], arguments: list[Any], acts: bool) -> None:
+        screen, before = self.screens[-1], Before(self.desk.contest) if acts else None
+        outcome = handler(*arguments)
+        if isinstance(outcome, Question):
+            self.question = outcome
+        elif isinstance(outcome, Download):
+            self.send({"download": outcome.name}, [outcome.data])
+        elif isinstance(outcome, Screen):
+            self.sought = ""
+            self.screens.append(outcome)
+        elif before:
+            screen.forget_reason()
+            self.desk.answer = before.answer(
+                outcome if isinstance(outcome, Answer) else Answer(outcome or "")
+            )
 
-    def stations(self) -> list[str]:
-        return [entry.name for entry in self.contest.judgement.entries]
+    def _chores(self) -> None:
+        """Work that would hold up a key press."""
+        desk = self.desk
+        desk.badges_are_old = False
+        with suppress(ContestError):
+            desk.queue.rank_again()
+        if desk.fills_page:
+            desk.count_badges()
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}{' with an error' * ('notice error' in self.message.value)}>"
+        with speaking(self.desk.contest.language):
+            # At the desk nothing is saved, and a step out of sight is not worth drawing.
+            return str(self.step.title) if self.desk.fills_page else "\n".join(as_text(self.body()))
+
+    def _repr_mimebundle_(self, **options: Any) -> Any:
+        data, metadata = super()._repr_mimebundle_(**options) or ({}, {})
+        return data | {"text/plain": repr(self)}, metadata
+
+
+def _explained(error: Exception) -> str:
+    """A judge can do nothing with a traceback."""
+    if isinstance(error, ContestError | OSError):
+        return str(error)
+    return _("Something went wrong in the program; your rulings are safe. {cause}", cause=repr(error))

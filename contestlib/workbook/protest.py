@@ -1,100 +1,110 @@
 """One station's case after the preliminary results."""
 
-import ipywidgets as widgets
+from functools import partial
+from typing import Any
 
+import pandas as pd
+
+from contestlib.core.dates import as_utc
 from contestlib.core.errors import ContestError
-from contestlib.core.i18n import _
-from contestlib.workbook import markup
-from contestlib.workbook.evidence import evidence
-from contestlib.workbook.panel import Panel, field, offer, row, title
-from contestlib.workbook.table import Table
+from contestlib.core.i18n import Message, _
+from contestlib.reports.wording import file_stems
+from contestlib.tables.of_calendar import lateness
+from contestlib.workbook.controls import action, look
+from contestlib.workbook.journal import journal_table
+from contestlib.workbook.markup import Tag, heading, nothing, notice, pane, panes, row, tag
+from contestlib.workbook.outcomes import Answer, Download
+from contestlib.workbook.qso_rulings import OneQso
+from contestlib.workbook.screen import Screen
+from contestlib.workbook.state import Desk
+from contestlib.workbook.table import Table, call_link
 
 
-class ProtestPanel(Panel):
-    def build(self) -> list[widgets.Widget]:
-        contest = self.contest
-        self.before = contest.results[["category", "entry", "place", "score"]]
-        self.station = field(widgets.Dropdown, _("Station"))
-        self.watch(self.refresh, self.station)
-        self.lost, self.rulings, self.standings = Table(self, self.choose), Table(self), Table(self)
-        self.evidence, self.link = widgets.HTML(), widgets.HTML()
-        self.claim, self.decision = (
-            field(widgets.Textarea, _("The protest"), 800),
-            field(widgets.Textarea, _("The decision"), 800),
+class Protest(Screen):
+    title = Message("Protests")
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._tables = {name: Table(self, name) for name in ("lost", "rulings", "standings")}
+        self._before = pd.DataFrame()  # the standings when the station was chosen
+
+    def draw(self) -> Tag:
+        entries = self.contest.entries["entry"]
+        choice = self.form.choice(
+            "station", _("Who protests"), {"": "—", **{name: name for name in entries}}, then=self._begin
         )
-        self._key: object = None
-        return [
-            widgets.HTML(
-                _("Choose the station that protests, look at its lost QSOs, rule, and write the decision.")
+        if not (station := self.form["station"]):
+            lack = _("Choose the station that protests, look at its lost QSOs, rule, and write the decision.")
+            return panes(pane(choice, self._decided(), width="side"), pane(nothing(lack)))
+        left = pane(
+            choice,
+            self.form.lines("claim", _("The protest")),
+            self.form.lines("decision", _("The decision")),
+            self._decided(),
+            foot=row(
+                self.form.date("made", _("Day of the protest"), timed=False),
+                action(_("Record the decision"), partial(self._decide, station), "primary"),
             ),
-            row(self.station),
-            self.lost,
-            self.evidence,
-            self.why_row(),
-            row(
-                self.ruling(_("Credit"), lambda **why: contest.credit(self._chosen(), **why), "success"),
-                self.ruling(_("Confirm the verdict"), lambda **why: contest.confirm(self._chosen(), **why)),
-                self.ruling(_("Undo the last ruling"), contest.undo),
-            ),
-            title(_("Rulings on this station")),
-            self.rulings,
-            title(_("Standings when this page was opened, and now")),
-            self.standings,
-            self.claim,
-            self.decision,
-            row(self.ruling(_("Record the decision"), self.decide, "primary"), self.link),
-            self.message,
-        ]
-
-    def refresh(self) -> None:
-        contest = self.contest
-        offer(self.station, self.stations())
-        station, qsos, results = self.station.value, contest.qsos, contest.results
-        if self._key != (station, contest.judgement.names):
-            self._key, self.lost.chosen, self.link.value = (station, contest.judgement.names), None, ""
-        lost = qsos[(qsos["entry"] == station) & ((qsos["verdict"] != "OK") | (qsos["ruling"] != ""))]
-        self.lost.show(lost, "line time band call verdict fault clause credited ruling")
-        call = (station or "").split(" ")[0]
-        about = [
-            each.station in (station, call) or any(name.station == call for name in each.qsos)
-            for each in contest.judgement.journal
-        ]
-        self.rulings.show(contest.journal.loc[about], "at ruling in_force reason judge details")
-        both = results.merge(self.before, "left", ["category", "entry"], suffixes=("", "_before")).astype(
-            {"score_before": "Int64"}
+            width="side",
         )
-        rivals = both[both["category"].isin(both.loc[both["entry"] == station, "category"])]
-        self.standings.chosen = next(iter(rivals.index[rivals["entry"] == station]), None)
-        self.standings.show(rivals, "category entry place_before place score_before score")
-        self.choose(self.lost.chosen)
+        titles = {
+            "lost": _("QSOs not credited"),
+            "rulings": _("Rulings on this station"),
+            "standings": _("Standing"),
+        }
+        return panes(left, pane(self.form.tabs("tab", titles), self._table(station)))
 
-    def choose(self, qso: int | None) -> None:
-        self.evidence.value = "" if qso is None else evidence(self.contest, qso)
+    def _begin(self) -> None:
+        self._before = self.contest.results[["category", "entry", "place", "score"]]
+        self.form.clear("claim", "decision", "made")
 
-    def _chosen(self) -> list[int]:
-        return [] if self.lost.chosen is None else [self.lost.chosen]
+    def _table(self, station: str) -> Tag:
+        contest, table = self.contest, self._tables[self.form["tab"]]
+        if self.form["tab"] == "rulings":
+            return journal_table(table, self, contest.rulings_on(station))
+        if self.form["tab"] == "lost":
+            log = contest.log_of(station)
+            lost = log[(log["verdict"] != "OK") | (log["ruling"] != "")]
+            return table.draw(
+                lost, "line time band call verdict fault credited ruling", pick=partial(OneQso, self.desk)
+            )
+        both = contest.results.merge(self._before, "left", ["category", "entry"], suffixes=("", "_before"))
+        own = both[both["entry"] == station]
+        rivals = both[both["category"].isin(own["category"])].astype({"score_before": "Int64"})
+        return table.draw(rivals, "category entry place_before place score_before score", chosen=own.index[0])
 
-    def decide(self, **why: str) -> None:
-        station, claim, decision = (
-            self.station.value or "",
-            self.claim.value.strip(),
-            self.decision.value.strip(),
+    def _decided(self) -> list[Any]:
+        journal = self.contest.journal
+        decided = journal[(journal["kind"] == "protest") & journal["in_force"]].iloc[::-1]
+        papers = (
+            notice(
+                row(
+                    tag("p", call_link(self.desk, each.station), tag("small", f"{each.at:%d.%m.%Y}")),
+                    (
+                        look(f"⬇ {form.upper()}", partial(self._paper, each, form), "small")
+                        for form in ("pdf", "docx")
+                    ),
+                ),
+                kind="info",
+            )
+            for each in decided.itertuples()
         )
+        return [heading(_("Protests decided: {count}", count=len(decided))), *papers]
+
+    def _paper(self, protest: Any, form: Any) -> Download:
+        name = _("decision-{station}", station=file_stems([protest.station])[protest.station])
+        return Download(f"{name}.{form}", self.contest.written_decision(protest.id, form))
+
+    def _decide(self, station: str) -> Answer:
+        claim, decision = self.form["claim"], self.form["decision"]
         if not (claim and decision):
             raise ContestError(_("Write both the protest and the decision."))
-        self.contest.decide_protest(station, claim, decision, **why)
-        own = self.standings.frame[self.standings.frame["entry"] == station]
-        sections = [
-            markup.heading(f"{self.contest.regulation.title}: {station}"),
-            *(
-                markup.heading(box.description) + f"<p>{markup.text(box.value)}</p>"
-                for box in (self.claim, self.decision)
-            ),
-            markup.table(self.rulings.frame),
-            markup.table(own),
-            f"<p>{markup.text(self.judge.description)}: ______________ {markup.text(self.judge.value)}</p>",
-        ]
-        page = (
-            f'<!doctype html><meta charset="utf-8">{markup.STYLE}<body class="contestlib">{"".join(sections)}'
+        answer = self.rule(
+            self.contest.decide_protest, station, claim, decision, made=self.form["made"] or None
         )
-        self.link.value = markup.download(_("decision.html"), page.encode())
+        if made := self.form["made"]:
+            late = lateness(self.contest.regulation, self.contest.settings.published, as_utc(made).date())
+            answer.text, answer.kind = f"{answer.text} {late}".strip(), "warning" if late else "good"
+        self.form.clear("claim", "decision", "made")
+        answer.after_undo = partial(self.form.typed.update, claim=claim, decision=decision)
+        return answer

@@ -1,174 +1,160 @@
-"""Step 1: the regulation, the date, the panel, the readings and the judge's lists."""
+"""Step 1: the contest and its panel of judges; beside them the regulation and what goes with it."""
 
-import ipywidgets as widgets
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
 
 from contestlib.core.i18n import Message, _
-from contestlib.core.records import RANKS
-from contestlib.core.resources import bundled_regulations
-from contestlib.workbook import markup
-from contestlib.workbook.panel import Panel, field, folded, offer, row
+from contestlib.reports.wording import ROLES
+from contestlib.workbook.answers import configured
+from contestlib.workbook.contests import regulation_titles, start_from
+from contestlib.workbook.controls import action, look
+from contestlib.workbook.markup import Handler, Tag, heading, pane, panes, row, tag
+from contestlib.workbook.outcomes import Answer, Question
+from contestlib.workbook.screen import Badge, Screen
+from contestlib.workbook.setup_extras import Extras
+from contestlib.workbook.state import Desk
 
-_ROLES = {
-    "chief": Message("Chief judge"),
-    "secretary": Message("Chief secretary"),
-    "deputy": Message("Deputy chief judge"),
-    "judge": Message("Judge"),
-}
+_TEXTS = ("title", "calendar_number", "organiser", "place", "approved_by")
+_MEMBER = {"name": Message("Full name"), "category": Message("Judging category"), "town": Message("Town")}
 
 
-class SetupPanel(Panel):
-    def build(self) -> list[widgets.Widget]:
-        contest, settings = self.contest, self.contest.settings
-        self.summary, self.readings, self.norms = widgets.HTML(), widgets.VBox(), widgets.HTML()
-        own = [*contest.folder.glob("*.toml")] if contest.folder else []
-        choices = [
-            (path.name, str(path)) for path in own if path.name not in ("contest.toml", "regulation.toml")
-        ]
-        self.regulation = field(
-            widgets.Dropdown,
-            _("Regulation"),
-            options=[*((name, name) for name in bundled_regulations()), *choices],
-        )
-        self.regulation.value = settings.regulation if settings.regulation in bundled_regulations() else None
-        self.start = field(widgets.Text, _("Start, UTC"), 250)
-        self.language = field(
-            widgets.Dropdown,
-            "Язык · Language",
-            options=[("Русский", "ru"), ("English", "en")],
-            value=contest.language,
-        )
-        self.place = field(widgets.Text, _("Venue"), 380, value=settings.place)
-        self.approved = field(widgets.Text, _("Approved by"), 480, value=settings.approved_by)
-        known = [member.model_dump() for member in settings.panel]
-        blank = [
-            {"role": role}
-            for role in (*_ROLES, "judge")
-            if role == "judge" or role not in [each["role"] for each in known]
-        ]
-        self.members = [
-            (
-                member["role"],
-                {
-                    "name": field(
-                        widgets.Text, f"{_ROLES[member['role']]}", 440, value=member.get("name", "")
+def ask_to_change_regulation(screen: Screen, then: Handler) -> Question:
+    contest = screen.contest
+    counts = _(
+        "Everything will be judged anew. Logs: {logs}, QSO lines: {lines}, rulings in force: {rulings}.",
+        logs=len(contest.logs),
+        lines=len(contest.qsos),
+        rulings=contest.journal["in_force"].sum(),
+    )
+    details = counts, _("The start and the readings become those of the new regulation.")
+    return Question(_("Change the regulation?"), _("Change the regulation"), then, details)
+
+
+class Setup(Screen):
+    title = Message("Set-up")
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._extras = Extras(self)
+
+    def badge(self) -> Badge:
+        if any(self.form.changed(name) for name in self._saved_together()):
+            return Badge("⚠", "warning", _("Not saved"))
+        if {"chief", "secretary"} - {member.role for member in self.contest.settings.panel}:
+            return Badge("⚠", "warning", _("Name the chief judge and the chief secretary"))
+        return Badge("✓", "good")
+
+    def draw(self) -> Tag:
+        form, settings, regulation = self.form, self.contest.settings, self.contest.regulation
+        left = pane(
+            row(
+                form.text(
+                    "title", _("Title of the contest"), settings.title, "long", placeholder=regulation.title
+                ),
+                form.date("start", _("Start, UTC"), f"{regulation.period.start_utc:%d.%m.%Y %H:%M}"),
+            ),
+            row(
+                form.text(
+                    "calendar_number",
+                    _("Calendar number"),
+                    settings.calendar_number,
+                    placeholder=regulation.protocol.calendar_number,
+                ),
+                form.text("place", _("Venue"), settings.place, placeholder=regulation.protocol.place),
+                form.text("approved_by", _("Approved by"), settings.approved_by),
+            ),
+            form.lines("organiser", _("Organiser"), settings.organiser, rows=2),
+            heading(_("Panel of judges")),
+            tag(
+                "div.members",
+                tag("span"),
+                (tag("small.mute", each) for each in _MEMBER.values()),
+                self._member_fields(),
+            ),
+            foot=row(
+                action(_("Save"), self._save, "primary", "Ctrl+KeyS"),
+                tag("span.gap"),
+                tag(
+                    "div.language",
+                    form.choice(
+                        "language",
+                        "",
+                        {"ru": "Русский", "en": "English"},
+                        self.contest.language,
+                        then=self._speak,
                     ),
-                    "category": field(
-                        widgets.Text, _("Judging category"), 240, value=member.get("category", "")
-                    ),
-                    "town": field(widgets.Text, _("Town"), 220, value=member.get("town", "")),
-                },
-            )
-            for member in (*known, *blank)
-        ]
-        ranks = [(str(name), rank) for rank, name in RANKS.items()]
-        self.norm = {
-            "category": field(widgets.Dropdown, _("Category")),
-            "rank": field(widgets.Dropdown, _("Rank"), options=ranks[1:]),
-            "places": field(widgets.IntText, _("Place, at worst"), 190),
-            "share": field(widgets.FloatText, _("% of the leader"), 190),
-            "min_qsos": field(widgets.IntText, _("QSOs, at least"), 190),
-            "min_rivals": field(widgets.IntText, _("Rivals, at least"), 220),
-            "rival_rank": field(widgets.Dropdown, _("of rank"), options=ranks),
-        }
+                ),
+            ),
+        )
+        return panes(left, pane(self._regulation(), self._extras.draw(), width="half"))
+
+    def _members(self) -> list[dict[str, str]]:
+        """The panel, an empty place for each role that it lacks, and one for a further judge."""
+        known = [member.model_dump() for member in self.contest.settings.panel]
+        taken = {each["role"] for each in known} - {"judge"}
+        order = ("chief", "secretary", "deputy", "judge")
+        members = [*known, *({"role": role} for role in order if role not in taken)]
+        return sorted(members, key=lambda each: order.index(each["role"]))
+
+    def _member_fields(self) -> Iterator[Tag]:
+        for number, member in enumerate(self._members()):
+            role = ROLES[member["role"]]
+            yield tag("span.mute", role)
+            for key, title in _MEMBER.items():
+                yield self.form.text(f"{key} {number}", f"{role}: {title}", member.get(key, ""))
+
+    def _saved_together(self) -> list[str]:
         return [
-            widgets.HTML(_("Check the regulation and the start, name the panel, and press Save.")),
-            self.summary,
-            row(self.regulation, self.start, self.language),
-            row(self.place, self.approved),
-            *(row(*fields.values()) for _role, fields in self.members),
-            row(self.button(_("Save"), self.save, "primary")),
-            self.message,
-            folded(
-                {
-                    _("Readings"): [self.readings],
-                    _("RDA list and country file"): [
-                        row(
-                            self.uploader(
-                                _("Load the RDA list"),
-                                lambda files: contest.configure(rda_list=next(iter(files.values()))),
-                            ),
-                            self.uploader(
-                                _("Load cty.dat"),
-                                lambda files: contest.configure(country_file=next(iter(files.values()))),
-                            ),
-                        )
-                    ],
-                    _("Rank norms"): [
-                        widgets.HTML(_("Leave a condition at 0 if the norm does not have it.")),
-                        row(*self.norm.values()),
-                        row(
-                            self.button(_("Add the norm"), self.add_norm),
-                            self.button(
-                                _("Delete the last norm"),
-                                lambda: contest.configure(norms=contest.settings.norms[:-1]),
-                            ),
-                        ),
-                        self.norms,
-                    ],
-                }
-            ),
+            *_TEXTS,
+            "start",
+            *(f"{key} {number}" for number in range(len(self._members())) for key in _MEMBER),
         ]
 
-    def refresh(self) -> None:
-        regulation, settings = self.contest.regulation, self.contest.settings
-        self.summary.value = markup.heading(regulation.title)
-        self.start.value = f"{regulation.period.start_utc:%Y-%m-%d %H:%M}"
-        offer(self.norm["category"], [category.id for category in regulation.categories])
-        self.norms.value = "<br>".join(
-            markup.text(
-                "; ".join(
-                    f"{self.norm[key].description}: {RANKS[value] if key.endswith('rank') else value}"
-                    for key, value in norm.model_dump(exclude_defaults=True).items()
-                )
-            )
-            for norm in settings.norms
-        )
-        if getattr(self, "_shown", None) is not regulation:
-            self._shown = regulation
-            self.readings.children = [
-                part for reading in regulation.readings for part in self._reading(reading.id)
-            ]
-
-    def _reading(self, name: str) -> list[widgets.Widget]:
-        contest = self.contest
-        reading = next(each for each in contest.regulation.readings if each.id == name)
-        options = [(str(choice.text), choice.id) for choice in reading.choices]
-        choice = field(
-            widgets.Dropdown,
-            "",
-            700,
-            options=options,
-            value=contest.settings.readings.get(name, options[0][1]),
-            disabled=len(options) == 1,
-        )
-        choice.observe(
-            lambda _change: self.act(
-                lambda: contest.configure(readings=contest.settings.readings | {name: choice.value})
-            ),
-            "value",
-        )
-        return [widgets.HTML(markup.text(f"{reading.clause}. {reading.question}")), choice]
-
-    def save(self) -> str:
-        contest = self.contest
+    def _save(self) -> Answer:
+        form, names = self.form, self._saved_together()
+        settings: dict[str, Any] = {name: form[name] for name in _TEXTS if form.changed(name)}
         members = (
-            {"role": role, **{key: box.value.strip() for key, box in fields.items()}}
-            for role, fields in self.members
+            {"role": member["role"], **{key: form[f"{key} {number}"] for key in _MEMBER}}
+            for number, member in enumerate(self._members())
         )
-        settings = {
-            "panel": [each for each in members if each["name"]],
-            "place": self.place.value,
-            "approved_by": self.approved.value,
-        }
-        if self.regulation.value not in (None, contest.settings.regulation):
-            settings["regulation"] = self.regulation.value
-        if self.start.value != f"{contest.regulation.period.start_utc:%Y-%m-%d %H:%M}":
-            settings["start"] = self.start.value
-        other_language = self.language.value != contest.language
-        contest.configure(language=self.language.value, **settings)
-        self.judge.value = self.judge.value or next((each.name for each in contest.settings.panel), "")
-        return _("Saved. Run all cells again to change the language.") if other_language else _("Saved.")
+        if form.changed("start"):
+            settings["start"] = start_from(form["start"], self.contest.regulation.period.start_utc)
+        answer = configured(
+            self.contest, _("Saved."), panel=[each for each in members if each["name"]], **settings
+        )
+        form.clear(*names)
+        return answer
 
-    def add_norm(self) -> None:
-        norm = {key: box.value for key, box in self.norm.items() if box.value}
-        self.contest.configure(norms=[*self.contest.settings.norms, norm])
+    def _speak(self) -> None:
+        self.contest.configure(language=self.form["language"])
+
+    def _regulation(self) -> Tag:
+        contest, titles = self.contest, regulation_titles()
+        own = (
+            path
+            for path in (contest.folder or Path()).glob("*.toml")
+            if path.stem not in ("contest", "regulation")
+        )
+        now = contest.settings.regulation
+        options = {now: contest.regulation.title} | titles | {str(path): path.name for path in own}
+        choice = self.form.choice("regulation", _("Regulation"), options, now, "long", then=self._ask)
+        return row(choice, look(_("Read or edit…"), self._edit))
+
+    def _ask(self) -> Question | None:
+        chosen = self.form["regulation"]
+        # The list goes on showing the regulation in force until the judge agrees.
+        self.form.clear("regulation")
+        if chosen == self.contest.settings.regulation:
+            return None
+        question = ask_to_change_regulation(
+            self, partial(configured, self.contest, _("The regulation is changed."), regulation=chosen)
+        )
+        question.details = (regulation_titles().get(chosen, Path(chosen).name), *question.details)
+        return question
+
+    def _edit(self) -> Screen:
+        from contestlib.workbook.regulation import RegulationEditor
+
+        return self.desk.kept(RegulationEditor)

@@ -1,105 +1,147 @@
-"""Step 7: the standings, and the export."""
+"""Step 7: the standings, the check before signing, and the protocol."""
 
-import ipywidgets as widgets
+from functools import partial
+from pathlib import Path
+from typing import Any
 
-from contestlib.core.i18n import _
-from contestlib.workbook import markup
-from contestlib.workbook.panel import Panel, field, folded, offer, row, title
-from contestlib.workbook.table import Table
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import Message, _
+from contestlib.reports.manifest import read_manifest
+from contestlib.reports.wording import category_title, stage, subject_name
+from contestlib.workbook.controls import action, folder_button, look
+from contestlib.workbook.markup import Tag, heading, notice, pane, panes, tag
+from contestlib.workbook.outcomes import Download, Question
+from contestlib.workbook.screen import Badge, Screen
+from contestlib.workbook.state import Desk
+from contestlib.workbook.table import Table, call_link
 
-_LARGEST_LINK = 8_000_000  # a larger file is taken from the folder
+_AT_HAND = ("protocol.pdf", "protocol.docx", "protocol.xlsx", "diplomas.pdf")
 
 
-class StandingsPanel(Panel):
-    def build(self) -> list[widgets.Widget]:
-        self.category = field(widgets.Dropdown, _("Category"))
-        self.watch(self._list, self.category)
-        self.results, self.teams, self.awards = (
-            Table(self, self.open_score, size=15),
-            Table(self),
-            Table(self),
+class Standings(Screen):
+    title = Message("Results")
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._tables = {name: Table(self, name) for name in ("entrants", "teams", "awards", "medals")}
+        self._out = (self.contest.folder or Path()) / "out"
+
+    def _exported(self) -> tuple[bool, bool] | None:
+        """Whether the last export is final, and whether it still follows from the folder."""
+        try:
+            manifest = read_manifest(self._out)
+        except ContestError:
+            return None  # the next export says what is wrong with it
+        return (manifest.final, manifest.fingerprint == self.contest.fingerprint) if manifest else None
+
+    def badge(self) -> Badge | None:
+        if self._exported() == (True, True):
+            return Badge("✓", "good")
+        stops = self.contest.before_signing["stops"].sum() if self.desk.stations else 0
+        return Badge(f"⚠ {stops}", "warning", _("Before signing")) if stops else None
+
+    def draw(self) -> Tag:
+        teams = {"teams": _("Teams")} if self.contest.regulation.teams else {}
+        tabs = self.form.tabs(
+            "tab",
+            {
+                "entrants": _("Individual standings"),
+                **teams,
+                "awards": _("Awards"),
+                "medals": _("Are the medals safe?"),
+            },
         )
-        self.parts, self.links = widgets.HTML(), widgets.HTML()
-        languages = [(_("of the regulation"), ""), ("Русский", "ru"), ("English", "en")]
-        self.language = field(widgets.Dropdown, _("Documents' language"), options=languages)
-        self.final = field(widgets.Checkbox, _("final results"), indent=False)
-        self.despite = field(widgets.Checkbox, _("despite open disputes"), indent=False)
-        self.progress = widgets.IntProgress(layout={"display": "none"})
+        return panes(
+            pane(tabs, self._table(self._tables[self.form["tab"]]), width="wider"),
+            pane(heading(_("Before signing")), self._checks(), foot=self._export_form(), width="side"),
+        )
+
+    def _table(self, table: Table) -> Tag:
+        contest, tab = self.contest, self.form["tab"]
+        if tab == "teams":
+            return table.draw(contest.teams, "place name score members")
+        if tab == "awards":
+            awards = contest.awards
+            return table.draw(
+                awards.assign(name=awards["team"].map(subject_name)),
+                "title category place station name clause",
+            )
+        if tab == "medals":
+            return table.draw(contest.medals, "category place station score margin worst_score safe threats")
+        results, regulation = contest.results, contest.regulation
+        held = [each for each in results["category"].unique() if each]
+        options = {"": _("All categories"), **{each: category_title(regulation, each) for each in held}}
+        choice = self.form.choice("category", "", options, then=lambda: None)
+        results = results.assign(
+            operators=results["entry"].map(contest.entries.set_index("entry")["operators"]),
+            subject=results["subject"].map(subject_name),
+            status=results["status"].where(results["status"] != "scored", ""),
+        )
+        if self.form["category"]:
+            results = results[results["category"] == self.form["category"]].assign(category="")
+        columns = "category place entry operators subject confirmed_qsos score status"
+        return table.draw(
+            results, columns, title=choice, pick=lambda at: self.desk.card(results.loc[at, "entry"])
+        )
+
+    def _checks(self) -> list[Tag]:
+        checks = self.contest.before_signing.sort_values("stops", ascending=False, kind="stable")
+        listed = [
+            notice(
+                each.station
+                and each.station not in each.message
+                and [call_link(self.desk, each.station), ": "],
+                each.message,
+                tag("small", each.advice),
+                kind="error" if each.stops else "warning",
+            )
+            for each in checks.itertuples()
+        ]
+        return listed or [notice(_("Nothing stands in the way of signing."))]
+
+    def _export_form(self) -> list[Any]:
+        languages = {"": _("In the regulation's language"), "ru": "На русском", "en": "In English"}
         return [
-            widgets.HTML(
-                _(
-                    "Press ▶ to open a score into its parts. When the standings are right, export the protocol."
-                )
+            self._last_export(),
+            self.form.choice("language", "", languages),
+            tag(
+                "div.row.even",
+                action(_("Preliminary protocol"), partial(self._export, final=False)),
+                action(_("Final protocol"), self._ask, "primary"),
             ),
-            row(self.category),
-            self.results,
-            self.parts,
-            folded({_("Teams"): [self.teams], _("Awards"): [self.awards]}),
-            title(_("Protocol and reports")),
-            row(
-                self.language,
-                self.final,
-                self.despite,
-                self.button(_("Export"), self.export, "primary"),
-                self.progress,
-            ),
-            self.message,
-            self.links,
         ]
 
-    def refresh(self) -> None:
-        contest = self.contest
-        offer(
-            self.category,
-            [
-                (_("all"), ""),
-                *((f"{each.id} — {each.title}", each.id) for each in contest.regulation.categories),
-            ],
-        )
-        self.teams.show(contest.teams, "place name score members")
-        awards = contest.awards
-        self.awards.show(
-            awards.assign(station=awards["station"] + awards["team"]), "title category place station clause"
-        )
-        self.links.value = ""
-        self._list()
-
-    def _list(self) -> None:
-        results = self.contest.results
-        results = results.set_index(results["entry"].rename(None))
-        shown = results[results["category"] == self.category.value] if self.category.value else results
-        self.results.show(
-            shown,
-            "category place entry subject status claimed_qsos confirmed_qsos claimed_score score reason",
-        )
-        self.open_score(self.results.chosen)
-
-    def open_score(self, station: str | None) -> None:
-        self.parts.value = ""
-        if station is not None and station in self.stations():
-            self.parts.value = markup.heading(station) + markup.table(
-                self.contest.score_parts(station).drop(columns="kind")
+    def _last_export(self) -> Any:
+        if not (exported := self._exported()):
+            return None
+        final, holds = exported
+        if not holds:
+            return notice(
+                _("The contest has changed since the last protocol. Make it again."), kind="warning"
             )
+        files = (self._out / name for name in _AT_HAND)
+        links = [look(f"⬇ {path.name}", partial(_download, path), "small") for path in files if path.exists()]
+        return [tag("p", tag("b", f"✓ {stage(final)}")), tag("div.files", links, folder_button(self._out))]
 
-    def export(self) -> str:
-        def advance(done: int, total: int) -> None:
-            self.progress.max, self.progress.value = total, done
-
-        self.progress.value, self.progress.layout.display = 0, None
-        try:
-            files = self.contest.export(
-                final=self.final.value,
-                language=self.language.value or None,
-                progress=advance,
-                despite_disputes=self.despite.value,
+    def _ask(self) -> Question | str:
+        checks = self.contest.before_signing
+        if stops := tuple(checks.loc[checks["stops"], "message"]):
+            return Question(
+                _("Make the final protocol despite this?"),
+                _("Make it all the same"),
+                partial(self._export, final=True),
+                stops,
             )
-        finally:
-            self.progress.layout.display = "none"
-        out = min((file.parent for file in files), key=lambda folder: len(folder.parts))
-        linked = (
-            file
-            for file in sorted(files)
-            if file.parent == out and file.suffix != ".json" and file.stat().st_size < _LARGEST_LINK
+        return self._export(final=True)
+
+    def _export(self, final: bool) -> str:
+        language = self.form["language"] or None
+        self.contest.export(
+            final=final, language=language, progress=self.desk.progress, despite_disputes=True
         )
-        self.links.value = "".join(markup.download(file.name, file.read_bytes()) for file in linked)
-        return _("Everything, with the entrants' reports and the site, is in {folder}", folder=out)
+        self.desk.badges_are_old = True
+        return _("Everything, with the entrants' reports and the site, is in {folder}", folder=self._out)
+
+
+def _download(path: Path) -> Download:
+    return Download(path.name, path.read_bytes())

@@ -1,163 +1,161 @@
-"""Step 2: the logs received, their findings, and what the judge knows of each entry."""
+"""Step 2: the logs received, and what is wrong with them."""
 
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 from typing import Any
 
-import ipywidgets as widgets
+import pandas as pd
 
-from contestlib.core.i18n import _
-from contestlib.geography.subjects import SUBJECTS
-from contestlib.workbook import markup
-from contestlib.workbook.panel import Panel, field, folded, offer, row, title
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import Message, _
+from contestlib.intake import blank_sheet
+from contestlib.workbook.answers import added
+from contestlib.workbook.controls import action, folder_button, look, upload
+from contestlib.workbook.files import file_form, gravest_first
+from contestlib.workbook.markup import Tag, heading, hint, pane, panes, row, tag
+from contestlib.workbook.outcomes import Answer, Download
+from contestlib.workbook.paper_log import PaperLog
+from contestlib.workbook.screen import Badge, Screen
+from contestlib.workbook.state import Desk
 from contestlib.workbook.table import Table
 
 
-class UploadPanel(Panel):
-    def build(self) -> list[widgets.Widget]:
-        self.logs, self.findings = Table(self, self.choose), Table(self, size=8)
-        self.entries, self.missing = Table(self), Table(self)
-        self.blank, self.about = widgets.HTML(), widgets.HTML()
-        self.upload = self.uploader(_("Add logs or a zip"), self.add, multiple=True)
-        self.upload.button_style = "primary"
-        return [
-            widgets.HTML(
-                _(
-                    "Add the logs: many files, a zip or saved letters. Press ▶ beside a log to see its findings or set its data."
-                )
-            ),
-            row(self.upload, self.button(_("Read the folder again"), self.contest.reload), self.blank),
-            self.logs,
-            self.about,
-            self.findings,
-            folded(
-                {
-                    _("Set an entry's data"): self._entry_form(),
-                    _("Entries"): [self.entries],
-                    _("Worked often, but sent no log"): [self.missing],
-                    _("Type in a paper log"): self._paper_form(),
-                }
-            ),
-            self.message,
-        ]
+class Logs(Screen):
+    title = Message("Logs")
 
-    def _entry_form(self) -> list[widgets.Widget]:
-        keep, contest = ("—", ""), self.contest
-        self.station, self.file = field(widgets.Dropdown, _("Station")), field(widgets.Dropdown, _("File"))
-        self.facts = {
-            "category": field(widgets.Dropdown, _("Category")),
-            "subject": field(
-                widgets.Dropdown,
-                _("Subject"),
-                options=[keep, *((f"{code} {each.name}", code) for code, each in SUBJECTS.items())],
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._files = Table(self, "files", searched=partial(self._choose, None))
+        self._findings, self._missing = Table(self, "findings"), Table(self, "missing")
+        self.chosen: str | None = None
+
+    def badge(self) -> Badge:
+        findings = self.contest.findings
+        if errors := findings.loc[findings["severity"] == "error", "file"].nunique():
+            return Badge(f"⚠ {errors}", "warning", _("Files with errors"))
+        return Badge("✓", "good") if self.desk.stations else Badge("0", "warning", _("No logs yet"))
+
+    def _received(self) -> pd.DataFrame:
+        """The logs, after the files that could not be read as logs."""
+        logs, findings = self.contest.logs, self.contest.findings
+        other = findings[~findings["file"].isin([*logs["file"], ""]) & (findings["severity"] != "info")]
+        unread = (
+            other.groupby("file").size().reset_index(name="problems").assign(station="", note=_("not read"))
+        )
+        files = pd.concat([unread, logs]).astype({"lines": "Int64"}) if len(unread) else logs
+        problems = files["problems"].astype("Int64")
+        return (
+            files.assign(problems=problems.where(problems > 0))
+            .set_index("file", drop=False)
+            .rename_axis(None)
+        )
+
+    def draw(self) -> Tag:
+        files = self._received()
+        buttons = row(
+            upload(_("Add logs"), self._add, "primary", multiple=True),
+            look(_("Type in a paper log"), partial(self.desk.kept, PaperLog)),
+            action(_("Read the folder again"), self._reload),
+        )
+        table = self._files.draw(
+            files,
+            "station file lines received note problems",
+            title=heading(
+                _("Files: {count}", count=len(files)),
+                tag("small", _("findings: {count}", count=len(self.contest.findings))),
             ),
-            "check_log": field(
-                widgets.Dropdown, _("Check log"), options=[keep, (_("yes"), True), (_("no"), False)]
-            ),
-            "received": field(widgets.Text, _("Received, UTC"), 270, placeholder="2025-03-05 23:59"),
-            "municipality": field(widgets.Text, _("Municipality"), 380),
-            "operators": field(
-                widgets.Textarea,
-                _("Operators"),
-                700,
-                placeholder=_("A line each: surname, name, patronymic, year of birth, rank, call"),
-            ),
-        }
-        self.call = field(widgets.Text, _("Call"), 200)
+            pick=self._choose,
+            chosen=self.chosen,
+            empty=_("Drop the logs here: many files at once, an archive, or saved letters."),
+        )
+        return panes(
+            pane(buttons, table),
+            self._of_file(self.chosen or "") if self.chosen in files.index else self._of_all(),
+        )
+
+    def _of_file(self, file: str) -> Tag:
+        findings = self.contest.findings
+        table = self._findings.draw(
+            gravest_first(findings[findings["file"] == file]),
+            "line severity message",
+            title=look(["← ", _("All findings")], partial(self._choose, None), "small", "Escape"),
+            empty=_("Nothing is wrong with this file."),
+        )
+        return pane(table, foot=file_form(self, file))
+
+    def _of_all(self) -> Tag:
+        findings, missing = self.contest.findings, self.contest.missing_logs
+        tabs = self.form.tabs(
+            "tab",
+            {
+                "findings": f"{_('Findings on the logs')} ({len(findings)})",
+                "missing": f"{_('Sent no log')} ({len(missing)})",
+                "papers": _("Letters and forms"),
+            },
+        )
+        if self.form["tab"] == "papers":
+            return pane(tabs, self._papers())
+        if self.form["tab"] == "missing":
+            return pane(tabs, self._missing.draw(missing))
+        title = hint(_("The gravest come first. Click a file at the left to rule on it."))
+        return pane(
+            tabs, self._findings.draw(gravest_first(findings), "file line severity message", title=title)
+        )
+
+    def _papers(self) -> list[Any]:
+        listeners = self.contest.regulation.listeners
+        contest, out = self.contest, (self.contest.folder or Path()) / "out"
         return [
-            row(self.station, *self.facts.values()),
-            self.why_row(),
-            row(self.ruling(_("Save the data"), self.set_entry, "primary")),
-            title(_("One file")),
+            heading(_("Letters to entrants")),
+            hint(_("They are written as drafts for your mail program. Nothing is sent.")),
             row(
-                self.file,
-                self.ruling(
-                    _("Use this file"), lambda **why: contest.set_log(self.file.value, use=True, **why)
+                action(_("Confirm receipt"), partial(self._write, contest.write_acknowledgements)),
+                action(_("Ask for missing logs"), partial(self._write, contest.write_log_requests)),
+                (out / "letters").exists() and folder_button(out / "letters"),
+            ),
+            heading(_("The list of logs received")),
+            hint(_("A page to publish before the results. It shows no score and no QSO.")),
+            row(look(f"⬇ {_('Download the list')}", self._list)),
+            heading(_("A form for entrants without a logger")),
+            row(
+                look(
+                    f"⬇ {_('blank-log.xlsx')}",
+                    lambda: Download(_("blank-log.xlsx"), self.contest.blank_sheet()),
                 ),
-                self.ruling(
-                    _("Set it aside"), lambda **why: contest.set_log(self.file.value, use=False, **why)
-                ),
-                self.call,
-                self.ruling(
-                    _("Give it this call"),
-                    lambda **why: contest.set_log(self.file.value, call=self.call.value or "?", **why),
-                ),
+                listeners and look(f"⬇ {_('listener-log.xlsx')}", self._listeners_sheet),
             ),
         ]
 
-    def _paper_form(self) -> list[widgets.Widget]:
-        self.paper = {
-            "CALLSIGN": field(widgets.Text, _("Call"), 200),
-            "CATEGORY": field(widgets.Dropdown, _("Category")),
-            "OPERATORS": field(
-                widgets.Textarea, _("Operators"), 700, placeholder=self.facts["operators"].placeholder
-            ),
-        }
-        self.local = field(
-            widgets.Checkbox,
-            _("local time"),
-            indent=False,
-            value=self.contest.regulation.period.timezone != "UTC",
-        )
-        hint = _(
-            "A line for each QSO: time, band (if the contest has several), call, exchange sent, exchange received"
-        )
-        self.lines = field(widgets.Textarea, "", 800, rows=8, placeholder=hint)
-        return [
-            row(*self.paper.values(), self.local),
-            self.lines,
-            row(self.button(_("Save the log"), self.save_paper, "primary")),
-        ]
-
-    def refresh(self) -> None:
-        contest = self.contest
-        categories = [("—", ""), *((each.id, each.id) for each in contest.regulation.categories)]
-        offer(self.facts["category"], categories)
-        offer(self.paper["CATEGORY"], categories)
-        offer(self.station, self.stations())
-        offer(self.file, contest.logs["file"])
-        self.blank.value = markup.download(_("blank-log.xlsx"), contest.blank_sheet())
-        self.logs.show(contest.logs, "station file format lines received note problems")
-        self.entries.show(contest.entries, "entry categories status subject municipality operators")
-        self.missing.show(contest.missing_logs)
-        self._show_findings()
-
-    def _show_findings(self) -> None:
-        findings, logs = self.contest.findings, self.contest.logs
-        file = logs["file"].get(self.logs.chosen)
-        self.about.value = markup.heading(
-            _("Findings of {file}", file=file) if file else _("Findings, the gravest first")
-        )
-        findings = findings[findings["file"] == file] if file else findings
-        gravest = findings.sort_values(
-            "severity", key=lambda each: each.map(["error", "warning", "info"].index), kind="stable"
-        )
-        self.findings.show(gravest, "file line severity message", page=0)
-
-    def choose(self, number: int) -> None:
-        log = self.contest.logs.loc[number]
-        again = self.file.value == log["file"] and str(log["file"]) in self.about.value
-        self.logs.chosen = None if again else number
-        self.file.value = log["file"]
-        self.station.value = next(
-            (name for name in self.stations() if name.split()[0] == log["station"]), None
-        )
-        self.logs.show(self.logs.frame)
-        self._show_findings()
-
-    def add(self, files: dict[str, bytes]) -> str:
-        self.logs.chosen = None
-        self.contest.add_logs(files)
+    def _write(self, write: Callable[[], list[Path]]) -> str:
+        if not (letters := write()):
+            return _("There is nobody to write to.")
         return _(
-            "Files added: {count}. Entries now: {entries}.", count=len(files), entries=len(self.stations())
+            "Drafts written: {count}. They are in {folder}", count=len(letters), folder=letters[0].parent
         )
 
-    def set_entry(self, **why: Any) -> None:
-        facts = {name: box.value for name, box in self.facts.items() if box.value not in (None, "")}
-        self.contest.set_entry(self.station.value or "", **facts, **why)
-        for box in self.facts.values():
-            box.value = ""
+    def _list(self) -> Download:
+        path = self.contest.export_log_list()
+        return Download(path.name, path.read_bytes())
 
-    def save_paper(self) -> str:
-        call, category, operators = (box.value for box in self.paper.values())
-        file = self.contest.add_paper_log(call, self.lines.value, category, operators, self.local.value)
-        self.lines.value = ""
-        return _("Saved as {file}.", file=file)
+    def _listeners_sheet(self) -> Download:
+        return Download(_("listener-log.xlsx"), blank_sheet(self.contest.regulation, listener=True))
+
+    def _choose(self, file: str | None) -> None:
+        self.chosen = file
+        self.form.clear("reason", "clause", "call", "findings")
+
+    def _reload(self) -> str:
+        self.contest.reload()
+        return _("The folder is read. Entries now: {entries}.", entries=len(self.contest.entries))
+
+    def _add(self, files: dict[str, bytes]) -> Answer:
+        if folders := [Path(name).name for name in files if name.endswith("/")]:
+            raise ContestError(
+                _(
+                    "{name} is a folder. Open it and add its files, or pack it into an archive.",
+                    name=folders[0],
+                )
+            )
+        self._choose(None)
+        return added(self.contest, partial(self.contest.add_logs, files), self.desk.judge)

@@ -1,39 +1,117 @@
-"""Real JupyterLab, started as a judge starts it, in Chromium."""
+"""The real desk, started as a judge starts it, in Chromium."""
 
+import os
 import re
 import shutil
 import subprocess
 import sys
-from contextlib import contextmanager
+import time
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from urllib.request import Request, urlopen
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Page, expect, sync_playwright
 
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
+LAPTOP = {"width": 1366, "height": 650}
+PATIENCE = 90_000
+
+
+@dataclass
+class Served:
+    page: Page
+    address: str  # without the token
+    token: str
+
+    def stop(self):
+        with suppress(OSError):
+            urlopen(
+                Request(f"{self.address}/api/shutdown?token={self.token}", method="POST"), timeout=30
+            ).close()
+
+    @property
+    def panel(self):
+        return self.page.locator("#contestlib-page > .contestlib:not([hidden])")
+
+    @property
+    def answer(self):
+        return self.panel.get_by_role("status")
+
+    def opened(self):
+        expect(self.panel).to_be_visible()
+        expect(self.page.locator("#contestlib-cover")).to_be_hidden()
+
+    def settled(self):
+        expect(self.panel).to_have_attribute("aria-busy", "false")
+
+    def button(self, name):
+        return self.panel.get_by_role("button", name=name, exact=True)
+
+    def press(self, name):
+        self.button(name).click()
+        self.settled()
+
+    def step(self, title):
+        step = self.panel.locator(".step", has_text=title)
+        step.click()
+        expect(step).to_have_attribute("aria-current", re.compile("."))
+        self.settled()
+
+    def tab(self, title):
+        self.panel.get_by_role("tab", name=title).click()
+        self.settled()
+
+    def card(self, sought):
+        self.panel.locator(".finder input").fill(sought)
+        self.page.keyboard.press("Enter")
+        expect(self.panel.locator(".over")).to_be_visible()
+        self.settled()
+
+    def russian_key(self, letter, code, control=False):
+        """Playwright knows the US layout only."""
+        session = self.page.context.new_cdp_session(self.page)
+        key = {"key": letter, "code": code, "windowsVirtualKeyCode": ord(code[-1]), "modifiers": 2 * control}
+        session.send("Input.dispatchKeyEvent", {"type": "keyDown", "text": "" if control else letter, **key})
+        session.send("Input.dispatchKeyEvent", {"type": "keyUp", **key})
+        session.detach()
 
 
 @contextmanager
-def workbook(arguments, log):
-    """The page, and the server's address without its token."""
-    chromium = next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome", "chrome"))), None
-    )
-    if not chromium:
+def served(arguments, scratch):
+    """Runs `contestlib ARGUMENTS`, and opens the address that it prints."""
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
+    if not (chromium := next(filter(None, map(shutil.which, names)), None)):
         pytest.skip("Chromium is not on PATH")
+    expect.set_options(timeout=PATIENCE)
     command = [sys.executable, "-m", "contestlib", *map(str, arguments), "--no-browser"]
-    with subprocess.Popen(
-        command, stdin=subprocess.DEVNULL, stderr=subprocess.PIPE, encoding="utf-8"
-    ) as server:
-        found = (re.search(r"(http://127\.0\.0\.1:\d+)/\S*token=(\w+)", line) for line in server.stderr)
-        address, token = next(filter(None, found)).groups()
+    environment = os.environ | {"XDG_STATE_HOME": str(scratch / "state"), "PYTHONUTF8": "1"}
+    log = scratch / "server.log"
+    with (
+        log.open("wb") as errors,
+        subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=errors, env=environment) as server,
+    ):
+        desk = None
         try:
             with sync_playwright() as playwright:
-                browser = playwright.chromium.launch(executable_path=chromium, args=FLAGS)
-                page = browser.new_page(viewport={"width": 1500, "height": 1300})
-                page.set_default_timeout(90_000)
-                page.goto(f"{address}/lab/tree/judging.ipynb?token={token}")
-                yield page, address
+                found = _address(server, log)
+                page = playwright.chromium.launch(executable_path=chromium, args=FLAGS).new_page(
+                    viewport=LAPTOP, locale="ru-RU"
+                )
+                page.set_default_timeout(PATIENCE)
+                desk = Served(page, found[1], found[2])
+                page.goto(found[0])
+                yield desk
         finally:
-            urlopen(Request(f"{address}/api/shutdown?token={token}", method="POST"), timeout=30).close()
-            log.write_text(server.communicate(timeout=60)[1], encoding="utf-8")
+            desk.stop() if desk else server.terminate()
+            server.wait(60)
+
+
+def _address(server, log):
+    for _try in range(PATIENCE // 100):
+        text = log.read_text(encoding="utf-8")
+        if found := re.search(r"(http://127\.0\.0\.1:\d+)/\S*token=(\w+)(?=\s)", text):
+            return found
+        assert server.poll() is None, text
+        time.sleep(0.1)
+    raise TimeoutError(text)

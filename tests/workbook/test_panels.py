@@ -1,151 +1,256 @@
-import ipywidgets as widgets
+import io
+import shutil
+
 import pytest
+from pypdf import PdfReader
 
 from contestlib import Contest
 from contestlib.core.resources import SAMPLE_LOGS, bundled_regulations
+from contestlib.regulation import load_regulation
 from contestlib.reports import charts
 from contestlib.workbook import Workbook
-from tests.engine.tiny import DFO, A, B, D, files, round_robin
+from contestlib.workbook.paper_log import example
+from tests.engine.tiny import DFO, A, B, C, D, entry, files, round_robin
 from tests.helpers import column, result
+from tests.workbook.hand import STEPS, Hand, workbook
 
 
-def inside(widget):
-    yield widget
-    for child in getattr(widget, "children", ()):
-        yield from inside(child)
-
-
-def click(panel, label):
-    next(
-        each for each in inside(panel) if isinstance(each, widgets.Button) and each.description == label
-    ).click()
-    return panel.message.value
-
-
-@pytest.fixture
-def desk(tmp_path):
-    desk = Workbook(tmp_path, DFO, "en")
-    desk.contest.add_logs(files(round_robin(lambda lines: [line.replace("SL02", "SL03") for line in lines])))
-    return desk
-
-
-def test_a_ruling_changes_the_standings_and_outlives_the_kernel(desk):
-    disputes, standings = desk.disputes(), desk.standings()
-    assert "Choose a QSO" in click(disputes, "Credit")
-    disputes.table.buttons[0].click()
-    assert "<mark>3</mark>" in disputes.evidence.value
-    disputes.reason.value, disputes.judge.value = "Clear on the tape", "<b>Chief</b>"
-    click(disputes, "Credit")
-    assert standings.results.frame.loc[A, "score"] == 17
-    again = Workbook(desk.contest.folder)
-    assert result(again.contest, A)["score"] == 17
-    assert "&lt;b&gt;Chief" in again.rulings().journal.html.value
-    click(disputes, "Undo the last ruling")
-    assert standings.results.frame.loc[A, "score"] == 12
-
-
-def test_a_whole_selection_is_ruled_on_for_the_filtered_station_only(desk):
-    panel = desk.disputes()
-    panel.filters["station"].value, panel.reach.value, panel.sides.value = D, True, "own"
-    click(panel, "Credit")
-    assert column(desk.contest, D, "credited") == [1, 1]
-    assert sum(column(desk.contest, A, "credited")) == 4
-    assert panel.table.frame.empty
-
-
-def test_a_confirmed_qso_can_be_voided_and_a_field_corrected(desk):
-    panel = desk.disputes()
-    panel.table.buttons[0].click()
-    panel.field.value, panel.value.value = "rcvd_district", "SL02"
-    click(panel, "Correct")
-    assert column(desk.contest, D) == ["OK", "EXCH"]
-    panel.everything.value, panel.filters["station"].value = True, B
-    panel.table.buttons[0].click()
-    click(panel, "Void")
-    assert column(desk.contest, B, "credited") == [0, 1]
-
-
-def test_set_up_is_saved(desk):
-    panel = desk.setup()
-    panel.members[0][1]["name"].value, panel.start.value = "Образцов И. И.", "soon"
-    assert "not a date" in click(panel, "Save")
-    panel.start.value = "2026-02-27 12:00"
-    click(panel, "Save")
-    panel.readings.children[1].value = "erring"
-    panel.norm["places"].value = 3
-    click(panel, "Add the norm")
+def test_set_up_is_saved_and_undone(desk):
+    hand = Hand(desk.setup())
+    hand.type(start="soon", title="Cup of <i>2026</i>", **{"name 0": "Образцов И. И."})
+    assert "not a date" in hand.click("Save")
+    hand.type(start="27.02.2026").click("Save")
     again = Contest(desk.contest.folder)
-    assert (again.regulation.year, again.settings.panel[0].role) == (2026, "chief")
-    assert (again.settings.readings, again.settings.norms[0].places) == ({"miscopy": "erring"}, 3)
+    assert f"{again.regulation.period.start_utc:%d.%m.%Y %H:%M}" == "27.02.2026 12:00"
+    assert (again.settings.panel[0].role, again.settings.title) == ("chief", "Cup of <i>2026</i>")
+    assert "<i>" not in hand.html
+    hand.click("Undo")
+    assert (Contest(desk.contest.folder).regulation.year, desk.contest.settings.panel) == (2025, ())
 
 
-def test_a_paper_log_and_an_entrys_data(desk):
-    panel = desk.upload()
-    panel.paper["CALLSIGN"].value, panel.lines.value = "r0qq", f"1300 80M {A} 001 YA01 009 HK06"
-    click(panel, "Save the log")
-    panel.station.value, panel.facts["category"].value = "R0QQ", "SOAB"
-    click(panel, "Save the data")
+def test_a_reading_and_a_norm(desk):
+    hand = Hand(desk.setup())
+    assert f"{D}: 0 → 6" in hand.click(str(desk.contest.regulation.readings[0].choices[1].text))
+    hand.tab("Rank norms")
+    assert "not a number" in hand.type(places="third").click("Add the norm")
+    hand.type(places="3", share="62,5").click("Add the norm")
+    settings = Contest(desk.contest.folder).settings
+    assert (settings.readings, settings.norms[0].places, settings.norms[0].share) == (
+        {"miscopy": "erring"},
+        3,
+        62.5,
+    )
+
+
+def test_a_change_of_regulation_asks_first(desk):
+    hand = Hand(desk.setup())
+    hand.choose("regulation", "perm-vhf-2013")
+    assert "Logs: 4, QSO lines: 12" in hand.question
+    hand.click("Cancel")
+    assert desk.contest.regulation.id == DFO
+    hand.choose("regulation", "perm-vhf-2013")
+    hand.click("Change the regulation")
+    assert desk.contest.regulation.id == "perm-vhf-2013"
+    hand.click("Undo")
+    assert result(desk.contest, A)["score"] == 12
+
+
+def test_an_upload_is_taken_back_and_its_file_kept(desk):
+    hand = Hand(desk.upload())
+    wrong = {"wrong.log": entry(B).replace(B, "R0ZZ").encode(), "photo.bin": bytes(range(256))}
+    assert "Files added: 2" in hand.upload("Add logs", wrong)
+    assert "photo.bin |  | not read" in hand.text
+    hand.click("Undo")
+    assert set(desk.contest.entries["entry"]) == {A, B, C, D}
+    assert "not read" not in hand.text
+    assert (desk.contest.folder / "logs" / "wrong.log").exists()
+    assert "Withdrawn earlier" in hand.upload("Add logs", wrong)
+
+
+def test_undoing_an_upload_leaves_the_files_that_were_there(desk):
+    hand = Hand(desk.upload())
+    there = {"0.log": (desk.contest.folder / "logs" / "0.log").read_bytes()}
+    assert "Already there: 1" in hand.upload(
+        "Add logs", there | {"new.log": entry(B).replace(B, "R0ZZ").encode()}
+    )
+    hand.click("Undo")
+    assert set(desk.contest.entries["entry"]) == {A, B, C, D}
+
+
+def test_letters_the_list_of_logs_and_the_emblem(desk):
+    hand = Hand(desk.upload())
+    hand.tab("Letters and forms")
+    assert "Drafts written: 4" in hand.click("Confirm receipt")
+    assert "nobody to write to" in hand.click("Ask for missing logs")
+    assert A.encode() in hand.download("⬇ Download the list")[1]
+    hand = Hand(desk.setup())
+    hand.tab("Emblem")
+    assert "not a picture" in hand.upload("Load the emblem", {"emblem.png": b"text"})
+    hand.upload("Load the emblem", {"any.png": charts.as_bytes(desk.contest.chart("errors"), "png")})
+    assert "<img" in hand.html
+    hand.click("Undo")
+    assert "<img" not in hand.html
+    hand.tab("Deadlines")
+    hand.type(published="20.03.2025").click("Save the day")
+    assert str(desk.contest.settings.published) == "2025-03-20"
+
+
+def test_a_paper_log_and_its_data_on_the_card(desk):
+    hand = Hand(desk.upload())
+    hand.click("Type in a paper log")
+    hand.type(call="r0qq", qsos=f"1300 80M {A} 001 YA01 009 HK06").click("Save the log")
+    hand.card("к0йй").tab("Entrant's data")
+    hand.type(category="SOAB").click("Save the data")
     assert result(desk.contest, "R0QQ")[["category", "status", "claimed_qsos"]].tolist() == [
         "SOAB",
         "scored",
         1,
     ]
+    assert "subject" not in desk.contest.journal["details"].iloc[-1]
+
+
+@pytest.mark.parametrize("name", bundled_regulations())
+def test_the_example_of_a_paper_line_is_one_that_the_regulation_takes(name, tmp_path):
+    contest = Contest.create(tmp_path, name)
+    contest.add_paper_log("UA9AA", " ".join(example(load_regulation(name), True).values()), local_time=True)
+    assert contest.qsos[["call", "time"]].to_numpy().tolist() == [
+        ["RA9AAA", contest.regulation.period.start_utc]
+    ]
+
+
+def test_the_card_shows_the_log_and_rules_on_any_line(desk):
+    hand = Hand(desk.standings())
+    hand.click(B)
+    assert f"1205 {B} 001 AM13 {A} 001 HK06 | Confirmed" in hand.text
+    hand.row("1205")
+    hand.key("Digit2")
+    assert column(desk.contest, B, "credited") == [0, 1]
+    hand.key("Escape")
+    hand.tab("Entrant's data")
+    assert f"Образцов, Иван, Ильич, 1970, CMS, {B}, 1" in hand.html
+    hand.tab("Files")
+    hand.click("Withdraw a wrong upload")
+    hand.click("Withdraw")
+    assert "no longer among the entrants" in hand.text
+
+
+@pytest.mark.parametrize("language", ["ru", "en"])
+def test_the_facts_offered_for_amending_read_back_as_they_were(language):
+    contest = Contest.from_logs(SAMPLE_LOGS / "snezhinka-2017" / "logs", "snezhinka-2017", language=language)
+    people = {each.name: (each.operators, each.coaches) for each in contest.judgement.entries[:12]}
+    assert any(coaches for _operators, coaches in people.values())
+    for name in people:
+        contest.set_entry(name, operators=contest.facts_of(name)["operators"], municipality="Somewhere")
+    assert {each.name: (each.operators, each.coaches) for each in contest.judgement.entries[:12]} == people
 
 
 def test_a_proposed_ruling_takes_one_click(tmp_path):
-    desk = Workbook(tmp_path, DFO, "ru")
-    desk.contest.add_logs(
-        files(round_robin(lambda lines: [line.replace("28 12", "28 22") for line in lines]))
+    desk = workbook(
+        tmp_path, files(round_robin(lambda lines: [line.replace("28 12", "28 22") for line in lines])), "ru"
     )
-    panel = desk.crosscheck()
-    assert "местное вместо UTC" in panel.proposals.html.value
-    panel.proposals.buttons[0].click()
+    hand = Hand(desk.crosscheck())
+    assert "местное вместо UTC" in hand.html
+    hand.click("Сдвинуть время")
     assert result(desk.contest, A)["score"] == 18
 
 
-def test_entry_rulings_and_their_undo(desk):
-    panel = desk.rulings()
-    panel.points.value = 2
-    click(panel, "Impose a penalty")
-    click(panel, "Disqualify")
-    panel.journal.buttons[0].click()
+def test_a_sanction_needs_a_station_and_a_reason(desk):
+    hand = Hand(desk.rulings())
+    assert "Disqualify" not in hand.html
+    hand.row(A)
+    assert "Give the reason" in hand.click("Disqualify")
+    assert f"{A}: 12 → 10" in hand.type(points="2", reason="Late").click("Impose a penalty")
+    assert "Give the reason" in hand.click("Disqualify")
+    hand.type(reason="Power").click("Disqualify")
+    assert hand.question == f"Disqualify {A}? Reason: Power"
+    hand.click("Disqualify")
+    assert result(desk.contest, A)["status"] == "disqualified"
+    hand.click("Journal")
+    hand.click("Undo", nth=0)
     assert result(desk.contest, A)[["status", "score"]].tolist() == ["scored", 10]
 
 
-def test_a_protest(desk):
-    panel = desk.protest()
-    panel.station.value = D
-    panel.lost.buttons[0].click()
-    click(panel, "Credit")
-    assert panel.standings.frame.set_index("entry").loc[D, ["score_before", "score"]].tolist() == [0, 5]
-    panel.claim.value, panel.decision.value = "It was copied", "Upheld"
-    click(panel, "Record the decision")
-    assert "Upheld" in desk.contest.journal["details"].iloc[-1]
-    assert "decision.html" in panel.link.value
+def test_a_protest_and_its_written_decision(desk):
+    desk.contest.export()
+    hand = Hand(desk.protest())
+    hand.choose("station", D)
+    hand.type(claim="It was copied").row("12:15")
+    hand.key("Digit1")
+    hand.key("Escape")
+    hand.tab("Standing")
+    assert any(D in line and line.endswith("| 0 | 5") for line in hand.text.splitlines())
+    assert "Write both" in hand.click("Record the decision")
+    hand.type(decision="Upheld").click("Record the decision")
+    name, data = hand.download("⬇ PDF")
+    text = " ".join(PdfReader(io.BytesIO(data)).pages[0].extract_text().split())
+    assert name == f"decision-{D}.pdf"
+    assert all(
+        part in text for part in (f"Решение по протесту {D}", "It was copied", "Upheld", "Предварительные")
+    )
 
 
-def test_a_regulation_is_changed_tried_and_adopted(desk):
-    panel = desk.regulation()
-    panel.text.value = panel.text.value.replace("points = 4", "points = 10")
-    assert "no longer hold" in click(panel, "Check and explain")
-    click(panel, "Try on this contest's logs")
-    assert (panel.results.frame["score"].max(), result(desk.contest, A)["score"]) == (24, 12)
-    assert "error" not in click(panel, "Try on simulated logs")
-    click(panel, "Adopt it for this contest")
-    assert result(desk.contest, A)["score"] == 24
+def test_another_judges_journal_is_merged_once_its_conflicts_are_settled(desk, tmp_path_factory):
+    other = Contest(shutil.copytree(desk.contest.folder, tmp_path_factory.mktemp("other") / "copy"))
+    qso = other.disputes.index[0]
+    other.credit(qso, judge="Second")
+    desk.contest.void(qso)
+    hand = Hand(desk.rulings())
+    hand.click("Journal")
+    assert "not a journal" in hand.upload("Take in a journal", {"0.log": b"START-OF-LOG"})
+    journal = {"rulings.jsonl": (other.folder / "rulings.jsonl").read_bytes()}
+    assert "Nothing was merged" in hand.upload("Take in a journal", journal)
+    assert f"{A}: 12 → 17" in hand.click("Theirs stand")
+    hand.click("Undo")
+    assert result(desk.contest, A)["score"] == 12
 
 
-def test_the_browser_gets_a_page_not_the_table():
-    table = Workbook().disputes().table
-    assert len(table.frame) > 100
-    table.order.value, table.reverse.value = "gain", True
-    assert table.html.value.count("<tr") == 11
-    assert table.frame.loc[table._keys[0], "gain"] == table.frame["gain"].max()
+def test_a_table_is_sorted_by_its_heading_and_searched_by_what_is_seen():
+    desk = Workbook()
+    hand, entries = Hand(desk.rulings()), desk.contest.entries
+    hand.click("Score")
+    hand.click("Score")
+    scores = [
+        int(line.split(" | ")[-1])
+        for line in hand.text.splitlines()
+        if line[:2] != "En" and line[-1].isdigit() and " | " in line
+    ]
+    assert scores == sorted(entries["score"], reverse=True)[:20]
+    hand.choose("entries", "check log")
+    assert [line.split()[0] for line in hand.text.splitlines() if "| check log" in line] == entries.query(
+        "status == 'check'"
+    )["entry"].tolist()
+    assert "| scored" not in hand.text
+
+
+def test_a_final_protocol_asks_while_disputes_could_move_a_medal():
+    hand = Hand(Workbook().standings())
+    hand.click("Final protocol")
+    assert "Unreviewed disputes" in hand.question
+    assert not (hand.panel.desk.contest.folder / "out").exists()
+
+
+@pytest.mark.parametrize("name", [DFO, "irkutsk-ssb-2025", "snezhinka-swl-2016", "perm-vhf-2013", ""])
+def test_every_tab_of_every_screen_draws(name, tmp_path):
+    desk = Workbook(regulation=name, language="ru") if name else Workbook(tmp_path, DFO)
+    hands = [Hand(getattr(desk, step)()) for step in STEPS if step != "charts" or name in (DFO, "")]
+    hands += [Hand(desk.protest()).card(desk.contest.entries["entry"].iloc[-1])] if name else []
+    for hand in hands:
+        for tab in range(hand.html.count('role="tab"')):
+            hand.send(hand.aim(lambda each: each.attributes.get("role") == "tab", tab))
+            assert hand.panel.body().classes != ["notice", "error"], hand.text
+        assert hand.panel.body().classes != ["notice", "error"], hand.text
+        hand.panel.step.badge()
 
 
 def test_a_folder_that_cannot_be_opened_is_a_message(tmp_path):
-    (tmp_path / "contest.toml").write_text("format = 2", encoding="utf-8")
+    (tmp_path / "contest.toml").write_text("format = 99", encoding="utf-8")
     assert "newer contestlib" in Workbook(tmp_path).upload().value
+
+
+def test_a_mistyped_folder_does_not_become_a_contest(tmp_path):
+    assert "There is no folder" in Workbook(tmp_path / "chmapionship").setup().value
+    assert not list(tmp_path.iterdir())
+    assert "a new one was made" in Hand(Workbook(tmp_path / "new", DFO).setup()).html
 
 
 @pytest.mark.parametrize("name", bundled_regulations())
