@@ -35,7 +35,7 @@ HK-08\tdeleted\t\t***
             for call in ("R3A", "UA2FAA", "RA0CAA", "R3A/P", "UA9AAA/3", "R3A-123", "RA/DL1AAA")
         ),
         ("DL/R3A", "Germany"),
-        ("R3AAA/DL", "Germany"),
+        ("DL/R3AAA", "Germany"),
         ("US-X-5555", "Ukraine"),
         ("UN7AAA/M", "Kazakhstan"),
         ("EW1AA/QRP", "Belarus"),

@@ -63,7 +63,7 @@ def value_of(field: ExchangeField, word: str) -> str:
         word = whole[1]
     if field.kind in (*NUMERIC, "code") and word.isascii() and word.isdigit():
         return word.lstrip("0") or "0"
-    alternatives = (each.kind for each in getattr(field, "one_of", None) or ())
+    alternatives = (each.kind for each in field.one_of)
     if field.kind == "district" or ("district" in alternatives and re.fullmatch("[A-Z]{2}-[0-9]{2}", word)):
         return word.replace("-", "")
     return "599" if field.kind == "rst" and word == "5NN" else word

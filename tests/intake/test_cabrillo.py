@@ -8,8 +8,9 @@ from contestlib.core.i18n import speaking
 from contestlib.core.records import NO_TIME, Operator
 from contestlib.intake import parse_operators, read_files
 from contestlib.intake.exchange import Grammars
+from contestlib.regulation import parse_regulation
 from tests.helpers import log
-from tests.intake.support import codes, exchanges, minute, read, rules
+from tests.intake.support import TEXT, codes, exchanges, minute, read, rules
 
 HEAD = "3530 CW 2025-02-28 1516"
 QSO = f"{HEAD} R0AA 001 HK06 R0BB 002 AM01"
@@ -156,6 +157,16 @@ def test_ermaks_further_modes():
 
 def test_the_transmitter():
     assert read(log("R0AA", QSO, f"{QSO} 0", f"{QSO} 1")).lines["transmitter"].tolist() == [-1, 0, 1]
+
+
+def test_a_field_that_is_a_district_or_a_serial():
+    field = (
+        '{ name = "id", one_of = [{ name = "rda", kind = "district" }, { name = "nr", kind = "serial" }] }'
+    )
+    regulation = parse_regulation(
+        TEXT.format(fields=field, bands=["80M"], zone="UTC", per_tour="false"), "test.toml"
+    )
+    assert exchanges(read(log("R0AA", f"{HEAD} R0AA 599 TB-02 R0BB 599 008"), regulation)) == ["TB02 R0BB 8"]
 
 
 def test_a_qtc_is_no_qso():

@@ -37,7 +37,8 @@ class Atlas:
 
 def place(entry: Entry, regulation: Regulation, said: dict[str, Any], atlas: Atlas) -> Iterator[Finding]:
     """Fill in where the entry is. `said` is the judge's word."""
-    entry.country = RUSSIA if said.get("subject") else atlas.countries.country_of(entry.station)
+    entry.home = atlas.countries.locate(entry.station)
+    entry.country = RUSSIA if said.get("subject") else entry.home.country
     entry.foreign = entry.country not in (RUSSIA, "")
     if entry.foreign:
         return
