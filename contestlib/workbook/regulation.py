@@ -1,80 +1,75 @@
 """Copy a regulation, change it, read it in words, and try it."""
 
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import ipywidgets as widgets
 import pandas as pd
 
 from contestlib.contest import Contest
 from contestlib.contest.examples import run_examples
 from contestlib.core.errors import ContestError
-from contestlib.core.i18n import _
+from contestlib.core.i18n import Message, _
 from contestlib.core.resources import bundled_regulations
 from contestlib.regulation import Regulation, parse_regulation
 from contestlib.regulation.describe import describe
 from contestlib.simulation import simulate
-from contestlib.workbook import markup
-from contestlib.workbook.panel import Panel, field, row
+from contestlib.workbook.answers import configured
+from contestlib.workbook.controls import action, look
+from contestlib.workbook.markup import Tag, heading, pane, panes, row, tag
+from contestlib.workbook.outcomes import Answer, Download, Question
+from contestlib.workbook.screen import Screen
+from contestlib.workbook.setup import ask_to_change_regulation
+from contestlib.workbook.state import Desk
 from contestlib.workbook.table import Table
 
 _FILE = "my-regulation.toml"
 
 
-class RegulationPanel(Panel):
-    def build(self) -> list[widgets.Widget]:
-        self._files = {_("this contest's"): self._folder / "regulation.toml", **bundled_regulations()}
-        self.source = field(widgets.Dropdown, _("Start from"), options=list(self._files))
-        self.text = widgets.Textarea(rows=20, layout={"width": "98%"})
-        self.words, self.link, self.results = widgets.HTML(), widgets.HTML(), Table(self)
-        self.watch(self.copy, self.source)
-        self.quietly(self.copy)
-        return [
-            widgets.HTML(
-                _(
-                    "Choose the nearest regulation and change its text. Nothing is changed in the contest until you adopt it."
-                )
-            ),
-            row(self.source),
-            self.text,
-            row(
-                self.button(_("Check and explain"), self.explain, "primary"),
-                self.button(_("Try on simulated logs"), lambda: self.try_on(simulate(self._parsed()).files)),
-                self.button(_("Try on this contest's logs"), lambda: self.try_on(self._folder / "logs")),
-                self.button(_("Adopt it for this contest"), self.adopt, "warning"),
-                self.link,
-            ),
-            self.message,
-            self.results,
-            self.words,
-        ]
+class RegulationEditor(Screen):
+    title = Message("Regulation")
 
-    @property
-    def _folder(self) -> Path:
-        return self.contest.folder or Path()
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._folder = self.contest.folder or Path()
+        self._results, self._table = pd.DataFrame(), Table(self, "results")
+
+    def draw(self) -> Tag:
+        files = {"": self._folder / "regulation.toml", **bundled_regulations()}
+        names = {name: name or _("this contest's") for name in files}
+        source = self.form.choice("source", _("Start from"), names, then=partial(self.form.clear, "text"))
+        text = files[self.form["source"]].read_text(encoding="utf-8-sig")
+        buttons = row(
+            action(_("Check and explain"), self._explain, "primary"),
+            action(_("Try on simulated logs"), lambda: self._try_on(simulate(self._parsed()).files)),
+            action(_("Try on this contest's logs"), partial(self._try_on, self._folder / "logs")),
+            action(_("Adopt it for this contest"), self._ask),
+            look(f"⬇ {_FILE}", lambda: Download(_FILE, self.form["text"].encode())),
+        )
+        editor = pane(source, self.form.lines("text", "", text, rows=15, data_code=True), foot=buttons)
+        columns = "category place entry status claimed_qsos confirmed_qsos score"
+        tried = len(self._results) > 0 and self._table.draw(self._results, columns)
+        return panes(editor, pane(tag("div.stack", tried, self._in_words()), width="half"))
 
     def _parsed(self) -> Regulation:
-        return parse_regulation(self.text.value, _FILE)
+        return parse_regulation(self.form["text"], _FILE)
 
     def _saved(self, folder: str) -> Path:
         path = Path(folder) / _FILE
-        path.write_text(self.text.value, encoding="utf-8")
+        path.write_text(self.form["text"] + "\n", encoding="utf-8")
         return path
 
-    def copy(self) -> None:
-        self.text.value = self._files[self.source.value].read_text(encoding="utf-8-sig")
-        self._describe()
+    def _in_words(self) -> list[object]:
+        try:
+            sections = list(describe(self._parsed()))
+        except ContestError as error:
+            return [error]
+        return [
+            [heading(title), [tag("p", text, tag("small", clause)) for clause, text in rows]]
+            for title, rows in sections
+        ]
 
-    def _describe(self) -> None:
-        sections = (
-            (title, pd.DataFrame(rows, columns=["clause", "explained"]))
-            for title, rows in describe(self._parsed())
-        )
-        self.words.value = "".join(markup.heading(title) + markup.table(rows) for title, rows in sections)
-        self.link.value = markup.download(_FILE, self.text.value.encode())
-
-    def explain(self) -> str:
-        self._describe()
+    def _explain(self) -> str:
         with TemporaryDirectory() as folder:
             if failures := run_examples(self._saved(folder)):
                 raise ContestError(
@@ -82,16 +77,15 @@ class RegulationPanel(Panel):
                 )
         return _("The file is valid, and its worked examples hold.")
 
-    def try_on(self, logs: Path | dict[str, bytes]) -> None:
-        self._describe()
+    def _try_on(self, logs: Path | dict[str, bytes]) -> None:
+        start = self.contest.settings.start if isinstance(logs, Path) else None
         with TemporaryDirectory() as folder:
-            trial = Contest.from_logs(
-                logs, self._saved(folder), self.contest.settings.start if isinstance(logs, Path) else None
-            )
-        self.results.show(
-            trial.results, "category place entry status claimed_qsos confirmed_qsos score", page=0
-        )
+            self._results = Contest.from_logs(logs, self._saved(folder), start).results
 
-    def adopt(self) -> None:
+    def _ask(self) -> Question:
+        self._parsed()
+        return ask_to_change_regulation(self, self._adopt)
+
+    def _adopt(self) -> Answer:
         with TemporaryDirectory() as folder:
-            self.contest.configure(regulation=self._saved(folder))
+            return configured(self.contest, _("The regulation is changed."), regulation=self._saved(folder))
