@@ -5,13 +5,21 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from contestlib.contest import Contest
+    from contestlib.contest.sessions import total
     from contestlib.core.errors import ContestError
+    from contestlib.core.resources import SAMPLE_LOGS
     from contestlib.rules.functions import register_rule
 
 __version__ = "0.1.0"
-__all__ = ["Contest", "ContestError", "register_rule"]
+__all__ = ["SAMPLE_LOGS", "Contest", "ContestError", "register_rule", "total"]
 
-_HOMES = {"Contest": "contest", "ContestError": "core.errors", "register_rule": "rules.functions"}
+_HOMES = {
+    "Contest": "contest",
+    "ContestError": "core.errors",
+    "register_rule": "rules.functions",
+    "total": "contest.sessions",
+    "SAMPLE_LOGS": "core.resources",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -26,6 +26,10 @@ def add_commands(commands: Commands) -> None:
         "merge", _merge, _("take in the rulings made on another copy of the folder"), "folder", "other"
     )
     merge.add_argument("--prefer", choices=("ours", "theirs"), help=_("whose ruling stands in a conflict"))
+    total = commands.add("total", _total, _("add up the results of several sessions"))
+    total.add_argument("folders", nargs="+", type=Path, metavar="FOLDER")
+    total.add_argument("--best", type=int, metavar="N", help=_("count only each station's best sessions"))
+    total.add_argument("--out", type=Path, metavar="FILE", help=_("a CSV file to write, instead of printing"))
     commands.add("regulations", _regulations, _("list the bundled regulations"))
     add_regulation(judge, required=False)
     add_regulation(check)
@@ -106,6 +110,17 @@ def _merge(arguments: Arguments) -> None:
             _("Nothing was merged. Settle these conflicts with --prefer ours or --prefer theirs.")
         )
     print(_("Journals merged"))
+
+
+def _total(arguments: Arguments) -> None:
+    from contestlib.reports.csv_files import write_csv
+
+    sessions = [contestlib.Contest(folder, arguments.language) for folder in arguments.folders]
+    table = contestlib.total(sessions, arguments.best)
+    if arguments.out:
+        write_csv(table, arguments.out)
+    else:
+        print(table.astype(object).fillna("").to_string(index=False))
 
 
 def _regulations(_arguments: Arguments) -> None:

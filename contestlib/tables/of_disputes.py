@@ -11,7 +11,7 @@ from contestlib.engine.stakes.cases import cases_of
 from contestlib.engine.stakes.moves import Moves, moves_of
 from contestlib.engine.stakes.what_if import what_if
 from contestlib.tables.frames import frame
-from contestlib.tables.of_medals import flagged, questions
+from contestlib.tables.of_medals import flagged, on_team_medals, questions
 from contestlib.tables.of_qsos import qsos
 
 _SHOWN = "file line station entry time band tour call verdict fault suspect credited points clause ruling straddles partner"
@@ -38,6 +38,7 @@ def disputes(judgement: Judgement) -> pd.DataFrame:
         np.int64,
     ).reshape(-1, 2)
     bears = np.isin(cases.line, [line for each in judgement.once(questions) for line in each.disputes])
+    bears |= np.isin(cases.line, judgement.once(on_team_medals))
     bears |= cases.open & moves[:, Moves._fields.index("medal")]
     table = table.assign(
         partner_station=pd.array(judgement.lines.calls.texts, "str").take(judgement.qsos.worked[cases.line]),

@@ -12,6 +12,7 @@ from contestlib.engine.judging import Judgement
 from contestlib.engine.stakes.cases import Cases, cases_of
 from contestlib.engine.stakes.medals import Doubt, doubts_of
 from contestlib.engine.stakes.reach import Reach, reach_of
+from contestlib.engine.stakes.team_medals import entries_that_bear
 from contestlib.engine.stakes.what_if import what_if
 from contestlib.tables.frames import frame
 from contestlib.tables.of_qsos import straddles
@@ -64,6 +65,17 @@ def questions(judgement: Judgement) -> list[Question]:
         )
 
     return [Question(doubt, () if doubt.settled else disputes(doubt)) for doubt in doubts]
+
+
+def on_team_medals(judgement: Judgement) -> list[int]:
+    """The open disputes that bear on a medal for teams."""
+    if not any(award.medal and award.to == "teams" for award in judgement.regulation.awards):
+        return []
+    reach, cases = judgement.once(_reach), judgement.once(flagged)
+    lines = cases.line[cases.open]
+    sides = np.array([lines, judgement.qsos.other[lines]])
+    bears = np.isin(judgement.lines.entry[sides], list(entries_that_bear(judgement.standings, reach.spans)))
+    return lines[(bears & (reach.raises | reach.lowers)[sides]).any(axis=0)].tolist()
 
 
 def medals(judgement: Judgement) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from contestlib.core.rulings import Disqualify, Penalise, Remove
 from contestlib.engine.judging import Judgement
 from contestlib.storage.settings import Settings
 from contestlib.tables.frames import frame
-from contestlib.tables.of_medals import medals, questions
+from contestlib.tables.of_medals import medals, on_team_medals, questions
 
 _NAMED = 8  # stations in one message
 _OF_JOURNAL = ("stale_ruling", "conflicting_rulings", "repeated_ruling", "journal_shrunk", "torn_ruling")
@@ -92,6 +92,15 @@ def _medals(judgement: Judgement) -> Iterator[Item]:
             "",
             message,
             _("Rule on the disputes that bear on medals: {count}.", count=count),
+        )
+    if lines := judgement.once(on_team_medals):
+        message = _("Unreviewed disputes could still move the teams' medals.")
+        yield Item(
+            "team_medals",
+            True,
+            "",
+            message,
+            _("Rule on the disputes that bear on medals: {count}.", count=len(lines)),
         )
     if held["awaits_logs"].any():
         message = _(

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from contestlib import Contest
-from contestlib.core.resources import SAMPLE_LOGS
+from contestlib.core.resources import SAMPLE_LOGS, bundled_regulations
 from tests.engine.tiny import DFO
 from tests.helpers import judge
 from tests.regulations.scene import Scene, calls, person
@@ -120,3 +120,22 @@ def test_the_stake_of_one_qso_has_the_places():
         2,
         1,
     ]
+
+
+@pytest.mark.parametrize(("lost", "stops"), [(1, False), (2, True)])
+def test_disputes_that_together_decide_a_teams_medal_stop_the_export(tmp_path, lost, stops):
+    text = bundled_regulations()[DFO].read_text(encoding="utf-8").replace("medal = true", "")
+    path = tmp_path / "teams.toml"
+    path.write_text(text.replace('to = "teams"', 'to = "teams"\nmedal = true'), encoding="utf-8")
+    written, partners = podium()
+    written.station("R0CB", location="AM13").station("R0CC", location="PK01")
+    written.qso("R0CA", partners[6], 2)
+    for partner in partners[5 : 5 + lost]:
+        written.qso("R0CB", partner, 3, late=5)
+    # 11 points against 9, and each dispute is worth one.
+    contest = judge(path, *written.logs())
+    assert (
+        ("team_medals" in set(contest.before_signing["code"]))
+        == stops
+        == contest.disputes["bears_on_medal"].any()
+    )

@@ -79,7 +79,7 @@ class _Contenders:
         tying = (
             set()
             if ladder.skip
-            else {one for one, other in permutations(above, 2) if _may_meet(above[one], above[other])}
+            else {one for one, other in permutations(above, 2) if above[one].may_meet(above[other])}
         )
         if tying:
             best, worst = max(1, best - len(tying)), worst + len(tying)
@@ -92,7 +92,7 @@ class _Contenders:
         ]
         doubt = Doubt(award, ladder, entry, set().union(*by_size))
         unsure = set(others) - set(sure) if any(each != by_size[0] for each in by_size) else set()
-        if own.may_be_unscored or own.may_have_no_qso:
+        if not own.surely_placed:
             doubt.places.add(None)
             unsure.add(entry)
         now = merits.get(entry, own.worst)
@@ -100,7 +100,7 @@ class _Contenders:
             if span.may_be_unscored and span.best >= own.worst:
                 unsure.add(rival)
                 doubt.rivals.append(rival)
-            elif _may_meet(own, span) and (rival in ladder.demoted) <= (entry in ladder.demoted):
+            elif own.may_meet(span) and (rival in ladder.demoted) <= (entry in ladder.demoted):
                 doubt.rivals.append(rival)
             else:
                 continue
@@ -131,12 +131,3 @@ class _Contenders:
                 doubt.rising |= other.rising
                 doubt.falling |= other.falling
         return doubt
-
-
-def _may_meet(one: Span, other: Span) -> bool:
-    """Whether their order can change. Two that are level for good stay so."""
-    return (
-        one.worst <= other.best
-        and other.worst <= one.best
-        and not (one.worst == one.best == other.worst == other.best)
-    )

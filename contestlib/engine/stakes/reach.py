@@ -33,6 +33,27 @@ class Span(NamedTuple):
     may_have_no_qso: bool  # credited
     may_have_a_qso: bool
 
+    @property
+    def surely_placed(self) -> bool:
+        return not (self.may_be_unscored or self.may_have_no_qso)
+
+    @property
+    def fixed(self) -> bool:
+        """No ruling changes anything that its place depends on."""
+        return (
+            self.worst == self.best
+            and self.may_be_scored != self.may_be_unscored
+            and self.may_have_a_qso != self.may_have_no_qso
+        )
+
+    def may_meet(self, other: "Span") -> bool:
+        """Whether their order can change. Two that are level for good stay so."""
+        return (
+            self.worst <= other.best
+            and other.worst <= self.best
+            and not (self.worst == self.best == other.worst == other.best)
+        )
+
 
 @dataclass
 class Reach:
