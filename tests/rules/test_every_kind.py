@@ -90,7 +90,9 @@ def test_a_kind_has_a_sentence_of_its_own_in_both_languages(section, kind):
 @every_kind
 def test_a_kind_has_its_row_in_the_reference(section, kind):
     docs = Path(__file__).parents[2] / "docs"
-    assert f"`{name_of(kind)}`" in (docs / "regulation-file.md").read_text(encoding="utf-8")
+    for page in ("regulation-file.md", "regulation-file.ru.md"):
+        text = (docs / page).read_text(encoding="utf-8")
+        assert [key for key in (name_of(kind), *kind.model_fields) if f"`{key}`" not in text] == []
 
 
 @pytest.mark.parametrize("missing", ["apply", "describe", "worked"])
