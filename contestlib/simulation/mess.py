@@ -110,7 +110,9 @@ def _operate(
             on_band[band].append(station)
         count = round(lines / len(spells) / 2 + random.random()) if present else 0
         callers = random.choices(present, [each.activity for each in present], k=count) if count else []
-        for one, second in zip(callers, sorted(random.randrange(start * 60, end * 60) for _ in callers), strict=True):
+        for one, second in zip(
+            callers, sorted(random.randrange(start * 60, end * 60) for _ in callers), strict=True
+        ):
             other = random.choice(on_band[tuned[one]])
             work(one, other, second, tour, tuned[one])
             # "Let us try 160 as well."

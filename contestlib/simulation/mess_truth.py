@@ -39,7 +39,11 @@ class _Truth:
                 for book in books.values():
                     for wrong, lines in groupby((each for each in book if each.partner), self._errs[kind]):
                         run = list(lines)
-                        if wrong and len(run) >= rule.in_a_row and len({each.worked for each in run}) >= rule.partners:
+                        if (
+                            wrong
+                            and len(run) >= rule.in_a_row
+                            and len({each.worked for each in run}) >= rule.partners
+                        ):
                             self._runs[kind].update(run)
 
     def _disagreements(self, own: Written, other: Written) -> dict[str, bool]:
@@ -83,9 +87,17 @@ class _Truth:
         start, end = period.spans[own.true.tour]
         within = period.spans[0][0] <= minute < period.spans[-1][1] + period.shared_boundary
         # Where serials restart, they show the tour of a line near its edge.
-        if self._regulation.exchange.serials_per_tour and within and start - self._tolerance <= minute <= end + self._tolerance:
+        if (
+            self._regulation.exchange.serials_per_tour
+            and within
+            and start - self._tolerance <= minute <= end + self._tolerance
+        ):
             return own.true.tour
-        tours = [tour for tour, (start, end) in enumerate(period.spans) if start <= minute < end + period.shared_boundary]
+        tours = [
+            tour
+            for tour, (start, end) in enumerate(period.spans)
+            if start <= minute < end + period.shared_boundary
+        ]
         return tours[-1] if tours else None
 
     def within_limits(self, own: Written) -> bool:

@@ -114,7 +114,7 @@ def test_an_older_group_is_declared_within_a_day(received, category, status):
 def test_places_teams_and_lists(count):
     singles, foreigners = ["R0OA", "R0CA", *calls("R3A", count - 2)], calls("UN7", 8)
     written = scene().station("R3AAB", operators=person(2002, licence=3)).station("RK3AA", **team(2004, 2005))
-    contest = written.ladder(singles, foreigners).judge()
+    contest = written.ladder(singles, foreigners).qso("RK3AA", foreigners[0], 1).judge()
     assert holders(contest, "medal") == (singles[:3] if count == 8 else [])
     # Moscow: third, first, and two empty groups. The others have nobody in a group of one.
     assert contest.teams[["place", "team", "score"]].to_numpy().tolist() == [

@@ -39,7 +39,9 @@ class Gauge(NamedTuple):
     def costs(self, evidence: Evidence, error: Column) -> Column:
         """By line, if the clock were so far ahead. `error` may have a row for each of several clocks."""
         missed = np.minimum(np.abs(evidence.ahead - error) / (self.tolerance + 1), 1) ** 1.5
-        return missed + self.outside(evidence.time - error) + _PER_LINE * (error != 0)
+        outside = self.outside(evidence.time - error)
+        # A time logged outside the contest speaks against a right clock even where it is one slip.
+        return np.where(error == 0, missed + outside, np.maximum(missed, outside) + _PER_LINE)
 
 
 class Fit(NamedTuple):
@@ -75,7 +77,9 @@ def _drifts(evidence: Evidence, gauge: Gauge) -> list[Column]:
     scales = [true, np.clip(true[:, None] - gauge.starts, 0, gauge.ends - gauge.starts).sum(axis=1)]
     for chosen in (np.arange(len(ahead)), larger) if len(larger) >= 3 else ():
         if len(chosen) >= _LEAST_DRIFTING and np.ptp(np.quantile(ahead[chosen], (0.1, 0.9))) > 1:
-            lines = (_line(along - along[chosen[0]], ahead, chosen) for along in (*scales, np.arange(len(ahead))))
+            lines = (
+                _line(along - along[chosen[0]], ahead, chosen) for along in (*scales, np.arange(len(ahead)))
+            )
             drifts += [np.rint(line).astype(np.int64) for line in lines if line[0] != line[-1]]
     return drifts
 

@@ -83,6 +83,10 @@ class _Clock:
         shift[kept & ~self._systematic] = 0
         shift[(clocks.blame[own] > 0) & ~off & ~self._systematic] = 0
         shift[self._displaces(time + shift, (shift != 0) & ~self._systematic)] = 0
+        # A line entered twice stays with its original, or the copy might take the partner.
+        original = qsos.comparison.original[own]
+        of_line = dict(zip(own.tolist(), shift.tolist(), strict=True))
+        shift[original >= 0] = [of_line.get(line, 0) for line in original[original >= 0].tolist()]
         return shift
 
     def _rounded(self) -> Column:

@@ -14,6 +14,7 @@ from contestlib.engine.clocks.order import order_made
 from contestlib.engine.clocks.solving import clock_errors
 from contestlib.engine.crosscheck.lines import Lines
 from contestlib.engine.entries.entry import Entry
+from contestlib.engine.entries.header import part_of
 from contestlib.engine.pairing.assigning import assign
 from contestlib.engine.pairing.candidates import candidates
 from contestlib.engine.pairing.weighing import ENOUGH, weigh
@@ -144,9 +145,8 @@ class _Pairing:
         standing = np.zeros(len(line))
         for category in regulation.categories:
             if category.separate_entry and self._entries:
-                member = look_up(
-                    (each.part == category.id for each in self._entries), lines.entry[line], bool
-                )
+                part = part_of(category, regulation)
+                member = look_up((each.part == part for each in self._entries), lines.entry[line], bool)
                 allowed = (name in (category.bands or BAND_NAMES) for name in BAND_NAMES)
                 within = look_up(allowed, lines.band[line], bool) & np.isin(tour, category.tours or tour)
                 standing[member] = np.where(within, -0.3, 0.3)[member]

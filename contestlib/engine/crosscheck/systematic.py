@@ -10,6 +10,7 @@ from contestlib.engine.clocks.solving import DAY, Clocks
 from contestlib.engine.crosscheck.lines import Lines
 
 _A_DATE = DAY - 120  # minutes; a wrong date may come with a wrong clock
+_PLAINLY_OFF = 30  # minutes
 
 
 def band_hints(lines: Lines, order: Column, column: Column, theirs: Column, asked: Column) -> Column:
@@ -54,7 +55,7 @@ class Disagreements:
         run = runs.find(own & np.where(dated, of_date, of_time), off | (clocks.blame > 0), by_clock & ~own)
         right = run | ~((off & (own | by_clock)) | (clocks.blame > 0))
         # Two lines that agree confirm each other, unless both clocks are plainly off.
-        run &= differ | (off[partner] & (np.abs(clocks.error) > 2 * self.tolerance))
+        run &= differ | (off[partner] & (np.abs(clocks.error) > _PLAINLY_OFF))
         # Nor is a line held to its clock where the partner's run explains all the difference.
         run &= beyond | partners_slip | ~(run & beyond)[partner]
         mended = np.flatnonzero(run & right[partner])

@@ -11,7 +11,7 @@ from contestlib.core.i18n import Message
 from contestlib.core.records import NO_TIME, Finding, Intake, Log, Proposal, Severity
 from contestlib.core.rulings import Rename, Ruling, SetLog, stale
 from contestlib.engine.entries.entry import Entry
-from contestlib.engine.entries.header import Header
+from contestlib.engine.entries.header import Header, part_of
 from contestlib.engine.entries.rivals import Claim
 from contestlib.regulation import Regulation
 
@@ -125,8 +125,8 @@ def _part(file: Received, regulation: Regulation) -> str:
     if file.log.listener:
         return "SWL"
     if file.category:
-        separate = (category.id for category in regulation.categories if category.separate_entry)
-        return file.category if file.category in separate else ""
+        named = (category for category in regulation.categories if category.id == file.category)
+        return next((part_of(category, regulation) for category in named), "")
     return Header([file.log], regulation).separate_category
 
 

@@ -13,12 +13,14 @@ from contestlib.core.sections import (
 )
 from contestlib.core.verdicts import BIT
 from contestlib.rules.families import Check
+from contestlib.rules.rounding import Factor, scaled
 from contestlib.rules.words import listed, sentence
 from contestlib.rules.worked import Qso, Worked
 
 if TYPE_CHECKING:
     from contestlib.engine.crosscheck.checking import Checked
     from contestlib.engine.crosscheck.qsos import Qsos
+    from contestlib.engine.scoring.sheet import ScoreSheet
 
 
 LOSERS = {
@@ -33,6 +35,7 @@ class Mismatch(Check):
     verdicts: tuple[Literal["CALL", "EXCH", "TIME", "BAND", "MODE"], ...]
     loses: Literal["both", "erring", "neither"] = "both"  # erring: for CALL and EXCH; else both lose
     points: Amount | None = None  # the losing side is credited after all, with these points
+    factor: Factor | None = None  # or with this share of its points
     single_band_loses: bool = False  # with "neither": a single-band entry loses its own side
 
     worked = Worked(
@@ -50,8 +53,15 @@ class Mismatch(Check):
             checked.excuse(verdict, fails & ~loses)
             if verdict == "BAND" and self.loses == "neither":
                 checked.repeats.allow_either_band(fails)
-            if self.points is not None:
+            if self.points is not None or self.factor is not None:
                 checked.excuse(verdict, loses, self.points)
+
+    def reprice(self, sheet: ScoreSheet) -> None:
+        if self.factor is not None:
+            for verdict in self.verdicts:
+                fails = (sheet.qsos.comparison.failed & BIT[verdict]) > 0
+                loses = fails & self._may_lose(sheet.qsos, verdict)
+                sheet.checked.reduced[loses] = scaled(sheet.full_points[loses], self.factor)
 
     def _may_lose(self, qsos: Qsos, verdict: str) -> Column | bool:
         if self.loses == "neither":
@@ -68,4 +78,5 @@ class Mismatch(Check):
 
     def describe(self) -> str:
         kept = self.points is not None and _("points kept: {points}", points=self.points)
-        return sentence(f"{listed(self.verdicts)}: {LOSERS[self.loses]}", kept)
+        share = self.factor is not None and _("QSO points are multiplied by {factor:g}", factor=self.factor)
+        return sentence(f"{listed(self.verdicts)}: {LOSERS[self.loses]}", kept, share)

@@ -13,6 +13,7 @@ from contestlib.rules.references import (
     Mistake,
     needs_field,
 )
+from contestlib.rules.words import sentence
 from contestlib.rules.worked import Qso, Worked
 
 if TYPE_CHECKING:
@@ -49,7 +50,8 @@ class SerialShare(Removal):
         )
 
     def describe(self) -> str:
-        return _("Removed with over {percent:g}% of serials skipped or repeated.", percent=self.percent)
+        text = _("Removed with over {percent:g}% of serials skipped or repeated", percent=self.percent)
+        return sentence(text, *self.only)
 
 
 def _never_sent(qsos: Qsos, number: int) -> int:
