@@ -8,3 +8,9 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def english(monkeypatch):
     monkeypatch.setenv("LANGUAGE", "en")
+
+
+@pytest.fixture(autouse=True)
+def own_list_of_contests(monkeypatch, tmp_path_factory):
+    """Making or opening a contest notes it for the start screen; tests must not fill the user's list."""
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path_factory.getbasetemp() / "state"))

@@ -54,7 +54,7 @@ class Targets:
     ) -> Iterator[tuple[int, E]]:
         """The rulings of a kind, each with its entry. One with no entry, or with two, becomes a finding instead."""
         for ruling in of_kind(rulings, kind):
-            numbers = sorted(self._meant_by(ruling))
+            numbers = sorted(self.meant_by(ruling))
             if len(numbers) == 1:
                 yield numbers[0], ruling
             elif numbers:
@@ -68,7 +68,8 @@ class Targets:
             else:
                 findings.append(stale(ruling, ruling.station))
 
-    def _meant_by(self, ruling: EntryRuling) -> set[int]:
+    def meant_by(self, ruling: EntryRuling) -> set[int]:
+        """The entries that a ruling may be on."""
         call = ruling.station.partition(" ")[0]
         if ruling.digests is None:
             # A ruling saved by a release that knew only the name.
