@@ -264,8 +264,13 @@ class Contest(Decisions, Letters, Paperwork):
         return self.add_logs({f"{call.strip().upper().replace('/', '-')}.log": data})[0]
 
     @in_own_language
-    def blank_sheet(self) -> bytes:
+    def blank_sheet(self, listener: bool = False) -> bytes:
         """An XLSX form for entrants without a logger.
+
+        Parameters
+        ----------
+        listener
+            A listener's form, with two calls and the number that each sent.
 
         Examples
         --------
@@ -273,7 +278,7 @@ class Contest(Decisions, Letters, Paperwork):
         >>> written > 0
         True
         """
-        return blank_sheet(self.regulation)
+        return blank_sheet(self.regulation, listener)
 
     @in_own_language
     def _repr_html_(self) -> str:
