@@ -34,7 +34,9 @@ def test_every_line_gets_the_verdict_that_was_planted(regulation):
         qso = found[planted.file, planted.line]
         assert qso.verdict == planted.verdict, planted
         assert not planted.fault or qso.fault == planted.fault, planted
-    assert set(contest.results["category"]) >= {category.id for category in contest.regulation.categories}
+    # Of a grid, one category will do.
+    blocks = {each.id: each.written_at for each in contest.regulation.categories}
+    assert {blocks.get(name) for name in contest.results["category"]} >= set(blocks.values())
 
 
 def test_every_verdict_is_planted_somewhere():
@@ -83,13 +85,15 @@ def test_a_sample_is_what_its_script_makes(regulation):
 
 
 @pytest.mark.parametrize("regulation", REGULATIONS)
-def test_a_sample_has_a_winner_in_every_category_with_places(regulation):
+def test_a_sample_has_a_winner_in_every_block_of_categories_with_places(regulation):
     contest = sample(regulation)
     winners = contest.results[contest.results["place"].eq(1).fillna(False)]
-    placed = {
-        each.id for each in contest.regulation.categories if each.places and not each.out_of_competition
+    blocks = {
+        each.id: each.written_at
+        for each in contest.regulation.categories
+        if each.places and not each.out_of_competition
     }
-    assert set(winners["category"]) >= placed
+    assert {blocks.get(name) for name in winners["category"]} >= set(blocks.values())
 
 
 def test_the_samples_show_their_special_rules():

@@ -7,6 +7,7 @@ from random import Random
 
 from contestlib.core.radio import BANDS, band_of
 from contestlib.regulation import Regulation
+from contestlib.rules.checks.as_logged import AsLogged
 from contestlib.rules.checks.forbidden_segment import ForbiddenSegment
 from contestlib.rules.checks.repeat import Repeat
 from contestlib.rules.checks.repeated_serial import RepeatedSerial
@@ -53,6 +54,8 @@ class Air:
         self._spacing = 60 * (gap + 2 * regulation.crosscheck.tolerance_minutes + 10)
         self._last: dict[tuple[str, str], int] = {}
         self._worked: set[tuple[object, ...]] = set()
+        self._parked: dict[Station, tuple[tuple[str, str], int]] = {}  # a band and mode, and since when
+        self._compared = not regulation.rule(AsLogged)
         self._just_slipped: set[Station] = set()
         self._slips, self._shares = ["", *_SLIPS], [*accumulate([1 - sum(_SLIPS.values()), *_SLIPS.values()])]
         self._allowed = {
@@ -84,7 +87,9 @@ class Air:
 
     def _spell(self, tour: int, start: int, end: int, count: int) -> list[Contact]:
         random, period = self._random, self._regulation.period
-        present = [(each, band) for each in self._stations if tour in each.tours for band in self._tune(each)]
+        hours = (end - period.spans[0][0]) / 60
+        on_air = (each for each in self._stations if tour in each.tours and hours < each.hours)
+        present = [(each, band) for each in on_air for band in self._tune(each)]
         if not present:
             return []
         on_band = defaultdict(list)
@@ -131,9 +136,14 @@ class Air:
         pair = (min(one.call, other.call), max(one.call, other.call))
         if pair in self._last and contact.second - self._last[pair] < self._spacing:
             return False
-        keys = self._keys(contact, contact.band)
-        if not self._worked.isdisjoint(keys):
+        keys, spot = self._keys(contact, contact.band), (contact.band, contact.mode)
+        if not (self._worked.isdisjoint(keys) and contact.mode in one.modes and contact.mode in other.modes):
             return False
+        moving = [each for each in (one, other) if each.stay and self._parked.get(each, ((), 0))[0] != spot]
+        # With a minute to spare for the stations' clocks.
+        if any(contact.second - self._parked.get(each, ((), 0))[1] < 60 * (each.stay + 1) for each in moving):
+            return False
+        self._parked |= dict.fromkeys(moving, (spot, contact.second))
         self._worked.update(keys)
         self._last[pair] = contact.second
         return True
@@ -157,6 +167,8 @@ class Air:
 
     def _arrange(self, contact: Contact, slip: str) -> bool:
         """Prepare the slip, if it can happen here."""
+        if not self._compared or (slip == "MODE" and contact.one.category and contact.one.category.modes):
+            return False
         if slip == "FREQ":
             khz = self._forbidden[contact.band] if contact.one.form == contact.other.form == "cabrillo" else 0
             contact.khz = khz or contact.khz
@@ -214,6 +226,6 @@ class Air:
 def _ordinary(contact: Contact) -> bool:
     """Whether both logs would confirm it, so that a slip is its only fault."""
     return all(
-        each.sends_log and each.habit != "clock" and contact.band in each.bands
+        each.sends_log and each.habit != "clock" and not each.stay and contact.band in each.bands
         for each in (contact.one, contact.other)
     )

@@ -26,6 +26,9 @@ _RANKS = {
 _TOWNS = ("Антенновск", "Верхний Диполь", "Ключеград", "Морзянск", "Новоэфирск", "Усть-Фидер", "Герцево")
 _ENCODINGS = ("utf-8", "utf-8", "cp1251", "cp1251", "cp1251", "utf-8-sig", "koi8-r")
 _EDI_MODES = {"CW": 2, "AM": 5, "FM": 6, "RY": 7}
+_CABRILLO_MODES = {"SSB": "PH", "PSK": "PM"}
+_DECLARED_MODES = {"PH": "SSB", "RY": "RTTY", "PSK": "BPSK"}
+_ASSISTED = {None: "", True: "ASSISTED", False: "NON-ASSISTED"}
 _OPERATORS = {"multi": "MULTI-OP"}
 
 
@@ -67,22 +70,23 @@ def log_file(regulation: Regulation, station: Station, lines: list[Line], random
 
 def _header(regulation: Regulation, station: Station, random: Random) -> list[str]:
     when, category = station.when, station.category
+    clubs = regulation.protocol.show_club or any(table.of == "club" for table in regulation.tables)
     tags = {
         "START-OF-LOG": "3.0",
         "CONTEST": next(iter(regulation.logs.contest_names), regulation.id.upper()),
         "CALLSIGN": station.call,
         "CATEGORY": category.id if category and (when.named or category.may_be_declared) else "",
         "CATEGORY-OPERATOR": _OPERATORS.get(when.operators or "", "SINGLE-OP") if category else "CHECKLOG",
-        "CATEGORY-BAND": "-".join(when.bands) or "ALL",
+        "CATEGORY-BAND": "-".join(when.bands) if 0 < len(when.bands) < 6 else "ALL",
+        "CATEGORY-MODE": _DECLARED_MODES.get(when.modes[0], when.modes[0]) if len(when.modes) == 1 else "",
+        "CATEGORY-ASSISTED": _ASSISTED[when.assisted],
         "CATEGORY-POWER": when.power[0] if when.power else "HIGH",
         "CATEGORY-OVERLAY": when.overlay,
-        "CATEGORY-TRANSMITTER": "SWL" if station.listener else "",
+        "CATEGORY-TRANSMITTER": "SWL" if station.listener else next(iter(when.transmitters), ""),
         "LOCATION": station.subject,
         "ADDRESS-CITY": random.choice(_TOWNS) if station.subject else "",
         "EMAIL": f"{station.call.lower()}@example.org",
-        "CLUB": f"Радиоклуб {random.choice(_TOWNS)}"
-        if regulation.protocol.show_club and station.subject
-        else "",
+        "CLUB": f"Радиоклуб {random.choice(_TOWNS)}" if clubs and station.subject else "",
         "SOAPBOX": _NOTICE,
     }
     lines = [f"{tag}: {value}" for tag, value in tags.items() if value]
@@ -115,10 +119,11 @@ def _stamp(minute: int) -> str:
 
 def _qso(station: Station, line: Line, layout: str) -> str:
     tag = "X-QSO" if line.verdict == "X_QSO" else "QSO"
-    start = f"{tag}: {line.khz:5} {'PH' if line.mode == 'SSB' else line.mode} {_stamp(line.minute)}"
+    start = f"{tag}: {line.khz:5} {_CABRILLO_MODES.get(line.mode, line.mode)} {_stamp(line.minute)}"
     if line.verdict == "UNREADABLE":
         return start[:-3]
     received = layout.format(*line.received) if line.received else "-"
+    received += " 0" if station.when.transmitters else ""
     return f"{start} {line.heard or station.call:10} {layout.format(*line.sent)} {line.call:10} {received}"
 
 

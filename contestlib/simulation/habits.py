@@ -5,6 +5,8 @@ from random import Random
 
 from contestlib.regulation import Regulation
 from contestlib.rules.checks.band_changes import BandChanges
+from contestlib.rules.checks.mismatch import Mismatch
+from contestlib.rules.checks.no_log import NoLog
 from contestlib.rules.checks.systematic import Systematic
 from contestlib.simulation.air import Air
 from contestlib.simulation.logbooks import Line, Logbooks, miscopy
@@ -19,7 +21,9 @@ def plant_habits(regulation: Regulation, logbooks: Logbooks, air: Air, random: R
             _wrong_clock(lines, late, rule)
     if rule:
         errors = [*rule.errors, *rule.fields]
-        steady = [each for each in logbooks if each.sends_log and not (each.habit or each.listener)]
+        steady = [
+            each for each in logbooks if each.sends_log and not (each.habit or each.listener or each.stay)
+        ]
         for error in errors * (1 + len(steady) // 100):
             random.shuffle(steady)
             for station in steady:
@@ -30,8 +34,8 @@ def plant_habits(regulation: Regulation, logbooks: Logbooks, air: Air, random: R
                     break
     for limit in regulation.rules(BandChanges):
         for station, lines in logbooks.items():
-            if limit.when.operators in (None, station.when.operators):
-                _past_the_limit(lines, limit.limit)
+            if station.fits(limit.when):
+                _past_the_limit(lines, limit, regulation)
 
 
 def _wrong_clock(lines: list[Line], minutes: int, rule: Systematic | None) -> None:
@@ -77,10 +81,15 @@ def _plant_run(
             line.minute += late if error == "time" else -24 * 60
 
 
-def _past_the_limit(lines: list[Line], limit: int) -> None:
+def _past_the_limit(lines: list[Line], rule: BandChanges, regulation: Regulation) -> None:
+    # A verdict that the regulation credits gives way to one that it does not.
+    yielding = ["OK", "SERIAL", "DUPE", *("NO_LOG" for each in regulation.rules(NoLog) if each.credited_from)]
+    spared = any(each.loses == "erring" for each in regulation.rules(Mismatch))
     changes = 0
     counted = (line for line in lines if line.verdict not in ("UNREADABLE", "X_QSO", "PERIOD"))
     for before, line in pairwise(sorted(counted, key=lambda line: line.minute)):
+        if rule.per == "hour" and before.minute // 60 != line.minute // 60:
+            changes = 0
         changes += before.band != line.band
-        if changes > limit and line.verdict in ("OK", "SERIAL", "DUPE"):
-            line.verdict = "BAND_CHANGES"
+        if changes > rule.limit and (line.verdict in yielding or (spared and line.fault == "partner")):
+            line.verdict, line.fault = "BAND_CHANGES", ""

@@ -5,6 +5,7 @@ from random import Random
 from string import ascii_uppercase
 
 from contestlib.regulation import Regulation
+from contestlib.rules.checks.as_logged import AsLogged
 from contestlib.rules.checks.repeated_serial import RepeatedSerial
 from contestlib.simulation.air import Air, Contact
 from contestlib.simulation.stations import Station
@@ -38,9 +39,8 @@ def miscopy(text: str, random: Random) -> str:
 def telling_field(regulation: Regulation) -> int:
     """The position of the field that best tells one QSO from another."""
     fields = regulation.exchange.fields
-    return min(
-        range(len(fields)), key=lambda at: (fields[at].compare != "always", fields[at].kind != "serial")
-    )
+    ranks = [(each.compare != "always", each.kind != "serial", each.kind == "rst") for each in fields]
+    return ranks.index(min(ranks))
 
 
 class Scribe:
@@ -48,6 +48,7 @@ class Scribe:
         self._regulation, self._air, self._random = regulation, air, random
         self._calls = {station.call for station in stations}
         self._serials: dict[tuple[Station, int], int] = {}
+        self._compared = not regulation.rule(AsLogged)
         self._telling = telling_field(regulation)
         self.logbooks: Logbooks = {station: [] for station in stations}
 
@@ -89,15 +90,15 @@ class Scribe:
         skipped = station.habit == "skips" and self._random.random() < 0.15
         serial = self._serials[numbering] = self._serials.get(numbering, 0) + 1 + skipped
         values = []
-        for part in self._regulation.exchange.fields:
-            if part.kind == "serial":
+        for name, kind in station.kinds.items():
+            if kind == "serial":
                 values.append(f"{serial:03}")
-            elif part.kind == "rst":
-                values.append("599" if contact.mode in ("CW", "RY", "DG") else "59")
-            elif part.kind == "number":
+            elif kind == "rst":
+                values.append("599" if contact.mode in ("CW", "RY", "DG", "PSK") else "59")
+            elif kind == "number":
                 values.append(f"{self._random.randint(1, serial + 9):03}")
             else:
-                values.append(station.exchange[part.name])
+                values.append(station.exchange[name])
         return values
 
     def _line(
@@ -111,7 +112,7 @@ class Scribe:
             line.verdict = "CATEGORY"
         elif not other.admitted:
             line.verdict = "INELIGIBLE"
-        elif not other.sends_log:
+        elif self._compared and not other.sends_log:
             line.verdict = "NO_LOG"
         return line
 

@@ -47,8 +47,24 @@ def simulate(
 ) -> Simulated:
     """Invent `stations` logs with about `qsos` lines in all; the same arguments give the same bytes.
 
-    Listeners' logs come on top. There are fewer lines when the repeat rule leaves nobody to work.
-    Calls outside Russia start with one of `prefixes`.
+    Parameters
+    ----------
+    regulation : Regulation, str or Path
+        A bundled id, or a file.
+    stations : int
+        Those that send a log, from 2 to 20,000. Listeners' logs come on top.
+    qsos : int
+        There are fewer lines when the repeat rule leaves nobody to work.
+    seed : int
+        Another one gives another contest.
+    prefixes : sequence of str
+        Calls outside Russia start with one of them, unless a category needs another continent.
+
+    Examples
+    --------
+    >>> from contestlib.simulation import simulate
+    >>> len(simulate("russian-160-2025", stations=5, qsos=40).files)
+    5
     """
     if not (2 <= stations <= 20_000 and qsos > 0):
         raise ContestError(_("A simulation needs from 2 to 20000 stations and at least one QSO."))

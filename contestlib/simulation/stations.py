@@ -1,27 +1,27 @@
 """Invented stations, enough of them in each category for places."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from random import Random
-from string import ascii_uppercase, digits
+from string import ascii_uppercase
 
-from contestlib.core.errors import ContestError
-from contestlib.core.i18n import _
+from contestlib.geography.countries import Countries
 from contestlib.geography.subjects import SUBJECTS, federal_district, subject_of_call
 from contestlib.regulation import Regulation
-from contestlib.regulation.schema import ExchangeField
 from contestlib.regulation.standings import Category
+from contestlib.rules.checks.as_logged import AsLogged
 from contestlib.rules.checks.eligible_partners import EligiblePartners
-from contestlib.rules.checks.zone_of_subject import ZoneOfSubject
+from contestlib.rules.checks.operating_time import OperatingTime
+from contestlib.rules.checks.time_on_band import TimeOnBand
 from contestlib.rules.conditions import Condition
+from contestlib.rules.references import named_by
 from contestlib.simulation.people import Person, invent_crew
+from contestlib.simulation.sending import HOME_SUBJECT, on_vhf, part_sent, steady_value
 
 PREFIXES = ("EW", "UN", "LY", "YL", "ES", "OH", "SM", "LZ", "OK", "DL")
+FAR_PREFIXES = ("JA", "VK", "K", "PY", "ZS")
 _RUSSIAN_PREFIXES = ("R", "RA", "RK", "RN", "RU", "RV", "RW", "RX", "RZ", "UA", "UB")
 _CLAIMED = ("RK", "SE", "DO", "LU", "ZP", "HE")
-# Where locators are exchanged everyone must be within reach on VHF.
-_HOME_SUBJECT, _HOME_SQUARE = "PM", "LO88"
 
 
 @dataclass(eq=False)
@@ -36,6 +36,10 @@ class Station:
     activity: float
     skew: int  # seconds that its clock is ahead
     exchange: dict[str, str] = field(default_factory=dict)  # the fields that never change
+    kinds: dict[str, str] = field(default_factory=dict)  # by field: of the alternative that it sends
+    modes: tuple[str, ...] = ()
+    stay: int = 0  # minutes that it must stay on a band and mode
+    hours: float = float("inf")  # that it may operate
     sends_log: bool = True
     admitted: bool = True
     habit: str = ""  # clock, restless, skips or no_patronymic
@@ -44,6 +48,11 @@ class Station:
     @property
     def listener(self) -> bool:
         return self.when.operators == "listener"
+
+    def fits(self, when: Condition) -> bool:
+        """Whether a rule with this condition is meant for it."""
+        named = not when.categories or bool(self.category and named_by(when.categories, [self.category.id]))
+        return named and when.operators in (None, self.when.operators)
 
 
 class Roster:
@@ -59,9 +68,11 @@ class Roster:
         stations = [self._station(category, count) for category in self._categories(count)]
         self._share_a_call(stations)
         self._give_habits(stations)
-        if regulation.exchange.named("locator") and len(regulation.air.bands) == 1:
-            for number, station in enumerate(stations):
+        for number, station in enumerate(stations if on_vhf(regulation) else ()):
+            if len(regulation.air.bands) == 1:
                 station.form = ("edi", "cabrillo", "sheet" if len(station.crew) == 1 else "edi")[number % 3]
+            elif len(station.bands) == 1:
+                station.form, station.modes = "edi", station.modes[:2]
         for _absent in range(count // 8):
             stations.append(replace(self._station(None, count), sends_log=False, activity=0.3))
         if outside := [code for code in self._subjects if not self._admitted(code)]:
@@ -81,8 +92,13 @@ class Roster:
         if not categories:
             return [None] * count
         wanted: list[Category | None] = [*categories]
-        for category in categories:
-            wanted += [category] * self._needed(category)
+        blocks = {each.written_at: each for each in reversed(categories)}
+        if len(blocks) < len(categories):
+            # A grid may have more cells than there are stations: one of each block will do.
+            wanted, categories = [*reversed(blocks.values())], categories[: max(count // 2, 1)]
+        else:
+            for category in categories:
+                wanted += [category] * self._needed(category)
         weights = [1 / number for number in range(1, len(categories) + 1)]
         return [*wanted, *self._random.choices(categories, weights, k=count)][:count]
 
@@ -91,15 +107,15 @@ class Roster:
         when = category.when if category else Condition()
         if category and category.added_to:
             category = regulation.category(category.added_to[0])
-            when = category.when.model_copy(update=when.model_dump(exclude_defaults=True))
+            when = category.when.together_with(when)
         if when.foreign is None and regulation.language != "ru" and not regulation.uses_subjects:
             when = when.model_copy(update={"foreign": True})
-        subject = subject or ("" if when.foreign else self._subject(when, count))
+        subject, call = (subject, self._call(subject, when)) if subject else self._home(when, count)
         # Where ranks decide the category, an entry meant for a category without them has none.
         ranked = not any(each.when.min_rank for each in regulation.categories)
         tours = [tour - 1 for tour in category.tours] if category else []
         station = Station(
-            call=self._call(subject, when.operators == "listener"),
+            call=call,
             subject=subject,
             category=category,
             when=when,
@@ -108,9 +124,32 @@ class Roster:
             tours=tuple(tours or range(len(regulation.period.spans))),
             activity=random.uniform(0.4, 1.6),
             skew=random.randrange(50) if regulation.crosscheck.tolerance_minutes else 0,
+            modes=(category.modes if category else ()) or regulation.air.modes,
         )
-        station.exchange = {each.name: self._value(each, station) for each in regulation.exchange.fields}
+        age = regulation.year - station.crew[0].born
+        for each in regulation.exchange.fields:
+            part = part_sent(each, when, subject)
+            station.kinds[each.name] = part.kind
+            station.exchange[each.name] = steady_value(part, subject, age, regulation, random)
+        for stay in (rule for rule in regulation.rules(TimeOnBand) if station.fits(rule.when)):
+            station.stay = stay.minutes
+        for limit in (rule for rule in regulation.rules(OperatingTime) if station.fits(rule.when)):
+            station.hours = limit.hours
         return station
+
+    def _home(self, when: Condition, count: int) -> tuple[str, str]:
+        """A subject and a call that fit the condition, if trying finds any."""
+        for attempt in range(400):
+            # At first among the usual subjects and prefixes, then anywhere.
+            far, abroad = attempt > 40, when.foreign or (when.foreign is None and attempt % 2)
+            subject = "" if abroad else self._subject(when, 4 * len(SUBJECTS) if far else count)
+            call = self._call(subject, when, FAR_PREFIXES if far else ())
+            facts = Countries.current().locate(call)._asdict() | {"call": call} if when.own else {}
+            if all(match.holds_for(facts[name]) for name, match in when.own.items() if name in facts):
+                break
+            self._calls.remove(call)
+        self._calls.add(call)
+        return subject, call
 
     def _within(self, code: str, rule: Condition | EligiblePartners) -> bool:
         district = federal_district(code, self._regulation.period.start_utc.date())
@@ -122,13 +161,13 @@ class Roster:
 
     def _subject(self, when: Condition, count: int) -> str:
         fitting = [code for code in self._subjects if self._within(code, when) and self._admitted(code)]
-        if self._regulation.exchange.named("locator") and _HOME_SUBJECT in fitting:
-            return _HOME_SUBJECT
+        if on_vhf(self._regulation) and HOME_SUBJECT in fitting:
+            return HOME_SUBJECT
         # A few stations to a subject, so that teams form.
         return self._random.choice(fitting[: max(6, count // 4)] or when.subjects or self._subjects)
 
-    def _call(self, subject: str, listener: bool) -> str:
-        random = self._random
+    def _call(self, subject: str, when: Condition, further: Sequence[str] = ()) -> str:
+        random, listener = self._random, when.operators == "listener"
         while True:
             if subject:
                 areas = SUBJECTS[subject].call_areas or ("3A",)
@@ -137,42 +176,13 @@ class Roster:
                 )
                 start = ("R" if listener else random.choice(_RUSSIAN_PREFIXES)) + area
             else:
-                start = (
-                    f"{random.choice(self._prefixes)}{random.randint(1, 9)}{random.choice(ascii_uppercase)}"
-                )
+                prefix = random.choice([*self._prefixes, *further])
+                start = f"{prefix}{random.randint(1, 9)}{random.choice(ascii_uppercase)}"
             letters = "".join(random.choices(ascii_uppercase, k=random.choice((1, 2, 2))))
             call = f"{start}-{random.randint(100, 999)}" if listener else start + letters
             if call not in self._calls:
                 self._calls.add(call)
                 return call
-
-    def _value(self, part: ExchangeField, station: Station) -> str:
-        random = self._random
-        if part.kind == "zone":
-            tables = (rule.zones for rule in self._regulation.rules(ZoneOfSubject) if rule.field == part.name)
-            zones = [zone for table in tables for zone, codes in table.items() if station.subject in codes]
-            return (zones[0] if zones else str(random.randint(1, 7))).zfill(part.digits or 1)
-        if part.kind == "age":
-            return f"{self._regulation.year - station.crew[0].born:02}"
-        if part.kind == "district":
-            return f"{station.subject or self._subjects[0]}{random.randint(1, 6):02}"
-        if part.kind == "locator":
-            return _HOME_SQUARE + "".join(random.choices("ABCDEFGH", k=2))
-        return self._code(part) if part.kind == "code" else ""
-
-    def _code(self, part: ExchangeField) -> str:
-        """A word that the pattern lists, else a random one that fits it."""
-        listed = [word for word in re.findall(r"\w{2,}", part.pattern) if re.fullmatch(part.pattern, word)]
-        if listed:
-            return str(self._random.choice(listed))
-        for attempt in range(100_000):
-            letters, size = (
-                (ascii_uppercase, 2) if attempt < 20 else (ascii_uppercase + digits * 3, attempt % 6 + 1)
-            )
-            word = "".join(self._random.choices(letters, k=size))
-            if re.fullmatch(part.pattern, word):
-                return word
-        raise ContestError(_("Cannot invent a value for the exchange field {field}.", field=part.name))
 
     def _share_a_call(self, stations: list[Station]) -> None:
         """One station sends a log for each of two categories that allow it."""
@@ -187,7 +197,7 @@ class Roster:
     def _give_habits(self, stations: list[Station]) -> None:
         whole = (len(self._regulation.air.bands), len(self._regulation.period.spans))
         plain = [each for each in stations if (len(each.bands), len(each.tours)) == whole]
-        if len(plain) < 12:
+        if len(plain) < 12 or self._regulation.rule(AsLogged):
             return
         plain[-1].habit, plain[-1].activity = "clock", 0.4
         plain[-2].habit, plain[-3].habit = "skips", "no_patronymic"
