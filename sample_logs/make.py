@@ -11,8 +11,10 @@ from typing import Any
 
 from contestlib.regulation import Regulation, load_regulation
 from contestlib.simulation import Simulated, simulate
+from contestlib.simulation.stations import FAR_PREFIXES
 
 _NORDIC = ("ES", "YL", "LY", "OH", "SM", "LA", "OZ")
+_WORLD = ("DL", "OK", "EW", "LY", "UN", *FAR_PREFIXES)
 SAMPLES: dict[str, dict[str, Any]] = {
     "dfo-ssb-2025": {"stations": 40, "qsos": 3000, "seed": 2},
     "russia-cw-2023": {"stations": 64, "qsos": 4000},
@@ -23,6 +25,13 @@ SAMPLES: dict[str, dict[str, Any]] = {
     "lz-field-day-2017": {"stations": 20, "qsos": 900, "prefixes": ("LZ",)},
     "nrau-baltic-2022-cw": {"stations": 30, "qsos": 1000, "prefixes": _NORDIC},
     "nrau-baltic-2022-ssb": {"stations": 30, "qsos": 1000, "prefixes": _NORDIC, "seed": 2},
+    "popov-cup-2026": {"stations": 20, "qsos": 600},
+    "russian-dx-2027": {"stations": 28, "qsos": 900, "prefixes": _WORLD},
+    "russian-160-2025": {"stations": 20, "qsos": 500},
+    "russian-ww-digital-2026": {"stations": 20, "qsos": 600, "prefixes": _WORLD},
+    "iaru-hf-2026": {"stations": 20, "qsos": 600, "prefixes": _WORLD},
+    "electron-progress-2016": {"stations": 16, "qsos": 400, "prefixes": ("LZ",)},
+    "vkv-pa-2026": {"stations": 24, "qsos": 300, "prefixes": ("OK", "OM", "SP", "DL")},
 }
 
 
@@ -31,7 +40,7 @@ def sample(name: str) -> dict[str, bytes]:
     regulation = load_regulation(name)
     simulated = simulate(regulation, **SAMPLES[name])
     files = dict(simulated.files)
-    twice, late = [file for file in files if file.endswith((".log", ".cbr"))][-12:][:2]
+    twice, late = ([file for file in files if file.endswith((".log", ".cbr"))] or [*files])[-12:][:2]
     files[f"first_{twice}"] = _cut_short(simulated, twice)
     if regulation.logs.scored_days is not None:
         letter = _letter(regulation, regulation.logs.scored_days, late, files.pop(late))

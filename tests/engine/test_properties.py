@@ -9,6 +9,7 @@ from contestlib import Contest
 from contestlib.contest.examples import run_examples
 from contestlib.core.resources import SAMPLE_LOGS, bundled_regulations
 from contestlib.regulation import load_regulation
+from contestlib.rules.checks.as_logged import AsLogged
 from tests.regulations.scene import Scene, calls, person
 
 
@@ -30,7 +31,7 @@ def test_the_worked_examples(name):
 def test_pairing_is_one_to_one_and_symmetric(contest):
     partner = contest.judgement.qsos.partner
     (paired,) = (partner >= 0).nonzero()
-    assert len(paired)
+    assert bool(len(paired)) != bool(contest.regulation.rule(AsLogged))
     assert (partner[partner[paired]] == paired).all()
     assert (partner[paired] != paired).all()
 
