@@ -1,6 +1,7 @@
 """Time contestlib on simulated championships: `python benchmarks/run.py [CASE ...] [--lines N]`.
 
 judge     `contestlib judge --tables-only` as a whole process, beside reading and splitting the same files
+dx        the same with 2,000,000 lines of the Russian DX Contest, whose regulation has far more rules
 workbook  a ruling, the ranked disputes and the full export, on 300 logs and 150,000 lines
 shapes    one huge log, one pair of stations, half the logs missing: each at two sizes, to show the growth
 """
@@ -20,6 +21,7 @@ from pathlib import Path
 from contestlib.regulation import load_regulation
 
 REGULATION = "russia-cw-2023"
+RUNS = 5
 LINES_PER_LOG = 500
 FEWEST_LOGS = 100  # fewer stations soon run out of partners
 
@@ -30,15 +32,15 @@ def timed(action: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def simulated_logs(lines: int) -> dict[str, bytes]:
+def simulated_logs(lines: int, regulation: str = REGULATION) -> dict[str, bytes]:
     from contestlib.simulation import simulate
 
-    return simulate(REGULATION, max(FEWEST_LOGS, lines // LINES_PER_LOG), lines).files
+    return simulate(regulation, max(FEWEST_LOGS, lines // LINES_PER_LOG), lines).files
 
 
-def write_logs(folder: Path, lines: int) -> None:
+def write_logs(folder: Path, lines: int, regulation: str) -> None:
     folder.mkdir()
-    for name, data in simulated_logs(lines).items():
+    for name, data in simulated_logs(lines, regulation).items():
         (folder / name).write_bytes(data)
 
 
@@ -64,22 +66,27 @@ def run_process(*arguments: str | Path) -> tuple[float, str]:
     return time.perf_counter() - start, memory
 
 
-def judge(folder: Path, lines: int) -> None:
+def judge(folder: Path, lines: int, regulation: str = REGULATION) -> None:
     logs, out = folder / "logs", folder / "out"
     # Simulated in another process: a child's peak memory starts from its parent's.
     with ProcessPoolExecutor(1) as pool:
-        print(f"simulation: {timed(pool.submit(write_logs, logs, lines).result):.1f} s")
-    baseline = min(timed(lambda: read_and_split(logs)) for _run in range(3))
-    seconds, memory = run_process("judge", logs, "--regulation", REGULATION, "--out", out, "--tables-only")
+        print(f"simulation: {timed(pool.submit(write_logs, logs, lines, regulation).result):.1f} s")
+    command = "judge", logs, "--regulation", regulation, "--out", out, "--tables-only"
+    # In turn, so that a busy moment of the machine falls on both alike.
+    runs = [(timed(lambda: read_and_split(logs)), *run_process(*command)) for _run in range(RUNS)]
+    baseline, seconds, memory = map(min, zip(*runs, strict=True))
     with (out / "qsos.csv").open("rb") as table:
         print(f"logs: {len(list(logs.iterdir()))}, lines judged: {sum(1 for _row in table) - 1}")
-    print(f"baseline (best of 3): {baseline:.2f} s")
+    print(f"baseline (best of {RUNS}, as is the next): {baseline:.2f} s")
     print(f"judge --tables-only: {seconds:.2f} s, {seconds / baseline:.1f} times the baseline, peak {memory}")
+
+
+def dx(folder: Path, lines: int) -> None:
+    judge(folder, lines, "russian-dx-2027")
 
 
 def workbook(folder: Path, lines: int) -> None:
     from contestlib import Contest
-    from contestlib.workbook import Workbook
 
     contest = Contest.create(folder / "contest", REGULATION)
     contest.add_logs(simulated_logs(lines))
@@ -96,20 +103,6 @@ def workbook(folder: Path, lines: int) -> None:
     shifted = timed(lambda: (contest.shift_clock(station, 1), contest.results))
     print(f"clock shift, which pairs anew, to standings: {shifted:.2f} s")
     print(f"full export: {timed(contest.export):.1f} s")
-    desk = Workbook(folder / "contest")
-    for step in (
-        desk.setup,
-        desk.upload,
-        desk.crosscheck,
-        desk.disputes,
-        desk.rulings,
-        desk.charts,
-        desk.standings,
-    ):
-        step()
-    print(
-        f"ruling with all seven panels refreshed: {timed(lambda: desk.contest.credit(next(miscopied))):.2f} s"
-    )
 
 
 def logs_of(pairs: list[tuple[str, str]]) -> dict[str, bytes]:
@@ -120,8 +113,10 @@ def logs_of(pairs: list[tuple[str, str]]) -> dict[str, bytes]:
     for number, (one, other) in enumerate(pairs):
         moment = period.start_utc + timedelta(minutes=number * minutes // len(pairs))
         sent = {call: f"{call} 2 {len(logs.setdefault(call, [])) + 1:03}" for call in (one, other)}
+        # Every tenth QSO has a miscopied zone, so that there are disputes to rank.
+        copied = sent | ({other: sent[other].replace(" 2 ", " 3 ")} if number % 10 == 9 else {})
         for own, worked in ((one, other), (other, one)):
-            logs[own].append(f"QSO: 7020 CW {moment:%Y-%m-%d %H%M} {sent[own]} {sent[worked]}")
+            logs[own].append(f"QSO: 7020 CW {moment:%Y-%m-%d %H%M} {sent[own]} {copied[worked]}")
     return {
         f"{call}.log": "\n".join(["START-OF-LOG: 3.0", f"CALLSIGN: {call}", *qsos, "END-OF-LOG:"]).encode()
         for call, qsos in logs.items()
@@ -146,17 +141,25 @@ def half_missing(lines: int) -> dict[str, bytes]:
 def shapes(_folder: Path, lines: int) -> None:
     from contestlib import Contest
 
-    def seconds(logs: dict[str, bytes]) -> float:
-        return min(timed(lambda: Contest.from_logs(logs, REGULATION).results) for _run in range(2))
+    def seconds(logs: dict[str, bytes]) -> tuple[float, float]:
+        contest = Contest.from_logs(logs, REGULATION)
+        return timed(lambda: contest.results), timed(lambda: contest.disputes)
 
     for shape in (huge_log, one_pair, half_missing):
-        small, large = (seconds(shape(size)) for size in (lines // 4, lines))
-        print(
-            f"{shape.__name__}: {small:.2f} s, at 4 times the size {large:.2f} s (quadratic: {small * 16:.1f} s)"
-        )
+        sizes = (shape(size) for size in (lines // 4, lines))
+        small, large = (list(map(min, seconds(logs), seconds(logs))) for logs in sizes)
+        for what, before, after in zip(("results", "disputes ranked"), small, large, strict=True):
+            print(
+                f"{shape.__name__}, {what}: {before:.2f} s; at 4 times the size {after:.2f} s, {after / before:.1f} times as long"
+            )
 
 
-CASES = {"judge": (judge, 500_000), "workbook": (workbook, 150_000), "shapes": (shapes, 20_000)}
+CASES = {
+    "judge": (judge, 500_000),
+    "dx": (dx, 2_000_000),
+    "workbook": (workbook, 150_000),
+    "shapes": (shapes, 20_000),
+}
 
 
 def main() -> None:

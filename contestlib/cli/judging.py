@@ -1,6 +1,9 @@
 """The commands that judge without the workbook."""
 
+import gc
 import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import contestlib
@@ -35,6 +38,18 @@ def add_commands(commands: Commands) -> None:
     add_regulation(check)
 
 
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """Searching all objects for garbage as often as Python does would take a tenth of the run."""
+    usual = gc.get_threshold()
+    gc.set_threshold(500_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+@_collecting_seldom()
 def _judge(arguments: Arguments) -> None:
     folder: Path = arguments.folder
     if (folder / "contest.toml").is_file():

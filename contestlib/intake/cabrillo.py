@@ -5,13 +5,17 @@ from bisect import bisect_left
 from functools import lru_cache
 from itertools import pairwise
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from contestlib.core.i18n import Message
 from contestlib.core.radio import latin
+from contestlib.intake import limits
 from contestlib.intake.draft import Draft
 
 _PLAIN = {"QSO: ", "qso: ", "QSO:\t"}
+_PLAIN_END = re.compile(r"\n*END-OF-LOG: *\n*")
 _QSO = re.compile(r"\W*([XХ][-_ ]?)?QS[OО0](?:\s*[:;]|(?=\s+[0-9]))", re.IGNORECASE)
 _UNTAGGED_QSO = re.compile(
     r"\s*(?:(?!(?i:(?:X-)?QTC))\S{1,5}\s+)??(?=[0-9.,]{2,9}\s+\w{2,4}\s+[0-9./-]{8,10}\s+[0-9:]{3,5}\s)"
@@ -49,6 +53,41 @@ def read_cabrillo(lines: list[str]) -> list[Draft]:
                 log.take(at + 1, lines[at])
         drafts.append(log.finish())
     return drafts
+
+
+def read_plain(text: str) -> Draft | None:
+    """The usual log, a header and then nothing but QSO lines, read without a Python string for each. Else None."""
+    first = text.find("\nQSO: ") + 1
+    end = text.find("\n", text.rfind("\nQSO: ") + 1)
+    block, head, tail = text[first:end], text[: first - 1], text[end + 1 :]
+    if not (first and end > 0 and _PLAIN_END.fullmatch(tail)):
+        return None
+    above, lines = (
+        limits.split_lines(head),
+        pc.split_pattern(pa.array([block], pa.large_string()), "\n").values,
+    )
+    withdrawn = np.flatnonzero(~pc.starts_with(lines, "QSO: ").to_numpy(zero_copy_only=False)).tolist()
+    if not all(lines[at].as_py().startswith("X-QSO: ") for at in withdrawn):
+        return None
+    starts = [line for line in above if line and _tag(line)[0] == "START-OF-LOG"]
+    longest = np.diff(np.frombuffer(lines.buffers()[1], np.int64, len(lines) + 1)).max()
+    if (
+        len(starts) != 1
+        or longest > limits.LINE_CHARACTERS
+        or len(above) + len(lines) + len(tail) > limits.LINES
+    ):
+        return None
+    log = _Log(has_start=True)
+    for number, line in enumerate(above, 1):
+        if line.strip():
+            log.take(number, line)
+    if log.draft.numbers:
+        return None
+    log.take(len(above) + len(lines) + 1, "END-OF-LOG:")
+    draft = log.finish()
+    draft.numbers, draft.bodies = list(range(len(above) + 1, len(above) + len(lines) + 1)), lines
+    draft.x_qsos = withdrawn
+    return draft
 
 
 class _Log:

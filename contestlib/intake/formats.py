@@ -7,7 +7,7 @@ import zipfile
 from contestlib.core.i18n import Message
 from contestlib.intake import limits
 from contestlib.intake.adif import is_adif, is_adx, read_adif
-from contestlib.intake.cabrillo import is_cabrillo, read_cabrillo
+from contestlib.intake.cabrillo import is_cabrillo, read_cabrillo, read_plain
 from contestlib.intake.decoding import decode, plain
 from contestlib.intake.documents import DAMAGED, office_text, rtf_text
 from contestlib.intake.draft import Draft, RefusedError, Source, refusing
@@ -116,6 +116,8 @@ def _read_text(text: str, regulation: Regulation) -> list[Draft]:
     kind = text_format(text)
     if kind == "adif":
         return [read_adif(text, regulation)]
+    if kind == "cabrillo" and (usual := read_plain(text)):
+        return [usual]
     lines = limits.split_lines(text)
     if kind == "edi":
         return read_edi(lines, regulation)

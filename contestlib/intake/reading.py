@@ -2,7 +2,8 @@
 
 import hashlib
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 from pathlib import Path, PurePosixPath
@@ -22,11 +23,10 @@ from contestlib.intake.formats import read_drafts
 from contestlib.intake.repairs import NAMES, Listing, Repair
 from contestlib.intake.sources import files_at, unpack
 from contestlib.intake.spellings import CALL, LISTENER_CALL
-from contestlib.intake.splitting import Batch, split_batches
+from contestlib.intake.splitting import Cutter
 from contestlib.intake.values import clean, squeeze
 from contestlib.regulation import Regulation
 
-BATCH_LINES = 250_000
 _LISTENER = re.compile(rf"(?<![A-Z])SWL(?![A-Z])|{latin('НАБЛЮДАТЕЛ')}")
 
 
@@ -52,22 +52,19 @@ class _Pending:
 
 def _read(files: Iterable[tuple[str, bytes | RefusedError]], regulation: Regulation) -> Intake:
     findings: list[Finding] = []
-    pending: list[_Pending] = []
-    for source in unpack(files, findings):
-        try:
-            drafts = read_drafts(source, regulation)
-        except RefusedError as refusal:
-            findings.append(replace(refusal.finding, file=source.file))
-        else:
-            digest = hashlib.sha256(source.data).hexdigest()
-            pending += [_hold(source, digest, draft, part) for part, draft in enumerate(drafts, 1)]
-    pending.sort(key=lambda each: each.log.file)
-    spans = [
-        range(*ends) for ends in pairwise(accumulate((len(each.numbers) for each in pending), initial=0))
-    ]
-    for each, span in zip(pending, spans, strict=True):
-        each.log = replace(each.log, rows=span)
-    cells = _fill_cells(pending, regulation)
+    with ThreadPoolExecutor(1) as pool:
+        cutter, pending = Cutter[_Pending](pool), []
+        for each in _drafted(files, regulation, findings):
+            pending.append(each)
+            if each.draft.bodies is not None:
+                cutter.add(each, each.draft.bodies, each.log.listener)
+        pending.sort(key=lambda each: each.log.file)
+        spans = [
+            range(*ends) for ends in pairwise(accumulate((len(each.numbers) for each in pending), initial=0))
+        ]
+        for each, span in zip(pending, spans, strict=True):
+            each.log = replace(each.log, rows=span)
+        cells = _fill_cells(pending, cutter, regulation)
     own_calls = [read_call(word) for word in cells.words["own"]]
     for each in pending:
         rows = slice(each.log.rows.start, each.log.rows.stop)
@@ -84,6 +81,19 @@ def _read(files: Iterable[tuple[str, bytes | RefusedError]], regulation: Regulat
         ]
     findings.sort(key=lambda finding: (finding.file, finding.line or 0))
     return Intake(tuple(each.log for each in pending), _frame(pending, meanings), tuple(findings))
+
+
+def _drafted(
+    files: Iterable[tuple[str, bytes | RefusedError]], regulation: Regulation, findings: list[Finding]
+) -> Iterator[_Pending]:
+    for source in unpack(files, findings):
+        try:
+            drafts = read_drafts(source, regulation)
+        except RefusedError as refusal:
+            findings.append(replace(refusal.finding, file=source.file))
+        else:
+            digest = hashlib.sha256(source.data).hexdigest()
+            yield from (_hold(source, digest, draft, part) for part, draft in enumerate(drafts, 1))
 
 
 def _hold(source: Source, digest: str, draft: Draft, part: int) -> _Pending:
@@ -110,10 +120,9 @@ def _hold(source: Source, digest: str, draft: Draft, part: int) -> _Pending:
     return _Pending(log, replace(draft, numbers=[], texts=[]), np.asarray(draft.numbers, np.int32), texts)
 
 
-def _fill_cells(pending: list[_Pending], regulation: Regulation) -> Cells:
+def _fill_cells(pending: list[_Pending], cutter: Cutter[_Pending], regulation: Regulation) -> Cells:
     cells = Cells(sum(len(each.numbers) for each in pending), regulation)
     grammars = Grammars(regulation)
-    batches: dict[tuple[bool, int], list[_Pending]] = {}
     for each in pending:
         for row, record in enumerate(each.draft.records, each.log.rows.start):
             cells.put_record(row, record, grammars)
@@ -121,15 +130,8 @@ def _fill_cells(pending: list[_Pending], regulation: Regulation) -> Cells:
             cells.repairs[each.log.rows[position]] |= int(Repair.TAG)
         for position in each.draft.wrapped:
             cells.repairs[each.log.rows[position]] |= int(Repair.WRAPPED)
-        if each.draft.bodies is not None and each.log.rows:
-            batches.setdefault((each.log.listener, each.log.rows.start // BATCH_LINES), []).append(each)
-    split_batches([_batch(logs) for logs in batches.values()], grammars, cells)
+    cutter.fill(cells, grammars, lambda each: each.log.rows)
     return cells
-
-
-def _batch(logs: list[_Pending]) -> Batch:
-    rows = np.concatenate([np.arange(each.log.rows.start, each.log.rows.stop) for each in logs])
-    return Batch([each.draft.bodies for each in logs], rows, logs[0].log.listener)
 
 
 def _frame(pending: list[_Pending], meanings: Meanings) -> pd.DataFrame:

@@ -1,8 +1,9 @@
 """Cabrillo QSO lines to columns, many lines at a time. Each distinct word and shape is looked at once."""
 
+from collections import deque
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from concurrent.futures import Executor, Future
+from typing import Generic, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -15,23 +16,44 @@ from contestlib.intake.exchange import DISTRICT_DIGITS, DISTRICT_LETTERS, MAX_WO
 from contestlib.intake.grammar import Grammar, Kind
 from contestlib.intake.values import clean
 
+BATCH_LINES = 130_000
 _HEAD_WORDS = 5
+Owner = TypeVar("Owner")
 
 
-@dataclass(frozen=True)
-class Batch:
-    bodies: list[pa.Array]  # lines that each begin with a tag
-    rows: np.ndarray  # theirs in `Cells`
-    listener: bool
+class Cutter(Generic[Owner]):
+    """Arrow cuts lines into words on another core, while Python goes on reading files."""
 
+    def __init__(self, pool: Executor) -> None:
+        self._pool = pool
+        self._waiting: dict[bool, list[tuple[Owner, pa.Array]]] = {
+            False: [],
+            True: [],
+        }  # by whether they listen
+        self._lines = {False: 0, True: 0}
+        self._batches: deque[tuple[list[Owner], bool, Future[tuple[pa.DictionaryArray, np.ndarray]]]] = (
+            deque()
+        )
 
-def split_batches(batches: list[Batch], grammars: Grammars, cells: Cells) -> None:
-    """Fill the batches' rows of `cells`. Arrow cuts the next batch into words while Python lays this one out."""
-    with ThreadPoolExecutor(1) as pool:
-        coming = [pool.submit(_cut, batch.bodies) for batch in batches[:1]]
-        for at, batch in enumerate(batches, 1):
-            coming += [pool.submit(_cut, each.bodies) for each in batches[at : at + 1]]
-            _split(_Words(*coming.pop(0).result()), batch.rows, batch.listener, grammars, cells)
+    def add(self, log: Owner, bodies: pa.Array, listener: bool) -> None:
+        """`bodies` are a log's lines, each beginning with a tag."""
+        self._waiting[listener].append((log, bodies))
+        self._lines[listener] += len(bodies)
+        if self._lines[listener] >= BATCH_LINES:
+            self._send(listener)
+
+    def _send(self, listener: bool) -> None:
+        logs, bodies = zip(*self._waiting[listener], strict=True)
+        self._batches.append((list(logs), listener, self._pool.submit(_cut, list(bodies))))
+        self._waiting[listener], self._lines[listener] = [], 0
+
+    def fill(self, cells: Cells, grammars: Grammars, rows_of: Callable[[Owner], range]) -> None:
+        for listener in [each for each, lines in self._lines.items() if lines]:
+            self._send(listener)
+        while self._batches:
+            logs, listener, cut = self._batches.popleft()
+            rows = np.concatenate([np.arange(each.start, each.stop) for each in map(rows_of, logs)])
+            _split(_Words(*cut.result()), rows, listener, grammars, cells)
 
 
 def _cut(bodies: list[pa.Array]) -> tuple[pa.DictionaryArray, np.ndarray]:

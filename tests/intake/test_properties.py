@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from contestlib.core.records import to_minute
-from contestlib.intake import blank_sheet, read_files, reading
+from contestlib.intake import blank_sheet, read_files
 from tests.helpers import log
 from tests.intake.support import exchanges, read, rules
 from tests.intake.test_other_formats import EDI
@@ -124,7 +124,7 @@ def test_numbers_that_look_like_reports_or_transmitters(kinds, firsts, spellings
 def test_order_and_batches_change_nothing(monkeypatch):
     files = {f"{number}": data for number, data in enumerate([*SAMPLES, log("R0CC", "7010 CW").encode()])}
     first = read_files(files, rules())
-    monkeypatch.setattr(reading, "BATCH_LINES", 1)
+    monkeypatch.setattr(splitting, "BATCH_LINES", 1)
     second = read_files(dict(reversed(files.items())), rules())
     assert (first.logs, first.findings) == (second.logs, second.findings)
     pd.testing.assert_frame_equal(first.lines, second.lines)
