@@ -9,8 +9,9 @@ import numpy as np
 
 from contestlib.core.columns import Column, starts_of
 
-_GOES_WRONG = 1.5  # the clock is off from here on, or off by another amount
-_IS_SET_RIGHT = 0.55
+_GOES_WRONG = 1.65  # the clock is off from here on, or off by another amount
+_IS_SET_RIGHT = 0.45
+_FROM_THE_START = -0.2  # it is likelier to be wrong all along than to jump
 _DRIFTS = 0.75  # on top of going wrong
 _PER_LINE = 0.02  # of two logs that disagree throughout, the shorter is the likelier to be off
 _MOST_OFFSETS = 12
@@ -51,21 +52,30 @@ class Fit(NamedTuple):
 
 def fit(evidence: Evidence, gauge: Gauge) -> Fit:
     size = len(evidence.time)
-    offsets, drifts = _offsets(evidence.ahead), _drifts(evidence, gauge)
+    offsets, drifts = _offsets(evidence, gauge), _drifts(evidence, gauge)
     clocks = np.array([*(np.full(size, offset) for offset in (0, *offsets)), *drifts])
     entering = [_IS_SET_RIGHT, *[_GOES_WRONG] * len(offsets), *[_GOES_WRONG + _DRIFTS] * len(drifts)]
     costs = gauge.costs(evidence, clocks)
     # Neighbours that one clock suits best are never parted, so they are weighed together.
     first = np.flatnonzero(starts_of(costs.argmin(axis=0)))
     path = np.array(_cheapest(np.add.reduceat(costs, first, axis=1).T.tolist(), entering))
-    story = np.array(entering)[path[starts_of(path)]].sum() - _IS_SET_RIGHT * (path[0] == 0)
+    story = np.array(entering)[path[starts_of(path)]].sum() + (_FROM_THE_START if path[0] else -_IS_SET_RIGHT)
     return Fit(clocks[np.repeat(path, np.diff(first, append=size)), np.arange(size)], float(story))
 
 
-def _offsets(ahead: Column) -> list[int]:
-    """The commonest, and of equals the smallest."""
-    values, counts = np.unique(ahead[ahead != 0], return_counts=True)
-    return values[np.lexsort((np.abs(values), -counts))[:_MOST_OFFSETS]].tolist()
+def _offsets(evidence: Evidence, gauge: Gauge) -> list[int]:
+    """The commonest, and of equals the smallest. Not those a minute from a commoner one, nor single slips."""
+    values, counts = np.unique(evidence.ahead, return_counts=True)
+    seen, outside = set(values.tolist()), set(evidence.ahead[gauge.outside(evidence.time)].tolist())
+    found: list[int] = []
+    for at in np.lexsort((np.abs(values), -counts)).tolist():
+        value = int(values[at])
+        borne_out = counts[at] > 1 or value in outside or not seen.isdisjoint((value - 1, value + 1))
+        if borne_out and (abs(value) == gauge.tolerance + 1 or all(abs(value - each) > 1 for each in found)):
+            found.append(value)
+            if len(found) == _MOST_OFFSETS:
+                break
+    return [each for each in found if each]
 
 
 def _drifts(evidence: Evidence, gauge: Gauge) -> list[Column]:
@@ -99,7 +109,7 @@ def _line(along: Column, ahead: Column, chosen: Column) -> Column:
 
 def _cheapest(costs: list[list[float]], entering: list[float]) -> list[int]:
     """The clock of each step that makes the lowest sum (Viterbi). Clock 0, the right one, is free at the start."""
-    totals, steps = [0.0, *entering[1:]], []
+    totals, steps = [0.0, *(cost + _FROM_THE_START for cost in entering[1:])], []
     for step in costs:
         lowest = min(totals)
         switched = [lowest + cost < total for cost, total in zip(entering, totals, strict=True)]

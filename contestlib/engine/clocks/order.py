@@ -17,9 +17,11 @@ def order_made(lines: Lines, regulation: Regulation) -> Column:
     """All lines, entry after entry: by serial where one numbering runs through the log, else as filed or timed."""
     order, serial = np.arange(len(lines)), serials_sent(lines, regulation)
     through = regulation.exchange.named("serial") and not regulation.exchange.serials_per_tour
-    key = np.where(serial > 0, serial, lines.time) if through else lines.time
-    falls = (key[1:] < key[:-1]) & (lines.entry[1:] == lines.entry[:-1])
-    for entry in np.unique(lines.entry[1:][falls]).tolist():
+    known = np.flatnonzero(serial > 0) if through else order
+    key, owner = (serial if through else lines.time)[known], lines.entry[known]
+    shuffled = np.bincount(owner, minlength=len(lines.bounds) - 1) * 2 < np.diff(lines.bounds)
+    shuffled[owner[1:][(key[1:] < key[:-1]) & (owner[1:] == owner[:-1])]] = True
+    for entry in np.flatnonzero(shuffled).tolist():
         own = lines.of(entry)
         numbers = serial[own]
         if through and len(np.unique(numbers[numbers > 0])) > 0.7 * len(numbers):

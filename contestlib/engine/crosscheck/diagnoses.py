@@ -19,13 +19,16 @@ def diagnose(checked: Checked) -> Iterator[Finding]:
     qsos, lines = checked.qsos, checked.qsos.lines
     fields = identifying_fields(qsos.regulation)
     # The whole exchange, or one field alone: EDI keeps the own locator in the header, where it cannot be swapped.
-    swapped = {None: _swapped(qsos, fields)} | {name: _swapped(qsos, [name]) for name in fields}
+    swapped = {None: fields} | {name: [name] for name in fields}
     in_period = qsos.inside | (lines.time == NO_TIME)
     # Where most logs lie outside the period it is the period that is wrong, and that has its own finding.
     inside = np.bincount(lines.entry[in_period], minlength=len(qsos.entries))
     period_fits = (inside * 5 < np.diff(lines.bounds)).sum() * 2 <= len(qsos.entries)
     yield from clock_findings(checked)
-    for number, entry in enumerate(qsos.entries):
+    # Each of the other faults spoils most of a log.
+    spoilt = np.bincount(lines.entry[checked.failed > 0], minlength=len(qsos.entries)) * 2
+    for number in np.flatnonzero(spoilt >= np.diff(lines.bounds)).tolist():
+        entry = qsos.entries[number]
         own = np.arange(lines.bounds[number], lines.bounds[number + 1])
         if entry.listener or not len(own):
             continue
@@ -33,7 +36,9 @@ def diagnose(checked: Checked) -> Iterator[Finding]:
         yield from _other_call(qsos, number, paired)
         yield from _no_sent_exchange(qsos, number, own)
         calls_swapped = (lines.call[own] == lines.station[own]).sum() * 2 > len(own)
-        parts = [name for name, faulty in swapped.items() if _mostly(qsos, paired[faulty[paired]], paired)]
+        parts = [
+            name for name, names in swapped.items() if _mostly(qsos, _swapped(qsos, names, paired), paired)
+        ]
         if calls_swapped or parts:
             message = Message("The sent and the received columns seem to have changed places.")
             yield entry.finding(
@@ -51,9 +56,14 @@ def diagnose(checked: Checked) -> Iterator[Finding]:
             )
 
 
-def _swapped(qsos: Qsos, fields: list[str]) -> Column:
-    sent, rcvd = qsos.lines.exchanges(fields)
-    return qsos.paired & (sent == sent[qsos.other]) & (rcvd == rcvd[qsos.other]) & (sent != rcvd)
+def _swapped(qsos: Qsos, fields: list[str], paired: Column) -> Column:
+    """Those of the lines that have, in these fields, the partner's columns as their own."""
+    like, differ, other = np.ones(len(paired), bool), np.zeros(len(paired), bool), qsos.other[paired]
+    for name in fields:
+        sent, rcvd = qsos.lines.sent[name], qsos.lines.rcvd[name]
+        like &= (sent[paired] == sent[other]) & (rcvd[paired] == rcvd[other])
+        differ |= sent[paired] != rcvd[paired]
+    return paired[like & differ]
 
 
 def _mostly(qsos: Qsos, faulty: Column, paired: Column) -> bool:

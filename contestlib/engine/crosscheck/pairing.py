@@ -99,6 +99,11 @@ class _Pairing:
         again = np.flatnonzero((even & (size > 2))[group])
         again = again[np.lexsort((lines.time[free[again]], group[again]))]
         first, second = again[~low[again]], again[low[again]]
+        # That is only a guess where it does not leave all of them about equally far apart.
+        apart = lines.time[free[first]] - lines.time[free[second]]
+        uneven = ~starts_of(group[first])[1:] & (np.abs(np.diff(apart)) > self._tolerance)
+        steady = ~np.isin(group[first], group[first][1:][uneven])
+        first, second = first[steady], second[steady]
         return (
             np.append(ends[0, plain], free[first]),
             np.append(ends[1, plain], free[second]),

@@ -55,11 +55,13 @@ def weigh(
     slips = miscopies + ~in_time + band + mode
     # Numbers that come round again say less when the times are far apart.
     unique = serial in fields and not regulation.exchange.serials_per_tour
+    # Times that agree both as logged and by the clocks are not parted for two pairs that need the clocks.
+    standing = np.where(gap > tolerance, 0.4, np.where(logged_gap > tolerance, 1, 2.5))
     worth = (
         # Squared, so that two doubtful pairs do not outweigh a good one.
         (evidence - ENOUGH + 2) ** 2
         + _SAME_CALLS_AND_NUMBERS * ((miscopies == 0) & (unique | in_time | usual))
-        + _CONFIRMED * ((slips == 0) & ~no_band) * np.where(gap <= tolerance, 1, 0.4)
+        + _CONFIRMED * ((slips == 0) & ~no_band) * standing
         - (np.minimum(gap, 30) / 30) ** 2 / 4
         - np.log1p(gap) / 200
     )
