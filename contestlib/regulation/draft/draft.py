@@ -1,0 +1,149 @@
+"""A regulation's text, and the changes that the form makes to it. Each gives a new draft."""
+
+from collections.abc import Callable, Iterator
+from copy import deepcopy
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import _
+from contestlib.regulation.draft.fields import Field, Path, at, store
+from contestlib.regulation.draft.names import mend
+from contestlib.regulation.draft.text import Data, rewritten
+from contestlib.regulation.draft.titles import SECTIONS, title_of
+from contestlib.regulation.loading import parse_regulation, parse_toml
+from contestlib.regulation.schema import Regulation
+
+FILE = "my-regulation.toml"
+
+
+@dataclass(frozen=True)
+class Draft:
+    text: str
+    lost: tuple[str, ...] = ()  # in words: what the last change took away besides, as it referred to that
+
+    @cached_property
+    def data(self) -> Data:
+        """Raises ContestError if the text is not TOML."""
+        return parse_toml(self.text, FILE)
+
+    @cached_property
+    def regulation(self) -> Regulation | None:
+        """None while it has mistakes."""
+        try:
+            return parse_regulation(self.text, FILE)
+        except ContestError:
+            return None
+
+    def mistakes(self) -> list[str]:
+        """As the loader gives them, under any choice of a reading too."""
+        readings = self.regulation.readings if self.regulation else ()
+        try:
+            for choice in [{}, *({each.id: one.id} for each in readings for one in each.choices if one.set)]:
+                parse_regulation(self.text, FILE, readings=choice)
+        except ContestError as error:
+            return str(error).splitlines()
+        return []
+
+    def put(self, field: Field, text: str) -> "Draft":
+        # A new name is followed everywhere by the field itself, and settles no reading.
+        return self.changed(lambda data: field.put(data, text), mends=field.path[-1] not in ("id", "name"))
+
+    def added(self, path: Path, table: Data) -> "Draft":
+        """A section, or one more table at the end of a list, if `path` ends with -1."""
+
+        def add(data: Data) -> None:
+            if path[-1] != -1:
+                store(data, path, deepcopy(table))
+            elif (tables := at(data, path[:-1])) is None:
+                store(data, path[:-1], [deepcopy(table)])
+            else:
+                tables.append(deepcopy(table))
+
+        return self.changed(add)
+
+    def removed(self, path: Path) -> "Draft":
+        def remove(data: Data) -> None:
+            if isinstance(path[-1], int):
+                del at(data, path[:-1])[path[-1]]
+            else:
+                store(data, path, None)
+
+        return self.changed(remove)
+
+    def moved_up(self, path: Path) -> "Draft":
+        def move(data: Data) -> None:
+            tables, number = at(data, path[:-1]), int(path[-1])
+            tables.insert(number - 1, tables.pop(number))
+
+        return self.changed(move, mends=False)
+
+    def changed(self, change: Callable[[Data], object], mends: bool = True) -> "Draft":
+        lost: list[str] = []
+
+        def whole(data: Data) -> None:
+            titles = [(table, title_of(root, table)) for root, table in _tables(data)]
+            targets = {id(reading): _targets(data, reading) for reading in data.get("readings", ())}
+            change(data)
+            # A change of bands or modes removes tables by itself; any other has been asked to.
+            if data.get("air") == self.data.get("air"):
+                titles = [each for each in titles if any(each[0] is table for _root, table in _tables(data))]
+            if mends:
+                mend(data, self.data)
+                _drop_readings(data, targets, {each["id"] for each in self.data.get("readings", ())})
+            if not data.get("categories"):
+                raise ContestError(_("No category would be left. Add another one first."))
+            for root in [root for root, value in data.items() if value == [] and self.data.get(root)]:
+                del data[root]
+            left = {id(table) for _root, table in _tables(data)}
+            lost.extend(title for table, title in titles if id(table) not in left)
+
+        text = rewritten(self.text, whole)
+        return self if text == self.text else Draft(text, tuple(lost))
+
+
+def _tables(data: Data) -> Iterator[tuple[str, Data]]:
+    for root in SECTIONS:
+        tables = data.get(root, [])
+        yield from ((root, each) for each in (tables if isinstance(tables, list) else [tables]))
+
+
+@dataclass
+class _Target:
+    """A key that a reading's choice sets."""
+
+    owner: int | None  # the identity of its rule or section; None if there is none
+    value: Any  # in the file
+    other: Any  # by the choice
+
+
+def _targets(data: Data, reading: Data) -> list[_Target]:
+    targets = []
+    for path, other in (pair for choice in reading["choices"] for pair in choice.get("set", {}).items()):
+        root, *steps = path.split(".")
+        owner = value = data.get(root)
+        for step in steps:
+            if isinstance(value, list):
+                named = (each for each in value if step in map(each.get, ("id", "kind", "name")))
+                owner = value = next(named, None)
+            else:
+                value = value.get(step) if isinstance(value, dict) else None
+        targets.append(_Target(None if owner is None else id(owner), deepcopy(value), deepcopy(other)))
+    return targets
+
+
+def _drop_readings(data: Data, before: dict[int, list[_Target]], ids: set[str]) -> None:
+    """A reading's first choice tells what the file says, so it goes once the judge has settled that point."""
+
+    def stands(reading: Data) -> bool:
+        old, new = before[id(reading)], _targets(data, reading)
+        return len(old) == len(new) and all(
+            was.owner in (None, now.owner) and (was.value == now.value or was.other != now.other)
+            for was, now in zip(old, new, strict=True)
+        )
+
+    data.get("readings", [])[:] = filter(stands, data.get("readings", ()))
+    gone = ids - {each["id"] for each in data.get("readings", ())}
+    examples = data.get("examples", [])
+    examples[:] = [each for each in examples if gone.isdisjoint(each.get("readings", ()))]
