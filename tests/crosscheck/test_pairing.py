@@ -12,7 +12,7 @@ from tests.crosscheck.scenes import dfo, irkutsk, perm, russia, snezhinka, unlik
 from tests.engine import tiny
 from tests.engine.tiny import A, B, C, entry, qso
 from tests.helpers import column, log, result
-from tests.regulations.scene import person
+from tests.regulations.scene import Scene, person
 
 EDGES = st.dictionaries(
     st.tuples(st.integers(0, 8), st.integers(0, 8)).filter(lambda ends: ends[0] < ends[1]), st.integers(1, 9)
@@ -45,11 +45,11 @@ def test_pairs_do_not_cross_where_the_same_numbers_come_again(third):
     assert column(contest, "R9FB") == ["OK", "OK"]
 
 
-def test_a_wrong_date_does_not_part_a_clean_pair_with_the_same_numbers():
-    scene = perm().qso("R9FA", "R9FB", 5)
-    scene.serial.clear()
-    contest = scene.qso("R9FA", "R9FB", 70, late=-1440).judge()
-    assert column(contest, "R9FA") == column(contest, "R9FB") == ["OK", "TIME"]
+def test_a_wrong_date_does_not_part_a_clean_pair_where_the_exchange_never_changes():
+    scene = Scene("russian-160-2025", "599 {x}", "KO85", 1830)
+    scene.qso("R3AA", "R3BB", 2).qso("R3AA", "R3BB", 155, late=-1440)
+    contest = scene.judge()
+    assert column(contest, "R3AA") == column(contest, "R3BB") == ["OK", "TIME"]
 
 
 def test_a_similar_call_does_not_take_the_pair_of_a_wrong_clock():

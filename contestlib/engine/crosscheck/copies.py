@@ -5,6 +5,7 @@ import pandas as pd
 
 from contestlib.core.columns import Column
 from contestlib.core.records import NO_TIME
+from contestlib.engine.clocks.order import serials_sent
 from contestlib.engine.crosscheck.lines import Lines
 from contestlib.engine.pairing.candidates import neighbours
 from contestlib.regulation import Regulation
@@ -31,9 +32,9 @@ def originals(lines: Lines, partner: Column, regulation: Regulation) -> Column:
         numbered = (lines.sent[serial][copy] > 0) & (lines.rcvd[serial][copy] > 0)
         same = (same & (near | numbered)) | (paired & near & numbered & (sent | rcvd))
     if not unique:
-        # In the next tour the same numbers may well be exchanged again.
+        # In the next tour the same numbers may well be exchanged again, if they are its first.
         starts = [start for start, _end in regulation.period.spans]
-        same &= np.equal(*(np.searchsorted(starts, lines.time[each], side="right") for each in (copy, twin)))
+        same &= (serials_sent(lines, regulation)[copy] > 2) | np.equal(*(np.searchsorted(starts, lines.time[each], side="right") for each in (copy, twin)))
     original = np.full(len(lines), -1, np.int64)
     for preferred in (same, same & paired):
         original[copy[preferred]] = twin[preferred]
