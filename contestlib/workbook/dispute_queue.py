@@ -27,8 +27,9 @@ class Queue:
         contest.observe(self._changed)
 
     @property
-    def is_ranked(self) -> bool:
-        return self._ranked is not None
+    def is_at_hand(self) -> bool:
+        """Whether `table` needs no ranking."""
+        return self._current is not None
 
     @property
     def table(self) -> pd.DataFrame:
@@ -40,12 +41,12 @@ class Queue:
         return self._current
 
     def rank_again(self) -> None:
+        """At the next use of `table`."""
         if self.is_old:
             self.is_old, self._ranked, self._current = False, None, None
-            self._rank()
 
     def _changed(self) -> None:
-        self._current, self.is_old = None, self.is_ranked
+        self._current, self.is_old = None, self._ranked is not None
 
     def _rank(self) -> None:
         contest = self._contest

@@ -90,7 +90,7 @@ def _steps(panel: "Panel") -> Iterator[Tag]:
     desk = panel.desk
     for number, (kind, each) in enumerate(desk.panels.items(), 1):
         # The count of disputes follows each ruling; the other badges wait until the judge is idle.
-        quick = kind is Disputes and desk.queue.is_ranked
+        quick = kind is Disputes and desk.queue.is_at_hand
         here = each is panel and not any(isinstance(top, Protest | Journal) for top in panel.screens[1:])
         yield tag(
             "button.step",

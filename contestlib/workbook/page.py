@@ -5,11 +5,11 @@ from pathlib import Path
 
 from contestlib.core.i18n import LANGUAGES, _, current_language, speaking
 
+STATIC = Path(__file__).with_name("static")
+
 
 def static(*names: str) -> str:
-    return "\n".join(
-        (Path(__file__).with_name("static") / name).read_text(encoding="utf-8") for name in names
-    )
+    return "\n".join((STATIC / name).read_text(encoding="utf-8") for name in names)
 
 
 def _texts(language: str) -> dict[str, list[str]]:

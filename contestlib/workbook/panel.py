@@ -14,7 +14,7 @@ from contestlib.workbook.answers import Before
 from contestlib.workbook.frame import frame
 from contestlib.workbook.markup import Tag, as_html, as_text, notice
 from contestlib.workbook.outcomes import Answer, Download, Question
-from contestlib.workbook.page import static
+from contestlib.workbook.page import STATIC, static
 from contestlib.workbook.screen import Screen
 from contestlib.workbook.state import Desk
 
@@ -30,7 +30,7 @@ class _Drawing:
 
 class Panel(anywidget.AnyWidget):
     _esm = static("fields.js", "panel.js")
-    _css = static("controls.css", "desk.css")
+    _css = static("controls.css", "desk.css", *(each.name for each in STATIC.glob("regulation*.css")))
     view = traitlets.Dict().tag(sync=True)
     shown = traitlets.Bool(True).tag(sync=True)
     # The page asks for a new drawing of an outdated panel once it is in sight.
@@ -72,7 +72,9 @@ class Panel(anywidget.AnyWidget):
                 "number": number,
                 "heard": self._heard,
                 "language": desk.contest.language,
-                "has_chores": desk.queue.is_old or (desk.fills_page and desk.badges_are_old),
+                "has_chores": drawing.screen.has_chores
+                or desk.queue.is_old
+                or (desk.fills_page and desk.badges_are_old),
             }
 
     def outdate(self) -> None:
@@ -100,10 +102,11 @@ class Panel(anywidget.AnyWidget):
                     self._click(event, buffers)
                 finally:
                     self._busy = False
-        self.redraw()
         if desk.fills_page and desk.current and desk.current is not self and "drawing" in event:
             desk.current.redraw()
             desk.current.shown, self.shown = True, False
+        else:
+            self.redraw()
 
     def _click(self, event: dict[str, Any], buffers: Any) -> None:
         desk, drawing = self.desk, self._drawings.get(event["drawing"])
@@ -160,8 +163,9 @@ class Panel(anywidget.AnyWidget):
         """Work that would hold up a key press."""
         desk = self.desk
         desk.badges_are_old = False
+        desk.queue.rank_again()
         with suppress(ContestError):
-            desk.queue.rank_again()
+            self.screens[-1].do_chores()
         if desk.fills_page:
             desk.count_badges()
 

@@ -29,6 +29,7 @@ class Screen:
     """A button's handler may return a text, an Answer, a Question, a Download, or a Screen to open."""
 
     title: Message | str
+    has_chores = False  # slow work for `do_chores`, which is called when the judge is idle
 
     def __init__(self, desk: "Desk") -> None:
         self.desk, self.contest = desk, desk.contest
@@ -39,6 +40,9 @@ class Screen:
 
     def subtitle(self) -> Any:
         """Stands beside the title of a screen that is opened over another."""
+
+    def do_chores(self) -> None:
+        self.has_chores = False
 
     def badge(self) -> Badge | None:
         return None

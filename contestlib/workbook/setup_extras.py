@@ -116,14 +116,13 @@ class Extras:
         lists = (
             (
                 "rda_list",
-                "rda.txt",
                 _("Load the RDA list"),
                 _("With it, districts that do not exist are found."),
             ),
-            ("country_file", "cty.dat", _("Load cty.dat"), _("It replaces the built-in list of countries.")),
+            ("country_file", _("Load cty.dat"), _("It replaces the built-in list of countries.")),
         )
-        for key, file, label, use in lists:
-            loaded = self.contest.folder and (self.contest.folder / file).exists()
+        for key, label, use in lists:
+            loaded = key == "rda_list" and self.contest.folder and (self.contest.folder / "rda.txt").exists()
             yield row(upload(label, partial(self._load, key)), loaded and pill(_("loaded"), "good"))
             yield hint(use)
 

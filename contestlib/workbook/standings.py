@@ -41,7 +41,7 @@ class Standings(Screen):
         return Badge(f"⚠ {stops}", "warning", _("Before signing")) if stops else None
 
     def draw(self) -> Tag:
-        teams = {"teams": _("Teams")} if self.contest.regulation.teams else {}
+        teams = {"teams": _("Teams")} if len(self.contest.teams) else {}
         tabs = self.form.tabs(
             "tab",
             {
@@ -59,7 +59,12 @@ class Standings(Screen):
     def _table(self, table: Table) -> Tag:
         contest, tab = self.contest, self.form["tab"]
         if tab == "teams":
-            return table.draw(contest.teams, "place name score members")
+            teams = contest.teams
+            titles = {each.id: each.title for each in contest.regulation.tables}
+            rankings = {name: titles.get(name) or name or _("Teams") for name in teams["table"].unique()}
+            choice = self.form.choice("ranking", "", rankings, then=lambda: None)
+            teams = teams[teams["table"] == self.form["ranking"]]
+            return table.draw(teams, "place name score members", title=len(rankings) > 1 and choice)
         if tab == "awards":
             awards = contest.awards
             return table.draw(

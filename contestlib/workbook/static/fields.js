@@ -15,5 +15,6 @@ function pickDates(root) {
     if (!target.matches(".picker") || !target.value) return;
     const [year, month, day, time] = target.value.split(/[-T]/);
     target.previousSibling.value = `${day}.${month}.${year} ${time ?? ""}`.trim();
+    target.previousSibling.dispatchEvent(new Event("input", { bubbles: true }));
   });
 }

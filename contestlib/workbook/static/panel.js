@@ -121,12 +121,14 @@ function render({ model, el }) {
     clearTimeout(chores);
     if (!inSight || awaited) return;
     if (model.get("outdated")) model.send({});
-    else if (model.get("view").has_chores) chores = setTimeout(() => model.send({ idle: true }), root.querySelector(".queue") ? IDLE : 300);
+    else if (model.get("view").has_chores) chores = setTimeout(() => model.send({ idle: true }), root.querySelector(".queue") ? IDLE : IDLE / 4);
   }
 
   function show() {
     root.hidden = Boolean(page) && !model.get("shown");
-    if (page && !root.hidden) root.focus({ preventScroll: true });
+    if (!page || root.hidden) return;
+    for (const other of page.children) other.hidden = other !== root;
+    root.focus({ preventScroll: true });
   }
 
   root.onKey = (event) => {
