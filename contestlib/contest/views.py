@@ -155,7 +155,7 @@ class Views(State):
         >>> contest.rulings_on("R0DJ")["reason"].iloc[-1]
         'Late start'
         """
-        about = [each.id for each in of_station.rulings_on(self.judgement, self._entry(station))]
+        about = [each.id for each in of_station.rulings_on(self.judgement, self._number(station))]
         return self.journal[self.journal["id"].isin(about)]
 
     @in_own_language
@@ -188,15 +188,14 @@ class Views(State):
         ruling = next((each for each in judgement.rulings if each.id == protest), None)
         if not isinstance(ruling, DecideProtest):
             raise ContestError(_("There is no decision on a protest with the id {id}.", id=protest))
-        entry, exported = (
-            self._entry(ruling.station),
-            self._folder and manifest.read_manifest(self._folder.out),
-        )
+        number = next(iter(judgement.targets.meant_by(ruling)), None)
+        number = self._number(ruling.station) if number is None else number
+        exported = self._folder and manifest.read_manifest(self._folder.out)
         preliminary = (exported and exported.preliminary) or []
         with speaking(language or self.regulation.language):
             return write(
                 written_decision(
-                    judgement, self.settings, Pictures.of(self.folder), entry, ruling, preliminary
+                    judgement, self.settings, Pictures.of(self.folder), number, ruling, preliminary
                 )
             )
 

@@ -18,16 +18,17 @@ def written_decision(
     judgement: Judgement,
     settings: Settings,
     pictures: Pictures,
-    entry: Entry,
+    number: int,
     protest: DecideProtest,
     preliminary: list[Standing],
 ) -> Document:
-    """`preliminary` are the published standings that were protested; none if nothing was exported."""
+    """`number` is the entry's. `preliminary` are the published standings that were protested; none if nothing was exported."""
+    entry = judgement.entries[number]
     regulation, title = judgement.regulation, _("Decision on the protest of {station}", station=entry.name)
     standing = {each.id for each in judgement.rulings}
     rulings = (
         (f"{each.at:%d.%m.%Y}", sentence(each, judgement), each.reason, each.clause)
-        for each in rulings_on(judgement, entry)
+        for each in rulings_on(judgement, number)
         if each.id in standing and each.kind != "protest"
     )
     made = protest.made and _("Made on {day}.", day=f"{protest.made:%d.%m.%Y}")

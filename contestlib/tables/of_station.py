@@ -6,7 +6,7 @@ import pandas as pd
 
 from contestlib.core.i18n import _
 from contestlib.core.records import RANKS, Operator
-from contestlib.core.rulings import Ruling
+from contestlib.core.rulings import EntryRuling, LineRuling, Ruling
 from contestlib.engine.entries.entry import Entry
 from contestlib.engine.judging import Judgement
 from contestlib.tables.frames import frame
@@ -45,11 +45,15 @@ def _operator_line(person: Operator) -> str:
     return f"{line} ({_('coach')})" if person.coach else line
 
 
-def rulings_on(judgement: Judgement, entry: Entry) -> list[Ruling]:
-    """Those that name the entry or one of its lines, undone ones included."""
-    names = entry.answers_to() | {entry.name}
-    return [
-        ruling
-        for ruling in judgement.journal
-        if ruling.station in names or any(line.station in names for line in getattr(ruling, "qsos", ()))
-    ]
+def rulings_on(judgement: Judgement, number: int) -> list[Ruling]:
+    """Those on the entry or one of its lines, undone ones included; not those on a namesake."""
+    entry = judgement.entries[number]
+
+    def concerns(ruling: Ruling) -> bool:
+        if isinstance(ruling, EntryRuling):
+            return number in judgement.targets.meant_by(ruling)
+        if isinstance(ruling, LineRuling) and (found := judgement.names.find(ruling, [])):
+            return any(judgement.lines.entry[line] == number for line, _name in found)
+        return ruling.station in (entry.name, entry.station)
+
+    return list(filter(concerns, judgement.journal))

@@ -5,6 +5,7 @@ import tomllib
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import datetime
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -61,11 +62,14 @@ def known_contests(home: Path) -> list[Path]:
 
 
 def regulation_titles() -> dict[str, str]:
-    titles = {
-        name: tomllib.loads(path.read_text(encoding="utf-8"))["title"]
-        for name, path in bundled_regulations().items()
-    }
-    return {name: title[current_language()] for name, title in titles.items()}
+    return {name: str(_title(path)) for name, path in bundled_regulations().items()}
+
+
+@cache
+def _title(path: Path) -> object:
+    from contestlib.core.sections import Text
+
+    return Text.model_validate(tomllib.loads(path.read_text(encoding="utf-8"))["title"])
 
 
 def start_from(text: str, usual: datetime) -> datetime:

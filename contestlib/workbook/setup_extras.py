@@ -70,7 +70,7 @@ class Extras:
         calendar, published = self.contest.calendar, self.contest.settings.published
         days = [f"{day:%d.%m.%Y}" if day else "" for day in calendar["day"]]
         events = [
-            ". ".join(filter(None, each)) for each in zip(calendar["title"], calendar["note"], strict=True)
+            ", ".join(filter(None, each)) for each in zip(calendar["title"], calendar["note"], strict=True)
         ]
         table = calendar.assign(day=days, event=events)
         yield self._days.draw(table, "event day clause", empty=_("The regulation sets no deadlines."))

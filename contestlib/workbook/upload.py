@@ -9,7 +9,6 @@ import pandas as pd
 
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import Message, _
-from contestlib.intake import blank_sheet
 from contestlib.workbook.answers import added
 from contestlib.workbook.controls import action, folder_button, look, upload
 from contestlib.workbook.files import file_form, gravest_first
@@ -139,7 +138,7 @@ class Logs(Screen):
         return Download(path.name, path.read_bytes())
 
     def _listeners_sheet(self) -> Download:
-        return Download(_("listener-log.xlsx"), blank_sheet(self.contest.regulation, listener=True))
+        return Download(_("listener-log.xlsx"), self.contest.blank_sheet(listener=True))
 
     def _choose(self, file: str | None) -> None:
         self.chosen = file

@@ -266,7 +266,9 @@ def test_charts_show_the_contests_own_figures(name):
         for each in charts.running_score(judgement, [leader["entry"]]).axes[0].lines
         if each.get_label() == leader["entry"]
     )
-    assert line.get_ydata()[-1] == leader["score"] + leader["penalty"]
+    number = [entry.name for entry in judgement.entries].index(leader["entry"])
+    closing = sum(part.change for part in judgement.tally.parts(number) if part.term.closing)
+    assert line.get_ydata()[-1] + closing == leader["score"]
     assert (
         sum(bar.get_width() for bar in charts.errors(judgement, [leader["entry"]]).axes[0].patches)
         == (own["verdict"] != "OK").sum()
