@@ -5,16 +5,20 @@ R0LC/P  1 of 2, having miscopied R0CB's serial: (2 + 10) × 1 = 12, second by th
 R0CB    1 of 3, one lost to R0LC/P and one missing from R0JD's check log: 12
 """
 
+from email import message_from_bytes, policy
+from io import BytesIO
 from pathlib import Path
 
 import docx
 import openpyxl
 from bs4 import BeautifulSoup
+from PIL import Image
 from pypdf import PdfReader
 
 import contestlib
 from tests.helpers import log
 
+PANEL = [{"role": "chief", "name": "Судейкин А. А.", "category": "ВК", "town": "Чита"}]
 PRIVATE = {"address": "7 Invented Street", "email": "nobody@example.org", "soapbox": "Phone +7 000 111-22-33"}
 
 
@@ -75,6 +79,16 @@ def rows(path):
     return [[cell for cell in row if cell not in (None, "")] for row in found]
 
 
+def letter(path):
+    return message_from_bytes(path.read_bytes(), policy=policy.default)
+
+
+def picture(width, height, form="PNG"):
+    file = BytesIO()
+    Image.new("RGB", (width, height), "gold").save(file, form)
+    return file.getvalue()
+
+
 def page(path):
     return BeautifulSoup(path.read_bytes(), "html.parser")
 
@@ -85,6 +99,8 @@ def words(path):
         parts = [each.extract_text() for each in PdfReader(path).pages]
     elif path.suffix == ".txt":
         parts = [path.read_text(encoding="utf-8-sig")]
+    elif path.suffix == ".eml":
+        parts = [letter(path).get_body(["plain"]).get_content()]
     elif path.suffix == ".html":
         parts = [page(path).body.get_text(" ")]
     else:

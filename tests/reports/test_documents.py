@@ -1,22 +1,25 @@
 import docx
+import openpyxl
 import pytest
 from pypdf import PdfReader
 
 from contestlib.core.records import Operator
+from contestlib.reports.as_docx import as_docx
 from contestlib.reports.as_pdf import as_pdf
-from contestlib.reports.content import Document, Table
+from contestlib.reports.as_xlsx import as_xlsx
+from contestlib.reports.content import Document, Table, section
 from contestlib.reports.wording import file_stems, public_name
 from tests.helpers import log
-from tests.reports.cup import LOGS, PRIVATE, cup, miscopied, page, qso, rows, words
+from tests.reports.cup import LOGS, PANEL, PRIVATE, cup, miscopied, page, picture, qso, rows, words
 
 FORMS = ["protocol.docx", "protocol.pdf", "protocol.xlsx"]
-PANEL = [{"role": "chief", "name": "Судейкин А. А.", "category": "ВК", "town": "Чита"}]
 
 
 @pytest.fixture(scope="module")
 def out(tmp_path_factory):
     contest = cup(tmp_path_factory.mktemp("documents"))
     contest.configure(panel=PANEL, place="Чита", norms=[{"category": "ALL", "rank": "1", "places": 1}])
+    contest.configure(organiser="The Radio Club\nof Chita", emblem=picture(60, 40))
     contest.export()
     return contest.folder / "out"
 
@@ -71,6 +74,79 @@ def test_a_long_table_repeats_its_header_and_loses_no_row(tmp_path):
     assert {row[0] for row in table.rows} <= set(" ".join(pages).split())
 
 
+def test_a_table_is_named_on_its_later_pages(tmp_path):
+    tables = [
+        section(name, Table(["Call"], [[f"{name}{n}"] for n in range(50)]), name) for name in ("SO", "MO")
+    ]
+    document = Document("Long", "en", [*tables[0], *tables[1]])
+    for form, write in {"pdf": as_pdf, "docx": as_docx, "xlsx": as_xlsx}.items():
+        (tmp_path / f"long.{form}").write_bytes(write(document))
+    pages = [each.extract_text() for each in PdfReader(tmp_path / "long.pdf").pages]
+    assert "continued" not in pages[0]
+    assert [text.splitlines()[0].strip() for text in (pages[1], pages[-1])] == [
+        "SO (continued)",
+        "MO (continued)",
+    ]
+    repeated = [
+        table._tbl.xpath("w:tr[w:trPr/w:tblHeader]//w:t/text()")
+        for table in docx.Document(tmp_path / "long.docx").tables
+    ]
+    assert repeated == [["SO", "Call"], ["MO", "Call"]]
+    assert [sheet.print_title_rows for sheet in openpyxl.load_workbook(tmp_path / "long.xlsx")] == [
+        "$1:$2"
+    ] * 2
+
+
+def test_every_sheet_fits_the_paper_at_full_size(out):
+    for sheet in openpyxl.load_workbook(out / "protocol.xlsx"):
+        pixels = sum(7 * each.width * (each.max - each.min + 1) for each in sheet.column_dimensions.values())
+        assert 240 < pixels * 25.4 / 96 < 276
+
+
+@pytest.mark.parametrize(
+    "name", [*FORMS, "chief-judge-report.docx", "extracts/R0AA.pdf", "diplomas/R0AA.pdf", "site/logs.html"]
+)
+def test_the_organiser_heads_each_document(out, name):
+    assert "The Radio Club of Chita" in words(out / name)
+    assert any(
+        mark in (out / name).read_bytes() for mark in (b"media/image1.png", b"/Image", b"data:image/png")
+    )
+
+
+def test_an_extract_has_the_result_the_rivals_and_the_panel(out):
+    assert {path.stem for path in out.glob("extracts/*")} == {"R0AA", "R0CB", "R0LC_P"}
+    text = words(out / "extracts/R0AA.pdf")
+    assert "Образцов Пётр Ильич 2011 CMS" in text
+    assert "Place 1 Total 78 QSOs claimed 3 QSOs credited 3 Rank fulfilled I " in text
+    assert "Entries scored in the category 3 Subjects that they represent 2" in text
+    assert "Chief judge Судейкин А. А. ВК Чита" in text
+    assert "Rank fulfilled" not in words(out / "extracts/R0CB.pdf")
+
+
+def test_the_chief_judges_report_counts_the_entrants(out):
+    printed = rows(out / "chief-judge-report.docx")
+    for row in (
+        ["Amur Oblast", "1", "0", "0"],
+        ["Khabarovsk Krai", "2", "2", "0"],
+        ["In all", "4", "3", "1"],
+        ["CMS", "1"],
+        ["I", "0", "1"],
+        ["Chief judge", "Судейкин А. А.", "ВК", "Чита"],
+    ):
+        assert row in printed
+    assert "remarks" in words(out / "chief-judge-report.docx")
+
+
+def test_the_site_links_the_diplomas_and_keeps_the_score_on_a_phone(out):
+    site = page(out / "site/index.html")
+    assert [each.text for each in site.select("nav button")] == ["ALL", "Teams", "Awards", "Check logs"]
+    winner = site.select("tbody tr")[0]
+    assert [cell.text for cell in winner.select("td:not(.minor)")] == ["1", "R0AA", "3", "78", "PDF"]
+    assert "R0AA" in words(out / "site" / winner("a")[1]["href"])
+    assert all((out / "site" / each["href"]).is_file() for each in site("a"))
+    assert not site.select("[src^=http], link")
+
+
 def test_a_word_wider_than_the_page_wraps(tmp_path):
     (tmp_path / "wide.pdf").write_bytes(as_pdf(Document("Wide", "en", [Table(["A", "B"], [["W" * 300, 1]])])))
     lines = PdfReader(tmp_path / "wide.pdf").pages[0].extract_text().splitlines()
@@ -112,7 +188,7 @@ def test_the_site_links_every_entrant_within_its_folder(out):
 
 
 def test_what_is_published_holds_nothing_private(out):
-    published = [*out.glob("site/**/*.html"), *out.glob("reports/*"), *out.glob("diplomas/*")]
+    published = [*out.glob("site/**/*.html"), *out.glob("reports/*"), *out.glob("**/diplomas/*")]
     text = " ".join(map(words, published))
     assert "Образцов" in text
     assert [each for each in (*PRIVATE.values(), ", 2011", "14.02") if each in text] == []
@@ -134,12 +210,15 @@ def test_rulings_reach_the_protocol_and_the_reports(tmp_path):
     contest.void(contest.qsos.query("station == 'R0JD'").index[0], reason="Spotted", clause="4.9", judge="J")
     contest.penalise("R0CB", percent=25, reason="Wide signal", judge="J")
     contest.remove("R0AA", reason="Two signals", clause="4.8", judge="J")
-    contest.decide_protest("R0AA", "Put me back", "Rejected", reason="Recorded", judge="J")
+    contest.decide_protest("R0AA", "Put me back", "Rejected", made="25.03.2025", reason="Recorded", judge="J")
     contest.export(tmp_path)
     text = words(tmp_path / "protocol.pdf")
     assert "2 R0CB Khabarovsk Krai 3 2 66.7 4 20 2 12 36" in text
     assert "R0AA ALL 3 2 removed from the standings Two signals 4.8" in text
     assert "R0AA Put me back Rejected" in text
+    chief = words(tmp_path / "chief-judge-report.docx")
+    assert "R0AA Put me back Rejected" in chief
+    assert "removed from the standings Two signals 4.8" in chief
     report = words(tmp_path / "reports/R0CB.html")
     assert "(4 + 20) × 2 − 12 = 36" in report
     assert "Credited by the panel: Heard on tape" in report
@@ -197,6 +276,10 @@ def test_documents_speak_russian(tmp_path):
     text = words(tmp_path / "protocol.pdf")
     assert "ПРОТОКОЛ Учебный кубок Окончательные результаты" in text
     assert "Хабаровский край 3 1 33,3" in text
+    assert "Награждается Образцов Пётр Ильич R0AA за 1-е место в виде программы ALL" in words(
+        tmp_path / "diplomas/R0AA.pdf"
+    )
+    assert "Награждается радиостанция R0CB за участие" in words(tmp_path / "diplomas/R0CB.pdf")
 
 
 def test_a_contest_without_logs_has_a_protocol(tmp_path):

@@ -2,10 +2,16 @@ import errno
 import json
 from pathlib import Path
 
+import docx
+import openpyxl
+import pandas as pd
 import pytest
+from pypdf import PdfReader
 
 from contestlib.core.errors import ContestError
-from tests.reports.cup import contents, cup, miscopied, rows, words
+from contestlib.reports import qso_sheet
+from tests.helpers import log
+from tests.reports.cup import contents, cup, miscopied, picture, qso, rows, words
 
 
 @pytest.fixture
@@ -120,3 +126,66 @@ def test_progress_runs_to_its_end(tmp_path):
     written = cup(tmp_path).export(tmp_path / "out", progress=lambda *step: steps.append(step))
     assert steps == [(done, len(steps)) for done in range(1, len(steps) + 1)] != []
     assert set(written) == {path for path, data in contents(tmp_path / "out").items() if data}
+
+
+def test_the_chief_judges_remarks_outlive_the_next_export(contest, out):
+    report = docx.Document(out / "chief-judge-report.docx")
+    report.add_paragraph("The tours were too short.")
+    report.save(out / "chief-judge-report.docx")
+    assert contest.verify() == []
+    contest.export()
+    contest.export()
+    assert ["too short" in words(path) for path in sorted(out.glob("chief*"))] == [True, False]
+
+
+def test_the_qso_sheet_is_the_qso_table(out):
+    sheet, table = pd.read_excel(out / "qsos.xlsx"), pd.read_csv(out / "qsos.csv", parse_dates=["time"])
+    pd.testing.assert_frame_equal(sheet, table, check_dtype=False)
+    assert len(sheet) == 9
+
+
+def test_the_qso_sheet_goes_on_where_excel_ends_and_keeps_text_as_text(tmp_path, monkeypatch):
+    monkeypatch.setattr(qso_sheet, "ROWS_IN_A_SHEET", 2)
+    calls = ["=1+1", "<b>&", "007", "a\x01b", "R0AA"]
+    qso_sheet.write_qso_sheet(pd.DataFrame({"call": calls}), tmp_path / "qsos.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "qsos.xlsx")
+    assert [[row[0] for row in sheet.values] for sheet in book] == [
+        ["call", "=1+1", "<b>&"],
+        ["call", "007", "a\ufffdb"],
+        ["call", "R0AA"],
+    ]
+    assert book.active["A2"].data_type == "s"
+
+
+def test_a_background_turns_the_diploma_its_own_way_until_it_is_taken_away(contest, out):
+    def diploma():
+        contest.export()
+        (sheet,) = PdfReader(out / "diplomas/R0AA.pdf").pages
+        return sheet.mediabox.width > sheet.mediabox.height, len(sheet.images)
+
+    contest.configure(diploma_background=picture(300, 200, "BMP"))
+    assert diploma() == (True, 1)
+    contest.configure(diploma_background=b"")
+    assert diploma() == (False, 0)
+
+
+@pytest.mark.parametrize("data", [b"%PDF-1.4", picture(300, 200, "JPEG")[:700]], ids=["other", "cut"])
+def test_a_bad_picture_changes_nothing(tmp_path, data):
+    contest = cup(tmp_path)
+    before = contents(contest.folder)
+    with pytest.raises(ContestError, match="not a picture"):
+        contest.configure(emblem=data, place="Chita")
+    assert contents(contest.folder) == before
+
+
+def test_a_withdrawn_file_is_in_no_document(contest, out):
+    (name,) = contest.add_logs({"stray.log": log("R9XX", qso(5, "R9XX", "1 1", "R0AA", "9 1")).encode()})
+    contest.set_log(name, received="2025-03-02T10:00")
+    contest.penalise("R9XX", points=1)
+    contest.withdraw(name, reason="Wrong upload")
+    contest.export()
+    text = " ".join(
+        words(out / each) for each in ("protocol.docx", "chief-judge-report.docx", "site/logs.html")
+    )
+    assert [each for each in ("R9XX", "stray", "Wrong upload") if each in text] == []
+    assert "Refused 4 3 1 0 0" in text
