@@ -7,7 +7,7 @@ from itertools import zip_longest
 import jinja2
 
 from contestlib.core.i18n import _
-from contestlib.reports.content import Block, Document, Table, Text, shown
+from contestlib.reports.content import Block, Cell, Document, Link, Table, Text, shown
 from contestlib.reports.pictures import as_uri
 
 _WIDEST = 70  # a longer cell does not widen its whole column
@@ -22,8 +22,18 @@ def _pages() -> jinja2.Environment:
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )
-    environment.globals.update(shown=shown, as_uri=as_uri, kind=lambda block: type(block).__name__)
+    environment.globals.update(
+        shown=shown, look=_look, as_uri=as_uri, kind=lambda block: type(block).__name__
+    )
     return environment
+
+
+def _look(cell: Cell) -> str:
+    if not isinstance(cell, str):
+        return "number"
+    if isinstance(cell, Link):
+        return "link"
+    return "lines" if "\n" in cell and max(map(len, cell.splitlines())) <= _WIDEST else ""
 
 
 def as_html(document: Document) -> bytes:
@@ -43,8 +53,11 @@ def as_site(document: Document, notes: Sequence[Block] = ()) -> bytes:
         "nothing": _("Nothing was found."),
         "columns": _("All columns"),
     }
+    minor = any(any(block.minor) for block in document.blocks if isinstance(block, Table))
     page = _pages().get_template("site.html")
-    return page.render(document=document, front=front, tabs=tabs, notes=notes, words=words).encode()
+    return page.render(
+        document=document, front=front, tabs=tabs, notes=notes, words=words, minor=minor
+    ).encode()
 
 
 def as_text(document: Document) -> bytes:

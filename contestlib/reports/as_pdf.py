@@ -1,8 +1,9 @@
 """A document as PDF. Typst gets the words as data, so it never reads them as markup."""
 
 import json
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
+from threading import get_ident
 from typing import Any, cast
 
 import typst
@@ -15,8 +16,9 @@ TEMPLATES = Path(__file__).parent / "templates"
 _ROOM, _PORTRAIT_ROOM = 178, 116  # characters across the page
 
 
-@cache
-def _compiler() -> typst.Compiler:
+@lru_cache(maxsize=2)
+def _compiler(_thread: int) -> typst.Compiler:
+    """It is slow to make, and serves one thread at a time."""
     return typst.Compiler(str(TEMPLATES / "protocol.typ"), ignore_system_fonts=True)
 
 
@@ -28,7 +30,7 @@ def as_pdf(document: Document) -> bytes:
         "continued": _("continued"),
         "blocks": [_data(block, document) for block in document.blocks],
     }
-    return cast(bytes, _compiler().compile(sys_inputs={"document": json.dumps(data)}))
+    return cast(bytes, _compiler(get_ident()).compile(sys_inputs={"document": json.dumps(data)}))
 
 
 def _data(block: Block, document: Document) -> dict[str, Any]:

@@ -1,6 +1,8 @@
 """The documents of a full export, made a step at a time."""
 
 from collections.abc import Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextvars import copy_context
 from pathlib import Path
 
 from contestlib.engine.judging import Judgement
@@ -63,22 +65,27 @@ class Documents:
         yield {"diplomas.pdf": diplomas.as_pdf(diplomas.pages, for_print=True)} if diplomas.pages else {}
         teams = (holder for holder in diplomas.by_holder if holder not in links.reports)
         yield _published({links.diplomas[team]: diplomas.as_pdf(diplomas.by_holder[team]) for team in teams})
-        for number in range(len(self._names)):
-            yield self._of_entry(number, links)
+        with ThreadPoolExecutor(1) as typesetter:
+            for number in range(len(self._names)):
+                yield self._of_entry(number, links, typesetter)
 
-    def _of_entry(self, number: int, links: Links) -> Files:
+    def _of_entry(self, number: int, links: Links, typesetter: Executor) -> Files:
         judgement, _settings, _pictures, final = self._event
         entry = judgement.entries[number]
+        # Typst works outside Python's lock, so a second core sets the PDFs meanwhile.
+        diploma = extract = None
+        if pages := self._diplomas.by_holder.get(entry.name):
+            diploma = typesetter.submit(copy_context().run, self._diplomas.as_pdf, pages)
+        if number in self._extracts.placed:
+            extract = typesetter.submit(copy_context().run, as_pdf, self._extracts.extract(number))
         report, stem = self._reports.report(number), self._stems[entry.name]
         public = {links.reports[entry.name]: as_html(report)}
-        if pages := self._diplomas.by_holder.get(entry.name):
-            public[links.diplomas[entry.name]] = self._diplomas.as_pdf(pages)
+        if diploma:
+            public[links.diplomas[entry.name]] = diploma.result()
         attached = {Path(name).name: data for name, data in public.items()}
         letter = self._drafts.results(entry.name, entry.logs, final, self._reports.summary(number), attached)
         files = _published(public) | {f"reports/{stem}.txt": as_text(report), f"letters/{stem}.eml": letter}
-        if number in self._extracts.placed:
-            files[f"extracts/{stem}.pdf"] = as_pdf(self._extracts.extract(number))
-        return files
+        return files | ({f"extracts/{stem}.pdf": extract.result()} if extract else {})
 
 
 def _published(files: Files) -> Files:

@@ -1,6 +1,7 @@
 """Letters as drafts that a mail program opens ready to send."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from email.header import Header
 from email.headerregistry import Address
 from email.message import EmailMessage
 from email.policy import SMTP
@@ -13,6 +14,8 @@ from contestlib.reports.wording import dates, signers, stage
 from contestlib.storage.settings import Settings
 from contestlib.tables.of_calendar import calendar
 
+_POLICY = SMTP.clone(refold_source="none")
+_BOUNDARY = "=_contestlib"  # every part is in base64, so none can contain it
 _TYPES = {"html": ("text", "html"), "pdf": ("application", "pdf")}
 
 
@@ -34,12 +37,13 @@ class Drafts:
         attached: Mapping[str, bytes] | None = None,
     ) -> bytes:
         """To the first address in `logs`. It has no sender and no date: the mail program gives both."""
-        letter = EmailMessage(SMTP)
+        letter = EmailMessage(_POLICY)
         letter["X-Unsent"] = "1"
         if address := next(filter(None, (_address(log.email) for log in logs)), None):
             letter["To"] = address
-        # One line, and nothing that a mail program would decode into a second.
-        letter["Subject"] = " ".join(printable(f"{subject}. {self.event}").split()).replace("=?", "= ?")
+        # One line, encoded whole: the newer folding drops spaces between words, and would decode an entrant's `=?`.
+        line = Header(" ".join(printable(f"{subject}. {self.event}").split()), "utf-8", header_name="Subject")
+        letter.set_raw("Subject", line.encode())
         text = "\n\n".join(filter(None, (_("Hello,"), *paragraphs, self._signature)))
         letter.set_content(printable(text), cte="base64")
         for name, data in (attached or {}).items():
@@ -47,6 +51,8 @@ class Drafts:
             letter.add_attachment(
                 data, kind, form, filename=name, params={"charset": "utf-8"} if kind == "text" else None
             )
+        if attached:
+            letter.set_boundary(_BOUNDARY)
         return letter.as_bytes()
 
     def results(

@@ -139,7 +139,10 @@ def test_the_chief_judges_remarks_outlive_the_next_export(contest, out):
 
 
 def test_the_qso_sheet_is_the_qso_table(out):
-    sheet, table = pd.read_excel(out / "qsos.xlsx"), pd.read_csv(out / "qsos.csv", parse_dates=["time"])
+    sheet, table = (
+        pd.read_excel(out / "qsos.xlsx", engine="openpyxl"),
+        pd.read_csv(out / "qsos.csv", parse_dates=["time"]),
+    )
     pd.testing.assert_frame_equal(sheet, table, check_dtype=False)
     assert len(sheet) == 9
 

@@ -55,6 +55,18 @@ def test_an_entrants_text_adds_no_header_and_no_recipient(tmp_path, typed, recip
     assert "\n" not in draft["Subject"]
 
 
+@pytest.mark.parametrize("call", ["R0A", "UA0GSQ", "RV0AAAA/P"])
+def test_a_long_russian_subject_keeps_its_spaces(tmp_path, call):
+    contest = cup(tmp_path, [log(call, qso(1, call, "1 1", "R0CB", "1 2"))])
+    title = (
+        "Учебный чемпионат Дальневосточного федерального округа по радиоспорту (радиосвязь на КВ — телефон)"
+    )
+    contest.configure(title=title)
+    (path,) = contest.write_acknowledgements(language="ru")
+    assert letter(path)["Subject"] == f"{call}: отчёт получен. {title}, 01.03.2025"
+    assert b"\n" not in path.read_bytes().replace(b"\r\n", b"")
+
+
 def test_an_acknowledgement_has_that_logs_findings_and_nothing_of_the_others(tmp_path):
     contest = cup(tmp_path, LOGS[:2])
     lines = qso(20, "R0LC/P", "2 3", "R0CB", "7 2"), "rubbish", "3520 CW 2025-03-01 1310 R0LC/P 3 3 R0AA 9 1"

@@ -12,8 +12,9 @@
     }
   }
 }
+#let long = data.blocks.any(part => part.kind == "table" and not part.short)
 #let margin = (left: if data.portrait { 20mm } else { 15mm }, right: 15mm, top: 17mm, bottom: 18mm)
-#set page(paper: "a4", flipped: not data.portrait, margin: margin, header: continued, header-ascent: 2.5mm, footer: context {
+#set page(paper: "a4", flipped: not data.portrait, margin: margin, header: if long { continued }, header-ascent: 2.5mm, footer: context {
   set text(size: 8pt)
   grid(columns: (1fr, auto), gutter: 1em, data.title, counter(page).display("1 / 1", both: true))
 })
