@@ -81,12 +81,15 @@ def _award(prize: Prize) -> str:
 
 def _row(judgement: Judgement, prizes: list[Prize]) -> tuple[Cell, ...]:
     won: dict[str, list[str]] = defaultdict(list)
+    special = []  # a place in a list of its own must not read as a place in the category
     for prize in prizes:
         place = _("place {place}", place=prize.place)
-        won[
-            ", ".join(filter(None, (_("Team standings") if prize.entry is None else prize.category, place)))
-        ].append(_award(prize))
-    awards = "\n".join(f"{what}: {'; '.join(titles)}" for what, titles in won.items())
+        if prize.award.together or prize.award.when:
+            special.append(f"{_award(prize)}: {place}")
+        else:
+            where = _("Team standings") if prize.entry is None else prize.category
+            won[f"{where}, {place}"].append(_award(prize))
+    awards = "\n".join([*(f"{what}: {'; '.join(titles)}" for what, titles in won.items()), *special])
     if prizes[0].entry is None:
         return subject_name(prizes[0].team), "", awards
     entry = judgement.entries[prizes[0].entry]

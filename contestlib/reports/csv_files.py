@@ -33,7 +33,7 @@ def draft_tables(judgement: Judgement, drafts: Path) -> list[str]:
     }
     for name, frame in frames.items():
         with failing_as(drafts / name):
-            _write(frame, drafts / name)
+            write_csv(frame, drafts / name)
     return list(frames)
 
 
@@ -51,7 +51,7 @@ def qsos_to_publish(judgement: Judgement) -> pd.DataFrame:
     )
 
 
-def _write(frame: pd.DataFrame, path: Path) -> None:
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
     table = pa.table({str(name): _column(column) for name, column in frame.items()})
     with path.open("wb") as file:
         # Excel reads UTF-8 only after a byte-order mark.

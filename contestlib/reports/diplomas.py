@@ -27,6 +27,7 @@ from contestlib.reports.wording import (
 from contestlib.storage.settings import Settings
 
 Page = dict[str, Any]
+_CITATION = "ГРАМОТА"  # where a regulation calls its diploma so, the page does too
 
 
 class Diplomas:
@@ -79,10 +80,13 @@ class Diplomas:
             awarded, recipient, details = _addressed(entry, names)
         award, title = prize.award, str(prize.award.title)
         heading = _("DIPLOMA") if award.document == "diploma" else _("CERTIFICATE")
-        # A place in a special list means nothing without the list's name.
+        if title.upper() == _CITATION:
+            heading = _CITATION
+        # A place in a special list means nothing without the list's name, and is no place in the category.
+        special = bool(prize.place and (award.together or award.when))
         telling = award.together or award.when or heading not in title.upper()
         category = category_title(judgement.regulation, prize.category)
-        standing = _("in the category {name}", name=category) if category else ""
+        standing = _("in the category {name}", name=category) if category and not special else ""
         return {
             "kind": award.document,
             "heading": heading,

@@ -282,6 +282,20 @@ def test_documents_speak_russian(tmp_path):
     assert "Награждается радиостанция R0CB за участие" in words(tmp_path / "diplomas/R0CB.pdf")
 
 
+def test_a_place_in_a_special_list_is_not_called_a_place_in_the_category(tmp_path):
+    contest = cup(tmp_path)
+    regulation = contest.folder / "regulation.toml"
+    special = '{ id = "east", title = "Best in the East", clause = "9.4", places = [1], when = { subjects = ["HK"] }, '
+    text = regulation.read_text(encoding="utf-8")
+    regulation.write_text(
+        text.replace("awards = [", f'awards = [{special}document = "diploma" }},'), encoding="utf-8"
+    )
+    contest.reload()
+    contest.export(tmp_path)
+    assert ["R0LC/P", "Best in the East (clause 9.4): place 1"] in rows(tmp_path / "protocol.docx")
+    assert "R0LC/P for place 1 Best in the East" in words(tmp_path / "diplomas/R0LC_P.pdf")
+
+
 def test_a_contest_without_logs_has_a_protocol(tmp_path):
     cup(tmp_path, []).export(tmp_path)
     assert "Refused 0 0 0 0 0" in words(tmp_path / "protocol.pdf")

@@ -56,7 +56,8 @@
 #for (number, part) in data.blocks.enumerate() {
   let coming = data.blocks.slice(number + 1, calc.min(number + 3, data.blocks.len())).map(each => each.kind)
   // Signatures never stand alone on a page.
-  let held = "signatures" in coming
+  let rest = data.blocks.slice(number + 1).map(each => each.kind)
+  let held = "signatures" in coming or (part.kind == "plain" and rest == ("plain", "small", "signatures"))
   if part.kind == "table" {
     let above = data.blocks.slice(0, number).rev().find(each => each.kind == "heading")
     block(breakable: not part.short, sticky: held, results(part, if above == none { "" } else { above.text }))
