@@ -141,4 +141,4 @@ def _total(arguments: Arguments) -> None:
 def _regulations(_arguments: Arguments) -> None:
     for name, path in bundled_regulations().items():
         title = tomllib.loads(path.read_text(encoding="utf-8"))["title"]
-        print(f"{name:22} {title[current_language()]}")
+        print(f"{name:22} {title if isinstance(title, str) else title[current_language()]}")

@@ -44,8 +44,11 @@ def _load(path: Path) -> bytes | RefusedError:
         if not path.is_file():
             return _cannot_open(Message("not an ordinary file"))
         with path.open("rb") as file:
-            limit = _limit(file.read(limits.SNIFF_BYTES))
-        return limits.too_large(limit) if path.stat().st_size > limit else path.read_bytes()
+            start = file.read(limits.SNIFF_BYTES)
+            size = os.fstat(file.fileno()).st_size
+            if size > limits.FILE_BYTES and size > (limit := _limit(start)):
+                return limits.too_large(limit)
+            return start + file.read()
     except OSError as error:
         return _cannot_open(error.strerror)
 
