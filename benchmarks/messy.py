@@ -5,6 +5,7 @@ both sides independently. The truth is what the simulator planted. Lines in whic
 are left out, as the texts do not settle them.
 
 wrong credits  lines credited that should be void, or void that should be credited
+borderline     those of them with a clock within a minute of the tolerance, where whole minutes cannot show the truth
 cause named    of lines whose QSO has two or more faults and both sides: paired rightly, with a true cause as verdict
 split          lines of faultless QSOs that are not paired with each other
 removed        logs removed for their serials; all logs send them rightly
@@ -46,10 +47,14 @@ def measure(regulation: str, logs: int, lines: int, seed: int) -> Counter[str]:
     clean = found[(found["faults"] == 0) & found["two_sided"]]
     serial_rules = contest.regulation.rules(SerialShare)
     reasons = (str(outcome.status.reason) for outcome in contest.judgement.outcomes)
+    wrong = settled[settled["credited"] != settled["deserved"]]
+    tolerance = contest.regulation.crosscheck.tolerance_minutes
+    borderline = found.loc[found["late"].abs().between(tolerance, tolerance + 1), "qso"]
     return Counter(
         lines=len(settled),
         open=len(found) - len(settled),
-        wrong=int((settled["credited"] != settled["deserved"]).sum()),
+        wrong=len(wrong),
+        borderline=int(wrong["qso"].isin(borderline).sum()),
         faulty=len(faulty),
         named=int(faulty["paired_rightly"][true_cause].sum()),
         split=int((~clean["paired_rightly"]).sum()),
@@ -60,7 +65,8 @@ def measure(regulation: str, logs: int, lines: int, seed: int) -> Counter[str]:
 def summary(total: Counter[str]) -> str:
     return (
         f"{total['lines']:7} lines ({total['open']} left out), "
-        f"wrong credits {total['wrong']} ({2000 * total['wrong'] / total['lines']:.2f} in 2,000), "
+        f"wrong credits {total['wrong']} ({2000 * total['wrong'] / total['lines']:.2f} in 2,000; "
+        f"borderline {total['borderline']}), "
         f"cause named {total['named'] / max(total['faulty'], 1):.1%} of {total['faulty']}, "
         f"split {total['split']}, removed {total['removed']}"
     )

@@ -18,7 +18,7 @@ from contestlib.simulation.stations import PREFIXES, Roster, Station
 
 _SPELL = 10  # minutes that a station stays on a band
 _SIMILAR, _SORTED_BY_BAND, _MOVES, _REPEATS = 0.2, 0.15, 0.03, 0.02
-_COLUMNS = ["file", "line", "qso", "credited", "causes", "faults", "open"]
+_COLUMNS = ["file", "line", "qso", "credited", "causes", "faults", "open", "late"]
 
 
 def simulate_mess(
@@ -33,7 +33,8 @@ def simulate_mess(
 
     `truth` comes from what was planted. It has a row per line: `file`, `line`; `qso`, which the two lines of one QSO
     share (-1 for a copy); `credited`; the true `causes` of a disagreement, as a set of verdicts; the number of
-    `faults` in the QSO; and `open` where the texts do not settle the line. Every log sends its serials rightly.
+    `faults` in the QSO; `open` where the texts do not settle the line; and the minutes that its time is `late`.
+    Every log sends its serials rightly.
     """
     if not isinstance(regulation, Regulation):
         regulation = load_regulation(regulation)
@@ -51,7 +52,16 @@ def simulate_mess(
         file = log_file(regulation, station, [each.line for each in book], random)
         files[file.name] = file.data
         truth += [
-            (file.name, at, each.qso, int(each.credited), frozenset(each.causes), each.faults, each.open)
+            (
+                file.name,
+                at,
+                each.qso,
+                int(each.credited),
+                frozenset(each.causes),
+                each.faults,
+                each.open,
+                each.late,
+            )
             for at, each in enumerate(book, file.first_qso)
         ]
     return Simulated(files, pd.DataFrame(truth, columns=_COLUMNS))

@@ -4,6 +4,7 @@ from itertools import combinations
 
 import pytest
 
+from contestlib.reports.charts import clock_offset
 from tests.crosscheck.scenes import clock_findings, dfo, russia, unlike, works
 from tests.helpers import column
 
@@ -84,8 +85,6 @@ def test_the_neighbouring_lines_show_whose_time_slipped():
 
 
 def test_the_chart_draws_the_solved_clock():
-    from contestlib.reports.charts import clock_offset
-
     late = [0] * 4 + [5] * 6
     _dots, clock = clock_offset(works(dfo(), A, OTHERS, late).judge().judgement).axes[0].lines
     assert clock.get_ydata().tolist() == late

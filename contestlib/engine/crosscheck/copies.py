@@ -34,7 +34,9 @@ def originals(lines: Lines, partner: Column, regulation: Regulation) -> Column:
     if not unique:
         # In the next tour the same numbers may well be exchanged again, if they are its first.
         starts = [start for start, _end in regulation.period.spans]
-        same &= (serials_sent(lines, regulation)[copy] > 2) | np.equal(*(np.searchsorted(starts, lines.time[each], side="right") for each in (copy, twin)))
+        same &= (serials_sent(lines, regulation)[copy] > 2) | np.equal(
+            *(np.searchsorted(starts, lines.time[each], side="right") for each in (copy, twin))
+        )
     original = np.full(len(lines), -1, np.int64)
     for preferred in (same, same & paired):
         original[copy[preferred]] = twin[preferred]
