@@ -75,13 +75,12 @@ class Countries:
     def from_cty(data: bytes, file: str) -> "Countries":
         return Countries(read_prefixes(data, file))
 
-    @property
-    def names(self) -> set[str]:
-        return {
-            RUSSIA,
-            *(entity.name for entity in (*self._wae.values(), *self._dxcc.values())),
-            *(self._table or {}).values(),
-        }
+    def names(self, part: str) -> set[str]:
+        """All that this part of a `Home` can be."""
+        entities = {entity.name for entity in (self._wae if part == "wae" else self._dxcc).values()}
+        if part in ("dxcc", "wae"):
+            return entities
+        return {*(_COUNTRY_OF.get(name, name) for name in entities), *(self._table or {}).values()}
 
     def country_of(self, call: str) -> str:
         return self.locate(call).country
@@ -102,28 +101,38 @@ class Countries:
         return Home(country, dxcc.name if dxcc else "", wae.name, wae.continent)
 
     def _where(self, call: str) -> str:
-        """The part that says where the station is: of DL/R3A the shorter."""
         first, *suffixes = call.split("/")
+        # Letters alone are a place only where they are a prefix.
+        places = [part for part in _places(call) if not part.isalpha() or part in (self._table or self._wae)]
         russian = _RUSSIAN.match(first)
-        places = [
-            part
-            for part in suffixes
-            if part not in _NO_PLACE and not part.isdigit()
-            # Letters alone are a place only where they are a prefix, and after a Russian call never.
-            if re.search(r"\d", part) or (not russian and part in (self._table or self._wae))
-        ]
         if russian and not places and (area := next(filter(str.isdigit, suffixes), "")):
             # Away in another call area, perhaps in the other part of Russia. Its own suffix no longer tells where.
             return f"{russian[1]}{area}"
-        return min([first, *places], key=len)
+        return _telling([first, *places])
+
+
+def _places(call: str) -> list[str]:
+    """The suffixes that may name a country. After a Russian call letters alone never do."""
+    first, *suffixes = call.split("/")
+    return [
+        part
+        for part in suffixes
+        if part and part not in _NO_PLACE and not part.isdigit()
+        if not (part.isalpha() and _RUSSIAN.match(first))
+    ]
+
+
+def _telling(parts: list[str]) -> str:
+    """The part that says where the station is: of DL/R3A the shorter, of R3A/EW8 the one that is no whole call."""
+    return min(parts, key=lambda part: (len(part), part[-1:].isalpha()))
 
 
 def prefix_of(call: str) -> str:
     """As the WPX award counts them: R3 of R3AA, PA0 of PA/N8BJQ, W4 of W1AW/4."""
     first, *suffixes = call.split("/")
-    parts = [first, *(part for part in suffixes if part and part not in _NO_PLACE and not part.isdigit())]
-    where = min(parts, key=len)
+    places = _places(call)
+    where = _telling([first, *places])
     found = re.match(r".+\d", where)
     prefix = found[0] if found else where[:2] + "0" * bool(where)
     area = next(filter(str.isdigit, suffixes), "")
-    return prefix.rstrip("0123456789") + area if area and len(parts) == 1 else prefix
+    return prefix.rstrip("0123456789") + area if area and not places else prefix

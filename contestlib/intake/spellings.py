@@ -25,7 +25,7 @@ def pattern_of(field: ExchangeField) -> str:
         "age": f"[0-9]{{1,{field.digits or 2}}}",
         "district": "[A-Z]{2}-?[0-9]{2}",
         "locator": "[A-R]{2}[0-9]{2}(?:[A-X]{2})?",
-        "code": re.sub(r"^(?:\(\?[a-z]+\))?\^?|(?<!\\)\$$", "", field.pattern),
+        "code": field.spelling,
     }[field.kind]
 
 

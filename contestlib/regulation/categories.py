@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 from pydantic import Field, ValidationError, model_validator
 
 from contestlib.core.i18n import _
-from contestlib.core.sections import Count, Mode, Rule, Section, Text
+from contestlib.core.sections import Count, Rule, Section, Text
 from contestlib.rules.conditions import Condition
-from contestlib.rules.references import ContestBand, named_by
+from contestlib.rules.references import ContestBand, ContestMode, named_by
 
 if TYPE_CHECKING:
     from contestlib.regulation.schema import Air
@@ -24,7 +24,7 @@ class Step(Section):
     title: Text | None = None  # by default its id
     when: Condition = Field(default_factory=Condition)
     bands: tuple[ContestBand, ...] = ()
-    modes: tuple[Mode, ...] = ()
+    modes: tuple[ContestMode, ...] = ()
     tours: tuple[Count, ...] = ()
 
 
@@ -38,7 +38,7 @@ class Category(Rule):
     added_to: tuple[str, ...] = ()  # makes it an added category, open to these main ones
     may_be_declared: bool = False  # declared by name, bands or overlay, it comes before the first fit
     bands: tuple[ContestBand, ...] = ()  # a main category's lines on other bands are CATEGORY
-    modes: tuple[Mode, ...] = ()  # and in other modes
+    modes: tuple[ContestMode, ...] = ()  # and in other modes
     tours: tuple[Count, ...] = ()  # and in other tours
     separate_entry: bool = False  # a call may send a log for each such category
     women: bool = False  # it is for women; so is any that asks for the overlay YL

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 from contestlib.core.i18n import Message, _
 from contestlib.core.records import from_minute
-from contestlib.regulation.schema import Regulation
+from contestlib.regulation.schema import Period, Regulation
 from contestlib.regulation.standings import Award, Category
+from contestlib.rules.checks.as_logged import AsLogged
 from contestlib.rules.words import listed, once, sentence
 
 Row = tuple[str, str]  # a clause, and what it comes to
 
+_MOST_NAMED = 12
 _AWARDED_TO = {
     "places": Message("places"),
     "placed": Message("all who have a place"),
@@ -39,18 +41,23 @@ def describe(regulation: Regulation) -> list[tuple[str, list[Row]]]:
     return [section for section in sections if section[1]]
 
 
+def _moment(minute: int, period: Period) -> str:
+    """With its date where that is not the first day."""
+    moment = from_minute(minute)
+    return f"{moment:%H:%M}" + ("" if moment.date() == period.start_utc.date() else f" ({moment.date()})")
+
+
 def _contest(regulation: Regulation) -> Iterator[Row]:
     period, air, logs = regulation.period, regulation.air, regulation.logs
-    tours = ", ".join(
-        f"{from_minute(start):%H:%M}–{from_minute(end - 1):%H:%M}" for start, end in period.spans
-    )
+    tours = ", ".join(f"{_moment(start, period)}–{_moment(end - 1, period)}" for start, end in period.spans)
     yield period.clause, _("Starts on {day}. Tours (UTC): {tours}.", day=period.start_utc.date(), tours=tours)
     segments = (f"{low:g}–{high:g}" for low, high in air.segments)
     yield air.clause, sentence(listed(air.bands), listed(air.modes), listed(segments))
     fields = listed(field.title for field in regulation.exchange.fields)
     yield regulation.exchange.clause, _("Exchange: {fields}.", fields=fields)
     tolerance = regulation.crosscheck.tolerance_minutes
-    yield regulation.crosscheck.clause, _("Times may differ by {minutes} min.", minutes=tolerance)
+    if not regulation.rule(AsLogged):
+        yield regulation.crosscheck.clause, _("Times may differ by {minutes} min.", minutes=tolerance)
     if logs.scored_days is not None:
         yield (
             logs.clause,
@@ -61,6 +68,11 @@ def _contest(regulation: Regulation) -> Iterator[Row]:
             logs.clause,
             _("Logs received after {day} are refused.", day=period.day_after(logs.accepted_days).date()),
         )
+    if logs.single_band_entries > 1:
+        yield (
+            logs.clause,
+            _("One log may enter single-band categories: {count}.", count=logs.single_band_entries),
+        )
     if rule := regulation.listeners:
         points = _(
             "A listener's points: two-way {two}, one-way {one}",
@@ -70,11 +82,17 @@ def _contest(regulation: Regulation) -> Iterator[Row]:
         yield rule.clause, sentence(points, once(rule.per))
 
 
+def _some(names: tuple[str, ...]) -> str:
+    """A pattern may stand for dozens of categories."""
+    return listed(names) if len(names) <= _MOST_NAMED else f"{listed(names[:3])} … {names[-1]} ({len(names)})"
+
+
 def _category(category: Category) -> str:
     return sentence(
         f"{category.id} ({category.title})",
         category.when.describe(),
-        category.added_to and _("in addition to {categories}", categories=listed(category.added_to)),
+        category.added_to and _("in addition to {categories}", categories=_some(category.added_to)),
+        category.bands and _("bands that count: {bands}", bands=listed(category.bands)),
         category.modes and _("modes that count: {modes}", modes=listed(category.modes)),
         category.tours and _("tours that count: {tours}", tours=listed(category.tours)),
         not category.places and _("no places"),
@@ -107,7 +125,7 @@ def _award(award: Award) -> str:
     places = f" {listed(award.places)}" if award.to in ("places", "teams") else ""
     return sentence(
         f"{award.title}: {_AWARDED_TO[award.to]}{places}",
-        listed(award.categories),
+        _some(award.categories),
         award.when and award.when.describe(),
         award.min_entries > 1 and _("entries needed: {count}", count=award.min_entries),
         award.unless and _("not to holders of {awards}", awards=listed(award.unless)),

@@ -1,6 +1,7 @@
 """`[exchange]`: what the stations send each other."""
 
 import re
+from functools import cached_property
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, model_validator
@@ -16,6 +17,7 @@ _FIELD_TITLES: dict[str, Message | str] = {
     "zone": Message("zone no."),
     "age": Message("age in years"),
     "district": Message("RDA district"),
+    "subject": Message("subject"),
     "locator": Message("QTH locator"),
 }
 # What a value looks like once it is read. A code has its own pattern.
@@ -94,6 +96,12 @@ class ExchangeField(Part):
     def title(self) -> Message | str:
         return " / ".join(str(each.title) for each in self.one_of) or super().title
 
+    @cached_property
+    def spelling(self) -> str:
+        """What a code may look like in a log: its shape, or an allowed number without its leading zeros."""
+        numbers = (text for text in map(str, range(100)) if not re.fullmatch(self.shape, text))
+        return "|".join([self.shape, *(text for text in numbers if self.holds(text, self))])
+
     def holds(self, text: str, part: Part) -> bool:
         """Whether a value is sound, and is of this alternative or of the field as a whole."""
         found = next((each for each in self.one_of or (self,) if each.allows(text)), None)
@@ -107,6 +115,12 @@ class Exchange(Rule):
     def named(self, kind: str) -> str | None:
         """The name of the first field of a kind."""
         return next((field.name for field in self.fields if field.kind == kind), None)
+
+    @property
+    def place(self) -> str:
+        """The name of the first field that may hold a subject or a district; else empty."""
+        parts = ((field, part) for field in self.fields for part in (field, *field.one_of))
+        return next((field.name for field, part in parts if part.kind in ("subject", "district")), "")
 
     @property
     def names(self) -> list[str]:

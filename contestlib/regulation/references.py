@@ -34,6 +34,8 @@ def _in_standings(regulation: Regulation) -> Iterator[Mistake]:
             category.bands or category.modes or category.tours or category.separate_entry
         ):
             yield Mistake(key, _("expected bands, tours and separate_entry in a main category only"))
+        if category.when.categories:
+            yield Mistake(f"{key}.when.categories", _("expected added_to in its place"))
         if category.when.operators == "listener" and regulation.listeners is None:
             yield Mistake(key, _("expected a section [{section}]", section="listeners"))
     for number, table in enumerate(regulation.tables, 1):

@@ -98,6 +98,12 @@ class Air(Rule):
             own[0] if logged == family else logged,
         )
 
+    @property
+    def mode_names(self) -> list[str]:
+        """Those that a rule may name: the listed ones, and any that counts as one of them."""
+        counting = set(map(self.mode_of, self.modes))
+        return [mode for mode in MODE_FAMILIES if not counting.isdisjoint(self.modes_named([mode]))]
+
     def modes_named(self, names: Collection[str]) -> list[str]:
         """The modes that a rule means by these names: a family's name that is not itself listed means all of it."""
         whole = (name for name in names if name not in self.modes)
@@ -116,6 +122,7 @@ class Crosscheck(Rule):
 class Logs(Rule):
     contest_names: tuple[str, ...] = ()  # expected in CONTEST; another name is a warning
     file_per: Literal["entry", "band", "tour"] = "entry"  # EDI files are always per band
+    single_band_entries: Count = 1  # a log that declares up to so many bands is an entry on each
     scored_days: Amount | None = None  # until 23:59 UTC so many days after the contest; later: a check log
     accepted_days: Amount | None = None  # later: refused
     declare_hours: Amount | None = None  # `may_be_declared` holds for logs received this soon after the end

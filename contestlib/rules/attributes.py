@@ -14,6 +14,7 @@ from contestlib.core.sections import (
     Section,
 )
 from contestlib.geography.countries import country_name
+from contestlib.geography.subjects import SUBJECTS
 from contestlib.rules.references import (
     Mistake,
     Refers,
@@ -117,14 +118,20 @@ def described(tests: OfStation) -> str:
 
 
 def misspelt(key: str, tests: OfStation) -> Iterator[Mistake]:
-    """A country or a continent that does not exist would never fit, and nobody would notice."""
+    """A place that does not exist would never fit, and nobody would notice."""
     for name, match in tests.items():
         if name == "continent":
             yield from unknown(f"{key}.{name}", match.among, CONTINENTS)
+        elif name == "subject":
+            yield from unknown(f"{key}.{name}", map(_plain, match.among), SUBJECTS)
         elif name in OF_COUNTRY_FILE and match.among:
-            known = Countries.builtin().names
+            known = Countries.builtin().names(name)
             for text in (each for each in match.among if each not in known):
-                yield from unknown(f"{key}.{name}", [text], get_close_matches(text, known, 5, 0.3))
+                near = [
+                    *sorted(each for each in known if text in each),
+                    *get_close_matches(text, known, 5, 0.3),
+                ]
+                yield from unknown(f"{key}.{name}", [text], dict.fromkeys(near))
 
 
 class Value(Rule):

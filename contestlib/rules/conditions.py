@@ -12,7 +12,6 @@ from contestlib.core.records import RANKS, rank_level
 from contestlib.core.sections import (
     Amount,
     Count,
-    Mode,
     Rank,
     Section,
     one_of,
@@ -22,6 +21,7 @@ from contestlib.rules.attributes import Match, OfStation, described, misspelt
 from contestlib.rules.references import (
     CategoryPattern,
     ContestBand,
+    ContestMode,
     Mistake,
     named_by,
 )
@@ -71,7 +71,7 @@ class Condition(Section):
     operators: Literal["single", "multi", "listener"] | None = None
     power: tuple[Literal["HIGH", "LOW", "QRP"], ...] = ()  # unstated power is HIGH
     bands: tuple[ContestBand, ...] = ()  # exactly these; ALL or nothing in the header is every band
-    modes: tuple[Mode, ...] = ()  # exactly these; MIXED or nothing in the header is every mode
+    modes: tuple[ContestMode, ...] = ()  # exactly these; MIXED or nothing in the header is every mode
     assisted: bool | None = None
     transmitters: tuple[Literal["ONE", "TWO", "UNLIMITED"], ...] = ()  # unstated is ONE
     overlay: str = ""

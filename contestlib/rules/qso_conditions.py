@@ -15,13 +15,13 @@ from contestlib.core.columns import (
 from contestlib.core.i18n import _
 from contestlib.core.radio import BAND_NAMES, MODE_NAMES
 from contestlib.core.sections import (
-    Mode,
     Section,
 )
 from contestlib.rules.attributes import Attribute, OfStation, described, misspelt, title_of
 from contestlib.rules.references import (
     CategoryPattern,
     ContestBand,
+    ContestMode,
     Mistake,
     Refers,
     named_by,
@@ -37,7 +37,7 @@ class QsoCondition(Section):
     """Every key that is given must hold."""
 
     bands: tuple[ContestBand, ...] = ()
-    modes: tuple[Mode, ...] = ()
+    modes: tuple[ContestMode, ...] = ()
     tours: tuple[
         Annotated[int, Refers(lambda regulation: range(1, len(regulation.period.spans) + 1))], ...
     ] = ()

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 from contestlib.core.i18n import _
 from contestlib.core.sections import (
     Band,
+    Mode,
 )
 
 if TYPE_CHECKING:
@@ -50,6 +51,7 @@ CategoryPattern = Annotated[
     str, Refers(lambda regulation: [each.id for each in regulation.categories], patterns=True)
 ]
 ContestBand = Annotated[Band, Refers(lambda regulation: regulation.air.bands)]
+ContestMode = Annotated[Mode, Refers(lambda regulation: regulation.air.mode_names)]
 
 
 def named_by(patterns: Iterable[str], names: Iterable[str]) -> list[str]:

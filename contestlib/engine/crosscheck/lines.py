@@ -66,8 +66,13 @@ def gather(intake: Intake, entries: list[Entry], regulation: Regulation, extra: 
     owners, logs = np.array(files, np.int32).reshape(-1, 2).T
     ranges = [intake.logs[log].rows for log in logs]
     file, row = expand(np.array([each.start for each in ranges], int), np.array(list(map(len, ranges)), int))
-    entry = owners[file]
     table = intake.lines
+    if any(each.leaves for each in entries):
+        bands = table["band"].cat
+        left = np.array([[band in each.leaves for band in bands.categories.tolist()] for each in entries])
+        own = ~left[owners[file], bands.codes.to_numpy()[row]]
+        file, row = file[own], row[own]
+    entry = owners[file]
 
     def known(*names: str) -> list[str]:
         return [text for name in names for text in table[name].cat.categories.tolist()]

@@ -1,7 +1,7 @@
 """Lines by their content, which is how rulings name them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -28,17 +28,22 @@ class Names:
             "call",
             *(f"rcvd_{name}" for name in fields),
         ]
-        self._logs: dict[str, list[tuple[int, int]]] = defaultdict(list)  # a log's number and its first line
+        # A log's number, its first line, and which of its rows are the entry's.
+        self._logs: dict[str, list[tuple[int, int, Sequence[int]]]] = defaultdict(list)
         self._owners: list[str] = []
         self._firsts: list[int] = []
         first = 0
         for entry in entries:
             for number, log in zip(entry.log_numbers, entry.logs, strict=True):
                 owner = log.station or entry.station
-                self._logs[owner].append((number, first))
+                own: Sequence[int] = range(len(log.rows))
+                if entry.leaves:
+                    bands = intake.lines["band"].iloc[log.rows.start : log.rows.stop]
+                    own = np.flatnonzero(~bands.isin(entry.leaves)).tolist()
+                self._logs[owner].append((number, first, own))
                 self._owners.append(owner)
                 self._firsts.append(first)
-                first += len(log.rows)
+                first += len(own)
         self._lines: dict[str, dict[_Key, int]] = {}
         self._keys: dict[int, _Key] = {}
         self._texts: dict[str, tuple[Column, Column]] = {}
@@ -60,14 +65,15 @@ class Names:
         if station not in self._lines:
             lines = self._lines[station] = {}
             seen: Counter[str] = Counter()
-            for number, first in self._logs.get(station, ()):
-                for line, content in enumerate(self._contents(number), first):
+            for number, first, own in self._logs.get(station, ()):
+                contents = self._contents(number)
+                for line, content in enumerate((contents[at] for at in own), first):
                     self._keys[line] = key = (content, seen[content])
                     lines[key] = line
                     seen[content] += 1
         return self._lines[station]
 
-    def _contents(self, number: int) -> Iterator[str]:
+    def _contents(self, number: int) -> list[str]:
         log, table = self._intake.logs[number], self._intake.lines
         rows = slice(log.rows.start, log.rows.stop)
         times = table["time"].to_numpy()[rows]
@@ -84,4 +90,4 @@ class Names:
         contents = [" ".join(parts) for parts in zip(*columns, strict=True)]
         for position in np.flatnonzero(table["unreadable"].to_numpy()[rows]):
             contents[position] = " ".join(table["text"].iloc[rows.start + position].split())
-        return iter(contents)
+        return contents

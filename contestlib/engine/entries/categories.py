@@ -67,6 +67,7 @@ def _declare(entry: Entry, header: Header, named: list[Category], regulation: Re
     entry.kind = "listener" if entry.listener else header.kind or next(iter(implied("operators")), by_count)
     entry.power = header.power or next(iter(implied("power")), "HIGH")
     entry.bands = frozenset(implied("bands")) or header.bands or frozenset(regulation.air.bands)
+    entry.bands = frozenset([entry.part]) if entry.leaves else entry.bands
     entry.modes = frozenset(implied("modes")) or header.modes or frozenset(regulation.air.modes)
     entry.transmitters = header.transmitters or next(iter(implied("transmitters")), "ONE")
     entry.assisted = any(each.when.assisted for each in named) if header.assisted is None else header.assisted

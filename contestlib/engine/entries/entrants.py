@@ -17,6 +17,7 @@ from contestlib.engine.entries.entry import Entry
 from contestlib.engine.entries.header import words
 from contestlib.engine.entries.people import name_people
 from contestlib.engine.entries.selection import Received, select
+from contestlib.engine.entries.splitting import by_band
 from contestlib.engine.entries.targets import Targets
 from contestlib.engine.entries.whereabouts import Atlas, place
 from contestlib.regulation import Regulation
@@ -32,6 +33,7 @@ class Entrants:
 def enter(intake: Intake, regulation: Regulation, rulings: Sequence[Ruling], atlas: Atlas) -> Entrants:
     findings: list[Finding] = []
     entries, files = select(intake, regulation, rulings, findings)
+    entries = list(by_band(entries, files, regulation))
     said = _said(entries, files, rulings, findings)
     sent = _steady_fields(intake, regulation)
     for number, entry in enumerate(entries):

@@ -11,10 +11,11 @@ from contestlib.geography.countries import Home
 @dataclass
 class Entry:
     station: str  # its call
-    part: str  # tells two entries of one call apart: a category's id, or SWL
+    part: str  # tells two entries of one call apart: a category's id, a band, or SWL
     log_numbers: tuple[int, ...]  # into `Intake.logs`
     logs: tuple[Log, ...]  # its files, the earliest QSOs first
     received: datetime | None = None  # of the last of them; None: unknown, so in time
+    leaves: tuple[str, ...] = ()  # its files' lines on these bands belong to another entry of the call
     name: str = ""  # the call, with `part` where the call has two entries
     operators: tuple[Operator, ...] = ()  # without the coaches
     coaches: tuple[Operator, ...] = ()

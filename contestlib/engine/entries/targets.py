@@ -80,6 +80,8 @@ class Targets:
             )
             return set(self.named(ruling.station) or (() if call in self._of_call else by_header))
         if own := self._holding(ruling.digests):
+            # One file may be an entry on each of several bands.
+            own = {each for each in own if self._entries[each].part == ruling.part} or own
             # The file has been given another call, and the one that it had pushed out has the call back.
             heirs = self._holding(ruling.rivals or ()) & set(self._of_call.get(call, ()))
             return own if any(self._entries[number].station == call for number in own) else own | heirs

@@ -46,7 +46,7 @@ def place(entry: Entry, regulation: Regulation, said: dict[str, Any], atlas: Atl
     district = entry.sent.get(regulation.exchange.named("district") or "", "")
     sources = [
         *((Message("the header"), _subject_of(text)) for text in stated),
-        (Message("the district sent"), subject_of_code(district)),
+        (Message("the district sent"), subject_of_code(entry.sent.get(regulation.exchange.place, ""))),
         (Message("the call area"), subject_of_call(entry.station)),
     ]
     known = list(dict.fromkeys((source, subject) for source, subject in sources if subject))

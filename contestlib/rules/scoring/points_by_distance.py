@@ -39,6 +39,11 @@ _UNITS = {
     "rings": Message("A point per ring of locator squares"),
     "degrees": Message("A point per degree of latitude and of longitude"),
 }
+_BY = {
+    "km": Message("Points by the distance in km"),
+    "rings": Message("Points by the rings of locator squares"),
+    "degrees": Message("Points by the degrees of latitude and of longitude"),
+}
 
 
 def _places(regulation: Regulation) -> list[str]:
@@ -128,11 +133,8 @@ class PointsByDistance(LinePoints):
             for each in self.steps
         ]
         return sentence(
-            _("Points by the distance")
-            if steps
-            else _("A point for each whole {step} of the distance", step=self.step)
-            if self.step
-            else _UNITS[self.metric],
+            (_BY if steps or self.step else _UNITS)[self.metric],
+            self.step and not steps and _("one for each whole {step}", step=self.step),
             listed(steps),
             self.base and _("and {points} for every QSO", points=self.base),
             self.same_locator is not None and _("in the same locator: {points}", points=self.same_locator),

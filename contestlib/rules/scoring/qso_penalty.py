@@ -51,7 +51,8 @@ class QsoPenalty(Scoring):
         paying = bits(*self.verdicts) & (erred | ~_MISCOPIES) * ((checked.failed & _NO_GAIN) == 0)
 
         def pays(credit: Credit) -> Column:
-            return (paying[credit.lines] & credit.blocked) > 0
+            # Nor is a repeat, which the other side often leaves out of its log.
+            return ((paying[credit.lines] & credit.blocked) > 0) & ((credit.blocked & bits("DUPE")) == 0)
 
         amount = Sum(lambda credit: pays(credit) * scaled(sheet.full_points[credit.lines], self.times))
         label = Message("Penalty for errors")
