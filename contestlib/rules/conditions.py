@@ -64,6 +64,10 @@ SubjectCode = Annotated[str, one_of(SUBJECTS)]
 FederalDistrict = Literal["ЦФО", "СЗФО", "ЮФО", "СКФО", "ПФО", "УФО", "СФО", "ДФО"]
 
 
+def _lowest_rank(entry: Entry) -> int:
+    return min((rank_level(person.rank) for person in entry.operators), default=0)
+
+
 class Condition(Section):
     """What an entry must be. Every key that is given must hold."""
 
@@ -106,7 +110,6 @@ class Condition(Section):
 
     def holds_for(self, entry: Entry, named: bool = False) -> bool:
         count = len(entry.operators)
-        lowest = min((rank_level(person.rank) for person in entry.operators), default=0)
         return (
             self.operators in (None, entry.kind)
             and (not self.power or entry.power in self.power)
@@ -123,8 +126,8 @@ class Condition(Section):
             and (self.max_operators is None or count <= self.max_operators)
             and (self.min_age is None or (entry.age is not None and entry.age >= self.min_age))
             and (self.max_age is None or (entry.age is not None and entry.age <= self.max_age))
-            and (self.min_rank is None or lowest >= rank_level(self.min_rank))
-            and (self.below_rank is None or lowest < rank_level(self.below_rank))
+            and (self.min_rank is None or _lowest_rank(entry) >= rank_level(self.min_rank))
+            and (self.below_rank is None or _lowest_rank(entry) < rank_level(self.below_rank))
             and (not self.licence or {person.licence for person in entry.operators} == {self.licence})
             and (not self.subjects or entry.subject in self.subjects)
             and (not self.federal_districts or entry.federal_district in self.federal_districts)

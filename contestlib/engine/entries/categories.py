@@ -40,19 +40,20 @@ def _categories(
     entry: Entry, named: list[Category], assigned: list[Category], regulation: Regulation
 ) -> tuple[str, ...]:
     ids = {category.id for category in named}
-    fitting = [
-        category
-        for category in regulation.categories
-        if category.when.holds_for(entry, category.id in ids)
-        and (category.when.operators == "listener") == entry.listener
-    ]
-    main = _main(entry, fitting, named, assigned, regulation)
+
+    def fits(category: Category) -> bool:
+        when = category.when
+        return when.holds_for(entry, category.id in ids) and (when.operators == "listener") == entry.listener
+
+    mains = [each for each in regulation.categories if not each.added_to and fits(each)]
+    main = _main(entry, mains, named, assigned, regulation)
     if main is None:
         return ()
     added = [each for each in assigned if each.added_to]
     # A list of several categories from the judge is complete as it is.
     if len(assigned) < 2:
-        added += [each for each in fitting if main.id in each.added_to and each not in added]
+        open_to = (each for each in regulation.categories if main.id in each.added_to)
+        added += [each for each in open_to if fits(each) and each not in added]
     return main.id, *(category.id for category in added)
 
 
@@ -76,12 +77,11 @@ def _declare(entry: Entry, header: Header, named: list[Category], regulation: Re
 
 def _main(
     entry: Entry,
-    fitting: list[Category],
+    mains: list[Category],
     named: list[Category],
     assigned: list[Category],
     regulation: Regulation,
 ) -> Category | None:
-    mains = [category for category in fitting if not category.added_to]
     if assigned:
         own = [category for category in assigned if not category.added_to]
         hosts = assigned[0].added_to

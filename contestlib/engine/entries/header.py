@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from contestlib.core.radio import latin
 from contestlib.core.records import Log
@@ -98,7 +98,7 @@ class Header:
         known = (category.when.overlay for category in self._regulation.categories)
         return frozenset(name for name in known if name and any(words(name) in text for text in texts))
 
-    @property
+    @cached_property
     def named(self) -> list[Category]:
         """The categories that it names; failing that, those that the letter's subject names."""
         in_header = self._named_in(self._texts(*_CLASS_TAGS, "CATEGORY-OVERLAY"))
