@@ -1,6 +1,7 @@
 """A regulation explained in words."""
 
 from collections.abc import Iterator
+from datetime import datetime
 
 from contestlib.core.i18n import Message, _
 from contestlib.core.records import from_minute
@@ -41,16 +42,20 @@ def describe(regulation: Regulation) -> list[tuple[str, list[Row]]]:
     return [section for section in sections if section[1]]
 
 
+def _day(moment: datetime) -> str:
+    return f"{moment:%d.%m.%Y}"
+
+
 def _moment(minute: int, period: Period) -> str:
     """With its date where that is not the first day."""
     moment = from_minute(minute)
-    return f"{moment:%H:%M}" + ("" if moment.date() == period.start_utc.date() else f" ({moment.date()})")
+    return f"{moment:%H:%M}" + ("" if moment.date() == period.start_utc.date() else f" ({_day(moment)})")
 
 
 def _contest(regulation: Regulation) -> Iterator[Row]:
     period, air, logs = regulation.period, regulation.air, regulation.logs
     tours = ", ".join(f"{_moment(start, period)}–{_moment(end - 1, period)}" for start, end in period.spans)
-    yield period.clause, _("Starts on {day}. Tours (UTC): {tours}.", day=period.start_utc.date(), tours=tours)
+    yield period.clause, _("Starts on {day}. Tours (UTC): {tours}.", day=_day(period.start_utc), tours=tours)
     segments = (f"{low:g}–{high:g}" for low, high in air.segments)
     yield air.clause, sentence(listed(air.bands), listed(air.modes), listed(segments))
     fields = listed(field.title for field in regulation.exchange.fields)
@@ -61,12 +66,12 @@ def _contest(regulation: Regulation) -> Iterator[Row]:
     if logs.scored_days is not None:
         yield (
             logs.clause,
-            _("Logs received after {day} are check logs.", day=period.day_after(logs.scored_days).date()),
+            _("Logs received after {day} are check logs.", day=_day(period.day_after(logs.scored_days))),
         )
     if logs.accepted_days is not None:
         yield (
             logs.clause,
-            _("Logs received after {day} are refused.", day=period.day_after(logs.accepted_days).date()),
+            _("Logs received after {day} are refused.", day=_day(period.day_after(logs.accepted_days))),
         )
     if logs.single_band_entries > 1:
         yield (
@@ -118,15 +123,16 @@ def _standings(regulation: Regulation) -> Iterator[Row]:
     for each in (regulation.recording, regulation.validity, regulation.teams, *regulation.tables):
         if each:
             yield each.clause, each.describe()
-    yield from ((award.clause, _award(award)) for award in regulation.awards)
+    yield from ((award.clause, _award(award, regulation)) for award in regulation.awards)
 
 
-def _award(award: Award) -> str:
+def _award(award: Award, regulation: Regulation) -> str:
+    above = (each.title for each in regulation.awards if each.id in award.unless)
     places = f" {listed(award.places)}" if award.to in ("places", "teams") else ""
     return sentence(
         f"{award.title}: {_AWARDED_TO[award.to]}{places}",
         _some(award.categories),
         award.when and award.when.describe(),
         award.min_entries > 1 and _("entries needed: {count}", count=award.min_entries),
-        award.unless and _("not to holders of {awards}", awards=listed(award.unless)),
+        award.unless and _("not to holders of {awards}", awards=listed(above)),
     )

@@ -1,6 +1,7 @@
 """From a TOML file to a validated regulation, with mistakes explained."""
 
 import codecs
+import re
 import tomllib
 from collections.abc import Mapping
 from datetime import UTC, datetime
@@ -68,7 +69,11 @@ def parse_toml(text: str, file: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise ContestError(_("{file} is not valid TOML: {cause}", file=file, cause=error)) from None
+        found = re.search(r"at line (\d+)", str(error))
+        line = found[1] if found else len(text.splitlines())
+        raise ContestError(
+            _("{file}, line {line}: not valid TOML: {cause}", file=file, line=line, cause=error)
+        ) from None
 
 
 def load_regulation(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable
 
 from contestlib.core.i18n import Message, _
+from contestlib.core.verdicts import BIT, VERDICTS
 
 _WORDS = {
     "band": Message("band"),
@@ -12,6 +13,7 @@ _WORDS = {
     "tour": Message("tour"),
     "time": Message("time"),
     "date": Message("date"),
+    **{code: Message("“{name}”", name=VERDICTS[code]) for code in BIT},
 }
 
 
