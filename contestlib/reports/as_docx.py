@@ -16,6 +16,7 @@ from docx.shared import Mm, Pt, RGBColor
 from contestlib.reports.content import Blank, Document, Letterhead, Signatures, Table, Text, shown
 
 _LETTER_MM = 1.59  # the breadth of a character in a table
+_CLOSING = 3  # last paragraphs, which stay on the page of the signatures
 _UNSPLIT = 400  # characters in a cell
 # Word's name for the style, size, bold, alignment, space before and after.
 _STYLES = {
@@ -51,7 +52,10 @@ def as_docx(document: Document) -> bytes:
                 word.add_paragraph("", styles["words"])  # or Word would join it to the table above
             case Text():
                 paragraph = word.add_paragraph(block.text, styles[block.style])
-                paragraph.paragraph_format.keep_with_next = isinstance(following, Table | Signatures) or None
+                closing = len(document.blocks) - number <= _CLOSING
+                paragraph.paragraph_format.keep_with_next = (
+                    isinstance(following, Table | Signatures) or closing or None
+                )
             case Table():
                 _table(word, block, styles, document.language, room, name)
                 name = ""

@@ -6,36 +6,51 @@ from collections.abc import Iterator, Mapping
 from contestlib.core.i18n import _
 from contestlib.engine.judging import Judgement
 from contestlib.engine.scoring.standings import Prize
+from contestlib.engine.scoring.teams import Team
 from contestlib.reports.content import Block, Cell, Link, Table, Text, section
 from contestlib.reports.wording import holder_of, public_name, subject_name
-from contestlib.rules.families import Member
+from contestlib.rules.families import Member, TeamRule
+
+_MEMBERS_IN_A_COLUMN = 10
 
 
 def diploma_link(holder: str, diplomas: Mapping[str, str]) -> Cell:
     return Link("PDF", diplomas[holder]) if holder in diplomas else ""
 
 
-def teams_section(judgement: Judgement, diplomas: Mapping[str, str]) -> list[Block]:
-    rule = judgement.regulation.teams
-    by_places = bool(rule and rule.by_places)
+def teams_section(judgement: Judgement, diplomas: Mapping[str, str]) -> Iterator[Block]:
+    """The teams' standings, then the further tables, such as those of clubs and regions."""
+    standings = judgement.standings
+    if rule := judgement.regulation.teams:
+        yield from section(
+            _("Team standings"), _teams(judgement, rule, standings.teams, diplomas), _("Teams")
+        )
+    for rule, teams in standings.tables:
+        title = str(rule.title or _("Team standings"))
+        yield from section(title, _teams(judgement, rule, teams, {}), title)
+
+
+def _teams(judgement: Judgement, rule: TeamRule, teams: list[Team], diplomas: Mapping[str, str]) -> Table:
     rows = (
         (
             team.place,
-            subject_name(team.subject),
-            "\n".join(_member(judgement, each, by_places) for each in team.members),
+            team.name,
+            ("\n" if len(team.members) <= _MEMBERS_IN_A_COLUMN else "; ").join(
+                _member(judgement, each, rule.by_places) for each in team.members
+            ),
             team.score,
             diploma_link(f"team {team.subject}", diplomas),
         )
-        for team in judgement.standings.teams
+        for team in teams
     )
     header = (
         _("Place"),
         _("Team"),
         _("Who counted"),
-        _("Sum of places") if by_places else _("Total"),
+        _("Sum of places") if rule.by_places else _("Total"),
         _("Diploma"),
     )
-    return section(_("Team standings"), Table(header, rows, brief=[*header[:2], *header[3:]]), _("Teams"))
+    return Table(header, rows, brief=[*header[:2], *header[3:]])
 
 
 def _member(judgement: Judgement, member: Member, by_places: bool) -> str:
@@ -44,7 +59,7 @@ def _member(judgement: Judgement, member: Member, by_places: bool) -> str:
             "{category}: no entrant, counted as place {place}", category=member.category, place=member.brings
         )
     brings = _("place {place}", place=member.brings) if by_places else _("score {score}", score=member.brings)
-    return f"{member.category}: {judgement.entries[member.entry].station}, {brings}"
+    return ": ".join(filter(None, (member.category, f"{judgement.entries[member.entry].station}, {brings}")))
 
 
 def awards_section(judgement: Judgement) -> Iterator[Block]:

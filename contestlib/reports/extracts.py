@@ -10,7 +10,7 @@ from contestlib.engine.scoring.norms import ranks_fulfilled
 from contestlib.reports.content import Block, Cell, Document, Table, Text, section
 from contestlib.reports.pictures import Pictures
 from contestlib.reports.protocol import event_facts, panel_section, signatures
-from contestlib.reports.wording import athletes, category_title, letterhead, rank_name, stage, subject_name
+from contestlib.reports.wording import athletes, category_title, letterhead, rank_name, stage, whereabouts
 from contestlib.storage.settings import Settings
 
 
@@ -57,7 +57,7 @@ class Extracts:
 
     def _athletes(self, number: int) -> Iterator[Block]:
         entry = self._judgement.entries[number]
-        yield Text(", ".join(filter(None, (entry.name, subject_name(entry.subject)))), "heading")
+        yield Text(", ".join(filter(None, (entry.name, whereabouts(entry)))), "heading")
         if entry.operators:
             rows = (
                 (each.full_name, each.birth_year, rank_name(each.rank), each.call) for each in entry.operators

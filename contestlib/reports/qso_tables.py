@@ -16,6 +16,7 @@ from contestlib.core.verdicts import BIT, VERDICTS
 from contestlib.engine.judging import Judgement
 from contestlib.intake import as_sent
 from contestlib.reports.content import Block, Cell, Table, Text, section
+from contestlib.rules.terms import PerQso
 
 _FAULTS = {"own": Message("yours"), "partner": Message("the correspondent's")}
 _SUSPECTS = {"own": Message("probably yours"), "partner": Message("probably the correspondent's")}
@@ -37,6 +38,10 @@ class QsoTables:
         self._rulings = self._rulings_by_line()
         self._credited = judgement.credit.credited
         self._lost = ~self._credited & ~judgement.lines.x_qso  # a withdrawn QSO was never claimed
+        self._fines = np.zeros(len(judgement.lines), np.int64)
+        for term in judgement.tally.terms:
+            if isinstance(term, PerQso) and term.kind == "penalty":
+                self._fines += term.amount.of(judgement.credit)
         # Lost lines, by the call that they would have been with.
         others = np.flatnonzero(self._lost & ~judgement.lines.listening)
         self._lost_with = {
@@ -78,6 +83,7 @@ class QsoTables:
             _("Reason"),
             _("Whose error"),
             _("Points"),
+            _("Penalty"),
             _("Clause"),
         )
         rows = (
@@ -87,6 +93,7 @@ class QsoTables:
                 "\n".join(filter(None, (self._cause(line), *self._miscopies(line), self._ruling(line)))),
                 self._whose(line),
                 None if self._lost[line] else column["points"][line],
+                int(self._fines[line]) or None,
                 self._clause(line),
             )
             for line in lines

@@ -17,8 +17,10 @@ from contestlib.reports.wording import (
     person_in_full,
     public_name,
     rank_name,
-    subject_name,
+    whereabouts,
 )
+
+_EMPTY_NAMED = 12  # categories
 
 
 class Links(NamedTuple):
@@ -34,6 +36,9 @@ class ResultTables:
     def __init__(self, judgement: Judgement, links: Links | None = None) -> None:
         self._judgement, self._links, self._public = judgement, links or Links({}, {}), links is not None
         self._ranks = ranks_fulfilled(judgement.standings, judgement.norms)
+        self._where = (
+            _("Subject or country") if any(each.foreign for each in judgement.entries) else _("Subject")
+        )
 
     def blocks(self) -> list[Block]:
         return [
@@ -53,7 +58,9 @@ class ResultTables:
             yield Text(str(regulation.validity.why_void))
         ladders = standings.ladders.of_category
         if empty := [name for name, ladder in ladders.items() if not standings.orders[ladder]]:
-            yield Text(_("Categories with no scored entries: {names}.", names=", ".join(empty)), "small")
+            named = _("Categories with no scored entries: {names}.", names=", ".join(empty))
+            counted = _("The number of categories with no scored entries: {count}.", count=len(empty))
+            yield Text(named if len(empty) <= _EMPTY_NAMED else counted, "small")
         for name, ladder in ladders.items():
             order = list(standings.orders[ladder])
             if not order:
@@ -98,7 +105,7 @@ class ResultTables:
             (_("Place"), judgement.standings.places.get(category, {}).get(number)),
             (_("Call"), self._call(entry)),
             (_("Operators, year of birth, rank") if private else _("Operators"), people),
-            (_("Subject"), subject_name(entry.subject)),
+            (self._where, whereabouts(entry)),
             (
                 _("Coach"),
                 "\n".join(each.full_name for each in entry.coaches if private and protocol.show_coach),

@@ -10,6 +10,7 @@ from contestlib.core.records import RANKS, Operator
 from contestlib.engine.entries.entry import Entry
 from contestlib.engine.judging import Judgement
 from contestlib.engine.scoring.standings import Prize
+from contestlib.geography.countries import country_name
 from contestlib.geography.subjects import SUBJECTS
 from contestlib.regulation import Regulation
 from contestlib.reports.content import Block, Letterhead
@@ -78,7 +79,13 @@ def category_title(regulation: Regulation, name: str) -> str:
 
 
 def subject_name(code: str) -> str:
-    return SUBJECTS[code].name if code in SUBJECTS else code
+    """Also of a team that is a country or a club."""
+    return SUBJECTS[code].name if code in SUBJECTS else country_name(code)
+
+
+def whereabouts(entry: Entry) -> str:
+    """The subject, or a foreign entry's country."""
+    return subject_name(entry.subject or (entry.country if entry.foreign else ""))
 
 
 def public_name(person: Operator) -> str:

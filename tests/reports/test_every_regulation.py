@@ -11,6 +11,8 @@ from contestlib.simulation import simulate
 from tests.helpers import judge, log
 from tests.reports.cup import page, rows, words
 
+SAMPLES = Path(__file__).parents[2] / "sample_logs"
+
 
 def value(node):
     match node:
@@ -98,3 +100,20 @@ def test_lines_credited_on_the_partners_time_may_lie_before_the_start(tmp_path):
     ]
     judge("russia-cw-2023", log("R3ZZ", *early), *others).export(tmp_path, language="en")
     assert "Systematic error" in words(tmp_path / "reports/R3ZZ.txt")
+
+
+def test_clubs_countries_and_the_lines_that_paid_a_penalty_are_printed(tmp_path):
+    contest = contestlib.Contest.from_logs(SAMPLES / "russian-dx-2027/logs", "russian-dx-2027")
+    contest.export(tmp_path, language="en")
+    site, book = rows(tmp_path / "site/index.html"), rows(tmp_path / "protocol.xlsx")
+    teams = [team for _rule, own in contest.judgement.standings.tables for team in own]
+    assert {team.of for team in teams} == {"club", "subject"}
+    for team in teams:
+        assert [team.place, team.name, team.score] in [[*row[:2], row[-1]] for row in book if row]
+        assert [str(team.place), team.name] in [row[:2] for row in site]
+    abroad = contest.entries.query("status == 'scored' and subject == ''").iloc[0]
+    assert any({abroad["entry"], abroad["country"]} <= set(row) for row in book)
+    assert "The number of categories with no scored entries" in words(tmp_path / "protocol.pdf")
+    fined = contest.results.query("penalty > 0").iloc[0]
+    fines = page(tmp_path / f"reports/{fined['entry']}.html").select("td[data-title=Penalty]")
+    assert sum(int(cell.text or 0) for cell in fines) == fined["penalty"]
