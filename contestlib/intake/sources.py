@@ -43,12 +43,11 @@ def _load(path: Path) -> bytes | RefusedError:
     try:
         if not path.is_file():
             return _cannot_open(Message("not an ordinary file"))
-        with path.open("rb") as file:
-            start = file.read(limits.SNIFF_BYTES)
-            size = os.fstat(file.fileno()).st_size
-            if size > limits.FILE_BYTES and size > (limit := _limit(start)):
-                return limits.too_large(limit)
-            return start + file.read()
+        if (size := path.stat().st_size) > limits.FILE_BYTES:
+            with path.open("rb") as file:
+                if size > (limit := _limit(file.read(limits.SNIFF_BYTES))):
+                    return limits.too_large(limit)
+        return path.read_bytes()
     except OSError as error:
         return _cannot_open(error.strerror)
 
