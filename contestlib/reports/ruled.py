@@ -57,7 +57,7 @@ class Ruled:
             if (partner := int(partners[line])) not in said:
                 said[line] = self.qso(
                     line,
-                    _("in both logs")
+                    _("in the logs of both")
                     if partner in named
                     else _("in the log of {call}", call=self.owner(line)),
                 )

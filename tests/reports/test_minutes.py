@@ -8,9 +8,9 @@ from tests.reports.cup import cup, miscopied
 
 QSO = "R0LC/P — R0CB (01.03.2025 10:20 UTC, 80 m"
 SENTENCES = [
-    (lambda c: c.credit(miscopied(c)), f"Credit the QSO {QSO}, in both logs)."),
+    (lambda c: c.credit(miscopied(c)), f"Credit the QSO {QSO}, in the logs of both)."),
     (lambda c: c.void(miscopied(c), both=False), f"Void the QSO {QSO}, in the log of R0LC/P)."),
-    (lambda c: c.confirm(miscopied(c)), f"Let the verdict stand on the QSO {QSO}, in both logs)."),
+    (lambda c: c.confirm(miscopied(c)), f"Let the verdict stand on the QSO {QSO}, in the logs of both)."),
     (
         lambda c: c.pair(miscopied(c), 0),
         f"Take as one QSO the lines {QSO}) and R0AA — R0CB (01.03.2025 10:01 UTC, 80 m).",
