@@ -1,5 +1,6 @@
 """A station's card: everything about one entry."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -17,7 +18,7 @@ from contestlib.workbook.qso_rulings import OneQso
 from contestlib.workbook.sanctions import sanctions
 from contestlib.workbook.screen import Screen
 from contestlib.workbook.state import Desk
-from contestlib.workbook.table import Table
+from contestlib.workbook.table import Table, records
 
 
 class Card(Screen):
@@ -39,7 +40,7 @@ class Card(Screen):
         results = self.contest.results
         places = [
             f"{each.category}: " + ("—" if pd.isna(each.place) else _("place {place}", place=each.place))
-            for each in results[results["entry"] == self.station].itertuples()
+            for each in records(results[results["entry"] == self.station])
             if each.category
         ]
         about = " · ".join(filter(None, (entry.operators, subject_name(entry.subject))))
@@ -62,7 +63,7 @@ class Card(Screen):
                 "files": _("Files"),
             },
         )
-        shown = {
+        shown: dict[str, Callable[[], Any]] = {
             "log": partial(self._log, entry),
             "facts": self._facts,
             "findings": lambda: pane(
@@ -74,8 +75,8 @@ class Card(Screen):
             ],
             "rate": lambda: pane(picture(self.contest.chart("rate", [self.station]))),
             "files": partial(self._files, entry),
-        }[self.form["tab"]]()
-        return tag("div.tabbed", tabs, panes(shown))
+        }
+        return tag("div.tabbed", tabs, panes(shown[self.form["tab"]]()))
 
     def _log(self, entry: Any) -> list[Tag]:
         log, results = self.contest.log_of(self.station), self.contest.results
@@ -100,7 +101,7 @@ class Card(Screen):
             self._tables["parts"].draw(parts, "part count points clause"),
             [
                 tag("p.hint", tag("b", each.part), f": {each.details}")
-                for each in parts.itertuples()
+                for each in records(parts)
                 if each.details
             ],
         ]
@@ -115,7 +116,7 @@ class Card(Screen):
     def _files(self, entry: Any) -> list[Tag]:
         logs = self.contest.logs
         logs = logs[logs["station"] == entry.station].set_index("file", drop=False).rename_axis(None)
-        file = self._file if self._file in logs.index else entry.file
+        file = self._file if self._file and self._file in logs.index else entry.file
         table = self._tables["files"].draw(
             logs, "file format lines received note", pick=self._choose, chosen=file
         )

@@ -25,9 +25,9 @@ def _bytes(figure: "Figure", form: str) -> bytes:
 
 def picture(figure: "Figure") -> Tag:
     """Its text for those who cannot see it gives the sum of each row of bars, and where each line ends."""
-    axes = figure.axes[0]
+    axes: Any = figure.axes[0]
     sums = [
-        f"{each.get_label()} {sum(each.datavalues):.0f}"  # type: ignore[attr-defined]
+        f"{each.get_label()} {sum(each.datavalues):.0f}"
         for each in axes.containers
         if not str(each.get_label()).startswith("_")
     ]
@@ -35,7 +35,7 @@ def picture(figure: "Figure") -> Tag:
         f"{line.get_label()} {line.get_ydata()[-1]}"
         for line in axes.lines
         if line.get_drawstyle() == "steps-post"
-    ]  # type: ignore[index]
+    ]
     text = ": ".join(filter(None, (axes.get_title("left"), ", ".join(sums + ends))))
     return tag(
         "img.chart", src=f"data:image/svg+xml;base64,{b64encode(_bytes(figure, 'svg')).decode()}", alt=text

@@ -80,7 +80,7 @@ class Crosscheck(Screen):
             return table.draw(self._per_log(list(titles)[:-1]), titles=titles)
 
         def button(finding: int) -> Tag:
-            code, method = proposed.loc[finding, ["code", "proposal"]]
+            code, method = proposed["code"][finding], proposed["proposal"][finding]
             label = _PROPOSALS.get(code) or _PROPOSALS.get(method) or _("Accept")
             return action(label, partial(self._accept, finding, method), "small.wraps")
 

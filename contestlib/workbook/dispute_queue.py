@@ -24,6 +24,7 @@ class Queue:
         self._rulings = 0  # in the journal when it was ranked
         self._numbering: object = None
         self.is_old = False
+        self.is_held = False  # rows are ticked, and must not move
         contest.observe(self._changed)
 
     @property
@@ -42,7 +43,7 @@ class Queue:
 
     def rank_again(self) -> None:
         """At the next use of `table`."""
-        if self.is_old:
+        if self.is_old and not self.is_held:
             self.is_old, self._ranked, self._current = False, None, None
 
     def _changed(self) -> None:

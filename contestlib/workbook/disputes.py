@@ -7,7 +7,7 @@ import pandas as pd
 
 from contestlib.core.i18n import Message, _
 from contestlib.core.verdicts import VERDICTS
-from contestlib.workbook.controls import look, on_key
+from contestlib.workbook.controls import Options, look, on_key
 from contestlib.workbook.dispute_queue import GROUPS, numbering
 from contestlib.workbook.labels import BRIEF_VERDICTS
 from contestlib.workbook.markup import Tag, heading, hint, nothing, pane, panes, row, tag
@@ -34,6 +34,7 @@ class Disputes(QsoRulings):
         self.chosen: int | None = None
         self.ticked: set[int] = set()
         self._position = 0  # in its group, of the row that was chosen: the next dispute comes up there
+        self._left = ""  # the group that the chosen dispute was in when it was chosen, if it has left it
         self._numbering: object = None
         self._ticked_table = Table(self, "ticked")
 
@@ -49,6 +50,7 @@ class Disputes(QsoRulings):
         filters = self._filters()
         found = self._filtered()
         listed = self._settle(found)
+        self.desk.queue.is_held = bool(self.ticked)
         counts = found["group"].value_counts()
         groups = (
             [
@@ -90,7 +92,7 @@ class Disputes(QsoRulings):
     def _filters(self) -> Tag:
         regulation, form = self.contest.regulation, self.form
         tours = range(1, len(regulation.period.spans) + 1)
-        choices = {
+        choices: dict[str, Options] = {
             "verdict": {
                 "": _("Verdict"),
                 **{code: words for code, words in VERDICTS.items() if code != "X_QSO"},
@@ -129,7 +131,10 @@ class Disputes(QsoRulings):
             self._numbering = numbering(self.contest)
             self._restart()
         groups = found["group"]
-        if self.chosen in found.index:
+        if self.chosen is not None and self.chosen in found.index:
+            # A new ranking may put the chosen dispute into a lighter group. The judge then goes on in the old one.
+            if self.group and list(GROUPS).index(groups[self.chosen]) > list(GROUPS).index(self.group):
+                self._left = self._left or self.group
             self.group = groups[self.chosen]
         else:
             self.chosen = None
@@ -145,7 +150,8 @@ class Disputes(QsoRulings):
         return listed
 
     def _rows(self, listed: pd.DataFrame) -> Tag:
-        first = listed.index.get_indexer([self.chosen])[0] // _PAGE * _PAGE
+        assert self.chosen is not None
+        first = listed.index.tolist().index(self.chosen) // _PAGE * _PAGE
         columns = ["station", "partner_station", "verdict", "gain", "partner_gain"]
         rows = (
             self._row(at, *each)
@@ -235,6 +241,7 @@ class Disputes(QsoRulings):
     def rule_on(self, qsos: list[int], kind: str) -> Answer:
         answer = super().rule_on(qsos, kind)
         answer.after_undo = partial(self._choose, self.chosen, self._position)
+        self.group = self._left or self.group
         self._position += self.group == "reviewed"
         self.chosen = None
         self.ticked.clear()
@@ -243,11 +250,11 @@ class Disputes(QsoRulings):
     def _choose(self, qso: int | None, position: int) -> None:
         if qso != self.chosen:
             self.forget_qso()
-        self.chosen, self._position = qso, position
+        self.chosen, self._position, self._left = qso, position, ""
 
     def _move(self, by: int) -> None:
         listed = self._settle(self._filtered())
-        if self.chosen is not None and 0 <= (at := listed.index.get_indexer([self.chosen])[0] + by) < len(
+        if self.chosen is not None and 0 <= (at := listed.index.tolist().index(self.chosen) + by) < len(
             listed
         ):
             self._choose(int(listed.index[at]), at)

@@ -13,7 +13,7 @@ from contestlib.core.verdicts import VERDICTS
 from contestlib.workbook.answers import change
 from contestlib.workbook.markup import Tag, pill, tag
 from contestlib.workbook.state import Desk
-from contestlib.workbook.table import call_link
+from contestlib.workbook.table import call_link, records
 
 _AROUND = 2  # lines on each side; a low page shows one
 
@@ -53,7 +53,7 @@ def _stake(desk: Desk, qso: int) -> Tag | None:
         return None
     several = stake["entry"].duplicated(keep=False)
     effects = []
-    for side, named in zip(stake.itertuples(), several, strict=True):
+    for side, named in zip(records(stake), several, strict=True):
         if effect := change(
             (side.score, side.place, side.status), (side.new_score, side.new_place, side.new_status)
         ):

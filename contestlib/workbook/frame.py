@@ -90,13 +90,14 @@ def _steps(panel: "Panel") -> Iterator[Tag]:
     desk = panel.desk
     for number, (kind, each) in enumerate(desk.panels.items(), 1):
         # The count of disputes follows each ruling; the other badges wait until the judge is idle.
-        quick = kind is Disputes and desk.queue.is_at_hand
+        if kind is Disputes and desk.queue.is_at_hand:
+            desk.badges[kind] = each.step.badge()
         here = each is panel and not any(isinstance(top, Protest | Journal) for top in panel.screens[1:])
         yield tag(
             "button.step",
             tag("span.number", number),
             each.step.title,
-            _badge(each.step.badge() if quick else desk.badges.get(kind)),
+            _badge(desk.badges.get(kind)),
             do=partial(panel.go, kind),
             aria_current="step" if here else None,
         )

@@ -73,7 +73,7 @@ class Panel(anywidget.AnyWidget):
                 "heard": self._heard,
                 "language": desk.contest.language,
                 "has_chores": drawing.screen.has_chores
-                or desk.queue.is_old
+                or (desk.queue.is_old and not desk.queue.is_held)
                 or (desk.fills_page and desk.badges_are_old),
             }
 

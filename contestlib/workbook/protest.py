@@ -17,7 +17,7 @@ from contestlib.workbook.outcomes import Answer, Download
 from contestlib.workbook.qso_rulings import OneQso
 from contestlib.workbook.screen import Screen
 from contestlib.workbook.state import Desk
-from contestlib.workbook.table import Table, call_link
+from contestlib.workbook.table import Table, call_link, records
 
 
 class Protest(Screen):
@@ -87,7 +87,7 @@ class Protest(Screen):
                 ),
                 kind="info",
             )
-            for each in decided.itertuples()
+            for each in records(decided)
         )
         return [heading(_("Protests decided: {count}", count=len(decided))), *papers]
 

@@ -7,14 +7,14 @@ from typing import Any
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _
 from contestlib.workbook.controls import action
-from contestlib.workbook.markup import Tag, row
+from contestlib.workbook.markup import row
 from contestlib.workbook.outcomes import Answer, Question
 from contestlib.workbook.screen import Screen
 
 FIELDS = ("reason", "clause", "points", "percent", "minutes")
 
 
-def sanctions(screen: Screen, station: str) -> list[Tag | None]:
+def sanctions(screen: Screen, station: str) -> list[Any]:
     contest, form = screen.contest, screen.form
     status = contest.results.loc[contest.results["entry"] == station, "status"].iloc[0]
 

@@ -13,7 +13,7 @@ from contestlib.workbook.markup import Tag, heading, notice, pane, panes, tag
 from contestlib.workbook.outcomes import Download, Question
 from contestlib.workbook.screen import Badge, Screen
 from contestlib.workbook.state import Desk
-from contestlib.workbook.table import Table, call_link
+from contestlib.workbook.table import Table, call_link, records
 
 _AT_HAND = ("protocol.pdf", "protocol.docx", "protocol.xlsx", "diplomas.pdf")
 
@@ -86,7 +86,7 @@ class Standings(Screen):
             results = results[results["category"] == self.form["category"]].assign(category="")
         columns = "category place entry operators subject confirmed_qsos score status"
         return table.draw(
-            results, columns, title=choice, pick=lambda at: self.desk.card(results.loc[at, "entry"])
+            results, columns, title=choice, pick=lambda at: self.desk.card(results["entry"][at])
         )
 
     def _checks(self) -> list[Tag]:
@@ -100,7 +100,7 @@ class Standings(Screen):
                 tag("small", each.advice),
                 kind="error" if each.stops else "warning",
             )
-            for each in checks.itertuples()
+            for each in records(checks)
         ]
         return listed or [notice(_("Nothing stands in the way of signing."))]
 

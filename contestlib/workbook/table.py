@@ -66,7 +66,7 @@ class Table:
         )
         head = tag(
             "tr",
-            (self._heading(frame[name], titles.get(name, name)) for name in frame),
+            (self._heading(frame[name], titles.get(str(name), name)) for name in frame),
             button and tag("th.mute"),
         )
         grid = tag("table", tag("thead", head), tag("tbody", rows))
@@ -146,6 +146,11 @@ def _matching(frame: pd.DataFrame, sought: str) -> pd.DataFrame:
         found = (text.str.contains(each, regex=False, na=False) for text in texts for each in spellings(word))
         fits &= np.logical_or.reduce([each.to_numpy(bool) for each in found])
     return frame[fits]
+
+
+def records(frame: pd.DataFrame) -> list[Any]:
+    """Rows whose columns are read as attributes."""
+    return list(frame.itertuples())
 
 
 def call_link(desk: Desk, call: str) -> Tag:

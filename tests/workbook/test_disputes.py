@@ -121,6 +121,23 @@ def test_a_key_press_does_not_rank_again_but_idleness_does(monkeypatch):
     assert "QSO voided" in hand.send(click)
 
 
+def test_the_medals_are_not_left_when_the_chosen_dispute_ceases_to_bear_on_them(monkeypatch):
+    hand = Hand(Workbook().disputes())
+    hand.key("Digit3")
+    step, ranking = hand.panel.step, Contest.disputes
+    lighter = step.chosen
+
+    def disputes(contest):
+        table = ranking.fget(contest)
+        return table.assign(bears_on_medal=table["bears_on_medal"] & (table.index != lighter))
+
+    monkeypatch.setattr(Contest, "disputes", property(disputes))
+    hand.panel.hear({"idle": True})
+    assert (step.chosen, step.group != "medals") == (lighter, True)
+    hand.key("Digit3")
+    assert step.group == "medals"
+
+
 def test_the_page_gets_a_part_of_a_long_queue():
     hand = Hand(Workbook().disputes())
     hand.send(hand.aim(lambda each: each.words.startswith("Lost by the letter")))

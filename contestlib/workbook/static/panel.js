@@ -140,7 +140,8 @@ function render({ model, el }) {
       if (event.key === "Escape") target.value = "";
       return tell(event.key === "Enter" ? root.querySelector("[data-enter]") : target);
     }
-    if (inText || target.matches?.("select")) {
+    const saves = code === "KeyS" && (event.ctrlKey || event.metaKey);
+    if ((inText || target.matches?.("select")) && !saves) {
       if (event.key === "Escape" || (event.key === "Enter" && target.matches("input"))) root.focus({ preventScroll: true });
       return;
     }
