@@ -1,10 +1,12 @@
-"""Run this file as a script (`python -m tests.workbook.test_notebooks`) to store the notebooks' outputs anew."""
+"""Run this file as a script (`python -m tests.workbook.test_notebooks`) to store the outputs and the leaders anew."""
 
+import json
 import os
 import re
 import subprocess
 import sys
 from collections import Counter
+from pathlib import Path
 
 import nbformat
 import papermill
@@ -13,11 +15,16 @@ from nbclient import NotebookClient
 
 from contestlib.core.resources import NOTEBOOKS, bundled_regulations
 from contestlib.core.verdicts import VERDICTS
+from contestlib.intake.decoding import decode
 from contestlib.simulation import simulate
+from contestlib.workbook import Workbook
 from sample_logs.make import SAMPLES
+from tests.engine.tiny import DFO
 from tests.helpers import shared
 
 PANELS = ("judging.ipynb", "protest.ipynb", "regulation.ipynb")
+# Stored from the program, so they show any change of a score; that scores are right is for tests/regulations to show.
+LEADERS = Path(__file__).with_name("leaders.json")
 
 
 def shown(notebook, tmp_path, **parameters):
@@ -34,6 +41,13 @@ def shown(notebook, tmp_path, **parameters):
 
 def rows(text):
     return [line.split(" | ") for line in text.splitlines() if " | " in line]
+
+
+def first_places(standings):
+    """The credited QSOs and the score of the first three rows."""
+    header, *first = rows(standings)[:4]
+    call, credited, score = map(header.index, ("Call", "Credited", "Score"))
+    return {row[call]: [int(row[credited]), int(row[score])] for row in first}
 
 
 @pytest.mark.parametrize("notebook", PANELS)
@@ -60,6 +74,28 @@ def test_each_sample_shows_the_figures_that_were_planted(name, tmp_path):
         if row[0] in map(str, VERDICTS.values())
     }
     assert found == planted
+    assert first_places(texts["desk.standings()"]) == json.loads(LEADERS.read_text(encoding="utf-8"))[name]
+
+
+def test_the_stored_scores_are_those_that_the_planted_truth_earns():
+    """Far Eastern championship, 10.1 and 10.2: 2 points on 160 m, else 1; 4 for each district on each band."""
+    simulated = simulate(DFO, **SAMPLES[DFO])
+    stored = next(
+        cell
+        for cell in nbformat.read(NOTEBOOKS / "judging.ipynb", 4).cells
+        if cell.source == "desk.standings()"
+    )
+    leaders = first_places(stored.outputs[0]["data"]["text/plain"])
+    assert leaders == json.loads(LEADERS.read_text(encoding="utf-8"))[DFO]
+    assert len(leaders) == 3
+    for call, (credited, score) in leaders.items():
+        file = next(name for name in simulated.files if name.startswith(f"{call}."))
+        lines = decode(simulated.files[file])[0].splitlines()
+        good = simulated.truth[(simulated.truth["file"] == file) & (simulated.truth["verdict"] == "OK")]
+        qsos = [
+            (int(words[1]) // 1000, words[-1]) for words in (lines[at - 1].split() for at in good["line"])
+        ]
+        assert (credited, score) == (len(qsos), sum(1 + (mhz == 1) for mhz, _ in qsos) + 4 * len(set(qsos)))
 
 
 def failing_cells(fault, tmp_path):
@@ -104,6 +140,12 @@ Points.points_of = lambda self, qsos: 7 * right(self, qsos)
 
 if __name__ == "__main__":
     os.environ["LANGUAGE"] = "en"
+    if not sys.argv[1:]:
+        leaders = {
+            name: first_places(repr(Workbook(regulation=name).standings())) for name in bundled_regulations()
+        }
+        lines = (f"  {json.dumps(name)}: {json.dumps(each)}" for name, each in leaders.items())
+        LEADERS.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
     for path in (NOTEBOOKS / name for name in sys.argv[1:] or PANELS):
         notebook = nbformat.read(path, 4)
         NotebookClient(notebook, store_widget_state=False, record_timing=False).execute()
