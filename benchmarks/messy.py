@@ -43,7 +43,9 @@ def measure(regulation: str, logs: int, lines: int, seed: int) -> Counter[str]:
     settled = found[~found["open"]]
     faulty = settled[(settled["faults"] >= 2) & settled["two_sided"]]
     # Where the partner's run explains everything, the line has no fault to name.
-    true_cause = [each.verdict in each.causes or not each.causes for each in faulty.itertuples()]
+    true_cause = [
+        verdict in causes or not causes for verdict, causes in faulty[["verdict", "causes"]].to_numpy()
+    ]
     clean = found[(found["faults"] == 0) & found["two_sided"]]
     serial_rules = contest.regulation.rules(SerialShare)
     reasons = (str(outcome.status.reason) for outcome in contest.judgement.outcomes)
