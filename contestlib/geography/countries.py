@@ -1,7 +1,7 @@
 """Where a call is: by a contest's `cty.dat`, or by the small table that folders without one were judged with."""
 
 import re
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -75,12 +75,12 @@ class Countries:
     def from_cty(data: bytes, file: str) -> "Countries":
         return Countries(read_prefixes(data, file))
 
-    def names(self, part: str) -> set[str]:
-        """All that this part of a `Home` can be."""
-        entities = {entity.name for entity in (self._wae if part == "wae" else self._dxcc).values()}
-        if part in ("dxcc", "wae"):
-            return entities
-        return {*(_COUNTRY_OF.get(name, name) for name in entities), *(self._table or {}).values()}
+    @cached_property
+    def names(self) -> dict[str, set[str]]:
+        """All that each named part of a `Home` can be."""
+        dxcc, wae = ({entity.name for entity in known.values()} for known in (self._dxcc, self._wae))
+        countries = {*(_COUNTRY_OF.get(name, name) for name in dxcc), *(self._table or {}).values()}
+        return {"country": countries, "dxcc": dxcc, "wae": wae}
 
     def country_of(self, call: str) -> str:
         return self.locate(call).country

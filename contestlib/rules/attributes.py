@@ -125,7 +125,7 @@ def misspelt(key: str, tests: OfStation) -> Iterator[Mistake]:
         elif name == "subject":
             yield from unknown(f"{key}.{name}", map(_plain, match.among), SUBJECTS)
         elif name in OF_COUNTRY_FILE and match.among:
-            known = Countries.builtin().names(name)
+            known = Countries.builtin().names[name.removeprefix("foreign_")]
             for text in (each for each in match.among if each not in known):
                 near = [
                     *sorted(each for each in known if text in each),

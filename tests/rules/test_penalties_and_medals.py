@@ -35,3 +35,14 @@ def test_no_set_of_rulings_moves_a_safe_medal():
             for ruling in rulings:
                 contest.undo(ruling)
     assert safe_seen and moved
+
+
+def test_a_stake_counts_the_penalty_that_a_repeat_escapes():
+    """Crediting the first miscopy makes the second a repeat, which costs nothing."""
+    written = Scene("russian-dx-2027", "599 {x}", "MA", 14020)
+    written.qso("R3AZZ", "R3AZY", 0, copied="599 MO").qso("R3AZZ", "R3AZY", 30, copied="599 MO")
+    for other in calls("R3A", 9):
+        written.qso("R3AZZ", other, 60)
+    disputes = written.judge().disputes.query("entry == 'R3AZZ'").sort_index()
+    # It has (9 × 2 − 4 − 4) × 2, as all are in one entity and one oblast.
+    assert disputes["gain"].tolist() == [(2 + 4 + 4) * 2, (2 + 4) * 2]

@@ -36,6 +36,9 @@ class ScoreSheet:
             lines.entry[~lines.x_qso], minlength=len(self.qsos.entries)
         )  # QSOs, by entry
         self.full_points = np.zeros(len(lines), np.int64)  # by line, if it counts with no remark
+        self.chargeable = np.zeros(
+            len(lines), bool
+        )  # by line: while void it costs points, unless it is a repeat
         self.confirmed = Sum(lambda credit: credit.credited)
         self.terms: list[Term] = []
         points = Sum(self.points)

@@ -153,6 +153,7 @@ class _Trials:
             best,
             credited=np.zeros(len(lines), bool),
             heard=np.zeros_like(best.heard),
+            blocked=best.blocked | BIT["DUPE"],
             lost_to=np.minimum(best.lost_to, VERDICT_NAMES.index("DUPE")),
         )
         return [now, best, repeat, self._ruled(lines, alone, np.where(opened, _VOID, _LEAVE))]

@@ -62,6 +62,7 @@ def _copies(tally: Tally, line: Column) -> Iterator[tuple[Column, Column]]:
     """For each trial its line and those that it can affect, in order of time."""
     qsos, repeats = tally.sheet.qsos, tally.sheet.checked.repeats
     pool = repeats.open_to_change(tally.credit.eligible, tally.credit.forced)
+    pool = np.union1d(pool, repeats.crowded[tally.sheet.chargeable[repeats.crowded]])
     pool = pool[np.argsort(repeats.group[pool], kind="stable")]
     groups = repeats.group[line]
     first = np.searchsorted(repeats.group[pool], groups)

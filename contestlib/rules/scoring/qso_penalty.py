@@ -49,6 +49,7 @@ class QsoPenalty(Scoring):
         checked, erred = sheet.checked, sheet.qsos.comparison.erred
         # By line: the verdicts that it would pay for.
         paying = bits(*self.verdicts) & (erred | ~_MISCOPIES) * ((checked.failed & _NO_GAIN) == 0)
+        sheet.chargeable |= (paying & checked.failed) > 0
 
         def pays(credit: Credit) -> Column:
             # Nor is a repeat, which the other side often leaves out of its log.
