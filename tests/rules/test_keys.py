@@ -147,3 +147,17 @@ grid.band = [
 def test_a_rule_that_could_never_do_what_it_says_is_refused(written, rules, message):
     with pytest.raises(ContestError, match=message):
         load_regulation(written(rules))
+
+
+@pytest.mark.parametrize(("loses", "points"), [("erring", [3, 5]), ("both", [3, 3])])
+def test_a_miscopy_may_keep_a_share_of_its_points(written, loses, points):
+    """Half of 5 is rounded up."""
+    half = rule("checks", "mismatch", f'verdicts = ["EXCH"]\nloses = "{loses}"\nfactor = 0.5')
+    contest = judge(
+        written(half, rule("scoring", "points", "points = 5")),
+        log("R3AA", qso(0, "R3AA 1 R3AB 7")),
+        log("R3AB", qso(0, "R3AB 1 R3AA 1")),
+    )
+    assert contest.qsos["points"].tolist() == points
+    contest.credit(contest.qsos.index[0])
+    assert contest.qsos["points"].tolist() == [5, 5]
