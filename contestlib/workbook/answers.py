@@ -71,7 +71,8 @@ def ruled(contest: Contest, rule: Callable[[], object], judge: str, text: str = 
         own = new[new["id"] == last].iloc[0]
         new = new[(new["station"] == own["station"]) & (own["at"] - new["at"] <= pd.Timedelta(seconds=1))]
         text = text or ": ".join(filter(None, (own["ruling"], own["station"]))) + "."
-    return Answer(text, partial(_undo, contest, new["id"].tolist(), judge) if len(new) else None)
+    ask = _("Undo all these rulings? There are {count}.", count=len(new)) if len(new) > 2 else ""
+    return Answer(text, partial(_undo, contest, new["id"].tolist(), judge) if len(new) else None, ask=ask)
 
 
 def _undo(contest: Contest, rulings: list[str], judge: str) -> None:
@@ -105,7 +106,9 @@ def _set_up_files(contest: Contest) -> dict[Path, bytes]:
     return {path: path.read_bytes() for path in files if path.suffix in kinds and path.is_file()}
 
 
-def added(contest: Contest, add: Callable[[], list[str]], judge: str) -> Answer:
+def added(
+    contest: Contest, add: Callable[[], list[str]], judge: str, progress: Callable[[int, int], None]
+) -> Answer:
     """Add files, and answer with what came of them. Its undo withdraws those that are new."""
     known = {path.name for path in ((contest.folder or Path()) / "logs").glob("*")}
     stored = list(dict.fromkeys(add()))
@@ -126,7 +129,11 @@ def added(contest: Contest, add: Callable[[], list[str]], judge: str) -> Answer:
         )
 
     def undo() -> None:
-        for name in new:
+        for done, name in enumerate(new):
+            progress(done, len(new))
             contest.withdraw(name, judge=judge)
 
-    return Answer(" ".join(text), undo if new else None, kind="warning" if errors or withdrawn else "good")
+    ask = _("Withdraw the files just added? There are {count}.", count=len(new))
+    return Answer(
+        " ".join(text), undo if new else None, ask=ask, kind="warning" if errors or withdrawn else "good"
+    )

@@ -7,22 +7,19 @@ import pandas as pd
 
 from contestlib.core.i18n import Message, _
 from contestlib.core.verdicts import VERDICTS
-from contestlib.workbook.controls import Options, look, on_key
+from contestlib.workbook.controls import look, on_key
 from contestlib.workbook.dispute_queue import GROUPS, numbering
 from contestlib.workbook.labels import BRIEF_VERDICTS
-from contestlib.workbook.markup import Tag, heading, hint, nothing, pane, panes, row, tag
-from contestlib.workbook.outcomes import Answer, Question
+from contestlib.workbook.markup import Tag, hint, nothing, pane, panes, tag
+from contestlib.workbook.outcomes import Answer
 from contestlib.workbook.qso_rulings import QsoRulings
+from contestlib.workbook.queue_filter import QueueFilter
 from contestlib.workbook.screen import Badge
-from contestlib.workbook.state import Desk, spellings
+from contestlib.workbook.state import Desk
 from contestlib.workbook.table import Table, call_link
+from contestlib.workbook.ticked import ticked_pane
 
 _PAGE = 50
-_ASKED = {
-    "credit": Message("Credit these QSOs? There are {count}."),
-    "void": Message("Void these QSOs? There are {count}."),
-    "confirm": Message("Leave these QSOs as the computer judged them? There are {count}."),
-}
 
 
 class Disputes(QsoRulings):
@@ -36,6 +33,7 @@ class Disputes(QsoRulings):
         self._position = 0  # in its group, of the row that was chosen: the next dispute comes up there
         self._left = ""  # the group that the chosen dispute was in when it was chosen, if it has left it
         self._numbering: object = None
+        self._filter = QueueFilter(desk, self.form)
         self._ticked_table = Table(self, "ticked")
 
     def badge(self) -> Badge:
@@ -47,8 +45,8 @@ class Disputes(QsoRulings):
         return Badge("✓" * bool(self.desk.stations), "good")
 
     def draw(self) -> Tag:
-        filters = self._filters()
-        found = self._filtered()
+        filters = self._filter.draw(self._restart)
+        found = self._filter.disputes()
         listed = self._settle(found)
         self.desk.queue.is_held = bool(self.ticked)
         counts = found["group"].value_counts()
@@ -74,7 +72,10 @@ class Disputes(QsoRulings):
             width="side",
         )
         if self.ticked:
-            return panes(left, self._ticked_pane(listed[listed.index.isin(self.ticked)]))
+            ticked = listed[listed.index.isin(self.ticked)]
+            return panes(
+                left, ticked_pane(self, self._ticked_table, ticked, self._filter.station(), self.ticked.clear)
+            )
         return panes(
             left, pane(nothing(self._lack(found))) if self.chosen is None else self.qso_pane(self.chosen)
         )
@@ -88,42 +89,6 @@ class Disputes(QsoRulings):
         if len(found) < len(self.desk.queue.table):
             return _("No open dispute fits the filter.")
         return _("No dispute is open. Go on to the results.")
-
-    def _filters(self) -> Tag:
-        regulation, form = self.contest.regulation, self.form
-        tours = range(1, len(regulation.period.spans) + 1)
-        choices: dict[str, Options] = {
-            "verdict": {
-                "": _("Verdict"),
-                **{code: words for code, words in VERDICTS.items() if code != "X_QSO"},
-            },
-            "band": {"": _("Band"), **{band: band for band in regulation.air.bands}},
-            "tour": {"": _("Tour"), **{str(tour): str(tour) for tour in tours}},
-        }
-        return tag(
-            "div.row.filters",
-            form.search("station", _("Call"), self._restart),
-            (
-                form.choice(name, "", options, then=self._restart)
-                for name, options in choices.items()
-                if len(options) > 2
-            ),
-        )
-
-    def _filtered(self) -> pd.DataFrame:
-        table, form = self.desk.queue.table, self.form
-        for name in ("verdict", "band", "tour"):
-            table = table[table[name].astype("str") == form[name]] if form[name] else table
-        if form["station"]:
-            words, exact = tuple(spellings(form["station"])), self._station()
-            calls = (table[side].astype("str") for side in ("station", "partner_station"))
-            own, other = (each == exact if exact else each.str.startswith(words) for each in calls)
-            table = table[own | other]
-        return table
-
-    def _station(self) -> str:
-        """The station that the queue is filtered by, once its whole call is typed."""
-        return next((each for each in spellings(self.form["station"]) if each in self.desk.stations), "")
 
     def _settle(self, found: pd.DataFrame) -> pd.DataFrame:
         """The open group's rows. What is chosen or ticked is always among them."""
@@ -210,34 +175,6 @@ class Disputes(QsoRulings):
             on_key("Space", lambda: self._tick(self.chosen)),
         )
 
-    def _ticked_pane(self, ticked: pd.DataFrame) -> Tag:
-        sides, station = {"both": _("in both logs")}, self._station()
-        if station:
-            sides |= {
-                "own": _("only for {station}", station=station),
-                "partner": _("only for the correspondents"),
-            }
-        title = row(
-            heading(_("Ticked QSOs: {count}", count=len(ticked))),
-            look(_("Untick all"), self.ticked.clear, "small", "Escape"),
-        )
-        table = self._ticked_table.draw(ticked, "station partner_station time band verdict", title=title)
-        return self.many_pane(table, partial(self._ask, ticked), sides)
-
-    def _ask(self, ticked: pd.DataFrame, kind: str) -> Question:
-        qsos = ticked.index.tolist()
-        if self.form["sides"] != "both":
-            mine = (ticked["station"] == self._station()) == (self.form["sides"] == "own")
-            qsos = [*ticked.index[mine], *ticked.loc[~mine, "partner"].dropna()]
-
-        def rule() -> Answer:
-            # The lines of the wanted side are already picked out.
-            if self.form["sides"] != "both":
-                self.form["sides"] = "own"
-            return self.rule_on(qsos, kind)
-
-        return Question(_(_ASKED[kind].text, count=len(qsos)), _("Yes, all {count}", count=len(qsos)), rule)
-
     def rule_on(self, qsos: list[int], kind: str) -> Answer:
         answer = super().rule_on(qsos, kind)
         answer.after_undo = partial(self._choose, self.chosen, self._position)
@@ -253,7 +190,7 @@ class Disputes(QsoRulings):
         self.chosen, self._position, self._left = qso, position, ""
 
     def _move(self, by: int) -> None:
-        listed = self._settle(self._filtered())
+        listed = self._settle(self._filter.disputes())
         if self.chosen is not None and 0 <= (at := listed.index.tolist().index(self.chosen) + by) < len(
             listed
         ):

@@ -141,10 +141,16 @@ def _answer(panel: "Panel") -> Tag:
         answer
         and answer.undo
         and action(
-            [_("Undo"), tag("kbd", "Ctrl+Z", aria_hidden="true")], partial(_undo, answer), key="Ctrl+KeyZ"
+            [_("Undo"), tag("kbd", "Ctrl+Z", aria_hidden="true")],
+            partial(_ask_to_undo if answer.ask else _undo, answer),
+            key="Ctrl+KeyZ",
         ),
         tag("span.working", _("Working…"), tag("progress")),
     )
+
+
+def _ask_to_undo(answer: Answer) -> Question:
+    return Question(answer.ask, _("Yes, undo"), partial(_undo, answer))
 
 
 def _undo(answer: Answer) -> str:

@@ -13,6 +13,7 @@ class Answer:
     text: str = ""
     undo: Callable[[], object] | None = None  # for a change that is no ruling
     after_undo: Callable[[], object] | None = None  # a look, to bring back what was on the screen
+    ask: str = ""  # before an undo that reaches far
     kind: str = "good"  # good, warning or error
 
 

@@ -119,7 +119,6 @@ class Panel(anywidget.AnyWidget):
             for each in self._drawings.values():
                 each.turn = -1
         desk.current, self.question = self, None
-        desk.progress = lambda done, total: self.send({"progress": done / max(total, 1)})
         if desk.answer and desk.answer.kind != "good" and not desk.answer.undo:
             desk.answer = None
         typed = dict(event.get("typed", {}))

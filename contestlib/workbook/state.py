@@ -1,7 +1,6 @@
 """What the steps of one workbook share."""
 
 import os
-from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -43,7 +42,6 @@ class Desk:
         # Counts clicks and changes. An action counts only if none came since its button was drawn.
         self.turn = 0
         self.typed_judge: str | None = None
-        self.progress: Callable[[int, int], None] = lambda _done, _total: None
         contest.observe(self._changed)
 
     @property
@@ -59,6 +57,10 @@ class Desk:
         entries = self.contest.entries
         calls = dict(zip(entries["station"][::-1], entries["entry"][::-1], strict=True))
         return calls | {name: name for name in entries["entry"]}
+
+    def progress(self, done: int, total: int) -> None:
+        if self.current:
+            self.current.send({"progress": done / max(total, 1)})
 
     def kept(self, kind: type[Screen]) -> Screen:
         """The one screen of a kind, so that what was typed into it is there when it is opened again."""

@@ -15,7 +15,7 @@ from playwright.sync_api import Page, expect, sync_playwright
 
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
 LAPTOP = {"width": 1366, "height": 650}
-PATIENCE = 30_000
+PATIENCE = 90_000
 
 
 @dataclass

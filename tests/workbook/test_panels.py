@@ -61,6 +61,8 @@ def test_an_upload_is_taken_back_and_its_file_kept(desk):
     assert "Files added: 2" in hand.upload("Add logs", wrong)
     assert "photo.bin |  | not read" in hand.text
     hand.click("Undo")
+    assert len(desk.contest.entries) == 5
+    hand.click("Yes, undo")
     assert set(desk.contest.entries["entry"]) == {A, B, C, D}
     assert "not read" not in hand.text
     assert (desk.contest.folder / "logs" / "wrong.log").exists()
@@ -74,6 +76,8 @@ def test_undoing_an_upload_leaves_the_files_that_were_there(desk):
         "Add logs", there | {"new.log": entry(B).replace(B, "R0ZZ").encode()}
     )
     hand.click("Undo")
+    assert len(desk.contest.entries) == 5
+    hand.click("Yes, undo")
     assert set(desk.contest.entries["entry"]) == {A, B, C, D}
 
 
