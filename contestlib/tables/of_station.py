@@ -42,7 +42,7 @@ def _operator_line(person: Operator) -> str:
         person.licence,
     )
     line = ", ".join(str(part or "") for part in parts).strip(", ")
-    return f"{line} ({_('coach')})" if person.coach else line
+    return line + " (" + _("coach") + ")" if person.coach else line
 
 
 def rulings_on(judgement: Judgement, number: int) -> list[Ruling]:

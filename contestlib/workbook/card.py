@@ -57,8 +57,8 @@ class Card(Screen):
             {
                 "log": _("Log and score"),
                 "facts": _("Entrant's data"),
-                "findings": f"{_('Findings on the log')} ({len(findings)})",
-                "rulings": f"{_('Rulings')} ({rulings['in_force'].sum()})",
+                "findings": _("Findings on the log") + f" ({len(findings)})",
+                "rulings": _("Rulings") + f" ({rulings['in_force'].sum()})",
                 "rate": _("QSO rate"),
                 "files": _("Files"),
             },

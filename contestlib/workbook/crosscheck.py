@@ -57,7 +57,7 @@ class Crosscheck(Screen):
             width="side",
         )
         titles = {
-            "proposals": f"{_('Proposed rulings')} ({len(proposed)})",
+            "proposals": _("Proposed rulings") + f" ({len(proposed)})",
             "logs": _("Verdicts and clock of each log"),
             "costly": _("Who cost others the most"),
         }

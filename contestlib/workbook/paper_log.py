@@ -45,7 +45,7 @@ class PaperLog(Screen):
     def draw(self) -> Tag:
         form, regulation = self.form, self.contest.regulation
         timezone = regulation.period.timezone
-        clocks = {"local": f"{_('local time')} ({timezone})"} if timezone != "UTC" else {}
+        clocks = {"local": _("local time") + f" ({timezone})"} if timezone != "UTC" else {}
         header = pane(
             form.text("call", _("Call")),
             form.choice("category", _("Category"), categories(self)),

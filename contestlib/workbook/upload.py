@@ -88,8 +88,8 @@ class Logs(Screen):
         tabs = self.form.tabs(
             "tab",
             {
-                "findings": f"{_('Findings on the logs')} ({len(findings)})",
-                "missing": f"{_('Sent no log')} ({len(missing)})",
+                "findings": _("Findings on the logs") + f" ({len(findings)})",
+                "missing": _("Sent no log") + f" ({len(missing)})",
                 "papers": _("Letters and forms"),
             },
         )
@@ -115,14 +115,14 @@ class Logs(Screen):
             ),
             heading(_("The list of logs received")),
             hint(_("A page to publish before the results. It shows no score and no QSO.")),
-            row(look(f"⬇ {_('Download the list')}", self._list)),
+            row(look(["⬇ ", _("Download the list")], self._list)),
             heading(_("A form for entrants without a logger")),
             row(
                 look(
-                    f"⬇ {_('blank-log.xlsx')}",
+                    ["⬇ ", _("blank-log.xlsx")],
                     lambda: Download(_("blank-log.xlsx"), self.contest.blank_sheet()),
                 ),
-                listeners and look(f"⬇ {_('listener-log.xlsx')}", self._listeners_sheet),
+                listeners and look(["⬇ ", _("listener-log.xlsx")], self._listeners_sheet),
             ),
         ]
 

@@ -110,6 +110,15 @@ def test_only_the_steps_are_in_sight_and_no_key_harms_them(at):
     assert judged.kinds == []
 
 
+def test_the_steps_come_back_after_another_notebook(at):
+    desk, _judged = at
+    for notebook, steps in (("protest.ipynb", 1), ("judging.ipynb", len(STEPS))):
+        desk.page.wait_for_timeout(1000)  # JupyterLab notes what is open, to bring it back
+        desk.page.goto(f"{desk.address}/lab/tree/{notebook}")
+        desk.opened()
+        expect(desk.panel.locator(".step .number")).to_have_count(steps)
+
+
 def test_every_step_fits_the_page(at):
     desk, _judged = at
     for title in (*STEPS, "Протесты", "Журнал", ""):

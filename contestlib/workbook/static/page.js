@@ -56,6 +56,8 @@ async function workbook() {
   // Out of sight, JupyterLab shortens the address to the folder.
   const path = config.treePath?.endsWith(".ipynb") ? config.treePath : [config.treePath, "judging.ipynb"].filter(Boolean).join("/");
   const notebook = await window.jupyterapp.commands.execute("docmanager:open", { path });
+  // Out of sight no notebook can take the focus, so the one to be run must be the only one.
+  for (const other of [...window.jupyterapp.shell.widgets("main")]) if (options.desk && other !== notebook) other.dispose();
   await notebook.context.ready;
   await notebook.sessionContext.ready;
   return notebook;
