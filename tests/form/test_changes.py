@@ -68,6 +68,19 @@ def test_patterns_go_on_meaning_the_same_categories():
     assert (fewer.regulation.awards[-1].categories, fewer.lost) == (("G-80M",), ("Award: Cup",))
 
 
+def test_a_grid_that_is_added_to_another_follows_it_or_refuses_the_name():
+    added = '[[categories]]\nid = "YL-{band}"\ntitle = "YL"\nclause = "1"\ngrid.band = [{ id = "80M" }]\n'
+    plain, starred = (Draft(f'{GRID.text}{added}added_to = ["{to}"]\n') for to in ("G-{band}", "G*{band}"))
+    assert put(plain, "categories.5.id", "B{band}").regulation.category("YL-80M").added_to == ("B80M",)
+    assert ids(starred.removed(("categories", 5)), "categories") == ids(DFO, "categories")
+    with pytest.raises(ContestError, match="Change both in the text"):
+        put(starred, "categories.5.id", "B{band}")
+
+
+def test_a_category_of_listeners_brings_their_section():
+    assert put(DFO, "categories.1.when.operators", "listener").regulation.listeners.two_way_points == 3
+
+
 def test_a_removed_band_takes_its_points_and_categories():
     assert put(DFO, "air.bands", "80M\n40M").data["scoring"][0]["by_band"] == {"80M": 1, "40M": 1}
     new = put(IRKUTSK, "air.bands", "80M\n40M")

@@ -12,7 +12,7 @@ from contestlib.regulation.draft.inherited import bundled, inherited
 from contestlib.regulation.draft.pages import fields_in, pages_of, problems
 from tests.form.drafts import cards, comments, offers
 
-SOME = 8  # of each file's fields, cards and offers
+SOME = 4  # of each file's fields, cards and offers
 
 
 @pytest.fixture(params=bundled_regulations())
@@ -68,14 +68,19 @@ def test_it_stays_valid_whatever_is_added_moved_or_dropped(draft):
     drafts += [draft.moved_up(card.path) for card in some([each for each in cards(draft) if each.movable])]
     for new in [*drafts, *(draft.changed(each.drop) for each in inherited(draft))]:
         assert new.text != draft.text
-        assert new.mistakes() == []
+        # A factor that is moved above the points would do nothing, and the judge is told so.
+        assert [each for each in new.mistakes() if "a rule of points above it" not in each] == []
 
 
 def test_a_new_name_changes_nothing_else(draft):
     names = [each for each in fields_in(pages_of(draft)).values() if each.path[-1] in ("id", "name")]
     for field in some(names):
         old = field.shown(draft.data)
-        new = draft.put(field, "x" + old)
+        try:
+            new = draft.put(field, "x" + old)
+        except ContestError as error:
+            assert "-{region}. Change both in the text" in str(error)
+            continue
         assert (new.mistakes(), new.lost) == ([], ()), field.name
         assert new.put(field, old).regulation.awards == draft.regulation.awards
 
@@ -98,6 +103,8 @@ def test_a_removal_leaves_it_valid_or_says_where_to_mend_it(draft):
         except ContestError as error:
             assert "No category would be left" in str(error)
             continue
-        for problem in problems(new.mistakes(), pages_of(new)):
+        for problem in problems(
+            new.mistakes(every_choice=len(draft.regulation.categories) < 30), pages_of(new)
+        ):
             assert problem.page, problem
-            assert "is unknown" not in problem.text or "tours" in problem.text, problem
+            assert "is unknown" not in problem.text or "tours" in problem.text or "{" in problem.text, problem

@@ -30,7 +30,8 @@ class Card:
     removable: bool = False
     movable: bool = False  # its place in the list matters, and it is not the first
     parts: list["Card | Offer"] = field(default_factory=list)  # the tables within it
-    note: str = ""
+    about: str = ""  # beside the title
+    note: str = ""  # below the fields
 
 
 @dataclass

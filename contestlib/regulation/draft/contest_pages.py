@@ -1,4 +1,4 @@
-"""The pages about the event: its title and tours, the air and the exchange, the deadlines."""
+"""The pages about the event: its title and tours, the air and the exchange."""
 
 import re
 from functools import partial
@@ -14,11 +14,9 @@ from contestlib.regulation.draft.cards import (
     Page,
     clause,
     numbered,
-    section_clause,
     unused,
 )
 from contestlib.regulation.draft.fields import (
-    NO_CLAUSE,
     Field,
     Flag,
     Lines,
@@ -54,12 +52,6 @@ _ZONES = (
     "Europe/Kaliningrad Europe/Moscow Europe/Samara Asia/Yekaterinburg Asia/Omsk Asia/Krasnoyarsk Asia/Irkutsk "
     "Asia/Yakutsk Asia/Vladivostok Asia/Magadan Asia/Kamchatka"
 )
-_DEADLINES = {
-    "acknowledgement": Message("Acknowledge each log"),
-    "preliminary": Message("Preliminary results"),
-    "protests": Message("Last day for protests"),
-    "final": Message("Final protocol"),
-}
 
 
 def event(data: Data) -> Page:
@@ -207,54 +199,3 @@ def _rename_field(path: Path, data: Data, name: Any) -> None:
     if name in (*field_names(data), *OF_ANY_STATION):
         raise ContestError(_("The name {name} is taken.", name=name))
     rename_field(data, at(data, path), name)
-
-
-def deadlines(data: Data) -> Page:
-    files = [
-        ("entry", _("one for the contest")),
-        ("band", _("one for each band")),
-        ("tour", _("one for each tour")),
-    ]
-    terms = data.get("calendar", {})
-    new = {
-        str(words): (("calendar", key), {"clause": NO_CLAUSE, "days": 10})
-        for key, words in _DEADLINES.items()
-        if key not in terms
-    }
-    return [
-        Card(
-            ("logs",),
-            _("Logs"),
-            [
-                Whole(("logs", "scored_days"), _("Days to send a log"), most=3660),
-                Whole(("logs", "accepted_days"), _("Days to send a check log"), most=3660),
-                One(("logs", "file_per"), _("Files of a log"), files, default="entry"),
-                *section_clause(data, "logs"),
-                Names(("logs", "contest_names"), _("The contest's name in a log (CONTEST)"), size="long"),
-            ],
-            note=_(
-                "Days are counted from the contest's last day, until 23:59 UTC. An empty field sets no limit."
-            ),
-        ),
-        *(_deadline(key) for key in _DEADLINES if key in terms),
-        Offer(new),
-    ]
-
-
-def _deadline(key: str) -> Card:
-    path = ("calendar", key)
-    since = {
-        "acknowledgement": _("Days from its receipt"),
-        "protests": _("Days from the preliminary results"),
-    }
-    after = [("contest", _("the contest's last day")), ("logs", _("the last day for logs"))]
-    fields: list[Field] = (
-        [Whole((*path, "days"), since[key], most=3660, required=True)]
-        if key in since
-        else [
-            Whole((*path, "months"), _("Months"), most=120, default=0, size="short"),
-            Whole((*path, "days"), _("Days"), most=3660, default=0, size="short"),
-            One((*path, "after"), _("Counted from"), after, default="contest"),
-        ]
-    )
-    return Card(path, str(_DEADLINES[key]), [*fields, clause(path)], removable=True)

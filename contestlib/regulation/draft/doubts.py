@@ -25,7 +25,8 @@ def doubts(regulation: Regulation) -> Iterator[str]:
     for number, category in enumerate(main):
         if above := next((each for each in main[:number] if _takes_all(each, category)), None):
             yield _(
-                "Nobody will stand in {category}: all who fit it go to {above}, which is above it.",
+                "Nobody will stand in {category}: all who fit it go to {above}, which is above it. "
+                "Move it up, or change the conditions.",
                 category=category.id,
                 above=above.id,
             )

@@ -36,11 +36,12 @@ class Draft:
         except ContestError:
             return None
 
-    def mistakes(self) -> list[str]:
-        """As the loader gives them, under any choice of a reading too."""
-        readings = self.regulation.readings if self.regulation else ()
+    def mistakes(self, every_choice: bool = False) -> list[str]:
+        """As the loader gives them. With `every_choice`, under each choice of a reading too, which is slow."""
+        readings = self.regulation.readings if self.regulation and every_choice else ()
+        choices = [{each.id: one.id} for each in readings for one in each.choices if one.set]
         try:
-            for choice in [{}, *({each.id: one.id} for each in readings for one in each.choices if one.set)]:
+            for choice in choices if self.regulation else [{}]:
                 parse_regulation(self.text, FILE, readings=choice)
         except ContestError as error:
             return str(error).splitlines()

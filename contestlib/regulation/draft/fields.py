@@ -27,7 +27,7 @@ def at(data: Any, path: Path, default: Any = None) -> Any:
     return data
 
 
-def store(data: Data, path: Path, value: Any) -> None:
+def store(data: Any, path: Path, value: Any) -> None:
     """None takes the key out, and with it a table that is left empty."""
     *above, key = path
     if value is None:

@@ -68,7 +68,7 @@ def inherited(draft: Draft) -> Iterator[Inherited]:
         if (value := at(data, path)) and value == at(origin, path):
             words = ", ".join(value) if isinstance(value, list) else words_of(value)
             yield Inherited(str(title), words, partial(store, path=path, value=None))
-    for title, keys in ((_("Admitted regions"), _REGIONS), (_("Ranks asked of entrants"), _RANKS)):
+    for label, keys in ((_("Admitted regions"), _REGIONS), (_("Ranks asked of entrants"), _RANKS)):
         if found := _same(data, origin, keys):
             values = (
                 name for table, key in found for name in ([table[key]] if key in _RANKS else table[key])
@@ -78,7 +78,7 @@ def inherited(draft: Draft) -> Iterator[Inherited]:
                 for each in values
             )
             yield Inherited(
-                title, ", ".join(dict.fromkeys(map(str, names))), partial(_drop_keys, origin, keys)
+                label, ", ".join(dict.fromkeys(map(str, names))), partial(_drop_keys, origin, keys)
             )
     if found := _same(data, origin, ("clause",)):
         numbers = ", ".join(dict.fromkeys(table["clause"] for table, _key in found))

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from itertools import product
 from typing import Any
 
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import _
 from contestlib.core.radio import MODE_FAMILIES
 from contestlib.regulation.draft.text import Data
 from contestlib.rules.references import named_by
@@ -24,18 +25,18 @@ class _Lost(Exception):
     """The table has nothing left to apply to."""
 
 
+def _spelt(text: str, grid: Data) -> list[str]:
+    """A text with `{axis}` in it, for each cell of a grid."""
+    texts = [text]
+    for axis, steps in grid.items():
+        names = [step["id"] if isinstance(step, dict) else step for step in steps]
+        texts = [each.replace(f"{{{axis}}}", name) for each in texts for name in names]
+    return texts
+
+
 def ids_of(category: Data) -> list[str]:
     """Its id, or those of its grid."""
-    axes = [
-        [(axis, step["id"] if isinstance(step, dict) else step) for step in steps]
-        for axis, steps in category.get("grid", {}).items()
-    ]
-    ids = []
-    for cell in product(*axes):
-        ids.append(category["id"])
-        for axis, step in cell:
-            ids[-1] = ids[-1].replace(f"{{{axis}}}", step)
-    return ids
+    return _spelt(category["id"], category.get("grid", {}))
 
 
 def category_ids(data: Data) -> list[str]:
@@ -116,6 +117,8 @@ def _follow_categories(data: Data, before: list[str], renamed: dict[str, str]) -
     now = category_ids(data)
 
     def become(name: str) -> list[str]:
+        if "{" in name:
+            return _in_a_grid(data, name, before, renamed)
         meant = [renamed.get(each, each) for each in named_by([name], before)]
         fits = named_by([name], now)
         if not meant:
@@ -126,6 +129,22 @@ def _follow_categories(data: Data, before: list[str], renamed: dict[str, str]) -
         return [name] if fits else []
 
     _follow(data, _CATEGORIES, lambda names: [new for name in names for new in become(name)])
+
+
+def _in_a_grid(data: Data, name: str, before: list[str], renamed: dict[str, str]) -> list[str]:
+    """A grid's `added_to` means other categories in each cell, so it cannot be spelt out."""
+    now, new = category_ids(data), renamed.get(name, name)
+    grids = [each.get("grid", {}) for each in data["categories"] if name in each.get("added_to", ())]
+    cells = {pair for grid in grids for pair in zip(_spelt(name, grid), _spelt(new, grid), strict=True)}
+    if not renamed:
+        old = [cell for cell, _new in cells]
+        return [] if named_by(old, before) and not named_by(old, now) else [name]
+    for old_cell, new_cell in cells:
+        if named_by([new_cell], now) != [renamed.get(each, each) for each in named_by([old_cell], before)]:
+            raise ContestError(
+                _("Another category refers to it as {pattern}. Change both in the text.", pattern=name)
+            )
+    return [new]
 
 
 def _rename_in_readings(data: Data, section: str, old: str, new: str) -> None:

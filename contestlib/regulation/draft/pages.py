@@ -3,10 +3,17 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from textwrap import shorten
 
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import Message, _
-from contestlib.regulation.draft import contest_pages, rule_pages, standings_pages
+from contestlib.regulation.draft import (
+    categories_page,
+    contest_pages,
+    deadlines_page,
+    rule_pages,
+    standings_pages,
+)
 from contestlib.regulation.draft.cards import Card, Page
 from contestlib.regulation.draft.draft import FILE, Draft
 from contestlib.regulation.draft.fields import Field, Path
@@ -16,12 +23,13 @@ _PAGES = {
     "air": (Message("Bands and exchange"), contest_pages.air),
     "checking": (Message("Repeats and checks"), rule_pages.checking),
     "scoring": (Message("Points and bonuses"), rule_pages.scoring),
-    "categories": (Message("Categories"), standings_pages.categories),
+    "categories": (Message("Categories"), categories_page.categories),
     "places": (Message("Places and teams"), standings_pages.places),
     "awards": (Message("Awards"), standings_pages.awards),
-    "deadlines": (Message("Deadlines"), contest_pages.deadlines),
+    "deadlines": (Message("Deadlines"), deadlines_page.deadlines),
 }
 TITLES = {name: title for name, (title, _page) in _PAGES.items()}
+_LONGEST = 240  # a mistake may list a hundred categories
 
 
 @dataclass
@@ -62,6 +70,7 @@ def problems(mistakes: Iterable[str], pages: dict[str, Page]) -> list[Problem]:
 
 def _located(mistake: str, pages: dict[str, Page]) -> Problem:
     key, _colon, expected = mistake.removeprefix(f"{FILE}: ").partition(": ")
+    expected = shorten(expected, _LONGEST, placeholder=" …")
     path = tuple(
         int(number) - 1 if number else name for number, name in re.findall(r"\[(\d+)\]|([^.\[]+)", key)
     )

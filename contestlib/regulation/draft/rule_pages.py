@@ -142,7 +142,7 @@ def scoring(data: Data) -> Page:
             rule_card(path, each, _of_scoring(data, path, each["kind"]), movable=path[-1] != 0)
             for path, each in numbered(data, "scoring")
         ),
-        *([_listeners()] if "listeners" in data else []),
+        *([_listeners(data)] if "listeners" in data else []),
         Offer({words: (("scoring", -1), rule) for words, rule in new.items()}),
     ]
 
@@ -196,11 +196,12 @@ def _of_scoring(data: Data, path: Path, kind: str) -> list[Field]:
     return []
 
 
-def _listeners() -> Card:
+def _listeners(data: Data) -> Card:
     path = ("listeners",)
     fields = [
         Whole((*path, "two_way_points"), _("Points for a two-way observation"), default=3),
         Whole((*path, "one_way_points"), _("Points for a one-way observation"), default=1),
         clause(path),
     ]
-    return Card(path, _("Listeners"), fields, removable=True)
+    needed = any(each.get("when", {}).get("operators") == "listener" for each in data["categories"])
+    return Card(path, _("Listeners"), fields, removable=not needed)

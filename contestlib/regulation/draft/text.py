@@ -68,7 +68,8 @@ def _blocks(text: str, data: Data) -> list[_Block]:
             tomllib.loads(text[start : header.start()])
             lead = _last_lines(text[start : header.start()], r"(?:[ \t]*\n)*(?:[ \t]*#.*\n)*")
             starts.append((header.start() - len(lead), header[2]))
-    blocks, own = [], {}
+    blocks = []
+    own: dict[str, Any] = {}  # by key: its block, or those of its list
     for (start, root), (end, _next) in zip(starts, [*starts[1:], (len(text), "")], strict=True):
         after = _last_lines(text[start:end], r"(?:[ \t]*\n(?:[ \t]*(?:#.*)?\n)*)?")
         blocks.append(block := _Block(root, text[start : end - len(after)], after, data))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -131,16 +131,16 @@ class Aside:
 
 
 def _in_words(regulation: Regulation) -> Iterator[Tag]:
-    terms = [
-        (each.clause, f"{each.title}: " + ", ".join(filter(None, (_day(each.day), each.note))))
+    terms: list[tuple[Any, str]] = [
+        (each.clause, f"{each.title}: " + ", ".join(filter(None, (_day(each.day), str(each.note)))))
         for each in calendar(regulation, None).itertuples()
     ]
     yield tag("h2", regulation.title)
-    for title, rows in [*describe(regulation), *([(_("Deadlines"), terms)] if terms else [])]:
+    for title, rows in describe(regulation) + ([(_("Deadlines"), terms)] if terms else []):
         yield heading(title)
         for clause, text in rows:
             yield tag("p", text, clause != NO_CLAUSE and tag("small", _("cl. {clause}", clause=clause)))
 
 
-def _day(day: object) -> str:
+def _day(day: Any) -> str:
     return "" if pd.isna(day) else f"{day:%d.%m.%Y}"

@@ -75,6 +75,7 @@ def _card(editor: "RegulationEditor", card: Card, within: bool = False) -> Tag:
         title = tag(
             "div.fold",
             card.title,
+            card.about and tag("small", card.about),
             do=partial(editor.fold, card.path),
             role="button",
             aria_expanded=str(is_open).lower(),

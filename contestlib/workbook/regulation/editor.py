@@ -90,7 +90,7 @@ class RegulationEditor(Screen):
                 self.session.take(Draft(text), same_step=self._last == name)
                 self.form[name] = self._heard[name] = text
                 self._last = name
-            elif name not in _OF_THE_SCREEN and self._heard.get(name) != text:
+            elif name in self.form.typed.keys() - _OF_THE_SCREEN and self._heard.get(name) != text:
                 question = self._put(name, text) or question
             self._read_draft()
         return question
@@ -220,6 +220,7 @@ class RegulationEditor(Screen):
                 ):
                     self.show(page, card.path)
                     raise ContestError(f"{field.label}: {self.refused[field.name]}")
+        self.mistakes = draft.mistakes(every_choice=True)
         if self.mistakes:
             raise ContestError(_("The draft has mistakes. They are listed on the right."))
         return draft
