@@ -10,7 +10,7 @@ from contestlib.regulation.draft.doubts import doubts
 from contestlib.regulation.draft.draft import Draft
 from contestlib.regulation.draft.inherited import inherited, with_own_id
 from contestlib.regulation.draft.pages import pages_of, problems
-from tests.form.drafts import DFO, IRKUTSK, PERM, RUSSIA, field, ids, put
+from tests.form.drafts import DFO, IRKUTSK, PERM, RUSSIA, field, ids, offers, put
 
 GRID = Draft(
     DFO.text
@@ -75,6 +75,12 @@ def test_a_grid_that_is_added_to_another_follows_it_or_refuses_the_name():
     assert ids(starred.removed(("categories", 5)), "categories") == ids(DFO, "categories")
     with pytest.raises(ContestError, match="Change both in the text"):
         put(starred, "categories.5.id", "B{band}")
+
+
+def test_a_check_of_serials_is_offered_only_with_a_serial():
+    without = PERM.removed(("exchange", "fields", 1))
+    kinds = [[table.get("kind") for _path, table in offers(each)] for each in (PERM, without)]
+    assert ["repeated_serial" in each for each in kinds] == [True, False]
 
 
 def test_a_category_of_listeners_brings_their_section():

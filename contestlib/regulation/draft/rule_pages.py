@@ -40,6 +40,8 @@ def checking(data: Data) -> Page:
         _("admitted correspondents"): new_rule("eligible_partners"),
         _("a limit of band changes"): new_rule("band_changes", limit=30),
     }
+    if all(each.get("kind") != "serial" for each in data["exchange"]["fields"]):
+        del new[_("repeated serials")]
     tolerance = Whole(("crosscheck", "tolerance_minutes"), _("Times may differ by, min"), required=True)
     return [
         Card(("crosscheck",), "", [tolerance, clause(("crosscheck",))]),
