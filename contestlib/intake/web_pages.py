@@ -21,7 +21,9 @@ def is_web_page(text: str) -> bool:
 
 def without_markup(text: str) -> str:
     """Plain text without the `<br>`, `<b>` and `&nbsp;` that a web form leaves in it."""
-    text = _INLINE.sub("", _BREAK.sub("\n", text)) if "<" in text else text
+    text = _BREAK.sub("\n", text) if "<" in text else text
+    # Markup has its closing tags; a lone <b> is something that the entrant typed.
+    text = _INLINE.sub("", text) if "</" in text else text
     return text.replace("&nbsp;", " ") if "&" in text else text
 
 

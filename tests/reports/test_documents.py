@@ -225,7 +225,7 @@ def test_rulings_reach_the_protocol_and_the_reports(tmp_path):
     assert "Voided by the panel The panel's ruling: Spotted 4.9" in words(tmp_path / "reports/R0AA.html")
 
 
-@pytest.mark.parametrize("typed", ["=1+1", "<q>&amp;", "#pagebreak()", '*a*_$x$\\"{{7}}'])
+@pytest.mark.parametrize("typed", ["=1+1", "<b>&amp;", "#pagebreak()", '*a*_$x$\\"{{7}}'])
 def test_an_entrants_text_stays_text(tmp_path, typed):
     entrant = log("R0AA", qso(1, "R0AA", "1 1", "R0CB", "1 2"), club=typed)
     contest = cup(tmp_path, [entrant, *LOGS[1:]])
