@@ -5,8 +5,9 @@ from datetime import datetime
 
 from contestlib.core.i18n import Message, _
 from contestlib.core.records import from_minute
+from contestlib.regulation.categories import Category
 from contestlib.regulation.schema import Period, Regulation
-from contestlib.regulation.standings import Award, Category
+from contestlib.regulation.standings import Award
 from contestlib.rules.checks.as_logged import AsLogged
 from contestlib.rules.words import listed, once, sentence
 

@@ -5,11 +5,8 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from contestlib.core.sections import Count, Rule, Text
-from contestlib.regulation.categories import Category
 from contestlib.rules.conditions import Condition
 from contestlib.rules.references import CategoryId
-
-__all__ = ["Award", "Category", "Standings"]
 
 
 class Standings(Rule):

@@ -4,33 +4,21 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from difflib import get_close_matches
 from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import Field
+from pydantic import AfterValidator, Field, model_validator
 
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import (
-    Rule,
-    Section,
-)
-from contestlib.geography.countries import country_name
+from contestlib.core.sections import Rule, Section
+from contestlib.geography.countries import CONTINENTS, Countries, country_name
 from contestlib.geography.subjects import SUBJECTS
-from contestlib.rules.references import (
-    Mistake,
-    Refers,
-    unknown,
-)
+from contestlib.rules.references import Mistake, Refers, unknown
 from contestlib.rules.words import listed, sentence
 
 if TYPE_CHECKING:
     from contestlib.regulation import Regulation
 
-
-from difflib import get_close_matches
-
-from pydantic import AfterValidator, model_validator
-
-from contestlib.geography.countries import CONTINENTS, Countries
 
 OF_ANY_STATION = {
     "call": Message("call"),

@@ -8,31 +8,18 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from pydantic import Field
 
 from contestlib.core.i18n import Message, _
+from contestlib.core.radio import latin
 from contestlib.core.records import RANKS, rank_level
-from contestlib.core.sections import (
-    Amount,
-    Count,
-    Rank,
-    Section,
-    one_of,
-)
+from contestlib.core.sections import Amount, Count, Rank, Section, one_of
 from contestlib.geography.subjects import SUBJECTS
 from contestlib.rules.attributes import Match, OfStation, described, misspelt
-from contestlib.rules.references import (
-    CategoryPattern,
-    ContestBand,
-    ContestMode,
-    Mistake,
-    named_by,
-)
+from contestlib.rules.references import CategoryPattern, ContestBand, ContestMode, Mistake, named_by
 from contestlib.rules.words import listed
 
 if TYPE_CHECKING:
     from contestlib.engine.entries.entry import Entry
     from contestlib.regulation import Regulation
 
-
-from contestlib.core.radio import latin
 
 _OPERATORS = {
     "single": Message("one operator"),

@@ -10,22 +10,14 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, NamedTuple
 
 from pydantic import Field
 
-from contestlib.core.columns import (
-    Column,
-)
+from contestlib.core.columns import Column
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import (
-    Percent,
-    Rule,
-    Text,
-)
+from contestlib.core.sections import Percent, Rule, Text
+from contestlib.rules.attributes import attributes
 from contestlib.rules.conditions import Condition
 from contestlib.rules.measures import Measure, Totals
 from contestlib.rules.qso_conditions import Conditional
-from contestlib.rules.references import (
-    Mistake,
-    Refers,
-)
+from contestlib.rules.references import Mistake, Refers
 from contestlib.rules.worked import Worked
 
 if TYPE_CHECKING:
@@ -35,9 +27,6 @@ if TYPE_CHECKING:
     from contestlib.engine.scoring.sheet import ScoreSheet
     from contestlib.engine.scoring.standings import Standings
     from contestlib.regulation import Regulation
-
-
-from contestlib.rules.attributes import attributes
 
 
 class Kind(Rule):

@@ -11,10 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from contestlib.core.columns import (
-    Column,
-    group_ids,
-)
+from contestlib.core.columns import Column, group_ids
 
 if TYPE_CHECKING:
     from contestlib.engine.crosscheck.crediting import Credit

@@ -7,10 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from contestlib.core.columns import (
-    Column,
-    group_ids,
-)
+from contestlib.core.columns import Column, group_ids
 from contestlib.core.i18n import _
 from contestlib.rules.conditions import Condition
 from contestlib.rules.families import Check

@@ -8,24 +8,12 @@ from typing import TYPE_CHECKING, Annotated
 import numpy as np
 from pydantic import Field
 
-from contestlib.core.columns import (
-    Column,
-    look_up,
-)
+from contestlib.core.columns import Column, look_up
 from contestlib.core.i18n import _
 from contestlib.core.radio import BAND_NAMES, MODE_NAMES
-from contestlib.core.sections import (
-    Section,
-)
+from contestlib.core.sections import Section
 from contestlib.rules.attributes import Attribute, OfStation, described, misspelt, title_of
-from contestlib.rules.references import (
-    CategoryPattern,
-    ContestBand,
-    ContestMode,
-    Mistake,
-    Refers,
-    named_by,
-)
+from contestlib.rules.references import CategoryPattern, ContestBand, ContestMode, Mistake, Refers, named_by
 from contestlib.rules.words import listed
 
 if TYPE_CHECKING:

@@ -7,20 +7,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from contestlib.core.columns import (
-    Column,
-    exceeds_percent,
-)
+from contestlib.core.columns import Column, exceeds_percent
 from contestlib.core.i18n import Message, _
 from contestlib.core.records import Finding
-from contestlib.core.sections import (
-    Count,
-    Percent,
-    Rule,
-)
-from contestlib.rules.references import (
-    CategoryId,
-)
+from contestlib.core.sections import Count, Percent, Rule
+from contestlib.rules.references import CategoryId
 from contestlib.rules.words import listed, sentence
 
 if TYPE_CHECKING:

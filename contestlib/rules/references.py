@@ -5,21 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, get_args
+
+from pydantic import BaseModel
 
 from contestlib.core.i18n import _
-from contestlib.core.sections import (
-    Band,
-    Mode,
-)
+from contestlib.core.sections import Band, Mode
 
 if TYPE_CHECKING:
     from contestlib.regulation import Regulation
-
-
-from typing import get_args
-
-from pydantic import BaseModel
 
 
 class Mistake(NamedTuple):

@@ -6,9 +6,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from contestlib.core.columns import (
-    Column,
-)
+from contestlib.core.columns import Column
 
 Factor = Annotated[float, Field(ge=0, le=1000)]
 

@@ -9,9 +9,7 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
 
-from contestlib.core.columns import (
-    Column,
-)
+from contestlib.core.columns import Column
 from contestlib.core.i18n import Message, _
 from contestlib.rules.measures import Distinct, Measure, Sum, Totals
 from contestlib.rules.rounding import scaled

@@ -8,10 +8,7 @@ from typing import TYPE_CHECKING
 from contestlib.core.i18n import Message, _
 from contestlib.core.records import Finding
 from contestlib.core.rulings import CountMunicipalities, Ruling, of_kind
-from contestlib.core.sections import (
-    Count,
-    Rule,
-)
+from contestlib.core.sections import Count, Rule
 
 if TYPE_CHECKING:
     from contestlib.engine.scoring.standings import Standings

@@ -8,7 +8,7 @@ from string import ascii_uppercase
 from contestlib.geography.countries import Countries
 from contestlib.geography.subjects import SUBJECTS, federal_district, subject_of_call
 from contestlib.regulation import Regulation
-from contestlib.regulation.standings import Category
+from contestlib.regulation.categories import Category
 from contestlib.rules.checks.as_logged import AsLogged
 from contestlib.rules.checks.eligible_partners import EligiblePartners
 from contestlib.rules.checks.operating_time import OperatingTime

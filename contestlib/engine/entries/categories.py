@@ -10,7 +10,7 @@ from contestlib.engine.entries.declarations import doubts
 from contestlib.engine.entries.entry import Entry
 from contestlib.engine.entries.header import Header
 from contestlib.regulation import Regulation
-from contestlib.regulation.standings import Category
+from contestlib.regulation.categories import Category
 
 
 def classify(

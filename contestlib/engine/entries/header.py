@@ -8,7 +8,7 @@ from contestlib.core.radio import latin
 from contestlib.core.records import Log
 from contestlib.intake.values import MODES, read_frequency
 from contestlib.regulation import Regulation
-from contestlib.regulation.standings import Category
+from contestlib.regulation.categories import Category
 
 _KINDS = {
     "multi": r"MULTI(?: ?(?:OP|ONE|TWO|SINGLE|MULTI)\w*)?|MO|MOST|MOAB|MOMB|MOSB",

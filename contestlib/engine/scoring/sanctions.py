@@ -5,13 +5,7 @@ from dataclasses import dataclass, field
 
 from contestlib.core.i18n import Message
 from contestlib.core.records import Finding
-from contestlib.core.rulings import (
-    NoteRecording,
-    Penalise,
-    Reinstate,
-    Ruling,
-    StatusRuling,
-)
+from contestlib.core.rulings import NoteRecording, Penalise, Reinstate, Ruling, StatusRuling
 from contestlib.engine.entries.entry import Entry
 from contestlib.engine.entries.targets import Targets
 from contestlib.rules.terms import Fine

@@ -10,15 +10,7 @@ from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _
 from contestlib.core.radio import latin
 from contestlib.core.records import RANKS
-from contestlib.regulation.draft.cards import (
-    Card,
-    Offer,
-    Page,
-    numbered,
-    of_air,
-    regions,
-    unused,
-)
+from contestlib.regulation.draft.cards import Card, Offer, Page, numbered, of_air, regions, unused
 from contestlib.regulation.draft.fields import (
     NO_CLAUSE,
     Field,

@@ -7,15 +7,7 @@ from typing import Any
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import Message, _
 from contestlib.core.radio import BANDS, MODE_FAMILIES
-from contestlib.regulation.draft.cards import (
-    MODES,
-    Card,
-    Offer,
-    Page,
-    clause,
-    numbered,
-    unused,
-)
+from contestlib.regulation.draft.cards import MODES, Card, Offer, Page, clause, numbered, unused
 from contestlib.regulation.draft.fields import (
     Field,
     Flag,

@@ -1,20 +1,8 @@
 """The page about the deadlines of entrants and of the panel."""
 
 from contestlib.core.i18n import Message, _
-from contestlib.regulation.draft.cards import (
-    Card,
-    Offer,
-    Page,
-    clause,
-    section_clause,
-)
-from contestlib.regulation.draft.fields import (
-    NO_CLAUSE,
-    Field,
-    Names,
-    One,
-    Whole,
-)
+from contestlib.regulation.draft.cards import Card, Offer, Page, clause, section_clause
+from contestlib.regulation.draft.fields import NO_CLAUSE, Field, Names, One, Whole
 from contestlib.regulation.draft.text import Data
 
 _DEADLINES = {

@@ -5,14 +5,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Literal
 
 from contestlib.core.i18n import _
+from contestlib.core.verdicts import bits
 from contestlib.rules.families import Check
 from contestlib.rules.worked import Qso, Worked
 
 if TYPE_CHECKING:
     from contestlib.engine.crosscheck.checking import Checked
-
-
-from contestlib.core.verdicts import bits
 
 
 class AsLogged(Check):

@@ -6,23 +6,15 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from contestlib.core.columns import (
-    count_before,
-    group_ids,
-    starts_of,
-)
+from contestlib.core.columns import count_before, group_ids, starts_of
 from contestlib.core.i18n import _
-from contestlib.core.sections import (
-    Amount,
-)
+from contestlib.core.sections import Amount
+from contestlib.rules.moving import BandRule
 from contestlib.rules.words import sentence
 from contestlib.rules.worked import Qso, Worked
 
 if TYPE_CHECKING:
     from contestlib.engine.crosscheck.checking import Checked
-
-
-from contestlib.rules.moving import BandRule
 
 
 class BandChanges(BandRule):

@@ -6,9 +6,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from contestlib.core.columns import (
-    look_up,
-)
+from contestlib.core.columns import look_up
 from contestlib.core.i18n import _
 from contestlib.geography.subjects import federal_district
 from contestlib.rules.conditions import FederalDistrict, SubjectCode

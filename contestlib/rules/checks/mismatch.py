@@ -4,13 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Literal
 
-from contestlib.core.columns import (
-    Column,
-)
+from contestlib.core.columns import Column
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import (
-    Amount,
-)
+from contestlib.core.sections import Amount
 from contestlib.core.verdicts import BIT
 from contestlib.rules.families import Check
 from contestlib.rules.rounding import Factor, scaled

@@ -6,14 +6,9 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from contestlib.core.columns import (
-    group_ids,
-)
+from contestlib.core.columns import group_ids
 from contestlib.core.i18n import _
-from contestlib.core.sections import (
-    Amount,
-    Count,
-)
+from contestlib.core.sections import Amount, Count
 from contestlib.core.verdicts import BIT
 from contestlib.rules.families import Check
 from contestlib.rules.rounding import Factor

@@ -7,13 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from contestlib.core.columns import (
-    starts_of,
-)
+from contestlib.core.columns import starts_of
 from contestlib.core.i18n import _
-from contestlib.core.sections import (
-    Count,
-)
+from contestlib.core.sections import Count
 from contestlib.rules.conditions import Condition
 from contestlib.rules.families import Check
 from contestlib.rules.words import sentence

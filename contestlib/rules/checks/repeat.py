@@ -5,10 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Literal
 
 from contestlib.core.i18n import _
-from contestlib.core.sections import (
-    Amount,
-    Scope,
-)
+from contestlib.core.sections import Amount, Scope
 from contestlib.rules.families import Check
 from contestlib.rules.words import once, sentence
 from contestlib.rules.worked import Qso, Worked

@@ -7,17 +7,11 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from contestlib.core.columns import (
-    count_before,
-    group_ids,
-)
+from contestlib.core.columns import count_before, group_ids
 from contestlib.core.i18n import _
 from contestlib.core.records import NO_TIME
 from contestlib.rules.families import Check
-from contestlib.rules.references import (
-    Mistake,
-    needs_field,
-)
+from contestlib.rules.references import Mistake, needs_field
 from contestlib.rules.worked import Qso, Worked
 
 if TYPE_CHECKING:

@@ -7,16 +7,10 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from contestlib.core.columns import (
-    order_by,
-    starts_of,
-)
+from contestlib.core.columns import order_by, starts_of
 from contestlib.core.i18n import Message, _
 from contestlib.rules.families import Check
-from contestlib.rules.references import (
-    Mistake,
-    needs_field,
-)
+from contestlib.rules.references import Mistake, needs_field
 from contestlib.rules.worked import Qso, Worked
 
 if TYPE_CHECKING:

@@ -5,23 +5,17 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Literal
 
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import (
-    Count,
-)
+from contestlib.core.sections import Count
 from contestlib.core.verdicts import BIT
+from contestlib.rules.checks.mismatch import LOSERS
 from contestlib.rules.families import Check
-from contestlib.rules.references import (
-    FieldName,
-)
+from contestlib.rules.references import FieldName
 from contestlib.rules.words import listed, sentence
 from contestlib.rules.worked import Qso, Worked
 
 if TYPE_CHECKING:
     from contestlib.engine.crosscheck.checking import Checked
     from contestlib.engine.crosscheck.systematic import Disagreements
-
-
-from contestlib.rules.checks.mismatch import LOSERS
 
 
 class Systematic(Check):

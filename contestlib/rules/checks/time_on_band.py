@@ -6,25 +6,16 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from contestlib.core.columns import (
-    Column,
-    count_before,
-    starts_of,
-)
+from contestlib.core.columns import Column, count_before, starts_of
 from contestlib.core.i18n import _
-from contestlib.core.sections import (
-    Amount,
-    Count,
-)
+from contestlib.core.sections import Amount, Count
+from contestlib.rules.moving import BandRule
+from contestlib.rules.scoring.multiplier import Multiplier
 from contestlib.rules.words import sentence
 from contestlib.rules.worked import Qso, Worked
 
 if TYPE_CHECKING:
     from contestlib.engine.crosscheck.checking import Checked
-
-
-from contestlib.rules.moving import BandRule
-from contestlib.rules.scoring.multiplier import Multiplier
 
 
 class TimeOnBand(BandRule):

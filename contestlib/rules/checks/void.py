@@ -8,9 +8,7 @@ from typing import TYPE_CHECKING, Literal
 from contestlib.core.i18n import _
 from contestlib.rules.families import Check
 from contestlib.rules.qso_conditions import Conditional
-from contestlib.rules.references import (
-    Mistake,
-)
+from contestlib.rules.references import Mistake
 from contestlib.rules.words import sentence
 from contestlib.rules.worked import Qso, Worked
 

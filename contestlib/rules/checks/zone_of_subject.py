@@ -7,9 +7,7 @@ from typing import TYPE_CHECKING, Literal
 from contestlib.core.i18n import Message, _
 from contestlib.rules.conditions import SubjectCode
 from contestlib.rules.families import Check
-from contestlib.rules.references import (
-    ZoneField,
-)
+from contestlib.rules.references import ZoneField
 from contestlib.rules.worked import Qso, Worked
 
 if TYPE_CHECKING:

@@ -7,9 +7,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import (
-    Percent,
-)
+from contestlib.core.sections import Percent
 from contestlib.rules.families import Limit, Removal
 from contestlib.rules.words import sentence
 from contestlib.rules.worked import Qso, Worked

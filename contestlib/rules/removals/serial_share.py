@@ -9,10 +9,7 @@ import numpy as np
 
 from contestlib.core.i18n import Message, _
 from contestlib.rules.families import Limit, Removal
-from contestlib.rules.references import (
-    Mistake,
-    needs_field,
-)
+from contestlib.rules.references import Mistake, needs_field
 from contestlib.rules.words import sentence
 from contestlib.rules.worked import Qso, Worked
 

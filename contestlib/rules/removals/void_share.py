@@ -7,9 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import numpy as np
 
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import (
-    one_of,
-)
+from contestlib.core.sections import one_of
 from contestlib.core.verdicts import BIT, VERDICT_NAMES
 from contestlib.rules.families import Limit, Removal
 from contestlib.rules.measures import Sum

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Literal
 
-from contestlib.core.sections import (
-    Amount,
-)
+from contestlib.core.sections import Amount
 from contestlib.rules.counting import Counted
 from contestlib.rules.words import sentence
 from contestlib.rules.worked import Qso, Worked

@@ -6,9 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import Field
 
-from contestlib.core.columns import (
-    Column,
-)
+from contestlib.core.columns import Column
 from contestlib.core.i18n import _
 from contestlib.rules.families import LinePoints
 from contestlib.rules.functions import apply_rule

@@ -6,14 +6,9 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Literal
 
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import (
-    Percent,
-)
+from contestlib.core.sections import Percent
 from contestlib.rules.families import Scoring
-from contestlib.rules.references import (
-    Mistake,
-    needs_field,
-)
+from contestlib.rules.references import Mistake, needs_field
 from contestlib.rules.terms import Fine
 from contestlib.rules.words import listed, sentence
 from contestlib.rules.worked import Qso, Worked

@@ -7,18 +7,10 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 from pydantic import Field
 
-from contestlib.core.columns import (
-    Column,
-    look_up,
-)
+from contestlib.core.columns import Column, look_up
 from contestlib.core.i18n import _
 from contestlib.core.radio import BAND_NAMES, MODE_NAMES
-from contestlib.core.sections import (
-    Amount,
-    Band,
-    Mode,
-    Section,
-)
+from contestlib.core.sections import Amount, Band, Mode, Section
 from contestlib.rules.families import LinePoints
 from contestlib.rules.qso_conditions import QsoCondition
 from contestlib.rules.words import listed, sentence

@@ -6,22 +6,15 @@ import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Literal
 
+import maidenhead
 import numpy as np
 from pydantic import Field
 
-from contestlib.core.columns import (
-    Column,
-)
+from contestlib.core.columns import Column
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import (
-    Amount,
-    Count,
-    Section,
-)
+from contestlib.core.sections import Amount, Count, Section
 from contestlib.rules.families import LinePoints
-from contestlib.rules.references import (
-    Mistake,
-)
+from contestlib.rules.references import Mistake
 from contestlib.rules.words import listed, sentence
 from contestlib.rules.worked import Qso, Worked
 
@@ -29,8 +22,6 @@ if TYPE_CHECKING:
     from contestlib.engine.crosscheck.facts import Facts
     from contestlib.regulation import Regulation
 
-
-import maidenhead
 
 _LOCATOR = re.compile(r"[A-R]{2}[0-9]{2}(?:[A-X]{2})?")
 _DEGREES = re.compile(r"(\d{1,2})([NS])(\d{1,3})([EOW])")  # 57N85O: O is east too

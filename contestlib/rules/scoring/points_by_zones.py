@@ -7,19 +7,12 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from contestlib.core.columns import (
-    Column,
-)
+from contestlib.core.columns import Column
 from contestlib.core.i18n import _
-from contestlib.core.sections import (
-    Amount,
-)
+from contestlib.core.sections import Amount
 from contestlib.rules.counting import zones_of
 from contestlib.rules.families import LinePoints
-from contestlib.rules.references import (
-    Mistake,
-    ZoneField,
-)
+from contestlib.rules.references import Mistake, ZoneField
 from contestlib.rules.words import listed, sentence
 from contestlib.rules.worked import Qso, Worked
 

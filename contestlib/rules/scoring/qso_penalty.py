@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Literal
 
-from contestlib.core.columns import (
-    Column,
-)
+from contestlib.core.columns import Column
 from contestlib.core.i18n import Message, _
+from contestlib.core.verdicts import bits
 from contestlib.rules.families import Scoring
 from contestlib.rules.measures import Sum
 from contestlib.rules.rounding import Factor, scaled
@@ -19,8 +18,6 @@ if TYPE_CHECKING:
     from contestlib.engine.crosscheck.crediting import Credit
     from contestlib.engine.scoring.sheet import ScoreSheet
 
-
-from contestlib.core.verdicts import bits
 
 _MISCOPIES = bits("CALL", "EXCH")
 # A line that could not have counted anyway is not charged for.

@@ -7,9 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from pydantic import Field
 
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import (
-    Text,
-)
+from contestlib.core.sections import Text
 from contestlib.rules.conditions import Condition
 from contestlib.rules.families import Scoring
 from contestlib.rules.terms import Rise

@@ -7,32 +7,20 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from contestlib.core.columns import (
-    look_up,
-)
+from contestlib.core.columns import look_up
 from contestlib.core.i18n import _
 from contestlib.core.radio import BAND_NAMES
-from contestlib.core.sections import (
-    Amount,
-    Band,
-    Count,
-    Text,
-)
+from contestlib.core.sections import Amount, Band, Count, Text
 from contestlib.rules.counting import count_new, zones_of
 from contestlib.rules.families import Scoring
-from contestlib.rules.references import (
-    Mistake,
-    ZoneField,
-)
+from contestlib.rules.references import Mistake, ZoneField
+from contestlib.rules.scoring.bonus import Bonus
 from contestlib.rules.words import listed, once, sentence
 from contestlib.rules.worked import Qso, Worked
 
 if TYPE_CHECKING:
     from contestlib.engine.scoring.sheet import ScoreSheet
     from contestlib.regulation import Regulation
-
-
-from contestlib.rules.scoring.bonus import Bonus
 
 
 class ZonePairBonus(Scoring):

@@ -6,16 +6,10 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Literal
 
 from contestlib.core.i18n import _
-from contestlib.core.sections import (
-    Count,
-    Section,
-)
+from contestlib.core.sections import Count, Section
 from contestlib.rules.conditions import FederalDistrict
 from contestlib.rules.families import Member, TeamRule
-from contestlib.rules.references import (
-    CategoryPattern,
-    named_by,
-)
+from contestlib.rules.references import CategoryPattern, named_by
 from contestlib.rules.words import listed, sentence
 from contestlib.rules.worked import Qso, Worked
 

@@ -7,9 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 from contestlib.core.i18n import _
 from contestlib.rules.families import Member, TeamRule
-from contestlib.rules.references import (
-    CategoryId,
-)
+from contestlib.rules.references import CategoryId
 from contestlib.rules.words import listed, sentence
 from contestlib.rules.worked import Qso, Worked
 

@@ -8,9 +8,7 @@ from typing import TYPE_CHECKING, Literal
 from pydantic import Field
 
 from contestlib.core.i18n import _
-from contestlib.core.sections import (
-    Count,
-)
+from contestlib.core.sections import Count
 from contestlib.rules.conditions import Condition
 from contestlib.rules.families import Member, TeamRule
 from contestlib.rules.words import sentence
