@@ -28,6 +28,7 @@ _TAGS = {
 _MODES = {"1": "SSB", "2": "CW", "5": "AM", "6": "FM", "7": "RY", "0": "", "3": "", "4": ""}
 _RANKS = {"1": "3", "2": "2", "3": "1", "4": "KMS", "5": "MS"}
 _START = re.compile(r"\s*\[REG.TEST", re.IGNORECASE)
+_SPOILT = re.compile("ERR?OR")
 _RECORD = re.compile(r"\s*[0-9./-]{6,10}\s*;\s*[0-9:]{3,5}\s*;")
 
 
@@ -63,7 +64,7 @@ def _read_log(lines: list[str], first: int, regulation: Regulation) -> Draft:
         elif section == "QSORECORDS" and line.strip("; \t"):
             skipped.append(number)
     for at, record in enumerate(draft.records):
-        if squeeze(record["call"]) == "ERROR":  # spoiled on purpose, so its exchange is not missed
+        if _SPOILT.match(squeeze(record["call"])):  # spoiled on purpose, so its exchange is not missed
             draft.x_qsos.append(at)
             record |= {name: "-" for name in record if name.startswith("rcvd_")}
     band, _khz = read_frequency(squeeze(keys.get("PBAND", "")), regulation.air.bands) or ("", 0)

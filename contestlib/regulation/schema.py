@@ -106,7 +106,9 @@ class Air(Rule):
 
     def modes_named(self, names: Collection[str]) -> list[str]:
         """The modes that a rule means by these names: a family's name that is not itself listed means all of it."""
-        whole = (name for name in names if name not in self.modes)
+        whole = [name for name in names if name not in self.modes]
+        if "DG" in whole:  # Cabrillo's DIGI takes in RTTY
+            whole.append("RY")
         return [
             *map(self.mode_of, names),
             *(self.mode_of(mode) for name in whole for mode in MODE_FAMILIES if MODE_FAMILIES[mode] == name),

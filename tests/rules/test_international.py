@@ -181,3 +181,121 @@ def test_vkv_pa_scores_only_whole_exchanges_and_skips_no_place():
         [6, 1],
         [2, 2],
     ]
+
+
+def test_vkv_pa_skips_an_error_record_however_it_is_spelt():
+    records = [(call, "001", "JO70AA") for call in ("OK1ZZA", "EROR", "ERROR2", "ER1OR")]
+    contest = judge("vkv-pa-2026", edi("OK1A", "144 MHz", *records))
+    assert column(contest, "OK1A") == ["OK", "X_QSO", "X_QSO", "OK"]
+
+
+@pytest.mark.parametrize(
+    ("days", "credited"),
+    [
+        (["260117", "260117", "260117"], [1, 1, 0]),
+        (["260117", "260117", "260116"], [1, 1, 0]),
+        (["260118", "260117", "260117"], [1, 0, 0]),
+        (["251221", "251221", "251221"], [0, 0, 0]),
+    ],
+)
+def test_vkv_pa_takes_a_log_by_its_own_date_but_not_that_of_another_round(days, credited):
+    times = ("0900", "1100", "1101" if len(set(days)) == 1 else "1000")
+    lines = [
+        f"{day};{time};OK1Z{'ABC'[n]};1;59;00{n + 1};59;001;;JO70AA;2;;;;\n"
+        for n, (day, time) in enumerate(zip(days, times, strict=True))
+    ]
+    contest = judge("vkv-pa-2026", edi("OK1A", "144 MHz") + "".join(lines))
+    assert column(contest, "OK1A", "credited") == credited
+
+
+def test_vkv_pa_says_so_when_a_log_has_no_serials_received():
+    records = [(f"OK1Z{letter}", "", "JO70AA") for letter in "ABCDEF"]
+    contest = judge("vkv-pa-2026", edi("OK1A", "144 MHz", *records))
+    assert set(column(contest, "OK1A")) == {"UNREADABLE"}
+    assert set(column(contest, "OK1A", "fault")) == {"own"}
+    assert "lost_lines" in contest.findings["code"].tolist()
+
+
+@pytest.mark.parametrize("number", ["001", "MO", "AN"])
+def test_a_foreigner_is_in_no_oblast_whatever_it_sends(number):
+    contest = judge(RDX, log("R3AZZ", qso(0, "DL1ZZZ", number=number), **SINGLE))
+    assert result(contest, "R3AZZ")["score"] == 3 * 1
+
+
+def test_russian_antarctica_is_known_by_its_call_and_is_a_double_multiplier():
+    lines = qso(0, "RI1ANZ", number="AN"), qso(1, "RI1ANY", number="001")
+    assert result(judge(RDX, log("R3AZZ", *lines, **SINGLE)), "R3AZZ")["score"] == (2 + 2) * 2
+
+
+@pytest.mark.parametrize(
+    ("regulation", "start", "sent", "sound", "impossible"),
+    [
+        (RDX, "14020 CW 2027-03-20 1200", "MA", "SP", "XX"),
+        ("iaru-hf-2026", "14020 CW 2026-07-11 1200", "29", "29", "91"),
+        ("russian-160-2025", "1830 CW 2025-12-19 1700", "KO85", "KO59", "KO5"),
+        ("russian-ww-digital-2026", "14080 RY 2026-10-03 1200", "MA", "SP", "XX"),
+    ],
+)
+def test_an_impossible_exchange_is_not_credited_for_want_of_the_other_log(
+    regulation, start, sent, sound, impossible
+):
+    worked = ("R1AZA", sound), ("R1AZB", impossible)
+    logs = (
+        log(own, *(f"{start} {own} 599 {sent} {call} 599 {number}" for call, number in worked), **SINGLE)
+        for own in ("R3AZX", "R3AZY", "R3AZZ")
+    )
+    assert void(judge(regulation, *logs)) == [1]
+
+
+@pytest.mark.parametrize(("second", "status"), [("0", "scored"), ("2", "check")])
+def test_transmitters_are_numbered_0_and_1(second, status):
+    lines = germans((0, 14020, "1"), (1, 7020, second))
+    contest = judge(RDX, log("R3AZZ", *lines, category_operator="MULTI-OP", category_transmitter="TWO"))
+    assert result(contest, "R3AZZ")["status"] == status
+
+
+@pytest.mark.parametrize(("reading", "lost"), [("yes", [0]), ("no", [])])
+def test_the_report_is_part_of_the_exchange_unless_the_judge_reads_otherwise(reading, lost):
+    own = log("R3AZZ", qso(0, "DL1ZZZ"), **SINGLE)
+    other = log("DL1ZZZ", qso(0, "R3AZZ", number="MA", own="DL1ZZZ 579 001"), **SINGLE)
+    assert void(judge(RDX, own, other, readings={"rst": reading})) == lost
+
+
+def iaru(minute, khz, call, zone, own="DL1ZZZ 599 28"):
+    return f"{khz} CW 2026-07-11 12{minute:02} {own} {call} 599 {zone}"
+
+
+def test_a_breach_of_ten_minutes_makes_a_check_log_though_that_qso_is_lost_anyway():
+    lines = iaru(0, 14020, "G3ZZZ", 27), iaru(5, 7020, "K1ZZZ", 8)
+    other = log("K1ZZZ", iaru(50, 21020, "F5ZZZ", 27, own="K1ZZZ 599 8"), **SINGLE)
+    contest = judge("iaru-hf-2026", log("DL1ZZZ", *lines, category_operator="MULTI-OP"), other)
+    assert column(contest, "DL1ZZZ") == ["NO_LOG", "NIL"]
+    assert result(contest, "DL1ZZZ")["status"] == "check"
+
+
+@pytest.mark.parametrize(("reading", "zones"), [("no", 1), ("yes", 2)])
+def test_a_ship_gives_points_and_no_zone(reading, zones):
+    own = log("DL1ZZZ", iaru(0, 14020, "G3ZZZ", 27), iaru(1, 14020, "G4ZZZ/MM", 36), **SINGLE)
+    contest = judge("iaru-hf-2026", own, readings={"at-sea": reading})
+    assert result(contest, "DL1ZZZ")["score"] == (3 + 5) * zones
+
+
+@pytest.mark.parametrize(("mode", "category"), [("DIGI", "ALL"), ("BPSK", "BPSK"), ("RTTY", "RTTY")])
+def test_digi_in_a_header_is_every_digital_mode(mode, category):
+    own = log("R3AZZ", "14080 RY 2026-10-03 1200 R3AZZ 599 MA G3ZZZ 599 001", category_mode=mode, **SINGLE)
+    assert result(judge("russian-ww-digital-2026", own), "R3AZZ")["category"] == f"SO-{category}-EUR"
+
+
+@pytest.mark.parametrize(("entrants", "diplomas"), [(2, 0), (3, 1), (4, 1), (5, 3)])
+def test_a_continent_has_a_winner_from_three_entrants_and_prizewinners_from_five(entrants, diplomas):
+    calls = [f"DL{n}ZZZ" for n in range(entrants)]
+    # Each works the same ones and one more than the last; the three Russians make them all count.
+    logs = [
+        log(
+            call,
+            *(f"14080 RY 2026-10-03 120{m} {call} 599 00{m + 1} G{m}ZZZ 599 001" for m in range(n + 1)),
+            **SINGLE,
+        )
+        for n, call in [*enumerate(calls), (5, "R3AZX"), (5, "R3AZY"), (5, "R3AZZ")]
+    ]
+    assert judge("russian-ww-digital-2026", *logs).awards["station"].isin(calls).sum() == diplomas

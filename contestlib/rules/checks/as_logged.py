@@ -4,19 +4,27 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Literal
 
+import numpy as np
+
+from contestlib.core.columns import Column
 from contestlib.core.i18n import _
+from contestlib.core.sections import Amount
 from contestlib.core.verdicts import bits
 from contestlib.rules.families import Check
 from contestlib.rules.worked import Qso, Worked
 
 if TYPE_CHECKING:
     from contestlib.engine.crosscheck.checking import Checked
+    from contestlib.engine.crosscheck.qsos import Qsos
+
+_DAY = 24 * 60
 
 
 class AsLogged(Check):
     only_one = True
 
     kind: Literal["as_logged"]
+    days_off: Amount = 0  # a log with no QSO in the contest's time may be dated so far from it
 
     worked = Worked(
         "", [Qso("R9CC", 5, slip="call"), Qso("R0CD", 10, slip="nil"), Qso("R3AB", 15, late=9)], score=3
@@ -25,6 +33,23 @@ class AsLogged(Check):
     def apply(self, checked: Checked) -> None:
         # With this rule no lines are paired, so these two are all that a comparison could find.
         checked.failed &= ~bits("NIL", "NO_LOG")
+        if self.days_off:
+            checked.excuse("PERIOD", self._misdated(checked.qsos))
+
+    def _misdated(self, qsos: Qsos) -> Column:
+        """By line: in the contest's hours on its log's own day, which is the day with the most such lines."""
+        misdated = np.zeros(len(qsos.lines), bool)
+        for number in range(len(qsos.entries)):
+            own = qsos.lines.of(number)
+            if not qsos.inside[own].any():
+                moved = qsos.time[own] + _DAY * np.arange(-self.days_off, self.days_off + 1)[:, None]
+                spans = qsos.regulation.period.spans
+                inside = np.logical_or.reduce([(moved >= start) & (moved < end) for start, end in spans])
+                misdated[own] = inside[inside.sum(axis=1).argmax()]
+        return misdated
 
     def describe(self) -> str:
-        return _("Logs are not compared: each line is scored as logged.")
+        text = _("Logs are not compared: each line is scored as logged.")
+        if self.days_off:
+            text += " " + _("Days by which a whole log may be misdated: {days}.", days=self.days_off)
+        return text

@@ -11,6 +11,7 @@ from contestlib.core.i18n import _
 from contestlib.core.sections import Amount, Count
 from contestlib.core.verdicts import BIT
 from contestlib.rules.families import Check
+from contestlib.rules.qso_conditions import Conditional
 from contestlib.rules.rounding import Factor
 from contestlib.rules.words import sentence
 from contestlib.rules.worked import Qso, Worked
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from contestlib.engine.scoring.sheet import ScoreSheet
 
 
-class NoLog(Check):
+class NoLog(Check, Conditional):
     only_one = True
 
     kind: Literal["no_log"]
@@ -44,7 +45,8 @@ class NoLog(Check):
                 in_log = group_ids(lines.call[counted], lines.station[counted])
                 counted = counted[np.unique(in_log, return_index=True)[1]]
             times_worked = np.bincount(lines.call[counted], minlength=len(lines.calls))[lines.call]
-            checked.excuse("NO_LOG", no_log & (times_worked >= self.credited_from), self.points)
+            known = no_log & (times_worked >= self.credited_from)
+            checked.excuse("NO_LOG", known & self.applies_to(checked.facts), self.points)
 
     def reprice(self, sheet: ScoreSheet) -> None:
         if self.factor not in (None, 1):
@@ -57,4 +59,5 @@ class NoLog(Check):
             _("A station without a log counts if it is logged this often: {count}", count=self.credited_from),
             self.points is not None and _("points kept: {points}", points=self.points),
             self.factor is not None and _("QSO points are multiplied by {factor:g}", factor=self.factor),
+            *self.only,
         )

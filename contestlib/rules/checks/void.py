@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 class Void(Check, Conditional):
     kind: Literal["void"]
-    verdict: Literal["INELIGIBLE", "CATEGORY", "FREQ", "PERIOD"] = "INELIGIBLE"
+    verdict: Literal["INELIGIBLE", "CATEGORY", "FREQ", "PERIOD", "UNREADABLE"] = "INELIGIBLE"
 
     worked = Worked(
         'when.same = ["subject"]\nunless.modes = ["PH"]',
@@ -32,9 +32,10 @@ class Void(Check, Conditional):
             yield Mistake("", _("expected when or unless"))
 
     def apply(self, checked: Checked) -> None:
-        checked.void(
-            self.verdict, self.applies_to(checked.facts) & ~checked.qsos.lines.listening, self.clause
-        )
+        lines = checked.qsos.lines
+        # This verdict alone would hide that the entrant has withdrawn the line.
+        spared = lines.listening | (lines.x_qso & (self.verdict == "UNREADABLE"))
+        checked.void(self.verdict, self.applies_to(checked.facts) & ~spared, self.clause)
 
     def describe(self) -> str:
         return sentence(_("QSOs are void"), *self.only)

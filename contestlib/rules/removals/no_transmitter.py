@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import Percent
+from contestlib.core.sections import Amount, Percent
 from contestlib.rules.families import Limit, Removal
-from contestlib.rules.words import sentence
+from contestlib.rules.words import listed, sentence
 from contestlib.rules.worked import Qso, Worked
 
 if TYPE_CHECKING:
@@ -19,20 +19,26 @@ if TYPE_CHECKING:
 class NoTransmitter(Removal):
     kind: Literal["no_transmitter"]
     percent: Percent = 0
+    numbers: tuple[Amount, ...] = ()  # any other is as good as none
 
     worked = Worked('to = "check_log"', [Qso("R9CC", 5)], score=1, status="check")
 
     def limit(self, sheet: ScoreSheet) -> Limit:
         lines, claimed = sheet.qsos.lines, sheet.claimed
-        missing = np.bincount(
-            lines.entry[(lines.transmitter < 0) & ~lines.x_qso & ~lines.unreadable], minlength=len(claimed)
-        )
+        stated = np.isin(lines.transmitter, self.numbers) if self.numbers else lines.transmitter >= 0
+        missing = np.bincount(lines.entry[~stated & ~lines.x_qso & ~lines.unreadable], minlength=len(claimed))
+        allowed = f" ({listed(self.numbers)})" * bool(self.numbers)
         return Limit(
             lambda totals: (missing[totals.entry], claimed[totals.entry]),
             lambda count, total: Message(
-                "QSOs with no transmitter number: {count} of {total}", count=count, total=total
+                "QSOs with no transmitter number{allowed}: {count} of {total}",
+                allowed=allowed,
+                count=count,
+                total=total,
             ),
         )
 
     def describe(self) -> str:
-        return sentence(_("Removed when QSOs lack the transmitter's number"), *self.only)
+        return sentence(
+            _("Removed when QSOs lack the transmitter's number"), listed(self.numbers), *self.only
+        )

@@ -6,15 +6,17 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import numpy as np
 
+from contestlib.core.columns import Column
 from contestlib.core.i18n import Message, _
 from contestlib.core.sections import one_of
-from contestlib.core.verdicts import BIT, VERDICT_NAMES
+from contestlib.core.verdicts import BIT, VERDICT_NAMES, bits
 from contestlib.rules.families import Limit, Removal
 from contestlib.rules.measures import Sum
 from contestlib.rules.words import listed, sentence
 from contestlib.rules.worked import Qso, Worked
 
 if TYPE_CHECKING:
+    from contestlib.engine.crosscheck.crediting import Credit
     from contestlib.engine.scoring.sheet import ScoreSheet
 
 
@@ -23,6 +25,7 @@ class VoidShare(Removal):
     verdicts: tuple[Annotated[str, one_of([verdict for verdict in BIT if verdict != "DUPE"])], ...]
     base: Literal["claimed", "without_no_log"] = "claimed"
     struck: bool = True  # QSOs that the judge strikes count too
+    with_other_faults: bool = False  # so do those that have such a fault, but are lost to another first
 
     worked = Worked(
         'percent = 30\nverdicts = ["NIL"]',
@@ -34,15 +37,14 @@ class VoidShare(Removal):
     def limit(self, sheet: ScoreSheet) -> Limit:
         withdrawn = sheet.qsos.lines.x_qso
         counts = np.isin(VERDICT_NAMES, self.verdicts)
+        hidden = bits(*self.verdicts) * self.with_other_faults
         left_out = np.isin(VERDICT_NAMES, ["NO_LOG"] if self.base == "without_no_log" else [])
-        void, unclaimed = (
-            Sum(
-                lambda credit: (
-                    (counts[credit.lost_to] | (credit.struck & self.struck)) & ~withdrawn[credit.lines]
-                )
-            ),
-            Sum(lambda credit: left_out[credit.lost_to] & ~credit.struck),
-        )
+
+        def is_void(credit: Credit) -> Column:
+            faulty = counts[credit.lost_to] | ((credit.blocked & hidden) > 0)
+            return (faulty | (credit.struck & self.struck)) & ~withdrawn[credit.lines]
+
+        void, unclaimed = Sum(is_void), Sum(lambda credit: left_out[credit.lost_to] & ~credit.struck)
         claimed = sheet.claimed
         return Limit(
             lambda totals: (totals[void], claimed[totals.entry] - totals[unclaimed]),
@@ -61,4 +63,4 @@ class VoidShare(Removal):
             percent=self.percent,
             verdicts=listed(self.verdicts),
         )
-        return sentence(text, *self.only)
+        return sentence(text, self.with_other_faults and _("even if they have other faults too"), *self.only)
