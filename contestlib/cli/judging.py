@@ -1,5 +1,6 @@
 """The commands that judge without the workbook."""
 
+import atexit
 import gc
 import tomllib
 from collections.abc import Iterator
@@ -46,6 +47,10 @@ def _collecting_seldom() -> Iterator[None]:
     try:
         yield
     finally:
+        # What was made so far is old now, and at exit nothing needs to be searched.
+        gc.freeze()
+        gc.unfreeze()
+        atexit.register(gc.freeze)
         gc.set_threshold(*usual)
 
 
@@ -70,24 +75,20 @@ def _judge(arguments: Arguments) -> None:
         )
     else:
         contest = contestlib.Contest.from_logs(folder, arguments.regulation, arguments.start)
-    judgement = contest.judgement
-    if not (judgement.intake.logs or judgement.intake.findings):
+    if not (contest.judgement.intake.logs or contest.judgement.intake.findings):
         raise ContestError(_("There are no logs in {folder}.", folder=folder))
-    if arguments.final:
-        for row in contest.before_signing.itertuples():
-            print(_("Warning: {message} {advice}", message=row.message, advice=row.advice))
-    else:
-        for finding in (each for each in judgement.findings if each.code == "wrong_period"):
-            print(
-                _(
-                    "Warning: {message} {advice}",
-                    message=finding.message,
-                    advice=_("Set the start of this edition."),
-                )
-            )
     contest.export(
         arguments.out, arguments.tables_only, arguments.final, arguments.language, despite_disputes=True
     )
+    judgement = contest.judgement
+    warnings: list[tuple[object, object]]
+    if arguments.final:
+        warnings = [(row.message, row.advice) for row in contest.before_signing.itertuples()]
+    else:
+        astray = (each for each in judgement.findings if each.code == "wrong_period")
+        warnings = [(each.message, _("Set the start of this edition.")) for each in astray]
+    for message, advice in warnings:
+        print(_("Warning: {message} {advice}", message=message, advice=advice))
     print(
         _(
             "Entries: {entries}. QSO lines: {lines}, credited: {credited}. Findings: {findings}. Results are in {out}",

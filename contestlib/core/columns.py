@@ -30,9 +30,18 @@ class Words:
         return np.array([int(text) if text.isdecimal() and len(text) < 10 else -1 for text in self.texts])
 
 
-def dense(values: Column) -> Column:
-    """Number the distinct values from 0."""
-    return pd.factorize(values)[0]
+def _dense(keys: Column, size: int) -> Column:
+    """Number the distinct keys, all from 0 to `size`, in the order in which they first come."""
+    shift = len(keys).bit_length()
+    if size < len(keys) or size << shift >= 2**63:
+        return pd.factorize(keys)[0]
+    # Where most keys differ, sorting them is far quicker than a hash table.
+    packed = np.sort(keys << shift | np.arange(len(keys)))
+    order, starts = packed & (1 << shift) - 1, starts_of(packed >> shift)
+    first, ids = np.zeros(len(keys), bool), np.empty(len(keys), np.int64)
+    first[order[starts]] = True
+    ids[order] = (np.cumsum(first) - 1)[order[starts]][np.cumsum(starts) - 1]
+    return ids
 
 
 def group_ids(*columns: Column) -> Column:
@@ -45,11 +54,12 @@ def group_ids(*columns: Column) -> Column:
         low = int(column.min())
         span = int(column.max()) - low + 1
         if size * span >= 2**62:
-            key = dense(key)
+            key = _dense(key, size)
             size = int(key.max()) + 1
-        key = key * span + (column.astype(np.int64) - low)
+        key *= span
+        key += column if not low else column.astype(np.int64) - low
         size *= span
-    return dense(key)
+    return _dense(key, size)
 
 
 def order_by(group: Column, time: Column) -> Column:
@@ -86,7 +96,7 @@ def expand(starts: Column, counts: Column) -> tuple[Column, Column]:
 
 def look_up(values: Iterable[Any], ids: Column, dtype: Any = np.int64) -> Column:
     """`values[id]` for every id."""
-    return np.array(list(values), dtype)[ids]
+    return np.array(list(values), dtype).take(ids, axis=0)
 
 
 def most_common(ids: Column, default: int = 0) -> int:

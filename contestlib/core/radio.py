@@ -51,7 +51,7 @@ _LOOK_ALIKES = str.maketrans("АВЕКМНОРСТУХІØ", "ABEKMHOPCTYXI0")
 
 def latin(text: str) -> str:
     """Upper case, with Cyrillic look-alikes and the slashed zero turned into Latin."""
-    return text.upper().translate(_LOOK_ALIKES)
+    return text.upper() if text.isascii() else text.upper().translate(_LOOK_ALIKES)
 
 
 def base_call(call: str) -> str:

@@ -108,7 +108,7 @@ class Log:
     doubts: tuple[Message, ...] = ()  # readings of the people that the judge should check
 
     def tag(self, name: str) -> str:
-        return " ".join(self.tags.get(name, ())).strip()
+        return " ".join(self.tags[name]).strip() if name in self.tags else ""
 
     @property
     def email(self) -> str:

@@ -2,20 +2,17 @@
 
 import re
 from bisect import bisect_left
-from functools import lru_cache
 from itertools import pairwise
 
-import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from contestlib.core.i18n import Message
 from contestlib.core.radio import latin
 from contestlib.intake import limits
 from contestlib.intake.draft import Draft
+from contestlib.intake.operators import read_people
 
 _PLAIN = {"QSO: ", "qso: ", "QSO:\t"}
-_PLAIN_END = re.compile(r"\n*END-OF-LOG: *\n*")
 _QSO = re.compile(r"\W*([XХ][-_ ]?)?QS[OО0](?:\s*[:;]|(?=\s+[0-9]))", re.IGNORECASE)
 _UNTAGGED_QSO = re.compile(
     r"\s*(?:(?!(?i:(?:X-)?QTC))\S{1,5}\s+)??(?=[0-9.,]{2,9}\s+\w{2,4}\s+[0-9./-]{8,10}\s+[0-9:]{3,5}\s)"
@@ -26,6 +23,7 @@ _KNOWN = re.compile(
     r"|NAME|CLUB|ADDRESS(?:-[A-Z-]+)?|EMAIL|SOAPBOX|CREATED-BY"
 )
 _REST_OF_QSO = re.compile(r"[\s>]*(?:(?:[^\s:]*[0-9][^\s:]*|[A-ZА-Я?-]{1,4})(?:\s+|$)){1,12}")
+_NO_LINES = pa.array([], pa.large_string())
 _WRAP_WIDTH = 60  # no mail program wraps a shorter line
 _ALIASES = {"CALL": "CALLSIGN", "CALL-SIGN": "CALLSIGN", "OPERATOR": "OPERATORS", "E-MAIL": "EMAIL"}
 _SIGN = re.compile(
@@ -55,38 +53,18 @@ def read_cabrillo(lines: list[str]) -> list[Draft]:
     return drafts
 
 
-def read_plain(text: str) -> Draft | None:
-    """The usual log, a header and then nothing but QSO lines, read without a Python string for each. Else None."""
-    first = text.find("\nQSO: ") + 1
-    end = text.find("\n", text.rfind("\nQSO: ") + 1)
-    block, head, tail = text[first:end], text[: first - 1], text[end + 1 :]
-    if not (first and end > 0 and _PLAIN_END.fullmatch(tail)):
-        return None
-    above, lines = (
-        limits.split_lines(head),
-        pc.split_pattern(pa.array([block], pa.large_string()), "\n").values,
-    )
-    withdrawn = np.flatnonzero(~pc.starts_with(lines, "QSO: ").to_numpy(zero_copy_only=False)).tolist()
-    if not all(lines[at].as_py().startswith("X-QSO: ") for at in withdrawn):
-        return None
-    starts = [line for line in above if line and _tag(line)[0] == "START-OF-LOG"]
-    longest = np.diff(np.frombuffer(lines.buffers()[1], np.int64, len(lines) + 1)).max()
-    if (
-        len(starts) != 1
-        or longest > limits.LINE_CHARACTERS
-        or len(above) + len(lines) + len(tail) > limits.LINES
-    ):
-        return None
+def read_header(text: str, qsos: int) -> Draft | None:
+    """The draft of a log that has this text above so many plain QSO lines. None unless it is just a header."""
+    lines = limits.split_lines(text)
     log = _Log(has_start=True)
-    for number, line in enumerate(above, 1):
+    for number, line in enumerate(lines, 1):
         if line.strip():
             log.take(number, line)
-    if log.draft.numbers:
+    if log.draft.numbers or log.starts != 1 or text[:12].upper() != "START-OF-LOG":
         return None
-    log.take(len(above) + len(lines) + 1, "END-OF-LOG:")
+    log.inside = False
     draft = log.finish()
-    draft.numbers, draft.bodies = list(range(len(above) + 1, len(above) + len(lines) + 1)), lines
-    draft.x_qsos = withdrawn
+    draft.numbers = list(range(len(lines) + 1, len(lines) + qsos + 1))
     return draft
 
 
@@ -100,7 +78,7 @@ class _Log:
         self.rests: dict[int, str] = {}  # by position: the next line, which may be the QSO's wrapped end
         self.people = -1, 0  # the number and the length of the latest line of OPERATORS
         self.skipped: list[int] = []
-        self.misspelt = 0
+        self.misspelt = self.starts = 0
 
     def take(self, number: int, line: str) -> None:
         draft, position = self.draft, len(self.draft.texts)
@@ -112,6 +90,7 @@ class _Log:
             draft.texts.append(line)
             return
         name, value = _tag(line)
+        self.starts += name == "START-OF-LOG"
         if name and (self.inside or _KNOWN.fullmatch(name)):
             draft.add_tag(name, value)
             self.people = (number, len(line)) if name == "OPERATORS" and value.strip() else self.people
@@ -127,12 +106,17 @@ class _Log:
 
     def finish(self) -> Draft:
         draft = self.draft
+        # Read now, while another core is still cutting the lines of earlier logs.
+        draft.people = read_people(draft.tags.get("OPERATORS", ()))
         if self.rests:
             self._join_wrapped()
         texts = draft.texts.copy()
         for position, body in self.bodies.items():
             texts[position] = body
-        draft.bodies, draft.rewritten = pa.array(texts, pa.large_string()), bool(self.bodies)
+        draft.bodies, draft.rewritten = (
+            pa.array(texts, pa.large_string()) if texts else _NO_LINES,
+            bool(self.bodies),
+        )
         draft.note_skipped(sorted(self.skipped))
         if self.misspelt:
             draft.repairs.append(Message("misspelt header tags ({count})", count=self.misspelt))
@@ -155,8 +139,10 @@ class _Log:
                 self.bodies[at] += f" {rest}"
 
 
-@lru_cache(maxsize=256)
 def _tag(line: str) -> tuple[str, str]:
+    name, colon, value = line.partition(":")
+    if colon and _KNOWN.fullmatch(name):
+        return name, value
     first, _space, rest = line.replace("\t", " ").strip().partition(" ")
     match = _TAG.match(line)
     name = re.sub("[ _]", "-", latin(match[1])) if match else ""

@@ -60,14 +60,15 @@ class Cells:
             self.codes[column][row] = self.code(column, word)
 
     def map(self, column: str, read: Callable[[str], Any], dtype: type) -> np.ndarray:
-        return np.array([read(word) for word in self.words[column]], dtype)[self.codes[column]]
+        return np.array([read(word) for word in self.words[column]], dtype).take(self.codes[column])
 
     def category(self, column: str, read: Callable[[str], str]) -> pd.Categorical:
         texts = [read(word) for word in self.words[column]]
         used = np.flatnonzero(np.bincount(self.codes[column]))
         categories = sorted({texts[code] for code in used.tolist()})
         place = {text: at for at, text in enumerate(categories)}
-        codes = np.array([place.get(text, 0) for text in texts], np.int32)[self.codes[column]]
+        narrow = np.min_scalar_type(-len(categories) - 2)  # the type that pandas would give them
+        codes = np.array([place.get(text, 0) for text in texts], narrow).take(self.codes[column])
         return pd.Categorical.from_codes(codes, pd.Index(categories, dtype="str"), validate=False)
 
 
@@ -115,7 +116,7 @@ class Meanings:
         days = cells.map("date", lambda word: values.read_date(word, start) or -1, np.int64)
         clock = cells.map("time", lambda word: -1 if (at := values.read_time(word)) is None else at, np.int64)
         self._faults |= {"date": days < 0, "time": clock < 0}
-        for span in spans:
+        for span in spans if self._faults["date"].any() else ():
             part = slice(span.start, span.stop)
             _borrow_dates(days[part], clock[part])
         times = np.where((days < 0) | (clock < 0), NO_TIME, days * values.DAY + clock)

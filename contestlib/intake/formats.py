@@ -7,12 +7,13 @@ import zipfile
 from contestlib.core.i18n import Message
 from contestlib.intake import limits
 from contestlib.intake.adif import is_adif, is_adx, read_adif
-from contestlib.intake.cabrillo import is_cabrillo, read_cabrillo, read_plain
+from contestlib.intake.cabrillo import is_cabrillo, read_cabrillo
 from contestlib.intake.decoding import decode, plain
 from contestlib.intake.documents import DAMAGED, office_text, rtf_text
 from contestlib.intake.draft import Draft, RefusedError, Source, refusing
 from contestlib.intake.edi import is_edi, read_edi
 from contestlib.intake.old_word import LOCKED, doc_text
+from contestlib.intake.plain_logs import read_plain
 from contestlib.intake.spreadsheets import Rows, pasted_text, xls_sheets, xlsx_sheets
 from contestlib.intake.tables import read_csv, read_sheets
 from contestlib.intake.web_pages import is_web_page, page_text, without_markup
@@ -52,6 +53,8 @@ def read_drafts(source: Source, regulation: Regulation) -> list[Draft]:
         if isinstance(content, str):
             return _read_document(content, regulation)
         return _read_workbook(content, regulation)
+    if usual := read_plain(data):
+        return _guessed([usual[0]], usual[1])
     text, code_page = decode(data)
     if text.startswith("{\\rtf"):
         return _read_document(rtf_text(text), regulation)
@@ -61,6 +64,10 @@ def read_drafts(source: Source, regulation: Regulation) -> list[Draft]:
     drafts = _read_text(text if bare is not text and is_adif(text) else bare, regulation)
     if bare != text and drafts[0].format != "adif":
         drafts[0].repairs.append(Message("a web page's markup left out"))
+    return _guessed(drafts, code_page)
+
+
+def _guessed(drafts: list[Draft], code_page: str) -> list[Draft]:
     if code_page not in ("", "cp1251"):  # cp1251 is Ermak's usual encoding
         drafts[0].repairs.append(Message("the encoding taken as {encoding}", encoding=code_page))
     return drafts
@@ -116,8 +123,6 @@ def _read_text(text: str, regulation: Regulation) -> list[Draft]:
     kind = text_format(text)
     if kind == "adif":
         return [read_adif(text, regulation)]
-    if kind == "cabrillo" and (usual := read_plain(text)):
-        return [usual]
     lines = limits.split_lines(text)
     if kind == "edi":
         return read_edi(lines, regulation)

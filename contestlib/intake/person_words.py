@@ -98,6 +98,7 @@ _CALL = re.compile(rf"(?![A-Q][A-R][0-9]{{2}}[A-X]{{2}}$|[A-Z]{{2}}-[0-9]{{2}}$)
 _SLASH = re.compile(
     r"(?<=[А-яё]{3})/|(?<=[0-9]{4})/(?=\D)|(?:(?<=[0-9][A-Z]{2})|(?<=[0-9][A-Z]{3}))/(?=[A-Z]{1,2}[0-9][A-Z]{2})"
 )
+_BARE: dict[str, Kind] = {"coach": "coach", "initial": "initial", "gap": "gap", "next": "next"}
 _LIST_NUMBER = re.compile(r"[.):]? *(?=[^\W\d_])")
 
 
@@ -147,18 +148,14 @@ def _meaning(group: str, match: re.Match[str], last: str) -> tuple[Kind, str]:
         return "rank", "1"
     if group == "word":
         return _word(text)
-    known: dict[str, tuple[Kind, str]] = {
-        "birth_year": ("birth_year", match["year"]),
-        "rank": ("rank", read_rank(text) if group == "rank" else ""),
-        "licence": ("licence", text[0]),
-        "coach": ("coach", ""),
-        "initial": ("initial", ""),
-        "gap": ("gap", ""),
-        "next": ("next", ""),
-    }
-    return known.get(group, ("other", ""))
+    if group == "birth_year":
+        return "birth_year", match["year"]
+    if group == "rank":
+        return "rank", read_rank(text)
+    return ("licence", text[0]) if group == "licence" else (_BARE.get(group, "other"), "")
 
 
+@lru_cache(maxsize=4096)
 def _word(text: str) -> tuple[Kind, str]:
     if text in ("1", "2", "3", "4"):
         return "digit", text

@@ -202,8 +202,10 @@ def _call_in(text: str) -> str:
 
 def _note_repairs(pending: _Pending, repairs: np.ndarray) -> None:
     items = list(pending.draft.repairs)
-    for repair, name in NAMES.items() if repairs.any() else ():
-        if len(numbers := pending.numbers[repairs & int(repair) > 0]):
+    made = int(np.bitwise_or.reduce(repairs))
+    for repair, name in NAMES.items() if made else ():
+        if made & repair.value:
+            numbers = pending.numbers[repairs & repair.value > 0]
             items.append(
                 Message(
                     "{kind} (lines: {count}, first: {line})",

@@ -1,8 +1,10 @@
 """Cabrillo QSO lines to columns, many lines at a time. Each distinct word and shape is looked at once."""
 
+import operator
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from concurrent.futures import Executor, Future
+from functools import partial
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -13,12 +15,13 @@ import pyarrow.compute as pc
 from contestlib.intake import repairs
 from contestlib.intake.cells import Cells
 from contestlib.intake.exchange import DISTRICT_DIGITS, DISTRICT_LETTERS, MAX_WORDS, Grammars
-from contestlib.intake.grammar import Grammar, Kind
+from contestlib.intake.grammar import Form, Grammar, Kind
 from contestlib.intake.values import clean
 
-BATCH_LINES = 130_000
+BATCH_LINES = 50_000
 _HEAD_WORDS = 5
 Owner = TypeVar("Owner")
+_Cut = tuple[pa.DictionaryArray, np.ndarray]  # all words, and where each line starts among them
 
 
 class Cutter(Generic[Owner]):
@@ -26,14 +29,10 @@ class Cutter(Generic[Owner]):
 
     def __init__(self, pool: Executor) -> None:
         self._pool = pool
-        self._waiting: dict[bool, list[tuple[Owner, pa.Array]]] = {
-            False: [],
-            True: [],
-        }  # by whether they listen
+        # Both are by whether the logs are listeners'.
+        self._waiting: dict[bool, list[tuple[Owner, pa.Array]]] = {False: [], True: []}
         self._lines = {False: 0, True: 0}
-        self._batches: deque[tuple[list[Owner], bool, Future[tuple[pa.DictionaryArray, np.ndarray]]]] = (
-            deque()
-        )
+        self._batches: deque[tuple[list[Owner], bool, Future[_Cut]]] = deque()
 
     def add(self, log: Owner, bodies: pa.Array, listener: bool) -> None:
         """`bodies` are a log's lines, each beginning with a tag."""
@@ -50,13 +49,14 @@ class Cutter(Generic[Owner]):
     def fill(self, cells: Cells, grammars: Grammars, rows_of: Callable[[Owner], range]) -> None:
         for listener in [each for each, lines in self._lines.items() if lines]:
             self._send(listener)
+        vocabulary = _Vocabulary()
         while self._batches:
             logs, listener, cut = self._batches.popleft()
             rows = np.concatenate([np.arange(each.start, each.stop) for each in map(rows_of, logs)])
-            _split(_Words(*cut.result()), rows, listener, grammars, cells)
+            _split(_Words(*cut.result(), vocabulary), rows, listener, grammars, cells)
 
 
-def _cut(bodies: list[pa.Array]) -> tuple[pa.DictionaryArray, np.ndarray]:
+def _cut(bodies: list[pa.Array]) -> _Cut:
     lists = pc.ascii_split_whitespace(pa.concat_arrays(bodies))
     return lists.flatten().dictionary_encode(), lists.offsets.to_numpy().astype(np.int64)
 
@@ -74,21 +74,60 @@ def _split(words: "_Words", rows: np.ndarray, listener: bool, grammars: Grammars
     words.lay_out(grammar, starts, np.minimum(ends, starts + MAX_WORDS), rows, cells)
 
 
-class _Words:
-    """All words of the lines, as `codes` into the distinct `texts`; line N starts at `offsets[N]`."""
+class _Vocabulary:
+    """The words met in all batches, by number, with all that has been worked out about each."""
 
-    def __init__(self, encoded: pa.DictionaryArray, offsets: np.ndarray) -> None:
-        written = encoded.dictionary.to_pylist()
-        self.texts = [clean(word) for word in written]
+    def __init__(self) -> None:
+        self.written: list[str] = []
+        self.texts: list[str] = []  # cleaned
+        self.kinds: dict[Kind, int] = {}  # numbered from 1
+        self._numbers: dict[str, int] = {}
+        self._known: dict[Hashable, np.ndarray] = {}
+
+    def numbers(self, words: list[str]) -> np.ndarray:
+        for word in words:
+            if word not in self._numbers:
+                self._numbers[word] = len(self.texts)
+                self.written.append(word)
+                self.texts.append(clean(word))
+        return np.array([self._numbers[word] for word in words], np.int64)
+
+    def ask(self, question: Hashable, numbers: np.ndarray, answer: Callable[[int], int]) -> np.ndarray:
+        """For each of these words. `answer` is never negative, and is not asked twice about one word."""
+        known = self._known.get(question, np.zeros(0, np.int32))
+        known = self._known[question] = np.append(known, np.full(len(self.texts) - len(known), -1, np.int32))
+        new = numbers[known[numbers] < 0]
+        known[new] = [answer(number) for number in new.tolist()]
+        return known[numbers]
+
+
+class _Words:
+    """All words of some lines. `numbers[codes]` are theirs in the vocabulary; line N starts at `offsets[N]`."""
+
+    def __init__(self, encoded: pa.DictionaryArray, offsets: np.ndarray, vocabulary: _Vocabulary) -> None:
+        self.vocabulary, self.texts = vocabulary, vocabulary.texts
+        self.numbers = vocabulary.numbers(encoded.dictionary.to_pylist())
         self.codes = encoded.indices.to_numpy()
         self.offsets = offsets
-        mended = np.array(list(map(repairs.of_spelling, written, self.texts)), np.uint16)
-        self.repairs = np.bitwise_or.reduceat(mended.take(self.codes), self.offsets[:-1])
+        mended = vocabulary.ask(
+            "repairs",
+            self.numbers,
+            lambda word: repairs.of_spelling(vocabulary.written[word], self.texts[word]),
+        ).astype(np.uint16)
+        self.repairs = np.zeros(len(offsets) - 1, np.uint16)
+        places = np.flatnonzero((mended > 0).take(self.codes)) if mended.any() else offsets[:0]
+        np.bitwise_or.at(
+            self.repairs, np.searchsorted(offsets, places, "right") - 1, mended[self.codes[places]]
+        )
         if "" in self.texts:
-            self._drop(self._where(lambda word: not word))
+            self._drop(self._where(operator.not_))
 
     def _where(self, test: Callable[[str], object]) -> np.ndarray:
-        return np.array([bool(test(word)) for word in self.texts]).take(self.codes)
+        passed = self.vocabulary.ask(test, self.numbers, lambda word: bool(test(self.texts[word])))
+        return (passed > 0).take(self.codes)
+
+    def _text(self, code: int) -> str:
+        return self.texts[self.numbers[code]]
 
     def _drop(self, unwanted: np.ndarray) -> None:
         if len(places := np.flatnonzero(unwanted)):
@@ -99,9 +138,10 @@ class _Words:
         tails = self._where(DISTRICT_DIGITS.fullmatch)
         tails &= np.roll(self._where(DISTRICT_LETTERS.fullmatch), 1)
         places = np.flatnonzero(tails)
-        size = len(self.texts)
+        size = len(self.numbers)
         inverse, pairs = pd.factorize(self.codes[places - 1].astype(np.int64) * size + self.codes[places])
-        self.texts += [self.texts[pair // size] + self.texts[pair % size] for pair in pairs.tolist()]
+        joined = [self._text(pair // size) + self._text(pair % size) for pair in pairs.tolist()]
+        self.numbers = np.append(self.numbers, self.vocabulary.numbers(joined))
         self.codes = self.codes.copy()
         self.codes[places - 1] = size + inverse
         self._drop(tails)
@@ -113,38 +153,46 @@ class _Words:
         shape_of, shapes = self._shapes(grammar, starts, ends)
         layouts = [grammar.layout(shape) for shape in shapes]
         cells.repairs[rows] |= np.array([layout.repairs for layout in layouts], np.uint16)[shape_of]
-        size = len(self.texts)
+        size = len(self.numbers)
+
+        def code(column: str, form: Form, part: int, word: int) -> int:
+            return cells.code(column, form.value(self.texts[word], part))
+
         for column in {column for layout in layouts for column in layout.places}:
             places = [layout.places.get(column) for layout in layouts]
             ways = list({None: None} | dict.fromkeys(place[1:] for place in places if place))
-            way = np.array([ways.index(place and place[1:]) for place in places])[shape_of]
-            position = np.array([place[0] if place else -1 for place in places])[shape_of]
-            keys = way * size + self.codes[starts + position]
-            codes = np.zeros(len(ways) * size, np.int32)
-            for key in np.flatnonzero(np.bincount(keys)).tolist():
-                if how := ways[key // size]:
-                    codes[key] = cells.code(
-                        column, grammar.forms[how[0]].value(self.texts[key % size], how[1])
+            way = _by_line([ways.index(place and place[1:]) * size for place in places], shape_of)
+            position = _by_line([place[0] if place else -1 for place in places], shape_of)
+            keys = self.codes.take(starts + position).astype(np.int64) + way
+            met = np.bincount(keys, minlength=len(ways) * size).reshape(len(ways), size) > 0
+            codes = np.zeros(met.shape, np.int32)
+            for at, how in enumerate(ways):
+                if how:
+                    value = partial(code, column, grammar.forms[how[0]], how[1])
+                    codes[at, met[at]] = self.vocabulary.ask(
+                        (grammar, column, how), self.numbers[met[at]], value
                     )
-            cells.codes[column][rows] = codes[keys]
+            cells.codes[column][rows] = codes.take(keys)
         return np.array([layout.words for layout in layouts])[shape_of]
 
     def _shapes(
         self, grammar: Grammar, starts: np.ndarray, ends: np.ndarray
     ) -> tuple[np.ndarray, list[tuple[Kind, ...]]]:
         lengths = ends - starts
-        size = len(self.texts)
-        shortest = lengths.min()
-        columns = [self.codes.take(starts + at, mode="clip") for at in range(lengths.max())]
-        for at, column in enumerate(columns[max(shortest, 0) :], max(shortest, 0)):
+        size, kinds = len(self.numbers), self.vocabulary.kinds
+        shortest = max(lengths.min(), 0)
+        columns = [self.codes[at:].take(starts, mode="clip").astype(np.intp) for at in range(lengths.max())]
+        for at, column in enumerate(columns[shortest:], shortest):
             column[at >= lengths] = size
         met = np.zeros(size + 1, bool)
         for column in columns:
             met[column] = True
-        kinds: dict[Kind, int] = {}
-        kind_of = np.zeros(size + 1, np.int64)
-        for code in np.flatnonzero(met[:size]).tolist():
-            kind_of[code] = kinds.setdefault(grammar.kind(self.texts[code]), len(kinds) + 1)
+        asked, kind_of = np.flatnonzero(met[:size]), np.zeros(size + 1, np.int64)
+        kind_of[asked] = self.vocabulary.ask(
+            grammar,
+            self.numbers[asked],
+            lambda word: kinds.setdefault(grammar.kind(self.texts[word]), len(kinds) + 1),
+        )
         keys = np.zeros(len(starts), np.int64)
         bound = 1
         for column in columns:
@@ -157,6 +205,10 @@ class _Words:
         examples = np.zeros(len(distinct), np.int64)
         examples[shape_of] = np.arange(len(starts))
         return shape_of, [
-            tuple(grammar.kind(self.texts[code]) for code in self.codes[starts[line] : ends[line]].tolist())
+            tuple(grammar.kind(self._text(code)) for code in self.codes[starts[line] : ends[line]].tolist())
             for line in examples
         ]
+
+
+def _by_line(values: list[int], shape_of: np.ndarray) -> np.ndarray | int:
+    return values[0] if len(set(values)) == 1 else np.array(values).take(shape_of)

@@ -1,9 +1,9 @@
 """The four result files."""
 
 import re
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
@@ -12,9 +12,10 @@ from contestlib import tables
 from contestlib.engine.judging import Judgement
 from contestlib.reports.replacing import drafting, replace_all
 from contestlib.storage.writing import failing_as
+from contestlib.tables.of_qsos import qsos_to_publish
 
 _FORMULA = re.compile(r"\s*[=+\-@].|[\t\r]", re.DOTALL)
-_SLICE = 500_000
+_SLICE = 64_000
 
 
 def write_tables(judgement: Judgement, folder: Path) -> list[Path]:
@@ -25,43 +26,41 @@ def write_tables(judgement: Judgement, folder: Path) -> list[Path]:
 
 
 def draft_tables(judgement: Judgement, drafts: Path) -> list[str]:
-    frames = {
-        "qsos.csv": qsos_to_publish(judgement),
-        "results.csv": judgement.once(tables.results),
-        "teams.csv": tables.teams(judgement),
-        "findings.csv": tables.findings(judgement),
-    }
-    for name, frame in frames.items():
+    def write(table: pa.Table, name: str) -> None:
         with failing_as(drafts / name):
-            write_csv(frame, drafts / name)
-    return list(frames)
+            _write(table, drafts / name)
 
-
-def qsos_to_publish(judgement: Judgement) -> pd.DataFrame:
-    """Without the lines as written, and the columns that are only for pandas."""
-    fields = [each.name for each in judgement.regulation.exchange.fields]
-    numbers = [
-        f"{side}_{name}_number"
-        for side in ("sent", "rcvd")
-        for name in fields
-        if f"{name}_number" not in fields
-    ]
-    return judgement.once(tables.qsos).drop(
-        columns=["text", "partner", "is_credited", *numbers], errors="ignore"
-    )
+    small = {"results.csv": tables.results, "teams.csv": tables.teams, "findings.csv": tables.findings}
+    with ThreadPoolExecutor(1) as pool:
+        # Arrow writes the long table on another core while the findings are looked for.
+        long = pool.submit(write, _table(qsos_to_publish(judgement)), "qsos.csv")
+        for name, make in small.items():
+            write(_table(judgement.once(make)), name)
+        long.result()
+    return ["qsos.csv", *small]
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
-    table = pa.table({str(name): _column(column) for name, column in frame.items()})
-    with path.open("wb") as file:
+    _write(_table(frame), path)
+
+
+def _table(frame: pd.DataFrame) -> pa.Table:
+    return pa.table({str(name): _column(column) for name, column in frame.items()})
+
+
+def _write(table: pa.Table, path: Path) -> None:
+    def rows(start: int) -> pa.Buffer:
+        text = pa.BufferOutputStream()
+        options = pyarrow.csv.WriteOptions(include_header=False, batch_size=4096)
+        pyarrow.csv.write_csv(table.slice(start, _SLICE), text, options)
+        return text.getvalue()
+
+    with path.open("wb") as file, ThreadPoolExecutor(2) as pool:
         # Excel reads UTF-8 only after a byte-order mark.
         file.write(("\ufeff" + ",".join(table.column_names) + "\n").encode())
-        for start in range(0, len(table), _SLICE):
-            pyarrow.csv.write_csv(
-                table.slice(start, _SLICE),
-                file,
-                pyarrow.csv.WriteOptions(include_header=False, batch_size=16384),
-            )
+        # Two slices at a time, so that a slow disk cannot fill the memory.
+        for start in range(0, len(table), 2 * _SLICE):
+            file.writelines(pool.map(rows, (start, start + _SLICE)))
 
 
 def _column(column: pd.Series) -> pa.Array:
@@ -71,7 +70,10 @@ def _column(column: pd.Series) -> pa.Array:
         codes, values = column.cat.codes.to_numpy(), column.cat.categories
     else:
         codes, values = pd.factorize(column)
-    texts = [f"{value:%Y-%m-%d %H:%M}" if isinstance(value, pd.Timestamp) else str(value) for value in values]
+    if isinstance(values, pd.DatetimeIndex):
+        values = values.tz_localize(None).strftime("%Y-%m-%d %H:%M")
+    texts = map(str, values.tolist())
     # A spreadsheet would run an entrant's =1+1; behind an apostrophe it stays text.
     safe = pa.array([f"'{text}" if _FORMULA.match(text) else text or None for text in texts], pa.string())
-    return pa.DictionaryArray.from_arrays(pa.array(codes.astype(np.int32), mask=codes < 0), safe)
+    missing = codes < 0
+    return pa.DictionaryArray.from_arrays(pa.array(codes, mask=missing if missing.any() else None), safe)

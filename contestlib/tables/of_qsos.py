@@ -1,5 +1,7 @@
 """The table of QSO lines."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -17,6 +19,25 @@ _NOBODYS = [VERDICT_NAMES.index(verdict) for verdict in ("OK", "NIL", "NO_LOG", 
 
 def qsos(judgement: Judgement) -> pd.DataFrame:
     """A row per QSO line of every log in use. The index is what rulings take."""
+    lines, columns = judgement.lines, _published(judgement)
+    columns["is_credited"] = judgement.credit.credited
+    for side in ("sent", "rcvd"):
+        for field in judgement.regulation.exchange.fields:
+            if field.kind in ("serial", "number"):
+                number = lines.values[field.name].numbers.astype(np.int32)[getattr(lines, side)[field.name]]
+                columns[f"{side}_{field.name}_number"] = pd.arrays.IntegerArray(number, number < 0)
+    partner = shown_partner(judgement)
+    columns["partner"] = pd.arrays.IntegerArray(partner, partner < 0)
+    columns["text"] = judgement.intake.lines["text"].array.take(lines.row)
+    return pd.DataFrame(columns, copy=False).rename_axis("qso")
+
+
+def qsos_to_publish(judgement: Judgement) -> pd.DataFrame:
+    """Without the lines as written, and the columns that are only for pandas."""
+    return pd.DataFrame(_published(judgement), copy=False).rename_axis("qso")
+
+
+def _published(judgement: Judgement) -> dict[str, Any]:
     lines, read, credit = judgement.lines, judgement.intake.lines, judgement.credit
     partner = shown_partner(judgement)
     alone = partner < 0
@@ -55,15 +76,7 @@ def qsos(judgement: Judgement) -> pd.DataFrame:
             f"{side}_{name}": as_texts(ids, lines.values[name].texts)
             for name, ids in getattr(lines, side).items()
         }
-    columns["is_credited"] = credit.credited
-    for side in ("sent", "rcvd"):
-        for field in judgement.regulation.exchange.fields:
-            if field.kind in ("serial", "number"):
-                number = lines.values[field.name].numbers.astype(np.int32)[getattr(lines, side)[field.name]]
-                columns[f"{side}_{field.name}_number"] = pd.arrays.IntegerArray(number, number < 0)
-    columns["partner"] = pd.arrays.IntegerArray(partner, alone)
-    columns["text"] = read["text"].array.take(lines.row)
-    return pd.DataFrame(columns, copy=False).rename_axis("qso")
+    return columns
 
 
 def shown_partner(judgement: Judgement) -> Column:

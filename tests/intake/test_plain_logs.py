@@ -1,23 +1,52 @@
 """The quick way to read a usual Cabrillo log gives what the general one does."""
 
+import random
+
 from contestlib.core.resources import SAMPLE_LOGS
-from contestlib.intake import formats, read_path
+from contestlib.intake import formats, read_files, splitting
 from contestlib.regulation import load_regulation
+
+NAME = "russia-cw-2023"
+LOGS = {path.name: path.read_bytes() for path in sorted((SAMPLE_LOGS / NAME / "logs").iterdir())}
+STRAY = [
+    b"\r",
+    b"\n",
+    b"\r\n",
+    b"\0",
+    b"\x1a",
+    b"<br>",
+    b"&nbsp;",
+    b"\xd0",
+    b"X-",
+    b"</b>",
+    b"START-OF-LOG: 3.0\n",
+    b"",
+]
+
+
+def same(one, other):
+    found = [[(each.file, each.line, str(each.message)) for each in read.findings] for read in (one, other)]
+    return one.logs == other.logs and one.lines.equals(other.lines) and found[0] == found[1]
 
 
 def test_both_ways_read_the_same(monkeypatch):
-    name, quick, taken = "russia-cw-2023", formats.read_plain, []
+    files, chance = dict(LOGS), random.Random(1)
+    for number in range(300):
+        lines = chance.choice(list(LOGS.values())).splitlines(keepends=True)
+        lines = [*lines[:20], lines[-1]]
+        at = chance.randrange(len(lines))
+        cut = chance.choice([0, 0, 3, len(lines[at]) - 1])
+        lines[at] = lines[at][:cut] + chance.choice(STRAY) + lines[at][cut + chance.choice([0, 0, 1]) :]
+        files[f"{number}.log"] = b"".join(lines)
+    regulation, taken = load_regulation(NAME), list(map(formats.read_plain, files.values()))
+    assert any(usual and usual[0].x_qsos for usual in taken) and 50 < taken.count(None) < 280
+    quick = read_files(files, regulation)
+    monkeypatch.setattr(formats, "read_plain", lambda _data: None)
+    assert same(quick, read_files(files, regulation))
 
-    def watched(text):
-        taken.append(quick(text))
-        return taken[-1]
 
-    read = []
-    for way in (watched, lambda _text: None):
-        monkeypatch.setattr(formats, "read_plain", way)
-        read.append(read_path(SAMPLE_LOGS / name / "logs", load_regulation(name)))
-    assert any(draft and draft.x_qsos for draft in taken)
-    assert read[0].logs == read[1].logs and read[0].lines.equals(read[1].lines)
-    assert [(each.file, str(each.message)) for each in read[0].findings] == [
-        (each.file, str(each.message)) for each in read[1].findings
-    ]
+def test_the_size_of_a_batch_changes_nothing(monkeypatch):
+    regulation = load_regulation(NAME)
+    whole = read_files(LOGS, regulation)
+    monkeypatch.setattr(splitting, "BATCH_LINES", 100)
+    assert same(whole, read_files(LOGS, regulation))

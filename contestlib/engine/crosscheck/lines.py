@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -55,8 +56,10 @@ class Lines:
         """What was sent and what was received in these fields, each as one id; -1 where a part is absent."""
         if not names:
             return np.zeros(len(self), np.int64), np.zeros(len(self), np.int64)
+        sizes = [len(self.values[name]) for name in names]
         parts = [np.concatenate([self.sent[name], self.rcvd[name]]) for name in names]
-        ids = np.where(np.logical_and.reduce([part > 0 for part in parts]), group_ids(*parts), -1)
+        ids = np.ravel_multi_index(parts, sizes) if math.prod(sizes) < len(self) else group_ids(*parts)
+        ids = np.where(np.logical_and.reduce([part > 0 for part in parts]), ids, -1)
         return ids[: len(self)], ids[len(self) :]
 
 
@@ -79,7 +82,7 @@ def gather(intake: Intake, entries: list[Entry], regulation: Regulation, extra: 
 
     def coded(name: str, ids: dict[str, int], dtype: type = np.int32) -> Column:
         column: pd.Series = table[name]
-        return look_up((ids[text] for text in known(name)), column.cat.codes.to_numpy()[row], dtype)
+        return look_up((ids[text] for text in known(name)), column.cat.codes.to_numpy().take(row), dtype)
 
     calls = Words([*known("call", "call2"), *(each.station for each in entries), *extra])
     fields = [field.name for field in regulation.exchange.fields]

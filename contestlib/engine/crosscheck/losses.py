@@ -23,13 +23,12 @@ _NO_FAULT_OF_THE_FILE = ("OK", "X_QSO", "NO_LOG", "INELIGIBLE", "SYSTEMATIC")
 
 def losses(checked: Checked, intake: Intake, diagnosed: Sequence[Finding]) -> Iterator[Finding]:
     """`diagnosed` are the findings that already name a whole log's fault; they are not said again."""
-    qsos, lines = checked.qsos, checked.qsos.lines
+    qsos = checked.qsos
     told: dict[str, set[str]] = {}
     for finding in diagnosed:
         told.setdefault(finding.file, set()).add(finding.code)
     verdicts = first_verdict(checked.failed & ~checked.excused)
-    suspect = (checked.failed & ~BIT["NO_LOG"]) > 0
-    for number in np.flatnonzero(np.bincount(lines.entry[suspect]) >= LEAST_LINES).tolist():
+    for number in _worth_a_look(checked):
         entry = qsos.entries[number]
         if not entry.listener:
             log, codes = _Log(checked, intake, number), told.get(entry.file, set())
@@ -41,6 +40,28 @@ def losses(checked: Checked, intake: Intake, diagnosed: Sequence[Finding]) -> It
                     for each in _Log(checked, intake, number, file).exchange(codes)
                 ]
             yield from found if found or codes else log.verdict(verdicts[log.own])
+
+
+def _worth_a_look(checked: Checked) -> list[int]:
+    """Entries that fail on most of their lines, or on most paired lines of one file, band or mode."""
+    lines, paired = checked.qsos.lines, checked.qsos.paired
+    failing = np.flatnonzero(checked.failed & ~BIT["NO_LOG"])
+    checkable = (checked.failed & ~checked.excused & BIT["NO_LOG"]) == 0
+    found: set[int] = set()
+    entry = lines.entry.astype(np.int64)
+    for group, among in (
+        (entry, checkable),
+        (entry, paired),
+        (lines.log, paired),
+        (entry * len(BAND_NAMES) + lines.band, paired),
+        (entry * len(MODE_NAMES) + lines.family, paired),
+    ):
+        own = failing if among is checkable else failing[paired[failing]]
+        total = np.bincount(group)
+        total -= np.bincount(group[~among], minlength=len(total))
+        count = np.bincount(group[own], minlength=len(total))
+        found.update(entry[own[((count >= LEAST_LINES) & (count * 2 > total))[group[own]]]].tolist())
+    return sorted(found)
 
 
 class _Log:
@@ -62,7 +83,7 @@ class _Log:
 
     def _disagreeing(self, column: Column, failing: Column) -> Iterator[tuple[int, int, Column, Column]]:
         """Each value of the log that most partners logged as one other: both values, those lines, and all with it."""
-        for value in np.unique(column[failing]).tolist():
+        for value in np.flatnonzero(np.bincount(column[failing]) >= LEAST_LINES).tolist():
             among, faulty = (each[column[each] == value] for each in (self.paired, failing))
             theirs = column[self.qsos.other[faulty]]
             usual = most_common(theirs)
@@ -70,10 +91,9 @@ class _Log:
                 yield value, usual, faulty[theirs == usual], among
 
     def bands(self) -> Iterator[Finding]:
-        unread = self.paired[(self.lines.band[self.paired] == 0) & self.lines.unreadable[self.paired]]
-        for own, usual, faulty, among in self._disagreeing(
-            self.lines.band, np.union1d(self._failing("BAND"), unread)
-        ):
+        unread = (self.lines.band[self.paired] == 0) & self.lines.unreadable[self.paired]
+        failing = self.paired[unread | (self.checked.failed[self.paired] & BIT["BAND"] > 0)]
+        for own, usual, faulty, among in self._disagreeing(self.lines.band, failing):
             what = Message(
                 "The log gives the band as {own}, its partners as {usual}.",
                 own=BAND_NAMES[own] or "?",

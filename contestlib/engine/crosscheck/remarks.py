@@ -17,10 +17,11 @@ from contestlib.rules.attributes import OF_COUNTRY_FILE
 
 def remarks(checked: Checked, intake: Intake, districts: Districts | None) -> Iterator[Finding]:
     qsos, lines = checked.qsos, checked.qsos.lines
+    numbers = intake.lines["line"].to_numpy()
     for code, faulty, what in checked.remarks:
         found = np.flatnonzero(faulty)
         for part in np.split(found, np.flatnonzero(starts_of(lines.log[found])))[1:]:
-            line = int(intake.lines["line"].iloc[lines.row[part[0]]])
+            line = int(numbers[lines.row[part[0]]])
             message = Message(
                 "{what} Lines: {count}, the first is {line}.", what=what, count=len(part), line=line
             )

@@ -19,12 +19,18 @@ def dates_astray(intake: Intake, period: Period) -> Iterator[Finding]:
     column = intake.lines["time"].to_numpy()
     spans = np.array(period.spans)
     edges = (spans + np.array([0, period.shared_boundary])).T
-    logs = [times for log in intake.logs if len(times := _timed(column[log.rows.start : log.rows.stop]))]
-    outside = np.array([1 - _inside(times, edges).mean() for times in logs])
-    mostly = (outside > 0.5).sum() * 2 > len(logs)
-    if not (mostly or (len(logs) >= _LEAST_LOGS and (outside > _LEAST_SHARE).sum() * 2 > len(logs))):
+    timed = column != NO_TIME
+    rows = np.array([(log.rows.start, log.rows.stop) for log in intake.logs], np.int64).reshape(-1, 2).T
+    lines, astray = (
+        np.diff(np.append(0, np.cumsum(each))[rows], axis=0)[0]
+        for each in (timed, timed & ~_inside(column, edges))
+    )
+    outside = astray[lines > 0] / lines[lines > 0]
+    mostly = (outside > 0.5).sum() * 2 > len(outside)
+    if not (mostly or (len(outside) >= _LEAST_LOGS and (outside > _LEAST_SHARE).sum() * 2 > len(outside))):
         return
-    minutes, counts = np.unique(np.concatenate(logs), return_counts=True)
+    times = np.concatenate([column[start:stop] for start, stop in rows.T])
+    minutes, counts = np.unique(times[times != NO_TIME], return_counts=True)
     middle = int(minutes[np.searchsorted(np.cumsum(counts), counts.sum() / 2)])
     shift, fits = _best_shift(minutes, counts, middle, edges)
     if not shift or not (mostly or fits >= 0.95):
@@ -37,10 +43,6 @@ def dates_astray(intake: Intake, period: Period) -> Iterator[Finding]:
         proposed=start.strftime("%d.%m.%Y %H:%M"),
     )
     yield Finding("wrong_period", "error", message, proposal=Proposal("configure", {"start": start}))
-
-
-def _timed(times: Column) -> Column:
-    return times[times != NO_TIME]
 
 
 def _inside(times: Column, edges: Column) -> Column:

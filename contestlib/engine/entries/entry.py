@@ -48,7 +48,10 @@ class Entry:
         return self.logs[0].file
 
     def tag(self, name: str) -> str:
-        return next(filter(None, (log.tag(name) for log in self.logs)), "")
+        for log in self.logs:
+            if text := log.tag(name):
+                return text
+        return ""
 
     def finding(
         self, code: str, severity: Severity, message: Message, proposal: Proposal | None = None
