@@ -22,6 +22,12 @@ def take(language: str, scratch: Path) -> None:
             shoot(name)
         desk.card("RN0XP")
         shoot("card")
+        desk.step(_("Set-up"))
+        desk.press(_("Read or edit…"))
+        desk.tab(_("Points and bonuses"))
+        desk.panel.locator(".fold").first.click()
+        desk.panel.get_by_text(_("Trial on this contest's logs.")).wait_for()
+        shoot("form")
         desk.panel.get_by_title(_("All contests")).click()
         # The pictures should not show the scratch folder that they were taken in.
         desk.page.locator(".contest").wait_for()
