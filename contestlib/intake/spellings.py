@@ -63,6 +63,8 @@ def value_of(field: ExchangeField, word: str) -> str:
         word = whole[1]
     if field.kind in (*NUMERIC, "code") and word.isascii() and word.isdigit():
         return word.lstrip("0") or "0"
+    if field.kind == "locator" and field.square_only and re.fullmatch(pattern_of(field), word):
+        return word[:4]
     alternatives = (each.kind for each in field.one_of)
     if field.kind == "district" or ("district" in alternatives and re.fullmatch("[A-Z]{2}-[0-9]{2}", word)):
         return word.replace("-", "")

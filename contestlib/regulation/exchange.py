@@ -75,6 +75,7 @@ class ExchangeField(Part):
 
     kind: Literal["rst", "serial", "number", "zone", "age", "district", "locator", "code"]
     digits: Annotated[int, Field(ge=1, le=3)] | None = None
+    square_only: bool = False  # of a locator: a log may have all six characters, but four are sent
     compare: Literal["always", "if_both", "never"] = "always"  # if_both: only where both logs have it
     one_of: tuple[Alternative, ...] = ()
 

@@ -299,3 +299,10 @@ def test_a_continent_has_a_winner_from_three_entrants_and_prizewinners_from_five
         for n, call in [*enumerate(calls), (5, "R3AZX"), (5, "R3AZY"), (5, "R3AZZ")]
     ]
     assert judge("russian-ww-digital-2026", *logs).awards["station"].isin(calls).sum() == diplomas
+
+
+@pytest.mark.parametrize(("copied", "lost"), [("JO62", []), ("JO63", [0])])
+def test_a_whole_locator_in_one_log_costs_nobody_where_the_square_is_sent(copied, lost):
+    own = log("R3AZZ", f"1830 CW 2025-12-19 1700 R3AZZ 599 KO85 DL1ZZZ 599 {copied}", **SINGLE)
+    other = log("DL1ZZZ", "1830 CW 2025-12-19 1700 DL1ZZZ 599 JO62AB R3AZZ 599 KO85", **SINGLE)
+    assert void(judge("russian-160-2025", own, other)) == lost
