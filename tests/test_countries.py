@@ -30,7 +30,7 @@ Atlantis: 14: 28: AF: 0.0: 0.0: 0.0: DL:
     ],
 )
 def test_the_entity_and_the_continent(call, home):
-    assert Countries.current().locate(call) == home
+    assert Countries.current().locate(call)._replace(itu_zone="") == home
 
 
 @pytest.mark.parametrize("countries", [Countries.builtin, Countries.current])
@@ -95,3 +95,8 @@ def test_a_call_of_no_country_is_a_finding_and_no_multiplier():
     messages = contest.findings.query("code == 'no_country'")["message"]
     assert sorted(messages) == [f"The call {call} is of no known country." for call in ("Q1ZZZ", "Q2ZZZ")]
     assert result(contest, "R3AZZ")["score"] == (3 + 5) * 1
+
+
+def test_a_prefix_may_have_an_itu_zone_of_its_own():
+    countries = Countries.from_cty(b"Land: 05: 08: NA: 0: 0: 0: K:\n K,K6(3)[06];", "cty.dat")
+    assert [countries.locate(call).itu_zone for call in ("K1ZZZ", "K6ZZZ", "K1ZZZ/MM")] == ["8", "6", ""]

@@ -21,9 +21,10 @@ class Home(NamedTuple):
     """All empty where no prefix fits."""
 
     country: str = ""  # a DXCC entity, but Russia is one
-    dxcc: str = ""  # this and the next two are empty at sea and in the air
+    dxcc: str = ""  # this and the next three are empty at sea and in the air
     wae: str = ""  # the same, with Sicily, the Shetlands and the like apart
     continent: str = ""
+    itu_zone: str = ""
 
 
 def _rows(file: str) -> list[list[str]]:
@@ -98,7 +99,7 @@ class Countries:
             country = _COUNTRY_OF.get(dxcc.name, dxcc.name) if dxcc else ""
         if wae is None or not _AT_SEA.isdisjoint(call.split("/")[1:]):
             return Home(country)
-        return Home(country, dxcc.name if dxcc else "", wae.name, wae.continent)
+        return Home(country, dxcc.name if dxcc else "", wae.name, wae.continent, wae.itu_zone)
 
     def _where(self, call: str) -> str:
         first, *suffixes = call.split("/")

@@ -12,6 +12,7 @@ from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _
 
 _PREFIX = re.compile(r"(?:^|,)\s*(=?[A-Z0-9/]+)([^,]*)")
+_ITU_ZONE = re.compile(r"\[([0-9]+)\]")
 _CONTINENT = re.compile(r"\{([A-Z]{2})\}")
 
 
@@ -19,6 +20,7 @@ class Entity(NamedTuple):
     name: str
     continent: str
     wae_only: bool  # starred in the file: no DXCC entity of its own
+    itu_zone: str
 
 
 @cache
@@ -48,8 +50,10 @@ def read_prefixes(data: bytes, file: str) -> dict[str, list[Entity]]:
             line += record[: len(record) - len(record.lstrip())].count("\n")
             raise ContestError(_("{file}, line {line}: this is not a cty.dat record.", file=file, line=line))
         line += record.count("\n")
-        entity = Entity(fields[0], fields[3], fields[7].startswith("*"))
+        entity = Entity(fields[0], fields[3], fields[7].startswith("*"), fields[2].lstrip("0"))
         for prefix, marks in _PREFIX.findall(fields[8]):
             moved = marks and _CONTINENT.search(marks)
-            prefixes[prefix].append(entity._replace(continent=moved[1]) if moved else entity)
+            zone = marks and _ITU_ZONE.search(marks)
+            own = entity._replace(continent=moved[1]) if moved else entity
+            prefixes[prefix].append(own._replace(itu_zone=zone[1].lstrip("0")) if zone else own)
     return dict(prefixes)

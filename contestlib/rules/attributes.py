@@ -30,6 +30,7 @@ OF_ANY_STATION = {
     "dxcc": Message("DXCC entity"),
     "wae": Message("DXCC or WAE entity"),
     "continent": Message("continent"),
+    "itu_zone": Message("ITU zone by the call"),
 }
 OF_COUNTRY_FILE = ("country", "foreign_country", "dxcc", "wae", "continent")
 

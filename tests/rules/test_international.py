@@ -306,3 +306,9 @@ def test_a_whole_locator_in_one_log_costs_nobody_where_the_square_is_sent(copied
     own = log("R3AZZ", f"1830 CW 2025-12-19 1700 R3AZZ 599 KO85 DL1ZZZ 599 {copied}", **SINGLE)
     other = log("DL1ZZZ", "1830 CW 2025-12-19 1700 DL1ZZZ 599 JO62AB R3AZZ 599 KO85", **SINGLE)
     assert void(judge("russian-160-2025", own, other)) == lost
+
+
+def test_headquarters_get_one_point_in_their_own_zone():
+    worked = ("OK1ZZZ", 28), ("G3ZZZ", 27), ("K1ZZZ", 8)
+    lines = (iaru(n, 14020, call, zone, own="DA0ZZ 599 DARC") for n, (call, zone) in enumerate(worked))
+    assert column(judge("iaru-hf-2026", log("DA0ZZ", *lines)), "DA0ZZ", "points") == [1, 3, 5]

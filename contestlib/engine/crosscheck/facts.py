@@ -81,7 +81,7 @@ class Facts:
                 return calls.renamed(qsos.country_names)
             case "foreign_country":
                 return self._of("country", own).turned(lambda country: "" if country == RUSSIA else country)
-            case "dxcc" | "wae" | "continent":
+            case "dxcc" | "wae" | "continent" | "itu_zone":
                 return calls.renamed([getattr(home, name) for home in self._homes])
         # Loading lets through nothing else than a tag of the header.
         senders = qsos.senders
