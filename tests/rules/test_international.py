@@ -176,7 +176,9 @@ def test_vkv_pa_scores_only_whole_exchanges_and_skips_no_place():
         edi("OK1B", "144 MHz", good),
         edi("OK1C", "144 MHz", ("OK1A", "001", "JO70AA")),
     )
-    assert judge("vkv-pa-2026", *logs).results[["score", "place"]].to_numpy().tolist() == [
+    assert judge("vkv-pa-2026", *logs, readings={"incomplete": "no"}).results[
+        ["score", "place"]
+    ].to_numpy().tolist() == [
         [6, 1],
         [6, 1],
         [2, 2],
@@ -208,9 +210,10 @@ def test_vkv_pa_takes_a_log_by_its_own_date_but_not_that_of_another_round(days, 
     assert column(contest, "OK1A", "credited") == credited
 
 
-def test_vkv_pa_says_so_when_a_log_has_no_serials_received():
+def test_vkv_pa_credits_a_log_with_no_serials_received_or_says_why_not():
     records = [(f"OK1Z{letter}", "", "JO70AA") for letter in "ABCDEF"]
-    contest = judge("vkv-pa-2026", edi("OK1A", "144 MHz", *records))
+    assert result(judge("vkv-pa-2026", edi("OK1A", "144 MHz", *records)), "OK1A")["score"] == 6 * 2
+    contest = judge("vkv-pa-2026", edi("OK1A", "144 MHz", *records), readings={"incomplete": "no"})
     assert set(column(contest, "OK1A")) == {"UNREADABLE"}
     assert set(column(contest, "OK1A", "fault")) == {"own"}
     assert "lost_lines" in contest.findings["code"].tolist()
