@@ -15,6 +15,9 @@ from contestlib.workbook.table import Table
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_INTERVALS = (5, 10, 15, 30, 60)  # minutes
+_MOST_BARS = 48
+
 
 def _bytes(figure: "Figure", form: str) -> bytes:
     # matplotlib takes a second to load, which the first screen need not wait for.
@@ -57,13 +60,11 @@ class Charts(Screen):
             "errors": _("Errors by kind"),
             "clock": _("Clock offset"),
         }
-        steps = {str(each): _("{minutes} min", minutes=each) for each in (5, 10, 15, 30, 60)} | {
-            "0": _("tour")
-        }
-        tabs, interval = (
-            self.form.tabs("kind", kinds),
-            self.form.choice("minutes", "", steps, "10", "short", lambda: None),
-        )
+        steps = {str(each): _("{minutes} min", minutes=each) for each in _INTERVALS} | {"0": _("tour")}
+        spans = self.contest.regulation.period.spans
+        usual = next((each for each in _INTERVALS[1:] if spans[-1][1] - spans[0][0] <= each * _MOST_BARS), 60)
+        tabs = self.form.tabs("kind", kinds)
+        interval = self.form.choice("minutes", "", steps, str(usual), "short", lambda: None)
         self.chosen = [name for name in self.chosen if name in self.desk.stations]
         entries = self.contest.entries.sort_values("score", ascending=False, kind="stable")
         table = self._table.draw(

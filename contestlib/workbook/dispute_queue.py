@@ -11,7 +11,7 @@ GROUPS = {
     "medals": Message("Decide medals"),
     "places": Message("Change places"),
     "rest": Message("Other disputes"),
-    "letter": Message("Lost by the letter of the regulation"),
+    "letter": Message("Settled by the regulation"),
     "reviewed": Message("Reviewed"),
 }
 

@@ -193,7 +193,7 @@ def test_a_dispute_hidden_by_the_filter_is_not_ruled_on(at):
 def test_a_ruling_on_many_asks_and_says_how_many(at):
     desk, judged = at
     desk.step("Споры")
-    group = desk.panel.locator(".group", has_text="Сняты по букве")
+    group = desk.panel.locator(".group", has_text="Решены регламентом")
     count = group.locator("b").inner_text()
     group.click()
     desk.press(f"Отметить все {count}")

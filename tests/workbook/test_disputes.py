@@ -140,7 +140,7 @@ def test_the_medals_are_not_left_when_the_chosen_dispute_ceases_to_bear_on_them(
 
 def test_the_page_gets_a_part_of_a_long_queue():
     hand = Hand(Workbook().disputes())
-    hand.send(hand.aim(lambda each: each.words.startswith("Lost by the letter")))
+    hand.send(hand.aim(lambda each: each.words.startswith("Settled by the regulation")))
     assert hand.html.count("data-row=") == 50
     first = hand.panel.step.chosen
     hand.click("Further disputes")
