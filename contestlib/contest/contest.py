@@ -21,7 +21,7 @@ from contestlib.regulation import parse_regulation
 from contestlib.regulation.loading import read_toml_text, regulation_path
 from contestlib.storage.folder import Folder, files_under
 from contestlib.storage.settings import validate_settings
-from contestlib.storage.writing import write_together
+from contestlib.storage.writing import disk_errors_told, locked, write_together
 
 if TYPE_CHECKING:
     from contestlib.reports.pictures import Kind
@@ -83,11 +83,12 @@ class Contest(Decisions, Letters, Paperwork):
         settings = validate_settings(
             {"regulation": name, "start": as_utc(start) if start else None, "language": language or None}
         )
-        place.logs.mkdir(parents=True, exist_ok=True)
-        lists = {} if place.country_file.exists() else {place.country_file: current_file()}
-        write_together(
-            {**lists, place.regulation: text.encode(), place.settings: settings.to_toml().encode()}
-        )
+        with disk_errors_told(place.path):
+            place.logs.mkdir(parents=True, exist_ok=True)
+            lists = {} if place.country_file.exists() else {place.country_file: current_file()}
+            write_together(
+                {**lists, place.regulation: text.encode(), place.settings: settings.to_toml().encode()}
+            )
         return cls(folder)
 
     @classmethod
@@ -205,7 +206,7 @@ class Contest(Decisions, Letters, Paperwork):
         before, folder = (self.settings, self._regulation_text, self.regulation), self._folder
         try:
             if folder:
-                with folder.lock:
+                with locked(folder.lock, folder.settings):
                     stale = folder.stamp() != self._stamp
                     text = text if regulation is not None else read_toml_text(folder.regulation)
                     self._adopt(folder.read_settings().changed(settings, text, file), text, file)

@@ -8,6 +8,7 @@ import pandas as pd
 from contestlib import tables
 from contestlib.contest.deciding import Why, new_ruling
 from contestlib.contest.entry_rulings import EntryRulings
+from contestlib.contest.grounds import grounds
 from contestlib.contest.log_rulings import LogRulings
 from contestlib.contest.qso_rulings import QsoRulings
 from contestlib.contest.state import choose, in_own_language
@@ -43,7 +44,7 @@ class Decisions(QsoRulings, LogRulings, EntryRulings):
         findings = self.judgement.findings
         if not 0 <= finding < len(findings) or (proposal := findings[finding].proposal) is None:
             raise ContestError(_("This finding proposes no ruling."))
-        why["reason"] = why.get("reason") or str(findings[finding].message)
+        why["reason"] = why.get("reason") or grounds(findings[finding])
         reasons = {} if proposal.action == "configure" else why
         return str(getattr(self, proposal.action)(**proposal.arguments, **reasons) or "")
 
@@ -96,6 +97,7 @@ class Decisions(QsoRulings, LogRulings, EntryRulings):
         if not (path.is_file() or folder.settings.is_file()):
             raise ContestError(_("There is no file or folder {path}.", path=path))
         self._catch_up()
+        self._refuse_another_contest(Folder(path.parent))
         added, conflicts = merge(self._journal.rulings, Journal(path).rulings)
         if prefer or not conflicts:
             why = Why(reason=_("Journals merged"))
@@ -109,6 +111,19 @@ class Decisions(QsoRulings, LogRulings, EntryRulings):
                 ]
             )
         return tables.conflicts(conflicts)
+
+    def _refuse_another_contest(self, other: Folder) -> None:
+        """Last year's sanctions would find this year's entrants by their calls."""
+        if self._folder and other.settings.is_file():
+            ours, theirs = ((each.regulation, each.start) for each in (self.settings, other.read_settings()))
+            if ours != theirs and not self._folder.shares_a_log_with(other):
+                raise ContestError(
+                    _(
+                        "{folder} is another contest: its regulation or start differs, and it has none of "
+                        "these logs. Nothing was merged.",
+                        folder=other.path,
+                    )
+                )
 
     @property
     def conflicts(self) -> pd.DataFrame:

@@ -79,9 +79,6 @@ class Paperwork(Views):
         self._catch_up()
         if language:
             choose(language, list(LANGUAGES))
-        if tables_only:
-            with speaking(language):
-                return write_tables(self.judgement, folder)
         if final and not despite_disputes and len(stopping := self.before_signing.query("stops")):
             causes = [f"{row.message} {row.advice}" for row in stopping.itertuples()]
             raise ContestError(
@@ -89,12 +86,25 @@ class Paperwork(Views):
                     [_("The final results are not ready."), *causes, _("Or export despite the disputes.")]
                 )
             )
+        if tables_only:
+            with speaking(language):
+                files = write_tables(self.judgement, folder)
+        else:
+            files = self._write_documents(folder, final, language, progress)
+        # A folder that cannot be written to may still be exported to another place.
+        with suppress(OSError):
+            self._journal.note_export(final)
+        return files
+
+    def _write_documents(
+        self, folder: Path, final: bool, language: str | None, progress: Callable[[int, int], None] | None
+    ) -> list[Path]:
         from contestlib.reports.export import export
         from contestlib.reports.pictures import Pictures
 
         template = self._folder.diploma if self._folder and self._folder.diploma.exists() else None
         with speaking(language or self.regulation.language):
-            files = export(
+            return export(
                 self.judgement,
                 self.settings,
                 folder,
@@ -104,10 +114,6 @@ class Paperwork(Views):
                 pictures=Pictures.of(self.folder),
                 progress=progress,
             )
-        # A folder that cannot be written to may still be exported to another place.
-        with suppress(OSError):
-            self._journal.note_export()
-        return files
 
     @in_own_language
     def verify(self, out: str | Path | None = None) -> list[str]:

@@ -7,7 +7,7 @@ from typing import Concatenate, ParamSpec, TypeVar
 
 import pandas as pd
 
-from contestlib.contest.selecting import QsoSelection, selected
+from contestlib.contest.selecting import NUMBERING, QsoSelection, numbering, selected
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import LANGUAGES, _, current_language, speaking
 from contestlib.core.radio import latin
@@ -23,6 +23,7 @@ from contestlib.regulation.loading import read_toml_text
 from contestlib.storage.folder import Folder
 from contestlib.storage.journal import Journal
 from contestlib.storage.settings import Settings
+from contestlib.storage.writing import disk_errors_told
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -34,14 +35,8 @@ def in_own_language(method: Callable[Concatenate[D, P], T]) -> Callable[Concaten
 
     @wraps(method)
     def wrapped(self: D, /, *args: P.args, **kwargs: P.kwargs) -> T:
-        with speaking(self._language):
-            try:
-                return method(self, *args, **kwargs)
-            except OSError as error:
-                cause = error.strerror or error
-                raise ContestError(
-                    _("Cannot use {file}: {cause}", file=error.filename or self.folder or "", cause=cause)
-                ) from error
+        with speaking(self._language), disk_errors_told(self.folder):
+            return method(self, *args, **kwargs)
 
     return wrapped
 
@@ -117,7 +112,10 @@ class State:
 
     @in_own_language
     def _table(self, make: Callable[[Judgement], pd.DataFrame]) -> pd.DataFrame:
-        return self.judgement.once(make).copy(deep=False)
+        table = self.judgement.once(make).copy(deep=False)
+        if table.index.name == "qso":
+            table.attrs[NUMBERING] = self.judgement.once(numbering)
+        return table
 
     def observe(self, callback: Callable[[], None]) -> None:
         """Call a function after every change: a ruling, a new log, a new setting.
@@ -185,7 +183,7 @@ class State:
 
     def _lines(self, qsos: QsoSelection, both: bool = False) -> list[int]:
         partner = self.judgement.qsos.partner
-        lines = selected(qsos, len(partner))
+        lines = selected(qsos, self.judgement)
         partners = [int(partner[line]) for line in lines if both and partner[line] >= 0]
         return list(dict.fromkeys([*lines, *partners]))
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from contestlib.core.claims import Topic, claims, without
 from contestlib.core.i18n import Message
 from contestlib.core.records import Finding
-from contestlib.core.rulings import Ruling, Settle, in_force, of_kind
+from contestlib.core.rulings import Rename, Ruling, Settle, in_force, of_kind
 
 
 class Conflict(NamedTuple):
@@ -51,7 +51,17 @@ class History:
             without(each, self._overruled[each.id]) if each.id in self._overruled else each
             for each in self._standing
         )
-        return [each for each in left if each]
+        return [each for each in left if each and not self._renames_again(each)]
+
+    def _renames_again(self, ruling: Ruling) -> bool:
+        """Two judges gave a station the same call, and the later ruling would find the old one gone."""
+        if not (self._branched and isinstance(ruling, Rename)):
+            return False
+        earlier = of_kind(self._standing[: self._standing.index(ruling)], Rename)
+        return any(
+            claims(each) == claims(ruling) and each.id not in self._overruled and not self._saw(ruling, each)
+            for each in earlier
+        )
 
     @cached_property
     def conflicts(self) -> list[Conflict]:

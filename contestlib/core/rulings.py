@@ -96,12 +96,15 @@ class ShiftClock(Correction):
     """With `each` it moves just the lines named. Otherwise one stands for its whole log, and two are the ends of a stretch."""
 
     title = Message("Clock shifted")
-    _bookkeeping = ("times", "each")
+    _bookkeeping = ("times", "each", "spared")
     kind: Literal["shift_clock"] = "shift_clock"
     minutes: Minutes  # with `each`, the middle one of them
     each: tuple[Minutes, ...] | None = None  # for each line named
     times: tuple[int, ...] | None = (
         None  # of the log or stretch as logged, to tell when they have been mended
+    )
+    spared: tuple[int, ...] | None = (
+        None  # those of `times` on which it has yielded in a conflict; never saved
     )
 
     @model_validator(mode="after")

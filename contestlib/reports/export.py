@@ -16,7 +16,7 @@ from contestlib.reports.pictures import Pictures
 from contestlib.reports.qso_sheet import write_qso_sheet
 from contestlib.reports.replacing import drafting, replace_all
 from contestlib.storage.settings import Settings
-from contestlib.storage.writing import failing_as
+from contestlib.storage.writing import cause_of, failing_as
 
 _QSO_SHEET = "qsos.xlsx"
 
@@ -69,7 +69,7 @@ def export(
                 "The export failed at {file}: {cause}. Close the file if it is open, "
                 "check that the disk has room, and export again. The previous export is kept.",
                 file=error.filename or out,
-                cause=error.strerror or error,
+                cause=cause_of(error),
             )
         ) from None
     return [out / name for name in names]
@@ -148,7 +148,7 @@ def _altered(manifest: Manifest, out: Path) -> Iterator[str]:
         try:
             found = file_digest(out / name)
         except OSError as error:
-            yield f"{name}: {error.strerror}"
+            yield f"{name}: {cause_of(error)}"
             continue
         if not found:
             yield _("The exported file {file} is missing.", file=name)

@@ -14,6 +14,7 @@ from filelock import FileLock, Timeout
 
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _
+from contestlib.storage.writing import failing_as
 
 _DRAFTS, _ASIDE = ".saving-", ".previous-"
 _PLAN = ".new-files"  # in the folder of old files: the names that the old export did not have
@@ -42,12 +43,13 @@ def drafting(out: Path) -> Iterator[Path]:
 @contextmanager
 def _alone_in(out: Path) -> Iterator[None]:
     name = hashlib.sha256(os.fsencode(out.resolve())).hexdigest()[:16]
-    try:
-        held = FileLock(Path(gettempdir(), f"contestlib-{name}.lock")).acquire(timeout=0)
-    except Timeout:
-        raise ContestError(
-            _("Another export to {folder} is running. Wait for it to end.", folder=out)
-        ) from None
+    with failing_as(out):
+        try:
+            held = FileLock(Path(gettempdir(), f"contestlib-{name}.lock")).acquire(timeout=0)
+        except Timeout:
+            raise ContestError(
+                _("Another export to {folder} is running. Wait for it to end.", folder=out)
+            ) from None
     with held:
         yield
 

@@ -13,7 +13,7 @@ from contestlib.core.i18n import _
 from contestlib.core.resources import bundled_regulations
 from contestlib.regulation.loading import read_toml_text
 from contestlib.storage.settings import Settings, parse_settings
-from contestlib.storage.writing import write_whole
+from contestlib.storage.writing import locked, write_whole
 
 _UNSAFE = re.compile(
     r'[<>:"|?*\x00-\x1f\ud800-\udfff]|^(?=(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$))', re.IGNORECASE
@@ -58,11 +58,15 @@ class Folder:
         names = (self.path / f"regulation.before-{number}.toml" for number in count(1))
         return {next(path for path in names if not path.exists()): data}
 
+    def shares_a_log_with(self, other: "Folder") -> bool:
+        own = {digest(path.read_bytes()) for path in self.logs.rglob("*") if path.is_file()}
+        return any(digest(path.read_bytes()) in own for path in other.logs.rglob("*") if path.is_file())
+
     def add_logs(self, files: Mapping[str, bytes]) -> list[str]:
         """Keep the files exactly as received. A taken name gets a number: no log is ever overwritten."""
         self.logs.mkdir(exist_ok=True)
         stored = []
-        with self.lock:
+        with locked(self.lock, self.logs):
             for name, data in files.items():
                 plain = (
                     _UNSAFE.sub("_", PurePosixPath(name.replace("\\", "/")).name).strip(". ")[-100:] or "log"

@@ -12,7 +12,7 @@ from contestlib.core.errors import ContestError
 from contestlib.core.i18n import Message, _
 from contestlib.core.records import Finding
 from contestlib.core.rulings import Ruling, parse_ruling
-from contestlib.storage.writing import failing_as, write_whole
+from contestlib.storage.writing import failing_as, locked, write_whole
 
 
 class Journal:
@@ -68,7 +68,7 @@ class Journal:
         if self.path is None or self._lock is None:
             self.rulings = [*self.rulings, *rulings]
             return
-        with self._lock:
+        with locked(self._lock, self.path):
             seen = {ruling.id for ruling in self.rulings}
             self.read()
             unseen = [ruling for ruling in self.rulings if ruling.id not in seen]
@@ -82,10 +82,11 @@ class Journal:
             _append(self.path, b"\n" * unended + text.encode())
             self.read()
 
-    def note_export(self) -> None:
-        """Remember which rulings an export was made with, to notice if any go missing."""
+    def note_export(self, final: bool) -> None:
+        """Remember the exported rulings, to notice if any go missing. Only a final export accepts a loss."""
         if self.path and (self.rulings or self._exported.exists()):
-            write_whole(self._exported, "".join(f"{ruling.id}\n" for ruling in self.rulings).encode())
+            ids = [*(ruling.id for ruling in self.rulings), *(() if final else self._lost)]
+            write_whole(self._exported, "".join(f"{each}\n" for each in ids).encode())
 
     @property
     def _exported(self) -> Path:
@@ -93,17 +94,21 @@ class Journal:
         return self.path.with_suffix(".exported")
 
     @property
-    def shrunk(self) -> Finding | None:
+    def _lost(self) -> list[str]:
         if self.path is None or not self._exported.is_file():
-            return None
+            return []
         then = self._exported.read_text(encoding="utf-8", errors="replace").splitlines()
-        lost = set(then) - {ruling.id for ruling in self.rulings} - {""}
+        return sorted(set(then) - {ruling.id for ruling in self.rulings} - {""})
+
+    @property
+    def shrunk(self) -> Finding | None:
+        lost = self._lost
         message = Message(
-            "Rulings that the last export had are missing from the journal: {count}. "
+            "Rulings that an earlier export had are missing from the journal: {count}. "
             "If an older copy replaced the file, merge the newer one back in.",
             count=len(lost),
         )
-        return Finding("journal_shrunk", "error", message, self.path.name) if lost else None
+        return Finding("journal_shrunk", "error", message, self.path.name) if self.path and lost else None
 
     @property
     def findings(self) -> list[Finding]:

@@ -6,6 +6,49 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from uuid import uuid4
 
+from filelock import FileLock, Timeout
+
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import Message, _
+
+# Python has the system's words in English, whatever the judge's language.
+_CAUSES = {
+    each.text: each
+    for each in (
+        Message("No space left on device"),
+        Message("Permission denied"),
+        Message("Read-only file system"),
+        Message("No such file or directory"),
+    )
+}
+
+
+def cause_of(error: OSError) -> str:
+    return str(_CAUSES.get(error.strerror or "", error.strerror or error))
+
+
+@contextmanager
+def disk_errors_told(folder: Path | None) -> Iterator[None]:
+    """A disk error inside becomes a plain message."""
+    try:
+        yield
+    except OSError as error:
+        raise ContestError(
+            _("Cannot use {file}: {cause}", file=error.filename or folder or "", cause=cause_of(error))
+        ) from error
+
+
+@contextmanager
+def locked(lock: FileLock, path: Path) -> Iterator[None]:
+    """Hold the folder's lock in order to write `path`. A failure names `path`, and not the lock's file."""
+    with failing_as(path):
+        try:
+            held = lock.acquire()
+        except Timeout:
+            raise ContestError(_("Another notebook is busy with {file}. Try again.", file=path)) from None
+    with held:
+        yield
+
 
 @contextmanager
 def failing_as(path: Path) -> Iterator[None]:

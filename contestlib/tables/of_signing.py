@@ -20,6 +20,10 @@ _OF_EVENT = ("wrong_period", "municipalities", "event_void")
 # Findings that put an entry's category or zone in doubt, besides any that proposes to set its facts.
 _OF_STANDING = (
     "category_differs",
+    "category_by_age",
+    "category_by_sex",
+    "several_entries",
+    "no_country",
     "no_rank",
     "no_birth_year",
     "operator_count",
@@ -57,6 +61,16 @@ def _named(stations: Iterable[str]) -> str:
 
 
 def _event(judgement: Judgement) -> Iterator[Item]:
+    dated = all(finding.code != "wrong_period" for finding in judgement.findings)
+    if dated and not any(each.confirmed and each.status.code == "scored" for each in judgement.outcomes):
+        message = _("No entry in the standings has a credited QSO.")
+        yield Item(
+            "no_results",
+            False,
+            "",
+            message,
+            _("Check that all logs are in, and that the regulation is right."),
+        )
     for finding in judgement.findings:
         if finding.code == "wrong_period":
             yield Item("period", True, "", str(finding.message), _("Set the start of this edition."))

@@ -7,6 +7,7 @@ import pytest
 
 from contestlib import Contest
 from contestlib.core.resources import SAMPLE_LOGS, bundled_regulations
+from contestlib.simulation import simulate
 from tests.engine.tiny import DFO
 from tests.helpers import judge
 from tests.regulations.scene import Scene, calls, person
@@ -139,3 +140,19 @@ def test_disputes_that_together_decide_a_teams_medal_stop_the_export(tmp_path, l
         == stops
         == contest.disputes["bears_on_medal"].any()
     )
+
+
+@pytest.mark.parametrize("regulation", ["russian-160-2025", "russian-ww-digital-2026", "popov-cup-2026"])
+def test_a_safe_medal_outlasts_its_holders_worst_case_with_penalties_and_multipliers(regulation):
+    contest = Contest.from_logs(simulate(regulation, 10, 120, seed=3).files, regulation)
+    safe, disputes = held(contest, only_safe=True), contest.disputes.query("arguable").index
+    # A listener's `partner` is only the line that was heard, and is no side of the dispute.
+    sides = contest.qsos.loc[sorted({*disputes, *contest.judgement.qsos.partner[disputes]} - {-1})]
+    assert safe and len(sides)
+    for station in {medal[-1] for medal in safe}:
+        own = sides["entry"] == station
+        parts = (contest.void, sides[own]), (contest.credit, sides[~own])
+        rulings = [rule(part, both=False) for rule, part in parts if len(part)]
+        assert safe <= held(contest)
+        for ruling in rulings:
+            contest.undo(ruling)

@@ -6,8 +6,9 @@ import shutil
 import pytest
 
 from contestlib import Contest, ContestError
-from tests.engine.tiny import A, B, C, D, round_robin
+from tests.engine.tiny import DFO, A, B, C, D, files, round_robin
 from tests.helpers import column
+from tests.rulings.test_targets import two_entries
 
 
 def same(one, other):
@@ -157,3 +158,78 @@ def test_only_what_is_named_changes_and_the_copies_converge(contest, copy, seed)
     contest.merge(copy.folder, chance.choice(["ours", "theirs"]))
     assert copy.merge(contest.folder).empty
     assert same(contest, copy) and same(contest, Contest(copy.folder))
+
+
+def minutes(contest):
+    return contest.log_of(A)["time"].dt.minute.tolist()
+
+
+@pytest.mark.parametrize(
+    ("theirs", "expected"),
+    [
+        ({"qsos": [1, 2]}, [6, 11, 17, 35, 40, 45]),
+        ({"first": 1, "last": 3}, [6, 11, 17, 37, 40, 45]),
+        ({}, [6, 11, 17, 37, 42, 47]),
+    ],
+)
+def test_a_shift_yields_only_on_the_lines_that_both_judges_shifted(contest, copy, theirs, expected):
+    contest.shift_clock(A, 1, qsos=[0, 1])
+    copy.shift_clock(A, 2, **theirs)
+    assert len(contest.merge(copy.folder, "ours")) == 1
+    assert copy.merge(contest.folder).empty
+    assert minutes(contest) == minutes(copy) == expected
+
+
+def test_shifts_of_a_calls_two_entries_do_not_conflict(tmp_path):
+    contest, later = two_entries(tmp_path / "ours")
+    contest.add_logs(later)
+    copy = Contest(shutil.copytree(contest.folder, tmp_path / "theirs"))
+    contest.shift_clock("R3AZ SOLB", 5)
+    copy.shift_clock("R3AZ SOHB", 7)
+    assert contest.merge(copy.folder).empty
+    assert contest.qsos["time"].dt.minute.tolist() == [23, 21]
+
+
+def test_one_penalty_under_two_calls_is_a_conflict(contest, copy):
+    contest.rename(B, "R0JB/P")
+    contest.penalise("R0JB/P", points=2)
+    copy.penalise(B, points=2)
+    assert len(contest.merge(copy.folder, "ours")) == 1
+    assert len(contest.score_parts("R0JB/P").query("kind == 'penalty'")) == 1
+
+
+def test_two_judges_may_give_a_station_the_same_call(contest, copy):
+    for each in (contest, copy):
+        each.rename(B, "R0JB/P")
+    contest.merge(copy.folder)
+    assert "R0JB/P" in set(contest.results["station"])
+    assert "stale_ruling" not in set(contest.findings["code"])
+
+
+def test_last_years_journal_is_not_merged(contest, copy, tmp_path):
+    old = Contest.create(tmp_path / "old", DFO, start="2024-02-23T12:00")
+    old.add_logs(files(log.replace("2025-02-28", "2024-02-23") for log in round_robin()))
+    old.disqualify(A)
+    with pytest.raises(ContestError, match="another contest"):
+        contest.merge(old.folder)
+    copy.configure(start="2025-02-28T12:01")
+    copy.remove(B)
+    contest.merge(copy.folder)
+    assert contest.journal["kind"].tolist() == ["remove"]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_three_copies_and_second_notebooks_converge(contest, tmp_path, seed):
+    chance = random.Random(seed)
+    first, *others = copies = [Contest(shutil.copytree(contest.folder, tmp_path / name)) for name in "abc"]
+    for _step in range(24):
+        (own, other), action = chance.sample(copies, 2), chance.random()
+        if action < 0.25:
+            own.merge(other.folder, chance.choice(["ours", "theirs"]))
+        elif action < 0.4 and len(own.journal):
+            own.undo(chance.choice(own.journal["id"].tolist()))
+        else:
+            rule_at_random(Contest(own.folder) if action < 0.5 else own, chance)
+    for other in others:
+        first.merge(other.folder, chance.choice(["ours", "theirs"]))
+    assert all(other.merge(first.folder).empty and same(other, first) for other in others)

@@ -111,3 +111,28 @@ def test_a_journal_that_has_shrunk_since_the_export_is_reported(contest):
     contest.void(2)
     assert "journal_shrunk" in set(Contest(contest.folder).before_signing["code"])
     assert "missing from the journal: 1" in contest.verify()[0]
+
+
+def test_lost_rulings_are_reported_until_a_final_export(contest):
+    contest.void(0)
+    contest.export(tables_only=True)
+    (contest.folder / "rulings.jsonl").unlink()
+    for final in (False, True):
+        assert "journal_shrunk" in set(Contest(contest.folder).before_signing["code"])
+        contest.export(tables_only=True, final=final)
+    assert "journal_shrunk" not in set(Contest(contest.folder).before_signing["code"])
+
+
+def test_a_lock_that_cannot_be_taken_names_the_judges_file(contest):
+    (contest.folder / ".lock").unlink(missing_ok=True)
+    (contest.folder / ".lock").mkdir()
+    with pytest.raises(ContestError, match=r"rulings\.jsonl"):
+        contest.void(0)
+
+
+def test_a_full_disk_is_told_in_russian_and_when_a_folder_is_made(contest, full_disk, tmp_path):
+    full_disk()
+    with pytest.raises(ContestError, match="на диске нет места"):
+        Contest(contest.folder, "ru").void(0)
+    with pytest.raises(ContestError, match="No space"):
+        Contest.create(tmp_path / "new", DFO)

@@ -95,3 +95,14 @@ def test_the_command_line_warns_and_keeps_its_status(contest, capsys):
     assert main(["judge", str(contest.folder), "--final", "--tables-only"]) == 0
     said = capsys.readouterr().out
     assert "28.02.2025" in said and "no reason" in said
+
+
+def test_the_tables_alone_are_stopped_too_when_they_are_called_final(contest):
+    contest.configure(start="2026-02-27T12:00")
+    with pytest.raises(ContestError, match="not ready"):
+        contest.export(tables_only=True, final=True)
+
+
+def test_standings_without_a_credited_qso_are_remarked_on():
+    alone = judge(DFO, round_robin()[0])
+    assert not alone.before_signing.set_index("code").loc["no_results", "stops"]

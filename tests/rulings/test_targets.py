@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from contestlib import Contest, ContestError
-from tests.engine.tiny import A, B, C, D, dfo, entry, files, qso, round_robin
+from tests.engine.tiny import DFO, A, B, C, D, dfo, entry, files, qso, round_robin
 from tests.helpers import column, log, result
 from tests.regulations.scene import Scene, calls, person
 
@@ -229,3 +229,48 @@ def test_struck_qsos_count_towards_a_removal():
     assert result(contest, "R3AA")["status"] == "scored"  # exactly 30%
     contest.void(3)
     assert result(contest, "R3AA")["status"] == "removed"
+
+
+def test_a_sanction_on_a_withdrawn_upload_does_not_pass_to_the_calls_owner():
+    contest = namesakes()
+    contest.set_log("002.log", use=True)
+    contest.disqualify(A)
+    contest.withdraw("002.log")
+    assert statuses(contest)[A] == "scored"
+    assert codes(contest).count("stale_ruling") == 2
+
+
+@pytest.mark.parametrize(
+    "choose",
+    [
+        lambda qsos: qsos["station"] == D,
+        lambda qsos: qsos[qsos["station"] == D],
+        lambda qsos: qsos.iloc[0],
+    ],
+)
+def test_rows_chosen_before_a_new_log_renumbered_the_qsos_are_refused(tmp_path, choose):
+    first, *others = round_robin()
+    contest = Contest.create(tmp_path, DFO)
+    contest.add_logs(files(others))
+    chosen = choose(contest.qsos)
+    contest.penalise(B, points=1)
+    contest.undo(contest.void(chosen))
+    contest.add_logs({"later.log": first.encode()})
+    with pytest.raises(ContestError, match="numbered anew"):
+        contest.void(chosen)
+
+
+def test_a_sorted_mask_and_a_renumbered_row_keep_their_qsos(contest):
+    by_time = contest.qsos.rename_axis(None).sort_values("time")
+    contest.void(by_time["station"] == D, both=False)
+    contest.void(contest.qsos.query("station == @C").reset_index().iloc[0], both=False)
+    assert contest.qsos.query("credited == 0")["station"].tolist() == [D, D, C]
+
+
+@pytest.mark.parametrize(
+    "choose",
+    [lambda qsos: qsos["line"][:2], lambda qsos: qsos["credited"][:2], lambda qsos: qsos[["station"]] == D],
+)
+def test_a_column_of_numbers_or_a_table_of_truths_selects_nothing(contest, choose):
+    with pytest.raises(ContestError):
+        contest.void(choose(contest.qsos))

@@ -106,6 +106,7 @@ def _shift(ruling: ShiftClock, lines: Lines, found: list[int], logged: Column) -
         covered = covered[
             np.isin(lines.log[covered], _files_ruled_on(lines.log[covered], logged[covered], then))
         ]
+        covered = covered[~np.isin(logged[covered], ruling.spared or ())]
     lines.time[covered] += ruling.minutes
     return covered
 

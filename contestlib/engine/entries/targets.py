@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from contestlib.core.i18n import Message
 from contestlib.core.records import Finding
-from contestlib.core.rulings import EntryRuling, Rename, Ruling, of_kind, stale
+from contestlib.core.rulings import EntryRuling, Rename, Ruling, Withdraw, of_kind, stale
 from contestlib.engine.entries.entry import Entry
 
 if TYPE_CHECKING:
@@ -19,9 +19,10 @@ E = TypeVar("E", bound=EntryRuling)
 
 class Targets:
     def __init__(
-        self, entries: Sequence[Entry], files: Sequence[Received], rulings: Iterable[Ruling]
+        self, entries: Sequence[Entry], files: Sequence[Received], rulings: Sequence[Ruling]
     ) -> None:
         self._entries, self._files, self._renames = entries, files, of_kind(rulings, Rename)
+        self._withdrawn = {digest for each in of_kind(rulings, Withdraw) for digest in each.digests}
         self._of_call: dict[str, list[int]] = defaultdict(list)
         self._using: dict[str, set[int]] = defaultdict(set)  # by a file's digest
         for number, entry in enumerate(entries):
@@ -85,6 +86,9 @@ class Targets:
             # The file has been given another call, and the one that it had pushed out has the call back.
             heirs = self._holding(ruling.rivals or ()) & set(self._of_call.get(call, ()))
             return own if any(self._entries[number].station == call for number in own) else own | heirs
+        if self._withdrawn.issuperset(ruling.digests):
+            # A wrong upload has no heir: the call's other logs may be somebody else's.
+            return set()
         # Its files are replaced or gone: the entry goes on in the log sent instead.
         calls = {each.station for each in self._files if each.log.digest in ruling.digests} or {
             self._renamed(call)
