@@ -54,7 +54,7 @@ def as_docx(document: Document) -> bytes:
                 paragraph = word.add_paragraph(block.text, styles[block.style])
                 closing = len(document.blocks) - number <= _CLOSING
                 paragraph.paragraph_format.keep_with_next = (
-                    isinstance(following, Table | Signatures) or closing or None
+                    isinstance(following, Table | Signatures) or closing or block.text.endswith(":") or None
                 )
             case Table():
                 _table(word, block, styles, document.language, room, name)

@@ -10,6 +10,7 @@ from contestlib.core.i18n import _
 from contestlib.reports.content import Block, Cell, Document, Link, Table, Text, shown
 from contestlib.reports.pictures import as_uri
 
+_NARROW = 24  # a longer cell is not squeezed to a word a line
 _WIDEST = 70  # a longer cell does not widen its whole column
 
 
@@ -33,7 +34,9 @@ def _look(cell: Cell) -> str:
         return "number"
     if isinstance(cell, Link):
         return "link"
-    return "lines" if "\n" in cell and max(map(len, cell.splitlines())) <= _WIDEST else ""
+    if "\n" in cell and max(map(len, cell.splitlines())) <= _WIDEST:
+        return "lines"
+    return "long" if len(cell) > _NARROW else ""
 
 
 def as_html(document: Document) -> bytes:

@@ -16,7 +16,7 @@ _WIDTH, _ROOM, _TYPE = 140, 150, 10
 _A4, _TALLEST_ROW, _EMBLEM_PIXELS = 9, 409, 68
 # Fonts that every office suite has or can match: the first sets the unit of width, 7 pixels.
 _UNIT_FONT, _FONT = {"font_name": "Arial", "font_size": 10}, {"font_name": "Times New Roman", "font_size": 11}
-_LINES_IN_A_ROW = 20
+_LINES_IN_A_ROW, _LONGEST_MARK = 20, 4
 _BOXED = {"border": 1, "valign": "vcenter"}
 _FORMATS: dict[str, dict[str, Any]] = {
     "plain": {},
@@ -29,6 +29,7 @@ _FORMATS: dict[str, dict[str, Any]] = {
     "small": {"font_size": 9},
     "header": _BOXED | {"align": "center", "bg_color": "#EBEBEB"},
     "words": _BOXED | {"num_format": "@"},
+    "mark": _BOXED | {"align": "center", "num_format": "@"},
     "whole": _BOXED | {"align": "center", "num_format": "0"},
     "fraction": _BOXED | {"align": "center", "num_format": "0.0"},
 }
@@ -54,7 +55,9 @@ def _sheets(document: Document) -> dict[str, list[Block]]:
     waiting: list[Block] = []  # what comes before the first name
     for block in document.blocks:
         if isinstance(block, Text) and block.sheet:
-            name = re.sub(r"[\[\]:*?/\\']", "-", block.sheet)[:27]
+            name = re.sub(r"[\[\]:*?/\\']", "-", block.sheet.replace(": ", ". "))
+            # Long names differ at their ends, as those of numbered groups do.
+            name = name if len(name) <= 27 else f"{name[:17]}…{name[-9:]}"
             if name.lower() in map(str.lower, sheets):
                 name = f"{name} {len(sheets)}"
             sheets[name] = [] if sheets else waiting
@@ -120,12 +123,18 @@ class _Sheet:
     def _table(self, table: Table) -> None:
         size = round(2 * _TYPE * table.scale(_ROOM)) / 2
         formats = {
-            name: self._format(name, font_size=size) for name in ("header", "words", "whole", "fraction")
+            name: self._format(name, font_size=size)
+            for name in ("header", "words", "mark", "whole", "fraction")
         }
         spans = list(pairwise(_edges(table)))
+        # Set against the rule, the rank I would pass for a part of it.
+        texts = [
+            "mark" if all(len(shown(row[column])) <= _LONGEST_MARK for row in table.rows) else "words"
+            for column in range(len(spans))
+        ]
         for cells in table.with_header:
-            for (left, right), cell in zip(spans, cells, strict=True):
-                style = {int: "whole", float: "fraction"}.get(type(cell), "words")
+            for (left, right), cell, text in zip(spans, cells, texts, strict=True):
+                style = {int: "whole", float: "fraction"}.get(type(cell), text)
                 first, last = self._edges.index(left), self._edges.index(right) - 1
                 self._put(first, last, cell, formats["header" if cells is table.header else style])
             heights = (

@@ -100,7 +100,8 @@ def _row(judgement: Judgement, prizes: list[Prize]) -> tuple[Cell, ...]:
     for prize in prizes:
         place = _("place {place}", place=prize.place)
         if prize.award.together or prize.award.when:
-            special.append(f"{_award(prize)}: {place}")
+            within = "" if prize.award.together else f"{prize.category}, "
+            special.append(f"{_award(prize)}: {within}{place}")
         else:
             where = _("Team standings") if prize.entry is None else prize.category
             won[f"{where}, {place}"].append(_award(prize))

@@ -11,8 +11,6 @@ from contestlib.reports.content import Cell
 from contestlib.reports.wording import STATUS_NAMES, subject_name
 from contestlib.tables import results
 
-_NOTHING = "—"
-
 
 class Standing(BaseModel):
     """An entry in one category, or a team. It holds codes only, so that it serves both languages."""
@@ -40,6 +38,7 @@ class Change(NamedTuple):
     what: str
     was: Cell
     now: Cell
+    of_team: bool
 
 
 def standings_of(judgement: Judgement) -> list[Standing]:
@@ -62,15 +61,19 @@ def standings_of(judgement: Judgement) -> list[Standing]:
 
 def changes_between(before: list[Standing], after: list[Standing]) -> Iterator[Change]:
     old, new = (
-        {(each.entry or subject_name(each.team), each.category): each.facts() for each in side}
+        {
+            (each.entry or subject_name(each.team), each.category, bool(each.team)): each.facts()
+            for each in side
+        }
         for side in (before, after)
     )
     for key in new | old:
         was, now = old.get(key, {}), new.get(key, {})
+        who, category, of_team = key
         for what in now | was:
             if was.get(what) != now.get(what):
-                yield Change(*key, what, _or_dash(was.get(what)), _or_dash(now.get(what)))
+                yield Change(who, category, what, _or_none(was.get(what)), _or_none(now.get(what)), of_team)
 
 
-def _or_dash(cell: Cell) -> Cell:
-    return _NOTHING if cell is None else cell
+def _or_none(cell: Cell) -> Cell:
+    return _("none") if cell is None else cell

@@ -76,7 +76,12 @@ def _by_subject(judgement: Judgement) -> list[Block]:
             )
     rows = [(name, *_counts(judgement, numbers)) for (_order, name), numbers in sorted(groups.items())]
     rows += [(_("In all"), *_counts(judgement, list(range(len(judgement.entries)))))] if rows else []
-    blocks = section(_("Entrants by subject"), Table((_("Subject or country"), *_count_titles()), rows))
+    title, where = (
+        (_("Entrants by subject and country"), _("Subject or country"))
+        if any(entry.foreign for entry in judgement.entries)
+        else (_("Entrants by subject"), _("Subject"))
+    )
+    blocks = section(title, Table((where, *_count_titles()), rows))
     subjects = sum(order == 0 for order, _name in groups)
     return [*blocks, Text(_("Subjects represented: {count}.", count=subjects))] if subjects else blocks
 

@@ -22,6 +22,7 @@ from contestlib.reports.wording import (
     signers,
     stage,
     subject_name,
+    team_of,
     venue,
 )
 from contestlib.storage.settings import Settings
@@ -71,7 +72,7 @@ class Diplomas:
             )
             awarded, recipient, details = (
                 _("Presented to the team of"),
-                holder,
+                team_of(prize.team),
                 [_("made up of"), ", ".join(names)],
             )
         else:
@@ -86,12 +87,15 @@ class Diplomas:
         special = bool(prize.place and (award.together or award.when))
         telling = award.together or award.when or heading not in title.upper()
         category = category_title(judgement.regulation, prize.category)
-        standing = _("in the category {name}", name=category) if category and not special else ""
+        standing = _("in the category {name}", name=category) if category else ""
+        if special:
+            nomination = _("in the nomination “{name}”", name=title)
+            standing = nomination if award.together else f"{nomination}\n{standing}"
         return {
             "kind": award.document,
             "heading": heading,
             "award": title,
-            "distinction": title if telling else "",
+            "distinction": title if telling and not special else "",
             "holder": printable(holder),
             "names": [printable(name) for name in names],
             "place": prize.place,

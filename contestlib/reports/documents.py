@@ -83,7 +83,8 @@ class Documents:
         if diploma:
             public[links.diplomas[entry.name]] = diploma.result()
         attached = {Path(name).name: data for name, data in public.items()}
-        letter = self._drafts.results(entry.name, entry.logs, final, self._reports.summary(number), attached)
+        summary, awards = self._reports.summary(number), {page["kind"] for page in pages or ()}
+        letter = self._drafts.results(entry.name, entry.logs, final, summary, attached, awards)
         files = _published(public) | {f"reports/{stem}.txt": as_text(report), f"letters/{stem}.eml": letter}
         return files | ({f"extracts/{stem}.pdf": extract.result()} if extract else {})
 

@@ -1,6 +1,6 @@
 """Letters as drafts that a mail program opens ready to send."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from email.header import Header
 from email.headerregistry import Address
 from email.message import EmailMessage
@@ -62,13 +62,19 @@ class Drafts:
         final: bool,
         summary: Sequence[str],
         attached: Mapping[str, bytes],
+        awards: Collection[str],
     ) -> bytes:
+        """`awards` are the kinds of the award pages that are attached."""
+        if "diploma" in awards:
+            enclosed = _("The check report and the diploma are attached.")
+        elif awards:
+            enclosed = _("The check report and the certificate are attached.")
+        else:
+            enclosed = _("The check report is attached.")
         paragraphs = [
             f"{self.event}.\n{stage(final)}: {call}.",
             "\n".join(summary),
-            _("The check report and the diploma are attached.")
-            if len(attached) > 1
-            else _("The check report is attached."),
+            enclosed,
             "" if final else self._right_to_protest(),
         ]
         return self.letter(logs, f"{call}: {stage(final).lower()}", paragraphs, attached)

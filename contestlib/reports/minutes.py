@@ -7,7 +7,7 @@ from contestlib.core.i18n import Message, _
 from contestlib.core.rulings import ConfirmVerdict, CorrectField, DecideProtest, Mark, Ruling, of_kind
 from contestlib.engine.judging import Judgement
 from contestlib.reports.content import Block, Table, Text, section
-from contestlib.reports.ruled import WHOM, Order, Ruled
+from contestlib.reports.ruled import WHOM, Order, Ruled, present_name
 from contestlib.reports.sentences import ORDERS, UNRECORDED
 from contestlib.storage.settings import Settings
 from contestlib.tables.of_calendar import lateness
@@ -112,7 +112,7 @@ def _items(judgement: Judgement) -> list[_Item]:
         ):
             continue
         ruled = Ruled(ruling, judgement)
-        touched: set[object] = set(ruled.lines) if by_line else {ruling.station}
+        touched: set[object] = set(ruled.lines) if by_line else {present_name(ruling, judgement)}
         for order in ORDERS[ruling.kind](ruled):
             if order.targets:
                 item = _item_for(items, order, ruling, touched)
@@ -138,7 +138,7 @@ def protests_section(judgement: Judgement, settings: Settings) -> list[Block]:
     rows = [
         (
             f"{each.made:%d.%m.%Y}" if each.made else "",
-            each.station,
+            present_name(each, judgement),
             "\n".join(filter(None, (each.claim, _late(each, judgement, settings)))),
             each.decision,
             each.reason,

@@ -1,13 +1,13 @@
 """What the protocol says."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from contestlib.core.i18n import _, current_language
 from contestlib.engine.entries.selection import USES
 from contestlib.engine.judging import Judgement
 from contestlib.regulation import Regulation
-from contestlib.reports.changes import Change
+from contestlib.reports.changes import Change, Standing
 from contestlib.reports.content import Block, Document, Signatures, Table, Text, section
 from contestlib.reports.manifest import INPUTS, PYTHON_RULES
 from contestlib.reports.minutes import protests_section, rulings_section
@@ -65,9 +65,11 @@ def signatures(settings: Settings) -> Signatures:
 
 def event_facts(regulation: Regulation, settings: Settings) -> Iterator[Block]:
     about = regulation.protocol
+    # In the register of sports, 000 in a discipline's place stands for the sport as a whole.
+    code = _("Code of the sport") if about.discipline_code[3:6] == "000" else _("Discipline code")
     facts = {
         _("Discipline"): about.discipline,
-        _("Discipline code"): about.discipline_code,
+        code: about.discipline_code,
         _("Calendar number"): about.calendar_number,
         _("Dates"): dates(regulation),
         _("Venue"): venue(regulation, settings),
@@ -111,8 +113,18 @@ def logs_section(judgement: Judgement) -> Iterator[Block]:
 def changes_section(changes: list[Change] | None) -> Iterator[Block]:
     if changes is not None:
         yield Text(_("Changes since the preliminary results"), "heading", _("Changes"))
-        header = _("Call or team"), _("Category"), _("What changed"), _("Was"), _("Now")
-        yield Table(header, changes) if changes else Text(_("The standings are unchanged."))
+        yield _changes(changes) if changes else Text(_("The standings are unchanged."))
+
+
+def _changes(changes: list[Change]) -> Table:
+    """A row per line of the standings, with only what has changed in it."""
+    moved: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
+    for each in changes:
+        category = _("Team standings") if each.of_team else each.category
+        moved[each.who, category][each.what] = f"{each.was} → {each.now}"
+    facts = list(Standing(score=0).facts())
+    rows = ((*line, *(own.get(fact, "") for fact in facts)) for line, own in moved.items())
+    return Table((_("Call or team"), _("Category"), *facts), rows)
 
 
 def fingerprint_line(fingerprint: dict[str, str]) -> Text:

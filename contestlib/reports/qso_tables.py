@@ -90,7 +90,12 @@ class QsoTables:
             (
                 column["line"][line],
                 self._pair(line, column["partner"][line]),
-                "\n".join(filter(None, (self._cause(line), *self._miscopies(line), self._ruling(line)))),
+                "\n".join(
+                    filter(
+                        None,
+                        (self._cause(line), self._apart(line), *self._miscopies(line), self._ruling(line)),
+                    )
+                ),
                 self._whose(line),
                 None if self._lost[line] else column["points"][line],
                 int(self._fines[line]) or None,
@@ -130,6 +135,15 @@ class QsoTables:
     def _cause(self, line: int) -> str:
         verdict = self._column["lost_to" if self._lost[line] else "verdict"][line]
         return str(VERDICTS[verdict]) if verdict in BIT else _("Voided by the panel")
+
+    def _apart(self, line: int) -> str:
+        partner, times = self._column["partner"][line], self._times
+        if partner is None or self._column["verdict"][line] not in ("TIME", "SYSTEMATIC"):
+            return ""
+        minutes = abs(times[line] - times[partner]) / np.timedelta64(1, "m")
+        if minutes > self._judgement.regulation.crosscheck.tolerance_minutes:
+            return _("the times are {minutes} min apart", minutes=int(minutes))
+        return ""
 
     def _miscopies(self, line: int) -> Iterator[str]:
         column, qsos = self._column, self._judgement.qsos

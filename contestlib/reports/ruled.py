@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from contestlib.core.i18n import _
 from contestlib.core.records import NO_TIME, from_minute
+from contestlib.core.rulings import EntryRuling, Ruling
 from contestlib.engine.judging import Judgement
 from contestlib.reports.wording import band_name, moment
 
@@ -27,7 +28,8 @@ class Ruled:
         self.lines = [line for line, _name in judgement.names.find(ruling, [])]
 
     def of_station(self, one: str, many: str = "") -> Order:
-        return Order(one, many or one, [self.ruling.station])
+        whom = self.owner(self.lines[0]) if self.lines else present_name(self.ruling, self.judgement)
+        return Order(one, many or one, [whom])
 
     def read(self, line: int, column: str) -> Any:
         return self.judgement.intake.lines[column].iat[self.judgement.lines.row[line]]
@@ -79,6 +81,12 @@ class Ruled:
             "call2": _("Second call"),
         }
         return titles.get(name) or common.get(name, name).lower()
+
+
+def present_name(ruling: Ruling, judgement: Judgement) -> str:
+    """Of the entry that a ruling is on. The call that it bore then may be another station's now."""
+    meant = judgement.targets.meant_by(ruling) if isinstance(ruling, EntryRuling) else set()
+    return judgement.entries[meant.pop()].name if len(meant) == 1 else ruling.station
 
 
 def side_name(side: str) -> str:

@@ -57,10 +57,11 @@ def _correct(it: Ruled) -> Iterator[Order]:
 def _shift_clock(it: Ruled) -> Iterator[Order]:
     ruling, shifts = it.ruling, it.ruling.each or (it.ruling.minutes,)
     amount = " … ".join(dict.fromkeys(f"{each:+}".replace("-", "−") for each in (min(shifts), max(shifts))))
+    but = _(", except the lines that another ruling has shifted") if ruling.spared else ""
     if len(it.lines) == 1 and not ruling.each:
         yield it.of_station(
-            _("Correct all times in the log of {whom} by {amount} min", whom=WHOM, amount=amount),
-            _("Correct all times in the logs of {whom} by {amount} min", whom=WHOM, amount=amount),
+            _("Correct all times in the log of {whom} by {amount} min", whom=WHOM, amount=amount) + but,
+            _("Correct all times in the logs of {whom} by {amount} min", whom=WHOM, amount=amount) + but,
         )
     elif it.lines:
         ends = " – ".join(dict.fromkeys(it.time(line) for line in (min(it.lines), max(it.lines))))
@@ -72,6 +73,7 @@ def _shift_clock(it: Ruled) -> Iterator[Order]:
                 amount=amount,
                 stretch=stretch,
             )
+            + but
         )
 
 
@@ -139,7 +141,11 @@ def _entry(it: Ruled) -> Iterator[Order]:
     people = "; ".join(map(person_in_full, ruling.operators or ()))
     said = [
         ruling.category
-        and _("Enter {whom} in the category {name}", whom=WHOM, name=ruling.category.replace(",", ", ")),
+        and (
+            _("Enter {whom} in the categories {names}", whom=WHOM, names=ruling.category.replace(",", ", "))
+            if "," in ruling.category
+            else _("Enter {whom} in the category {name}", whom=WHOM, name=ruling.category)
+        ),
         ruling.subject
         and _("Assign {whom} to the subject {name}", whom=WHOM, name=subject_name(ruling.subject)),
         people and _("Record as the operators of {whom}: {people}", whom=WHOM, people=people),

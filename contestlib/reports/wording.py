@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
-from contestlib.core.i18n import Message, _
+from contestlib.core.i18n import Message, _, current_language
 from contestlib.core.records import RANKS, Operator
 from contestlib.engine.entries.entry import Entry
 from contestlib.engine.judging import Judgement
@@ -31,6 +31,15 @@ STATUS_NAMES = {
 }
 # An e-mail, a date, a year or a phone number, which entrants sometimes type beside a name.
 _PRIVATE = re.compile(r"\S+@\S+|\+?\d(?:[ ().\-/]{0,2}\d){3,}")
+# The words of a subject's name that decline: «Республика Коми» has one, «Еврейская автономная область» three.
+_GENITIVE = (
+    (re.compile(r"ая\b(?=.*(?:област|Республик))"), "ой"),
+    (re.compile(r"(?:(?<=к)ий|(?<=н)ый)\b"), "ого"),
+    (re.compile(r"(?<=\bобласт)ь\b|(?<=\bРеспублик)а\b"), "и"),
+    (re.compile(r"(?<=\bкра)й\b|(?<=\bСевастопол)ь\b"), "я"),
+    (re.compile(r"(?:(?<=\bокруг)|(?<=Петербург))\b"), "а"),
+    (re.compile(r"(?<=\bМоскв)а\b"), "ы"),
+)
 _DEVICE = re.compile(r"CON|PRN|AUX|NUL|COM\d|LPT\d")
 
 
@@ -81,6 +90,14 @@ def category_title(regulation: Regulation, name: str) -> str:
 def subject_name(code: str) -> str:
     """Also of a team that is a country or a club."""
     return SUBJECTS[code].name if code in SUBJECTS else country_name(code)
+
+
+def team_of(code: str) -> str:
+    """The name after the word "team": in Russian, a subject's is in the genitive."""
+    name = subject_name(code)
+    for ending, genitive in _GENITIVE if code in SUBJECTS and current_language() == "ru" else ():
+        name = ending.sub(genitive, name)
+    return name
 
 
 def whereabouts(entry: Entry) -> str:

@@ -1,14 +1,17 @@
+from io import BytesIO
+
 import docx
 import openpyxl
 import pytest
 from pypdf import PdfReader
 
+from contestlib.core.i18n import speaking
 from contestlib.core.records import Operator
 from contestlib.reports.as_docx import as_docx
 from contestlib.reports.as_pdf import as_pdf
 from contestlib.reports.as_xlsx import as_xlsx
-from contestlib.reports.content import Document, Table, section
-from contestlib.reports.wording import file_stems, public_name
+from contestlib.reports.content import Document, Signatures, Table, Text, section
+from contestlib.reports.wording import file_stems, public_name, team_of
 from tests.helpers import log
 from tests.reports.cup import LOGS, PANEL, PRIVATE, cup, miscopied, page, picture, qso, rows, words
 
@@ -292,10 +295,48 @@ def test_a_place_in_a_special_list_is_not_called_a_place_in_the_category(tmp_pat
     )
     contest.reload()
     contest.export(tmp_path)
-    assert ["R0LC/P", "Best in the East (clause 9.4): place 1"] in rows(tmp_path / "protocol.docx")
-    assert "R0LC/P for place 1 Best in the East" in words(tmp_path / "diplomas/R0LC_P.pdf")
+    assert ["R0LC/P", "Best in the East (clause 9.4): ALL, place 1"] in rows(tmp_path / "protocol.docx")
+    assert "R0LC/P for place 1 in the nomination “Best in the East” in the category ALL" in words(
+        tmp_path / "diplomas/R0LC_P.pdf"
+    )
 
 
 def test_a_contest_without_logs_has_a_protocol(tmp_path):
     cup(tmp_path, []).export(tmp_path)
     assert "Refused 0 0 0 0 0" in words(tmp_path / "protocol.pdf")
+
+
+@pytest.mark.parametrize("count", range(28, 38))
+def test_signatures_share_their_page_with_the_table_and_do_not_push_it_on(count):
+    table = Table(["Call"], ([f"row{number}."] for number in range(count)))
+    ending = [Text("Fingerprint", "small"), Signatures([("Chief judge", "N")])]
+    pdf = as_pdf(Document("T", "en", [Text("Before"), *section("Changes", table), *ending]))
+    pages = [each.extract_text() for each in PdfReader(BytesIO(pdf)).pages]
+    assert "row0." in pages[0]
+    assert "Chief judge" in pages[-1] and f"row{count - 1}." in pages[-1]
+
+
+def test_long_names_of_sheets_keep_their_ends():
+    names = [f"Subjects: the European part, group {number}" for number in (1, 2)]
+    blocks = [block for name in names for block in section(name, Table(["Call"], [["R0AA"]]), name)]
+    book = openpyxl.load_workbook(BytesIO(as_xlsx(Document("T", "en", blocks))))
+    assert [name[-7:] for name in book.sheetnames] == ["group 1", "group 2"]
+
+
+def test_a_russian_diploma_declines_the_teams_subject():
+    declined = {
+        "EA": "Еврейской автономной области",
+        "HK": "Хабаровского края",
+        "YN": "Ямало-Ненецкого автономного округа",
+        "SO": "Республики Северная Осетия-Алания",
+        "UD": "Удмуртской Республики",
+        "MA": "Москвы",
+        "SP": "Санкт-Петербурга",
+    }
+    with speaking("ru"):
+        assert {code: team_of(code) for code in declined} == declined
+
+
+def test_a_check_report_says_how_far_apart_the_times_are(tmp_path):
+    cup(tmp_path, [LOGS[0].replace(" 1001 ", " 1009 "), *LOGS[1:]]).export(tmp_path)
+    assert "the times are 8 min apart" in words(tmp_path / "reports/R0AA.txt")

@@ -60,8 +60,8 @@ def test_every_final_export_lists_the_changes_since_the_preliminary(contest, out
     for language in ("ru", "en"):
         contest.export(final=True, despite_disputes=True, language=language)
     for name in ("protocol.docx", "site/index.html"):
-        assert ["R0CB", "ALL", "Total", "12", "48"] in rows(out / name)
-        assert ["Khabarovsk Krai", "Place", "2", "1"] in rows(out / name)
+        assert ["R0CB", "ALL", "1 → 2", "12 → 48"] in rows(out / name)
+        assert ["Khabarovsk Krai", "Team standings", "2 → 1"] in [row[:3] for row in rows(out / name)]
 
 
 def test_a_file_held_open_leaves_the_previous_export_whole(contest, out, monkeypatch):

@@ -1,9 +1,12 @@
 import pytest
 
+from contestlib import Contest
 from contestlib.core.i18n import speaking
+from contestlib.core.resources import SAMPLE_LOGS
 from contestlib.core.rulings import KINDS
 from contestlib.reports.minutes import rulings_section, sentence
 from contestlib.reports.sentences import ORDERS, UNRECORDED
+from tests.engine.tiny import dfo, round_robin
 from tests.reports.cup import cup, miscopied
 
 QSO = "R0LC/P — R0CB (01.03.2025 10:20 UTC, 80 m"
@@ -106,3 +109,24 @@ def test_an_undone_ruling_is_not_in_the_minutes(contest):
     contest.remove("R0AA")
     contest.undo()
     assert minutes(contest) == []
+
+
+def test_a_sanction_names_its_entry_by_the_call_that_it_has_now(tmp_path):
+    contest = cup(tmp_path)
+    contest.disqualify("R0CB")
+    contest.set_log("1.log", call="R0CC")
+    assert sentence(contest.judgement.rulings[0], contest.judgement) == "Disqualify R0CC."
+
+
+def test_the_grounds_of_an_accepted_proposal_do_not_argue_against_it():
+    contest = dfo(*round_robin(), round_robin(lambda lines: lines[:3])[0])
+    contest.accept(contest.findings.query("code == 'log_superseded'").index[0])
+    assert (
+        contest.journal["reason"][0] == "Several logs were sent with this call, and the panel chose this one."
+    )
+
+
+def test_the_grounds_of_an_accepted_proposal_give_the_judge_no_advice():
+    contest = Contest.from_logs(SAMPLE_LOGS / "russian-dx-2027/logs", "russian-dx-2027")
+    contest.accept(contest.findings.query("code == 'clock_offset' and station == 'RN0VAH'").index[0])
+    assert contest.journal["reason"][0].endswith(" min. The panel departs from clause 16.2.")
