@@ -14,10 +14,9 @@ from contestlib.regulation.categories import Category
 
 
 def classify(
-    entry: Entry, regulation: Regulation, assigned: list[Category], scored: bool
+    entry: Entry, header: Header, regulation: Regulation, assigned: list[Category], scored: bool
 ) -> Iterator[Finding]:
     """Fill in what the entry declares, and its categories. `assigned` and `scored` are the judge's word."""
-    header = Header(entry.logs, regulation)
     named = assigned or header.named
     _declare(entry, header, named, regulation)
     entry.facts = facts_of(entry, regulation)

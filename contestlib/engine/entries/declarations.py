@@ -109,7 +109,8 @@ def _sounds_like(person: Operator, endings: tuple[re.Pattern[str], re.Pattern[st
 
 
 def _sex(entry: Entry, named: list[Category], regulation: Regulation, placing: Placing) -> Iterator[Finding]:
-    womens = [each for each in regulation.categories if each.for_women]
+    if not (womens := [each for each in regulation.categories if each.for_women]):
+        return
     own = [each for each in womens if each.id in entry.categories]
     if own and any(_sounds_like(person, _MAN) for person in entry.operators):
         categories = placing(
@@ -120,12 +121,7 @@ def _sex(entry: Entry, named: list[Category], regulation: Regulation, placing: P
             category=own[0].id,
         )
         yield entry.finding("category_by_sex", "warning", message, _proposal(entry, categories))
-    elif (
-        womens
-        and not own
-        and entry.operators
-        and all(_sounds_like(person, _WOMAN) for person in entry.operators)
-    ):
+    elif not own and entry.operators and all(_sounds_like(person, _WOMAN) for person in entry.operators):
         categories = placing(
             replace(entry, overlays=entry.overlays | {"YL"}),
             [*womens, *(each for each in named if each.added_to)],

@@ -14,7 +14,7 @@ from contestlib.core.records import Finding, Intake
 from contestlib.core.rulings import Ruling, SetEntry, SetLog, of_kind
 from contestlib.engine.entries.categories import classify
 from contestlib.engine.entries.entry import Entry
-from contestlib.engine.entries.header import words
+from contestlib.engine.entries.header import Header, Headers, words
 from contestlib.engine.entries.people import name_people
 from contestlib.engine.entries.selection import Received, select
 from contestlib.engine.entries.splitting import by_band
@@ -32,6 +32,7 @@ class Entrants:
 
 def enter(intake: Intake, regulation: Regulation, rulings: Sequence[Ruling], atlas: Atlas) -> Entrants:
     findings: list[Finding] = []
+    headers = Headers(regulation)
     entries, files = select(intake, regulation, rulings, findings)
     entries = list(by_band(entries, files, regulation))
     said = _said(entries, files, rulings, findings)
@@ -44,7 +45,7 @@ def enter(intake: Intake, regulation: Regulation, rulings: Sequence[Ruling], atl
             entry.sent[name] = values[most_common(own)] if len(own) and not entry.listener else ""
         findings += place(entry, regulation, said[number], atlas)
         findings += name_people(entry, regulation, said[number])
-        findings += _standing(entry, regulation, said[number])
+        findings += _standing(entry, headers.of(entry.logs), regulation, said[number])
         findings += _contest_name(entry, regulation)
     findings += _doubtful_dates(files, regulation, rulings)
     return Entrants(entries, files, findings)
@@ -75,7 +76,9 @@ def _steady_fields(intake: Intake, regulation: Regulation) -> dict[str, tuple[Co
     }
 
 
-def _standing(entry: Entry, regulation: Regulation, said: dict[str, Any]) -> Iterator[Finding]:
+def _standing(
+    entry: Entry, header: Header, regulation: Regulation, said: dict[str, Any]
+) -> Iterator[Finding]:
     ids = [name.strip() for name in said.get("category", "").split(",") if name.strip()]
     assigned = [category for category in regulation.categories if category.id in ids]
     if len(assigned) < len(set(ids)):
@@ -83,7 +86,7 @@ def _standing(entry: Entry, regulation: Regulation, said: dict[str, Any]) -> Ite
             "The judge assigned {category}, which the regulation no longer has.", category=", ".join(ids)
         )
         yield entry.finding("stale_ruling", "error", message)
-    yield from classify(entry, regulation, assigned, scored=said.get("check_log") is False)
+    yield from classify(entry, header, regulation, assigned, scored=said.get("check_log") is False)
     days = regulation.logs.scored_days
     if said.get("check_log"):
         entry.check_reason, entry.check_clause = Message("A check log by the judge's ruling"), ""
@@ -93,7 +96,7 @@ def _standing(entry: Entry, regulation: Regulation, said: dict[str, Any]) -> Ite
         entry.check_reason, entry.check_clause = Message("Received late"), regulation.logs.clause
         message = Message(
             "Received on {day} UTC, after the deadline ({clause}); it is a check log.",
-            day=f"{entry.received:%Y-%m-%d %H:%M}",
+            day=f"{entry.received:%d.%m.%Y %H:%M}",
             clause=regulation.logs.clause,
         )
         yield entry.finding("late", "warning", message)
@@ -121,8 +124,8 @@ def _doubtful_dates(
             message = Message(
                 "The log is taken as received on {day} UTC, but its letter also bears the date {other} UTC, "
                 "on the other side of a deadline ({clause}).",
-                day=f"{taken:%Y-%m-%d %H:%M}",
-                other=f"{across[0]:%Y-%m-%d %H:%M}",
+                day=f"{taken:%d.%m.%Y %H:%M}",
+                other=f"{across[0]:%d.%m.%Y %H:%M}",
                 clause=logs.clause,
             )
             yield Finding("mail_dates", "warning", message, file.log.file, None, file.station)

@@ -1,7 +1,7 @@
 """What a log's header declares about its category."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property, lru_cache
 
 from contestlib.core.radio import latin
@@ -27,6 +27,8 @@ def words(text: str) -> str:
 
 
 class Header:
+    """Reads only the CATEGORY tags and the letter's subject."""
+
     def __init__(self, logs: Iterable[Log], regulation: Regulation) -> None:
         self._logs = tuple(logs)
         self._regulation = regulation
@@ -34,11 +36,11 @@ class Header:
     def _texts(self, *tags: str) -> list[str]:
         return [words(text) for tag in tags for log in self._logs for text in log.tags.get(tag, ())]
 
-    @property
+    @cached_property
     def check_log(self) -> bool:
         return any(_CHECK_LOG.search(text) for text in self._texts(*_CLASS_TAGS))
 
-    @property
+    @cached_property
     def kind(self) -> str:
         for text in self._texts(*_CLASS_TAGS):
             for kind, pattern in _KINDS.items():
@@ -46,12 +48,12 @@ class Header:
                     return kind
         return ""
 
-    @property
+    @cached_property
     def power(self) -> str:
         said = "".join(self._texts("CATEGORY-POWER", *_CLASS_TAGS)).split()
         return next((_POWERS[word] for word in said if word in _POWERS), "")
 
-    @property
+    @cached_property
     def bands(self) -> frozenset[str]:
         """The contest's bands that it names; none when it says ALL or nothing."""
         known = self._regulation.air.bands
@@ -63,36 +65,36 @@ class Header:
         said = {read[0] for word in typed if (read := read_frequency(word, known))}
         return frozenset({*said, *"".join(self._texts("CATEGORY")).split()} & set(known))
 
-    @property
+    @cached_property
     def modes(self) -> frozenset[str]:
         """The contest's modes that it names; none when it says MIXED or nothing."""
         air, said = self._regulation.air, "".join(self._texts("CATEGORY-MODE", "CATEGORY")).split()
         named = air.modes_named([MODES[word] for word in said if MODES.get(word)])
         return frozenset(mode for mode in air.modes if air.mode_of(mode) in named)
 
-    @property
+    @cached_property
     def assisted(self) -> bool | None:
         said = "".join(self._texts("CATEGORY-ASSISTED", *_CLASS_TAGS))
         return not re.search(r" (?:NON|NO|UN) ?ASSISTED ", said) if "ASSISTED " in said else None
 
-    @property
+    @cached_property
     def transmitters(self) -> str:
         said = [word for text in self._texts("CATEGORY-TRANSMITTER") for word in text.split()]
         said += re.findall(r"MULTI ?(ONE|SINGLE|TWO|MULTI|UNLIMITED)\b", "".join(self._texts(*_CLASS_TAGS)))
         return next((_TRANSMITTERS[word] for word in said if word in _TRANSMITTERS), "")
 
-    @property
+    @cached_property
     def operators(self) -> int | None:
         """How many, where it says MULTI-OP-2."""
         found = re.search(r" MULTI ?OP ?(\d) ", "".join(self._texts(*_CLASS_TAGS)))
         return int(found[1]) if found else None
 
-    @property
+    @cached_property
     def unknown_power(self) -> str:
         """CATEGORY-POWER as typed, where it says something else than HIGH, LOW or QRP."""
         return "" if self.power else " ".join(log.tag("CATEGORY-POWER") for log in self._logs).strip()
 
-    @property
+    @cached_property
     def overlays(self) -> frozenset[str]:
         texts = self._texts("CATEGORY-OVERLAY", *_CLASS_TAGS)
         known = (category.when.overlay for category in self._regulation.categories)
@@ -118,7 +120,7 @@ class Header:
             named += [each for name, each in hits if not any(name in other for other in longer - {name})]
         return named
 
-    @property
+    @cached_property
     def separate_category(self) -> str:
         """What makes this log an entry of its own, if anything: a category's id, or the bands that several share."""
         separate = [category for category in self._regulation.categories if category.separate_entry]
@@ -127,6 +129,26 @@ class Header:
             if category in named or (category.when.bands and set(category.when.bands) == bands):
                 return part_of(category, self._regulation)
         return ""
+
+
+class Headers:
+    """Most logs declare just what many others do, so each declaration is worked out once."""
+
+    def __init__(self, regulation: Regulation) -> None:
+        self.regulation = regulation
+        self._known: dict[Hashable, Header] = {}
+
+    def of(self, logs: Sequence[Log]) -> Header:
+        said = tuple(
+            (
+                log.mail_subject,
+                *((tag, *texts) for tag, texts in log.tags.items() if tag.startswith("CATEGORY")),
+            )
+            for log in logs
+        )
+        if said not in self._known:
+            self._known[said] = Header(logs, self.regulation)
+        return self._known[said]
 
 
 def part_of(category: Category, regulation: Regulation) -> str:

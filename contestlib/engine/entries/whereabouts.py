@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 from contestlib.core.i18n import Message
@@ -81,6 +82,7 @@ def place(entry: Entry, regulation: Regulation, said: dict[str, Any], atlas: Atl
         yield entry.finding("location", "info", message)
 
 
+@lru_cache(maxsize=4096)
 def _subject_of(text: str) -> str:
     return subject_of_code(text) or subject_of_name(text)
 
