@@ -1,6 +1,8 @@
 """JupyterLab for a judge: on this computer only, in the judge's language, offline."""
 
+import asyncio
 import json
+import logging
 import os
 import sys
 from collections.abc import Iterator
@@ -148,4 +150,9 @@ def _run(server: Any) -> int:
     server.identity_provider.token_generated = False  # or Jupyter says the same at length, in English
     server.io_loop.add_callback(print, text, file=sys.stderr, flush=True)
     server.start()
+    # A request cut short would keep its thread, and with it the program and the page's connection, alive for ever.
+    loop = server.io_loop.asyncio_loop
+    if unfinished := [task for task in asyncio.all_tasks(loop) if task.cancel()]:
+        logging.disable()  # each would report its end
+        loop.run_until_complete(asyncio.wait(unfinished, timeout=5))
     return 0

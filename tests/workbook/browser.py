@@ -104,7 +104,10 @@ def served(arguments, scratch):
                 yield desk
         finally:
             desk.stop() if desk else server.terminate()
-            server.wait(60)
+            try:
+                server.wait(60)
+            finally:
+                server.kill()
 
 
 def _address(server, log):

@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import nbformat
 import pytest
@@ -68,3 +70,28 @@ def test_a_contest_made_elsewhere_is_listed_while_it_exists(tmp_path):
     assert tmp_path / "far away" in contests.known_contests(tmp_path / "home")
     (tmp_path / "far away" / "contest.toml").unlink()
     assert tmp_path / "far away" not in contests.known_contests(tmp_path / "home")
+
+
+def test_the_program_ends_when_it_is_stopped_during_a_request(tmp_path):
+    program = """
+import asyncio, pathlib, sys
+import anyio.to_thread
+from contestlib.workbook import launch
+
+async def request(server):
+    await anyio.to_thread.run_sync(int)
+    server.stop()
+    await asyncio.Event().wait()
+
+def busy(*arguments, serve=launch._server):
+    server = serve(*arguments)
+    server.io_loop.add_callback(request, server)
+    return server
+
+launch._server = busy
+sys.exit(launch.launch(pathlib.Path(sys.argv[1]), "en", browser=False))
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", program, tmp_path], capture_output=True, timeout=90, check=True
+    )
+    assert b"Traceback" not in done.stderr
