@@ -6,7 +6,7 @@ from typing import Any, Literal, Unpack
 
 import numpy as np
 
-from contestlib.contest.deciding import Deciding, Why
+from contestlib.contest.deciding import Deciding, Why, new_ruling
 from contestlib.contest.selecting import QsoSelection
 from contestlib.contest.state import choose, in_own_language
 from contestlib.core import rulings
@@ -302,13 +302,14 @@ class LogRulings(Deciding):
         )
 
     @in_own_language
-    def withdraw(self, file: str, **why: Unpack[Why]) -> str:
+    def withdraw(self, file: str | Sequence[str], **why: Unpack[Why]) -> str:
         """Take back a wrong upload. The file is kept, but no result or document knows of it.
 
         Parameters
         ----------
         file
             A log, an archive, a letter or an unreadable file, as `logs` or `findings` name it.
+            Each of several gets a ruling of its own, and the last one's id is returned.
         **why
             `reason`, `judge` and `clause`, for the journal and the protocol.
 
@@ -319,14 +320,17 @@ class LogRulings(Deciding):
         >>> file in set(contest.logs["file"]), (contest.folder / "logs" / file).exists()
         (False, True)
         """
+        made = [self._withdrawal(each, why) for each in ([file] if isinstance(file, str) else file or [""])]
+        self._enter(made)
+        return made[-1].id
+
+    def _withdrawal(self, file: str, why: Why) -> Ruling:
         intake = self.judgement.intake
         digests = [log.digest for log in intake.logs if lies_in(log.file, file)]
-        if not (
-            digests
-            or any(file and lies_in(each.file, file) and each.code != "withdrawn" for each in intake.findings)
-        ):
+        unread = (each for each in intake.findings if each.code != "withdrawn")
+        if not (digests or any(file and lies_in(each.file, file) for each in unread)):
             raise ContestError(_("There is no log {file}.", file=file))
-        return self._rule(rulings.Withdraw, why, file=file, digests=digests)
+        return new_ruling(rulings.Withdraw, why, file=file, digests=digests)
 
     def _on_log(self, kind: type[Ruling], station: str, why: Why, **fields: Any) -> str:
         return self._on_lines(kind, self._timed_lines(station)[:1], why, **fields)

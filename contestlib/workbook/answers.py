@@ -106,9 +106,7 @@ def _set_up_files(contest: Contest) -> dict[Path, bytes]:
     return {path: path.read_bytes() for path in files if path.suffix in kinds and path.is_file()}
 
 
-def added(
-    contest: Contest, add: Callable[[], list[str]], judge: str, progress: Callable[[int, int], None]
-) -> Answer:
+def added(contest: Contest, add: Callable[[], list[str]], judge: str) -> Answer:
     """Add files, and answer with what came of them. Its undo withdraws those that are new."""
     known = {path.name for path in ((contest.folder or Path()) / "logs").glob("*")}
     stored = list(dict.fromkeys(add()))
@@ -128,11 +126,7 @@ def added(
             )
         )
 
-    def undo() -> None:
-        for done, name in enumerate(new):
-            progress(done, len(new))
-            contest.withdraw(name, judge=judge)
-
+    undo = partial(contest.withdraw, new, judge=judge)
     ask = _("Withdraw the files just added? There are {count}.", count=len(new))
     return Answer(
         " ".join(text), undo if new else None, ask=ask, kind="warning" if errors or withdrawn else "good"

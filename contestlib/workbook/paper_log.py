@@ -75,9 +75,7 @@ class PaperLog(Screen):
         form = self.form
         form.require("call", _("Call"))
         typed = form["call"], form["qsos"], form["category"], form["operators"], form["clock"] == "local"
-        answer = added(
-            self.contest, lambda: [self.contest.add_paper_log(*typed)], self.desk.judge, self.desk.progress
-        )
+        answer = added(self.contest, lambda: [self.contest.add_paper_log(*typed)], self.desk.judge)
         answer.after_undo = partial(self._retype, dict(form.typed))
         form.clear("call", "qsos", "operators")
         return answer

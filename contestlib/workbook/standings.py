@@ -134,15 +134,15 @@ class Standings(Screen):
             return Question(
                 _("Make the final protocol despite this?"),
                 _("Make it all the same"),
-                partial(self._export, final=True),
+                partial(self._export, final=True, despite=True),
                 stops,
             )
         return self._export(final=True)
 
-    def _export(self, final: bool) -> str:
+    def _export(self, final: bool, despite: bool = False) -> str:
         language = self.form["language"] or None
         self.contest.export(
-            final=final, language=language, progress=self.desk.progress, despite_disputes=True
+            final=final, language=language, progress=self.desk.progress, despite_disputes=despite
         )
         self.desk.badges_are_old = True
         return _("Everything, with the entrants' reports and the site, is in {folder}", folder=self._out)

@@ -157,4 +157,4 @@ class Logs(Screen):
                 )
             )
         self._choose(None)
-        return added(self.contest, partial(self.contest.add_logs, files), self.desk.judge, self.desk.progress)
+        return added(self.contest, partial(self.contest.add_logs, files), self.desk.judge)

@@ -12,7 +12,7 @@ from contestlib.workbook import Workbook
 from contestlib.workbook.paper_log import example
 from tests.engine.tiny import DFO, A, B, C, D, entry, files, round_robin
 from tests.helpers import column, result
-from tests.workbook.hand import STEPS, Hand, workbook
+from tests.workbook.hand import STEPS, Hand, miscopied, workbook
 
 
 def test_set_up_is_saved_and_undone(desk):
@@ -231,6 +231,25 @@ def test_a_final_protocol_asks_while_disputes_could_move_a_medal():
     hand.click("Final protocol")
     assert "Unreviewed disputes" in hand.question
     assert not (hand.panel.desk.contest.folder / "out").exists()
+
+
+def test_a_final_protocol_stops_at_disputes_that_another_window_has_brought(tmp_path):
+    desk = workbook(tmp_path, {})
+    hand = Hand(desk.standings())
+    click = hand.labelled("Final protocol")
+    Contest(tmp_path).add_logs(SAMPLE_LOGS / DFO / "logs")
+    assert "Unreviewed disputes" in hand.send(click)
+    assert not (tmp_path / "out" / "protocol.pdf").exists()
+
+
+def test_undoing_an_upload_judges_anew_only_once(tmp_path):
+    desk, changes = workbook(tmp_path, {}), []
+    hand = Hand(desk.upload())
+    hand.upload("Add logs", miscopied())
+    desk.contest.observe(lambda: changes.append(1))
+    hand.click("Undo")
+    hand.click("Yes, undo")
+    assert (len(desk.contest.entries), len(desk.contest.journal), len(changes)) == (0, 4, 1)
 
 
 @pytest.mark.parametrize("name", [DFO, "irkutsk-ssb-2025", "snezhinka-swl-2016", "perm-vhf-2013", ""])
