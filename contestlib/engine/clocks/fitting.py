@@ -37,10 +37,18 @@ class Gauge(NamedTuple):
         tour = np.maximum(np.searchsorted(self.starts - self.tolerance, time, side="right") - 1, 0)
         return (time < self.starts[0] - self.tolerance) | (time > self.ends[tour] + self.tolerance)
 
+    def scales(self, true: Column) -> list[Column]:
+        """A watch loses with the hour of the day; a logger only while a tour runs, or with each QSO."""
+        running = np.clip(true[:, None] - self.starts, 0, self.ends - self.starts).sum(axis=1)
+        return [true, running, np.arange(len(true))]
+
+    def missed(self, by: Column) -> Column:
+        """What a pair costs whose times, with both clocks allowed for, are so far apart."""
+        return np.minimum(np.abs(by) / (self.tolerance + 1), 1) ** 1.5
+
     def costs(self, evidence: Evidence, error: Column) -> Column:
         """By line, if the clock were so far ahead. `error` may have a row for each of several clocks."""
-        missed = np.minimum(np.abs(evidence.ahead - error) / (self.tolerance + 1), 1) ** 1.5
-        outside = self.outside(evidence.time - error)
+        missed, outside = self.missed(evidence.ahead - error), self.outside(evidence.time - error)
         # A time logged outside the contest speaks against a right clock even where it is one slip.
         return np.where(error == 0, missed + outside, np.maximum(missed, outside) + _PER_LINE)
 
@@ -63,6 +71,14 @@ def fit(evidence: Evidence, gauge: Gauge) -> Fit:
     return Fit(clocks[np.repeat(path, np.diff(first, append=size)), np.arange(size)], float(story))
 
 
+def plain_stories(evidence: Evidence, gauge: Gauge) -> list[Fit]:
+    """The likeliest clocks that are wrong in one way all along."""
+    size, cost = len(evidence.time), _GOES_WRONG + _FROM_THE_START
+    steady = [Fit(np.full(size, offset), cost) for offset in _offsets(evidence, gauge)[:2]]
+    drifts = sorted(_drifts(evidence, gauge), key=lambda each: gauge.costs(evidence, each).sum())
+    return steady + [Fit(drift, cost + _DRIFTS) for drift in drifts[:1]]
+
+
 def _offsets(evidence: Evidence, gauge: Gauge) -> list[int]:
     """The commonest, and of equals the smallest. Not those a minute from a commoner one, nor single slips."""
     values, counts = np.unique(evidence.ahead, return_counts=True)
@@ -82,14 +98,12 @@ def _drifts(evidence: Evidence, gauge: Gauge) -> list[Column]:
     """Straight lines through all the offsets, and through the larger ones alone."""
     ahead, drifts = evidence.ahead, []
     larger = np.flatnonzero(np.abs(ahead) > 1)
-    # A watch loses with the hour of the day; a logger that is shut between tours, only while it runs.
-    true = evidence.time - ahead
-    scales = [true, np.clip(true[:, None] - gauge.starts, 0, gauge.ends - gauge.starts).sum(axis=1)]
     for chosen in (np.arange(len(ahead)), larger) if len(larger) >= 3 else ():
         if len(chosen) >= _LEAST_DRIFTING and np.ptp(np.quantile(ahead[chosen], (0.1, 0.9))) > 1:
-            lines = (
-                _line(along - along[chosen[0]], ahead, chosen) for along in (*scales, np.arange(len(ahead)))
-            )
+            # The middle of three, as a slip in the partner's time must not move the line along the drift.
+            true = evidence.time - ahead
+            true[1:-1] = np.sort([true[:-2], true[1:-1], true[2:]], axis=0)[1]
+            lines = (_line(along - along[chosen[0]], ahead, chosen) for along in gauge.scales(true))
             drifts += [np.rint(line).astype(np.int64) for line in lines if line[0] != line[-1]]
     return drifts
 

@@ -5,15 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from contestlib.core.columns import Column
+from contestlib.core.columns import Column, starts_of
 from contestlib.core.records import NO_TIME
-from contestlib.engine.clocks.fitting import Evidence, Fit, Gauge, fit
+from contestlib.engine.clocks.creeping import refine
+from contestlib.engine.clocks.fitting import Evidence, Fit, Gauge, fit, plain_stories
 from contestlib.engine.crosscheck.lines import Lines
 from contestlib.regulation import Regulation
 
 DAY = 24 * 60
 _SWEEPS = 4
 _WORTH_IT = 0.01
+_FEW_LOGS, _FEW_LINES = 8, 200  # paired ones; in a larger contest the right clocks outvote the wrong
+_NEARLY_RIGHT = 30  # minutes
 
 
 @dataclass
@@ -26,6 +29,7 @@ class Clocks:
         Column  # where no clock explains a pair: 1 if this line is the mistimed one, -1 if the other; else 0
     )
     when: Column  # the best guess at when the QSO was really made
+    creeps: Column  # the clock drifts, and is known better than this line's own minute shows it
 
     def usual(self, lines: Lines) -> Column:
         """By entry: the median error of its clock."""
@@ -42,31 +46,44 @@ def gauge_of(regulation: Regulation) -> Gauge:
 
 def clock_errors(lines: Lines, partner: Column, order: Column, regulation: Regulation) -> Column:
     """By line: how far its log's clock was ahead. `order` is that in which the QSOs were made."""
-    return _Solver(lines, partner, order, gauge_of(regulation)).solve()
+    return _Solver(lines, partner, order, gauge_of(regulation)).solve(thorough=False)
 
 
 def solve(lines: Lines, partner: Column, order: Column, regulation: Regulation) -> Clocks:
-    gauge, error = gauge_of(regulation), clock_errors(lines, partner, order, regulation)
-    timed, true = _timed(lines, partner), lines.time - error
+    gauge, timed = gauge_of(regulation), _timed(lines, partner)
+    error = _Solver(lines, partner, order, gauge).solve(thorough=True)
+    error, creeps = refine(lines, partner, timed, order, error, gauge)
+    true = lines.time - error
     ahead = np.where(timed, lines.time - true[partner], 0)
     doubtful = timed & (np.abs(ahead - error) > gauge.tolerance)
     blame, asked = np.zeros(len(lines), np.int8), np.flatnonzero(doubtful)
     # Each of the two times is held against the sound lines around the QSO in both logs.
-    earliest, latest = _room(lines, order, timed & ~doubtful, true, asked)
     twin = np.searchsorted(asked, partner[asked])
     time = true[asked]
-    misfit = gauge.outside(time) * DAY
-    for side in (slice(None), twin):
-        misfit += np.maximum(np.maximum(earliest[side] - time, time - latest[side]), 0)
+    misfit = gauge.outside(time) * float(DAY)
+    # Lines that no other log bears out may be mistimed themselves, so they only break a tie.
+    for sound, weight in ((timed & ~doubtful, 1), (_unchallenged(lines, order, timed, doubtful), 1e-4)):
+        earliest, latest = _room(lines, order, sound, true, asked)
+        for side in (slice(None), twin):
+            misfit += weight * np.clip(np.maximum(earliest[side] - time, time - latest[side]), 0, DAY)
     blame[asked] = np.sign(misfit - misfit[twin])
     mistimed = np.flatnonzero(blame > 0)
     true[mistimed] = true[partner[mistimed]]
-    return Clocks(error, ahead, blame, true)
+    return Clocks(error, ahead, blame, true, creeps)
 
 
 def _timed(lines: Lines, partner: Column) -> Column:
     known = lines.time != NO_TIME
     return (partner >= 0) & known & known[partner]
+
+
+def _unchallenged(lines: Lines, order: Column, timed: Column, doubtful: Column) -> Column:
+    """Lines whose time no partner disputes. Not an unpaired one beside its like, which may be a copy."""
+    found = (lines.time != NO_TIME) & ~doubtful
+    again = np.flatnonzero(np.diff(lines.call[order]) == 0)
+    alike = order[np.append(again, again + 1)]
+    found[alike] &= timed[alike]
+    return found
 
 
 def _room(lines: Lines, order: Column, sound: Column, true: Column, asked: Column) -> tuple[Column, Column]:
@@ -96,18 +113,70 @@ class _Solver:
         self._offset = self._time - lines.time[self._other]
         self._error = np.zeros(len(lines), np.int64)
         self._stories: dict[int, float] = {}  # the cost of each log's story so far
+        self._fitted: dict[tuple[int, bytes], Fit] = {}
 
-    def solve(self) -> Column:
-        settled = self._offset * 0
+    def solve(self, thorough: bool) -> Column:
+        self._settle(self._offset * 0)
+        logs = np.flatnonzero(np.diff(self._bounds)).tolist()
+        if thorough and self._stories and len(logs) <= _FEW_LOGS and len(self._paired) <= _FEW_LINES:
+            for _round in range(_SWEEPS):
+                if not sum(self._rethink(entry) for entry in logs):
+                    break
+        for entry in self._stories:
+            self._spread(entry)
+        return self._error
+
+    def _rethink(self, entry: int) -> bool:
+        """Try a plain story for this log and fit the others to it. Whether the whole became simpler.
+
+        Among a few logs, two wrong clocks can each take a part of the other's error, and neither be mended alone.
+        """
+        own = slice(self._bounds[entry], self._bounds[entry + 1])
+        lines, theirs = self._paired[own], self._error[self._other[own]]
+        ahead = self._offset + self._error[self._other]
+        if (np.abs(self._offset[own]) > self._gauge.tolerance).sum() < 2 or not self._untidy(ahead)[
+            own
+        ].any():
+            return False
+        views = ahead[own], self._offset[own] + theirs * (np.abs(theirs) > _NEARLY_RIGHT)
+        stories = [
+            each for view in views for each in plain_stories(Evidence(self._time[own], view), self._gauge)
+        ]
+        tried = {each.error.tobytes(): each for each in (Fit(theirs * 0, 0), *stories)}
+        tried.pop(self._error[lines].tobytes(), None)
+        start = best = self._total(), self._error, self._stories
+        for story in tried.values():
+            self._error, self._stories = start[1].copy(), start[2] | {entry: story.cost}
+            self._error[lines] = story.error
+            self._settle(ahead, but=entry)
+            self._settle(ahead)
+            if (total := self._total()) < best[0] - _WORTH_IT:
+                best = total, self._error, self._stories
+        _total, self._error, self._stories = best
+        return best is not start
+
+    def _untidy(self, ahead: Column) -> Column:
+        """By paired line: no clock explains it, or one of its two logs' clocks changes."""
+        error, changes = self._error[self._paired], np.zeros(len(self._bounds), bool)
+        changes[self._entry[~starts_of(self._entry) & starts_of(error)]] = True
+        unexplained = np.abs(ahead - error) > self._gauge.tolerance
+        return unexplained | changes[self._entry] | changes[self._lines.entry[self._other]]
+
+    def _total(self) -> float:
+        """The cost of all stories, and of all that they leave unexplained, each pair once."""
+        evidence = Evidence(self._time, self._offset + self._error[self._other])
+        error = self._error[self._paired]
+        costs = self._gauge.costs(evidence, error) - self._gauge.missed(evidence.ahead - error) / 2
+        return float(costs.sum()) + sum(self._stories.values())
+
+    def _settle(self, settled: Column, but: int = -1) -> None:
+        """Fit again each log whose evidence is no longer `settled`, until nothing changes."""
         for _sweep in range(_SWEEPS):
             ahead = self._offset + self._error[self._other]
             changed = np.bincount(self._entry[ahead != settled], minlength=len(self._bounds) - 1)
             settled = ahead
-            if not self._sweep(self._suspects(ahead, changed > 0)):
+            if not self._sweep([each for each in self._suspects(ahead, changed > 0) if each[1] != but]):
                 break
-        for entry in self._stories:
-            self._spread(entry)
-        return self._error
 
     def _suspects(self, ahead: Column, changed: Column) -> list[tuple[float, int]]:
         """The logs worth fitting, each with the most that a fit could gain, negated. Few logs are."""
@@ -125,7 +194,6 @@ class _Solver:
     def _sweep(self, queue: list[tuple[float, int]]) -> bool:
         """Whether any clock changed."""
         heapq.heapify(queue)
-        fitted: dict[int, tuple[Column, Fit]] = {}
         changed = False
         while queue:
             entry = heapq.heappop(queue)[1]
@@ -133,9 +201,9 @@ class _Solver:
             evidence = Evidence(self._time[own], self._offset[own] + self._error[self._other[own]])
             if not self._worth_fitting(entry, own, evidence):
                 continue
-            if entry not in fitted or not np.array_equal(fitted[entry][0], evidence.ahead):
-                fitted[entry] = evidence.ahead, fit(evidence, self._gauge)
-            found = fitted[entry][1]
+            if (key := (entry, evidence.ahead.tobytes())) not in self._fitted:
+                self._fitted[key] = fit(evidence, self._gauge)
+            found = self._fitted[key]
             now, then = self._gauge.costs(evidence, np.array([self._error[self._paired[own]], found.error]))
             gain = now.sum() + self._stories.get(entry, 0) - then.sum() - found.cost
             if gain < _WORTH_IT:

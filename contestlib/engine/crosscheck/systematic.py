@@ -48,8 +48,9 @@ class Disagreements:
         clocks, partner, differ = self.clocks, self.partner, self.wrong["TIME"]
         off = (np.abs(clocks.error) > self.tolerance) & (partner >= 0)
         # The clock as solved from many lines is believed against a minute of rounding in one.
-        by_clock = off & (np.abs(clocks.ahead - clocks.error) <= 1)
-        beyond, partners_slip = np.abs(clocks.ahead) > self.tolerance, clocks.blame < 0
+        rounding = np.abs(clocks.ahead - clocks.error) <= 1
+        by_clock, partners_slip = off & rounding, clocks.blame < 0
+        beyond = (np.abs(clocks.ahead) > self.tolerance) & ~(clocks.creeps & rounding & ~off)
         own = np.where(partners_slip, off, beyond | (by_clock & differ))
         dated = np.abs(np.where(partners_slip, clocks.error, clocks.ahead)) >= _A_DATE
         run = runs.find(own & np.where(dated, of_date, of_time), off | (clocks.blame > 0), by_clock & ~own)
