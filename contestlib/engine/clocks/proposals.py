@@ -1,38 +1,57 @@
 """A finding for each log whose clock was off, with the shift that would mend it and cost nobody a QSO."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from contestlib.core.columns import Column
-from contestlib.core.i18n import Message
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import Message, _
 from contestlib.core.records import NO_TIME, Finding, Proposal
 from contestlib.engine.clocks.solving import DAY
+from contestlib.engine.clocks.trials import Trials
 from contestlib.engine.crosscheck.checking import Checked
 from contestlib.engine.crosscheck.tours import tour_at
 from contestlib.rules.checks.repeat import Repeat
 from contestlib.rules.checks.systematic import Systematic
 
 _LEAST_LINES = 3
+# A trial judges the whole contest again. Past so many lines in all trials, each waits until it is accepted.
+_TRIED_AT_ONCE = 30_000
 
 
 def clock_findings(checked: Checked) -> Iterator[Finding]:
     qsos = checked.qsos
     error, tolerance = qsos.comparison.clocks.error, qsos.regulation.crosscheck.tolerance_minutes
-    counts = (checked.failed & ~checked.excused) == 0
-    for entry in np.unique(qsos.lines.entry[np.abs(error) > tolerance]).tolist():
-        if finding := _Clock(checked, counts, entry).finding():
+    counts, trials = (checked.failed & ~checked.excused) == 0, Trials(checked)
+    entries = np.unique(qsos.lines.entry[np.abs(error) > tolerance]).tolist()
+    at_once = len(entries) * len(error) <= _TRIED_AT_ONCE
+    for entry in entries:
+        if finding := _Clock(checked, counts, trials, entry).finding(at_once):
             yield finding
+
+
+class _TriedWhenAccepted(Proposal):
+    def __init__(self, arguments: Callable[[], dict[str, Any]]) -> None:
+        vars(self).update(action="shift_clock", _arguments=arguments)
+
+    @cached_property
+    def arguments(self) -> dict[str, Any]:
+        return vars(self)["_arguments"]()
+
+    def __repr__(self) -> str:
+        return f"Proposal(action={self.action!r}, ...)"
 
 
 class _Clock:
     """Its columns are by the entry's timed lines, in the order in which they were made."""
 
-    def __init__(self, checked: Checked, counts: Column, entry: int) -> None:
+    def __init__(self, checked: Checked, counts: Column, trials: Trials, entry: int) -> None:
         self._qsos = qsos = checked.qsos
-        self._entry, self._counts = qsos.entries[entry], counts
+        self._entry, self._counts, self._trials = qsos.entries[entry], counts, trials
         self._tolerance = qsos.regulation.crosscheck.tolerance_minutes
         own = qsos.comparison.order[qsos.lines.of(entry)]
         self._own = own = own[qsos.lines.time[own] != NO_TIME]
@@ -41,7 +60,7 @@ class _Clock:
         self._systematic = qsos.comparison.off_clock[own]
         self._apart = np.abs(qsos.comparison.offset[own]) > self._tolerance
 
-    def finding(self) -> Finding | None:
+    def finding(self, at_once: bool) -> Finding | None:
         qsos, own = self._qsos, self._own
         off = np.abs(self._error) > self._tolerance
         lost = off & self._paired & (self._apart | ~qsos.inside[own])
@@ -49,19 +68,47 @@ class _Clock:
         evident = lost.sum() * 2 > self._paired.sum() and not qsos.inside[own[lost]].any()
         if not (evident or (lost.sum() >= _LEAST_LINES and len(np.unique(qsos.worked[own[lost]])) > 1)):
             return None
-        shift = self._shift()
-        if not shift[lost].any():
+        wanted = self._shift()
+        if not wanted[lost].any():
             return None
-        code, message = self._fault(off, int(np.count_nonzero(shift)))
+        shift = self._with_copies(np.where(self._left_out(wanted), 0, wanted))
+        shift = self._trials.harmless(own, shift) if at_once else shift
+        code, message = self._fault(off, int(np.count_nonzero(wanted)))
+        if not shift[lost].any():
+            message = Message(
+                "{fault} No shift is proposed: it would void a QSO that counts now.", fault=message
+            )
+            return self._entry.finding(code, "warning", message)
+        if left := int(np.count_nonzero(wanted != shift)):
+            message = Message(
+                "{fault} Left as logged, so as not to void a QSO that counts now: {count}.",
+                fault=message,
+                count=left,
+            )
         if (rule := qsos.regulation.rule(Systematic)) and self._systematic.any():
             message = rule.overridden(message)
+        proposal = (
+            Proposal("shift_clock", self._arguments(shift, lost))
+            if at_once
+            else _TriedWhenAccepted(lambda: self._arguments(self._trials.harmless(own, shift), lost))
+        )
+        return self._entry.finding(code, "warning", message, proposal)
+
+    def _arguments(self, shift: Column, lost: Column) -> dict[str, Any]:
+        if not shift[lost].any():
+            raise ContestError(
+                _(
+                    "The clock of {station} was not shifted: that would void a QSO that counts now.",
+                    station=self._entry.name,
+                )
+            )
         moved = np.flatnonzero(shift)
         steady = len(np.unique(shift[moved])) == 1
         minutes = int(shift[moved[0]]) if steady else shift[moved].tolist()
         arguments: dict[str, Any] = {"station": self._entry.name, "minutes": minutes}
-        if not (steady and len(moved) == len(own)):
-            arguments["qsos"] = own[moved].tolist()
-        return self._entry.finding(code, "warning", message, Proposal("shift_clock", arguments))
+        if not (steady and len(moved) == len(self._own)):
+            arguments["qsos"] = self._own[moved].tolist()
+        return arguments
 
     def _shift(self) -> Column:
         """Minutes to add to each line."""
@@ -82,12 +129,29 @@ class _Clock:
         # What is left of a run would be too short for one, so its lines always move.
         shift[kept & ~self._systematic] = 0
         shift[(clocks.blame[own] > 0) & ~off & ~self._systematic] = 0
-        shift[self._displaces(time + shift, (shift != 0) & ~self._systematic)] = 0
-        # A line entered twice stays with its original, or the copy might take the partner.
-        original = qsos.comparison.original[own]
+        return self._with_copies(shift)
+
+    def _with_copies(self, shift: Column) -> Column:
+        """A line entered twice stays with its original, or the copy might take the partner."""
+        own = self._own
+        original = self._qsos.comparison.original[own]
         of_line = dict(zip(own.tolist(), shift.tolist(), strict=True))
         shift[original >= 0] = [of_line.get(line, 0) for line in original[original >= 0].tolist()]
         return shift
+
+    def _left_out(self, shift: Column) -> Column:
+        """Lines that would make a repeat of a later QSO; and with one of a run, enough of it to remain a run."""
+        qsos, run = self._qsos, np.flatnonzero(self._systematic)
+        left = self._displaces(qsos.lines.time[self._own] + shift, shift != 0)
+        if rule := qsos.regulation.rule(Systematic):
+            rank, worked = np.cumsum(self._paired)[run], qsos.worked[self._own[run]]
+            for at in np.flatnonzero((left & self._counts[self._other])[run]).tolist():
+                nearest = np.argsort(np.abs(rank - rank[at]), kind="stable")
+                size = rule.in_a_row
+                while size < len(run) and len(np.unique(worked[nearest[:size]])) < rule.partners:
+                    size += 1
+                left[run[nearest[:size]]] = True
+        return left
 
     def _rounded(self) -> Column:
         """A clock on local time is mended by whole hours, where that brings every line within the tolerance."""
@@ -111,6 +175,8 @@ class _Clock:
             if not (rivals := by_station[qsos.worked[own[position]]]):
                 continue
             for line, minute, tour in sides:
+                if self._counts[line[position]]:
+                    continue
                 scope = {"tour": tour, "band": qsos.band[line], "mode": qsos.mode[line]}
                 same = {name: column[rivals] == column[position] for name, column in scope.items()}
                 later = minute[rivals] - minute[position]
@@ -118,7 +184,9 @@ class _Clock:
                     rule.per is not None
                 )
                 soon = np.all([same[name] for name in rule.gap_per], axis=0) & (later < rule.gap_minutes)
-                displaces[position] |= ((later >= 0) & (once | soon) & self._counts[line[rivals]]).any()
+                displaces[position] |= (
+                    (later >= 0) & (once | soon) & self._trials.credited[line[rivals]]
+                ).any()
         return displaces
 
     def _fault(self, off: Column, count: int) -> tuple[str, Message]:
