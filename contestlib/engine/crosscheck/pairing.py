@@ -60,6 +60,9 @@ class _Pairing:
         usable = (lines.time != NO_TIME) & (lines.call > 0) & (lines.call != lines.station) & ~lines.listening
         sound = usable & ~lines.x_qso & ~lines.unreadable & (self._sent >= 0) & (self._rcvd >= 0)
         one, other, group = self._exact(np.flatnonzero(sound & (partner < 0)))
+        if len(twice := self._entered_twice(one, other, group)):
+            usable[one[twice]] = usable[other[twice]] = False
+            one, other, group = (np.delete(each, twice) for each in (one, other, group))
         true = self._true_times(_joined(partner, one, other))
         doubtful = np.zeros(len(lines), bool)
         doubtful[group[np.abs(true[one] - true[other]) > self._tolerance]] = True
@@ -109,6 +112,23 @@ class _Pairing:
             np.append(ends[1, plain], free[second]),
             np.append(plain, group[first]),
         )
+
+    def _entered_twice(self, one: Column, other: Column, group: Column) -> Column:
+        """The pairs made of two copies, where both logs have entered a QSO twice."""
+        lines, exchange, tolerance = self._lines, self._regulation.exchange, self._tolerance
+        starts = [start for start, _end in self._regulation.period.spans]
+        again = np.flatnonzero(group[1:] == group[:-1]) + 1
+        for side in (one, other):
+            line, before = side[again], side[again - 1]
+            time, earlier = lines.time[line], lines.time[before]
+            near = (time - earlier <= tolerance) & bool(exchange.named("serial"))
+            if exchange.serials_per_tour:
+                # Where a tour begins, the same numbers may well be exchanged again.
+                near &= np.searchsorted(starts[1:], earlier - tolerance) == np.searchsorted(
+                    starts[1:], time + tolerance
+                )
+            again = again[(lines.entry[line] == lines.entry[before]) & (near | (time == earlier))]
+        return again
 
     def _without_copies(self, free: Column) -> Column:
         """A line entered twice must not be taken for a slip in another QSO."""

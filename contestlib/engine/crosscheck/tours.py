@@ -84,13 +84,18 @@ def numberings(lines: Lines, comparison: Comparison, regulation: Regulation) -> 
     """
     if not regulation.exchange.serials_per_tour:
         return lines.entry * 2
-    order, serial = comparison.order, serials_sent(lines, regulation)
+    order, serial = comparison.order.copy(), serials_sent(lines, regulation)
     slack, when = regulation.crosscheck.tolerance_minutes + 1, comparison.clocks.when
     early, late = tour_at(when - slack, regulation)[0], tour_at(when + slack, regulation)[0]
     numbered = (serial > 0) & (comparison.original < 0)
     restarts = np.zeros(len(lines), bool)
     for entry in range(len(lines.bounds) - 1):
         own = order[lines.of(entry)]
+        if _breaks(serial[own[numbered[own]]]):
+            # The file may be sorted by call, or by the times of a clock that jumped.
+            theirs = lines.time[own] - comparison.offset[own]
+            orders = own, *(own[np.argsort(time, kind="stable")] for time in (when[own], theirs))
+            own = order[lines.of(entry)] = min(orders, key=lambda each: _breaks(serial[each[numbered[each]]]))
         own = own[numbered[own]]
         found = _restarts(
             serial[own].tolist(), early[own].tolist(), late[own].tolist(), len(regulation.period.spans)
@@ -99,6 +104,11 @@ def numberings(lines: Lines, comparison: Comparison, regulation: Regulation) -> 
     ids = np.empty(len(lines), np.int64)
     ids[order] = np.cumsum(restarts[order] + 2 * starts_of(lines.entry[order]))
     return ids
+
+
+def _breaks(serials: Column) -> int:
+    """How many of them neither follow the one before nor begin anew."""
+    return int(np.count_nonzero((np.diff(serials) != 1) & (serials[1:] != 1)))
 
 
 def _restarts(serials: list[int], early: list[int], late: list[int], tours: int) -> list[int]:

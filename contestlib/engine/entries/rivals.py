@@ -39,7 +39,7 @@ class Claim:
         self.log, self.chosen, self._regulation = log, chosen, regulation
         lines, spans = intake.lines.iloc[log.rows.start : log.rows.stop], regulation.period.spans
         time = lines["time"].to_numpy()
-        time = time[time != NO_TIME]
+        self._lines, time = lines[time != NO_TIME], time[time != NO_TIME]
         in_period = sum(int(((time >= start) & (time < end)).sum()) for start, end in spans)
         # A log in local time, or dated a day off, is still of this contest.
         near = (time >= spans[0][0] - _DAY) & (time < spans[-1][1] + _DAY)
@@ -75,10 +75,35 @@ class Claim:
         if self._stray or other._stray:
             return True
         if self._regulation.logs.file_per == "tour":
-            return bool(_mainly(self._tours) & _mainly(other._tours))
+            if self._in_period and other._in_period:
+                return bool(_mainly(self._tours) & _mainly(other._tours))
+            # Times outside the contest show no tour.
+            return self._overlaps(other) or (self._in_period != other._in_period and self._retimed(other))
         # Where the regulation expects no such files, they must have nothing in common.
-        same_tours = np.isin(self._tours, other._tours).any() or not (self._in_period and other._in_period)
+        if self._in_period and other._in_period:
+            same_tours = bool(np.isin(self._tours, other._tours).any())
+        else:
+            same_tours = not self._goes_on(other)
         return bool(same_tours and np.isin(self._bands, other._bands).any())
+
+    def _overlaps(self, other: "Claim") -> bool:
+        """Whether most of one file was logged while the other was kept."""
+        own, its = self._lines["time"], other._lines["time"]
+        return any(a.between(b.min(), b.max()).sum() * 2 > len(a) for a, b in ((own, its), (its, own)))
+
+    def _retimed(self, other: "Claim") -> bool:
+        """Whether most of the shorter file is in the other, but for whole hours."""
+        own, its = (
+            set(zip(each._lines["call"], each._lines["time"] % 60, strict=True)) for each in (self, other)
+        )
+        return len(own & its) * 2 > min(len(own), len(its))
+
+    def _goes_on(self, other: "Claim") -> bool:
+        """Whether the two files share out one numbering."""
+        if not (serial := self._regulation.exchange.named("serial")):
+            return False
+        own, its = (set(each._lines[f"sent_{serial}"]) for each in (self, other))
+        return not (own & its or self._overlaps(other))
 
 
 def _tours(time: Column, regulation: Regulation) -> Column:
