@@ -65,9 +65,10 @@ def test_a_drift_is_a_run_from_where_it_passes_the_tolerance(late):
 
 
 def test_one_minute_of_rounding_does_not_begin_the_run_of_a_slow_drift():
-    late = [0, 0, 1, 0, 1, 1, 1, 2, 1, 2, 2, 3, 2, 3, 3, 3, 3, 4, 3, 4, 4, 4]
+    """The line through these passes 2.5 minutes between the thirteenth and the fourteenth."""
+    late = [0, 0, 1, 0, 1, 1, 1, 2, 1, 2, 2, 2, 3, 3, 3, 2, 3, 3, 4, 3, 4, 4]
     contest = judged(works(russia(), R, unlike("R3D", 22), late, every=9))
-    assert column(contest, R)[11:16] == ["TIME", "OK", "SYSTEMATIC", "SYSTEMATIC", "SYSTEMATIC"]
+    assert column(contest, R)[11:15] == ["OK", "TIME", "SYSTEMATIC", "SYSTEMATIC"]
 
 
 @pytest.mark.parametrize("late", [[9, 9, 0, 0, 0, 0], [0, 0, 0, 0, 9, 9], [0, 9, 9, 0, 9, 9, 0]])

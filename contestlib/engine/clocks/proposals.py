@@ -1,13 +1,12 @@
 """A finding for each log whose clock was off, with the shift that would mend it and cost nobody a QSO."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from contestlib.core.columns import Column
+from contestlib.core.columns import Column, expand
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import Message, _
 from contestlib.core.records import NO_TIME, Finding, Proposal
@@ -167,26 +166,26 @@ class _Clock:
         displaces, rule = np.zeros(len(own), bool), qsos.regulation.rule(Repeat)
         if rule is None:
             return displaces
-        by_station = defaultdict(list)
-        for position in np.flatnonzero(self._paired & (self._counts[own] | self._counts[other])).tolist():
-            by_station[qsos.worked[own[position]]].append(position)
+        mended, worked = moved & self._paired & ~self._counts[own], qsos.worked[own]
         sides = (own, time, tour_at(time, qsos.regulation)[0]), (other, qsos.time[other], qsos.tour[other])
-        for position in np.flatnonzero(moved & self._paired & ~self._counts[own]).tolist():
-            if not (rivals := by_station[qsos.worked[own[position]]]):
-                continue
-            for line, minute, tour in sides:
-                if self._counts[line[position]]:
-                    continue
-                scope = {"tour": tour, "band": qsos.band[line], "mode": qsos.mode[line]}
-                same = {name: column[rivals] == column[position] for name, column in scope.items()}
-                later = minute[rivals] - minute[position]
-                once = np.all([same.get(name, later >= 0) for name in rule.per or ()], axis=0) & (
-                    rule.per is not None
-                )
-                soon = np.all([same[name] for name in rule.gap_per], axis=0) & (later < rule.gap_minutes)
-                displaces[position] |= (
-                    (later >= 0) & (once | soon) & self._trials.credited[line[rivals]]
-                ).any()
+        for line, minute, tour in sides:
+            # Each line that comes to count, with each that counts now and is with the same station.
+            counted = np.flatnonzero(self._paired & self._trials.credited[line])
+            counted = counted[np.argsort(worked[counted], kind="stable")]
+            asked = np.flatnonzero(mended & ~self._counts[line])
+            first, last = (
+                np.searchsorted(worked[counted], worked[asked], side) for side in ("left", "right")
+            )
+            owner, position = expand(first, last - first)
+            new, rival = asked[owner], counted[position]
+            scope = {"tour": tour, "band": qsos.band[line], "mode": qsos.mode[line]}
+            same = {name: column[rival] == column[new] for name, column in scope.items()}
+            later = minute[rival] - minute[new]
+            once = np.all([same.get(name, later >= 0) for name in rule.per or ()], axis=0) & (
+                rule.per is not None
+            )
+            soon = np.all([same[name] for name in rule.gap_per], axis=0) & (later < rule.gap_minutes)
+            displaces[new[(later >= 0) & (once | soon)]] = True
         return displaces
 
     def _fault(self, off: Column, count: int) -> tuple[str, Message]:
