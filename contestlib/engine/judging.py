@@ -16,6 +16,7 @@ from contestlib.core.rulings import (
     CorrectField,
     Correction,
     DropColumn,
+    Mark,
     PairLines,
     Rename,
     ReorderFields,
@@ -189,7 +190,7 @@ class Engine:
         )
 
         def whole_log_faults() -> list[Finding]:
-            diagnosed = list(diagnose(checked))
+            diagnosed = list(diagnose(checked, marks))
             return [
                 *diagnosed,
                 *losses(checked, intake, diagnosed),
@@ -212,7 +213,9 @@ class Engine:
             marks=marks,
             tally=tally,
             standings=standings,
-            log_findings=lambda: self._step("diagnoses", both, whole_log_faults),
+            log_findings=lambda: self._step(
+                "diagnoses", (both, tuple(of_kind(rulings, Mark))), whole_log_faults
+            ),
             ruling_findings=findings,
         )
 

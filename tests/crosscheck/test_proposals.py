@@ -80,6 +80,15 @@ def test_a_pair_made_by_the_judge_stays_in_the_trial(size):
     assert accept_all(contest) == 10
 
 
+def test_a_qso_that_the_judge_has_credited_is_not_made_a_repeat(size):
+    others = unlike("R0C", 5)
+    scene = works(dfo(), "R0CZ", others, [9] * 5).qso("R0CZ", others[0], 25, copied="002 AM13")
+    contest = scene.judge()
+    assert not clock_findings(contest).empty
+    contest.credit(contest.qsos.query("verdict == 'EXCH'"))
+    assert accept_all(contest) == 2 * 4
+
+
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 7])
 def test_on_messy_contests(seed, monkeypatch):
     random = Random(seed)

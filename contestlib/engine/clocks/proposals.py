@@ -13,6 +13,7 @@ from contestlib.core.records import NO_TIME, Finding, Proposal
 from contestlib.engine.clocks.solving import DAY
 from contestlib.engine.clocks.trials import Trials
 from contestlib.engine.crosscheck.checking import Checked
+from contestlib.engine.crosscheck.marks import Marks
 from contestlib.engine.crosscheck.tours import tour_at
 from contestlib.rules.checks.repeat import Repeat
 from contestlib.rules.checks.systematic import Systematic
@@ -22,10 +23,10 @@ _LEAST_LINES = 3
 _TRIED_AT_ONCE = 30_000
 
 
-def clock_findings(checked: Checked) -> Iterator[Finding]:
+def clock_findings(checked: Checked, marks: Marks) -> Iterator[Finding]:
     qsos = checked.qsos
     error, tolerance = qsos.comparison.clocks.error, qsos.regulation.crosscheck.tolerance_minutes
-    counts, trials = (checked.failed & ~checked.excused) == 0, Trials(checked)
+    counts, trials = (checked.failed & ~checked.excused) == 0, Trials(checked, marks)
     entries = np.unique(qsos.lines.entry[np.abs(error) > tolerance]).tolist()
     at_once = len(entries) * len(error) <= _TRIED_AT_ONCE
     for entry in entries:
@@ -34,6 +35,8 @@ def clock_findings(checked: Checked) -> Iterator[Finding]:
 
 
 class _TriedWhenAccepted(Proposal):
+    """A frozen record, so its fields are set by way of `vars`."""
+
     def __init__(self, arguments: Callable[[], dict[str, Any]]) -> None:
         vars(self).update(action="shift_clock", _arguments=arguments)
 

@@ -20,18 +20,14 @@ from contestlib.engine.crosscheck.qsos import Qsos
 _LEFT_OUT = (1, 1, 1, 1, 2, 4, 8, 16, 64, 0)
 
 
-def _credited(checked: Checked) -> Column:
-    return credit(checked, Marks.none(len(checked.failed))).credited
-
-
 class Trials:
-    def __init__(self, checked: Checked) -> None:
-        self._checked, self._qsos = checked, checked.qsos
+    def __init__(self, checked: Checked, marks: Marks) -> None:
+        self._checked, self._marks, self._qsos = checked, marks, checked.qsos
 
     @cached_property
     def credited(self) -> Column:
         """By line, before any shift."""
-        return _credited(self._checked)
+        return credit(self._checked, self._marks).credited
 
     def harmless(self, own: Column, shift: Column) -> Column:
         """What is left of a `shift` of one entry's lines `own`, which are in the order made."""
@@ -60,7 +56,7 @@ class Trials:
         partner = pair(lines, regulation, self._by_judge, qsos.entries)
         comparison = compare(lines, partner, regulation)
         tried = Checked(Qsos(lines, partner, comparison, qsos.entries, regulation, qsos.countries))
-        return np.flatnonzero(self.credited & ~_credited(tried))
+        return np.flatnonzero(self.credited & ~credit(tried, self._marks).credited)
 
     def _suspects(self, moved: Column, voided: int) -> Column:
         """Positions in `moved`, the likeliest cause first: a repeat, else the nearest QSO in the logs concerned."""

@@ -9,13 +9,14 @@ from contestlib.core.i18n import Message
 from contestlib.core.records import NO_TIME, Finding, Proposal
 from contestlib.engine.clocks.proposals import clock_findings
 from contestlib.engine.crosscheck.checking import Checked
+from contestlib.engine.crosscheck.marks import Marks
 from contestlib.engine.crosscheck.pairing import identifying_fields
 from contestlib.engine.crosscheck.qsos import Qsos
 
 _LEAST_LINES = 3
 
 
-def diagnose(checked: Checked) -> Iterator[Finding]:
+def diagnose(checked: Checked, marks: Marks) -> Iterator[Finding]:
     qsos, lines = checked.qsos, checked.qsos.lines
     fields = identifying_fields(qsos.regulation)
     # The whole exchange, or one field alone: EDI keeps the own locator in the header, where it cannot be swapped.
@@ -24,7 +25,7 @@ def diagnose(checked: Checked) -> Iterator[Finding]:
     # Where most logs lie outside the period it is the period that is wrong, and that has its own finding.
     inside = np.bincount(lines.entry[in_period], minlength=len(qsos.entries))
     period_fits = (inside * 5 < np.diff(lines.bounds)).sum() * 2 <= len(qsos.entries)
-    yield from clock_findings(checked)
+    yield from clock_findings(checked, marks)
     # Each of the other faults spoils most of a log.
     spoilt = np.bincount(lines.entry[checked.failed > 0], minlength=len(qsos.entries)) * 2
     for number in np.flatnonzero(spoilt >= np.diff(lines.bounds)).tolist():
