@@ -241,7 +241,7 @@ class LogRulings(Deciding):
         station
             The entry's call; with its category where the call has two entries.
         call
-            The new call, for all of its logs.
+            The new call, for all of its logs and for those that it sends again.
         **why
             `reason`, `judge` and `clause`, for the journal and the protocol.
 
@@ -253,7 +253,9 @@ class LogRulings(Deciding):
         True
         """
         new = normalise("call", call, self.judgement.regulation)
-        return self._rule(rulings.Rename, why, station=self._entry(station).station, call=new)
+        old = self._entry(station).station
+        digests = sorted({each.log.digest for each in self.judgement.entrants.files if each.station == old})
+        return self._rule(rulings.Rename, why, station=old, call=new, digests=digests)
 
     @in_own_language
     def set_log(

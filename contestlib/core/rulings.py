@@ -173,8 +173,10 @@ class SetLog(Ruling):
 
 class Rename(Ruling):
     title = Message("Call changed")
+    _bookkeeping = ("digests",)
     kind: Literal["rename"] = "rename"
     call: str
+    digests: tuple[str, ...] | None = None  # of the files that bore the old call
 
 
 class EntryRuling(Ruling):

@@ -274,3 +274,13 @@ def test_a_sorted_mask_and_a_renumbered_row_keep_their_qsos(contest):
 def test_a_column_of_numbers_or_a_table_of_truths_selects_nothing(contest, choose):
     with pytest.raises(ContestError):
         contest.void(choose(contest.qsos))
+
+
+def test_a_changed_call_does_not_reach_the_log_of_the_old_calls_owner(tmp_path):
+    own, mate, *others = round_robin()
+    contest = Contest.create(tmp_path, DFO)
+    contest.add_logs(files([mate.replace(f"CALLSIGN: {B}", f"CALLSIGN: {A}"), *others]))
+    contest.rename(A, B)
+    contest.add_logs({"own.log": own.encode()})
+    assert statuses(contest) == dict.fromkeys([A, B, C, D], "scored")
+    assert "rename_in_doubt" in codes(contest)

@@ -33,8 +33,8 @@ class Entrants:
 def enter(intake: Intake, regulation: Regulation, rulings: Sequence[Ruling], atlas: Atlas) -> Entrants:
     findings: list[Finding] = []
     headers = Headers(regulation)
-    entries, files = select(intake, regulation, rulings, findings)
-    entries = list(by_band(entries, files, regulation))
+    entries, files = select(intake, regulation, headers, rulings, findings)
+    entries = list(by_band(entries, files, regulation, headers))
     said = _said(entries, files, rulings, findings)
     sent = _steady_fields(intake, regulation)
     for number, entry in enumerate(entries):

@@ -135,7 +135,7 @@ class Headers:
     """Most logs declare just what many others do, so each declaration is worked out once."""
 
     def __init__(self, regulation: Regulation) -> None:
-        self.regulation = regulation
+        self._regulation = regulation
         self._known: dict[Hashable, Header] = {}
 
     def of(self, logs: Sequence[Log]) -> Header:
@@ -147,7 +147,7 @@ class Headers:
             for log in logs
         )
         if said not in self._known:
-            self._known[said] = Header(logs, self.regulation)
+            self._known[said] = Header(logs, self._regulation)
         return self._known[said]
 
 

@@ -1,7 +1,7 @@
 """Which of the files received count, and which of them make one entry."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -11,7 +11,7 @@ from contestlib.core.i18n import Message
 from contestlib.core.records import NO_TIME, Finding, Intake, Log, Proposal, Severity
 from contestlib.core.rulings import Rename, Ruling, SetLog, stale
 from contestlib.engine.entries.entry import Entry
-from contestlib.engine.entries.header import Header, part_of
+from contestlib.engine.entries.header import Headers, part_of
 from contestlib.engine.entries.rivals import Claim
 from contestlib.regulation import Regulation
 
@@ -44,22 +44,26 @@ class Received:
 
 
 def select(
-    intake: Intake, regulation: Regulation, rulings: Sequence[Ruling], findings: list[Finding]
+    intake: Intake,
+    regulation: Regulation,
+    headers: Headers,
+    rulings: Sequence[Ruling],
+    findings: list[Finding],
 ) -> tuple[list[Entry], list[Received]]:
     """The entries in order of their calls, and every file with what became of it."""
     files = [Received(number, log, log.station, log.received) for number, log in enumerate(intake.logs)]
-    _apply_rulings(files, rulings, findings)
+    _apply_rulings(files, intake, rulings, findings)
     _drop_copies(files, findings)
     groups: dict[tuple[str, str], list[Received]] = defaultdict(list)
     for file in files:
         if file.use == "used" and not file.station:
             file.use = "no_call"
         if file.use == "used" and not _refused(file, regulation, findings):
-            groups[file.station, _part(file, regulation)].append(file)
+            groups[file.station, _part(file, regulation, headers)].append(file)
     entries = [
         _entry(station, part or aside, counting, intake)
         for (station, part), group in sorted(groups.items())
-        for aside, counting in _by_purpose(_counting(group, intake, regulation, findings), part, regulation)
+        for aside, counting in _by_purpose(_counting(group, intake, regulation, findings), part, headers)
     ]
     parts = defaultdict(list)
     for entry in entries:
@@ -69,7 +73,7 @@ def select(
         entry.name = f"{entry.station} {entry.part}".strip() if shared else entry.station
         excluded = shared and not entry.part and set(parts[entry.station]) - {"", "SWL", _CHECK_LOG}
         # A check log claims no category, so it may stand beside any entry.
-        if excluded and not Header(entry.logs, regulation).check_log:
+        if excluded and not headers.of(entry.logs).check_log:
             message = Message(
                 "This call has logs in categories that exclude each other. Set one of them aside."
             )
@@ -77,13 +81,15 @@ def select(
     return entries, files
 
 
-def _apply_rulings(files: list[Received], rulings: Sequence[Ruling], findings: list[Finding]) -> None:
+def _apply_rulings(
+    files: list[Received], intake: Intake, rulings: Sequence[Ruling], findings: list[Finding]
+) -> None:
     by_digest = defaultdict(list)
     for file in files:
         by_digest[file.log.digest].append(file)
     for position, ruling in enumerate(rulings, 1):
         if isinstance(ruling, Rename):
-            renamed = [file for file in files if file.station == ruling.station]
+            renamed = list(_renamed(ruling, files, intake, findings))
             findings += [] if renamed else [stale(ruling, ruling.station)]
             for file in renamed:
                 file.station = ruling.call
@@ -96,6 +102,30 @@ def _apply_rulings(files: list[Received], rulings: Sequence[Ruling], findings: l
                 file.category = ruling.category or file.category
                 if ruling.use is not None:
                     file.use, file.chosen = ("used", position) if ruling.use else ("set_aside", 0)
+
+
+def _renamed(
+    ruling: Rename, files: list[Received], intake: Intake, findings: list[Finding]
+) -> Iterator[Received]:
+    """A later log with the old call and other QSOs may be that of the call's true owner."""
+
+    def qsos(file: Received) -> set[tuple[object, ...]]:
+        rows = intake.lines.iloc[file.log.rows.start : file.log.rows.stop]
+        return set(zip(rows["call"], rows["time"] % 60, strict=True))  # the hour may have been mended
+
+    ruled = [qsos(file) for file in files if file.log.digest in (ruling.digests or ())]
+    for file in (each for each in files if each.station == ruling.station):
+        own = qsos(file)
+        if not ruled or any(2 * len(own & each) >= min(len(own), len(each)) for each in ruled):
+            yield file
+        else:
+            message = Message(
+                "This log came after {old} was given the call {new}, and has other QSOs, so it keeps its call. "
+                "If it is the same station's, change its call too.",
+                old=ruling.station,
+                new=ruling.call,
+            )
+            findings.append(Finding("rename_in_doubt", "error", message, file.log.file, None, file.station))
 
 
 def _drop_copies(files: list[Received], findings: list[Finding]) -> None:
@@ -114,20 +144,20 @@ def _refused(file: Received, regulation: Regulation, findings: list[Finding]) ->
         return False
     message = Message(
         "Received on {day} UTC, after the last day for logs ({clause}); it counts as not sent.",
-        day=f"{file.received:%Y-%m-%d %H:%M}",
+        day=f"{file.received:%d.%m.%Y %H:%M}",
         clause=regulation.logs.clause,
     )
     findings.append(file.drop("refused", "warning", message))
     return True
 
 
-def _part(file: Received, regulation: Regulation) -> str:
+def _part(file: Received, regulation: Regulation, headers: Headers) -> str:
     if file.log.listener:
         return "SWL"
     if file.category:
         named = (category for category in regulation.categories if category.id == file.category)
         return next((part_of(category, regulation) for category in named), "")
-    return Header([file.log], regulation).separate_category
+    return headers.of([file.log]).separate_category
 
 
 def _counting(
@@ -156,10 +186,10 @@ def _counting(
     return [file for _claim, file in kept]
 
 
-def _by_purpose(files: list[Received], part: str, regulation: Regulation) -> list[tuple[str, list[Received]]]:
+def _by_purpose(files: list[Received], part: str, headers: Headers) -> list[tuple[str, list[Received]]]:
     """A file sent for checking only must not make a check log of the entry beside it."""
     if len(files) > 1 and not part:
-        checks = [file for file in files if not file.category and Header([file.log], regulation).check_log]
+        checks = [file for file in files if not file.category and headers.of([file.log]).check_log]
         if 0 < len(checks) < len(files):
             return [("", [file for file in files if file not in checks]), (_CHECK_LOG, checks)]
     return [("", files)]

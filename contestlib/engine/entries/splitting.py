@@ -5,17 +5,19 @@ from dataclasses import replace
 
 from contestlib.core.radio import BAND_NAMES
 from contestlib.engine.entries.entry import Entry
-from contestlib.engine.entries.header import Header
+from contestlib.engine.entries.header import Header, Headers
 from contestlib.engine.entries.selection import Received
 from contestlib.regulation import Regulation
 
 
-def by_band(entries: Sequence[Entry], files: Sequence[Received], regulation: Regulation) -> Iterator[Entry]:
+def by_band(
+    entries: Sequence[Entry], files: Sequence[Received], regulation: Regulation, headers: Headers
+) -> Iterator[Entry]:
     """An entry for each band that such a log declares. The first also has the lines of all undeclared bands."""
     for entry in entries:
         # The judge's word on a file's category keeps it whole.
         assigned = any(files[number].category for number in entry.log_numbers)
-        bands = [] if assigned or entry.part else _declared(entry, regulation)
+        bands = [] if assigned or entry.part else _declared(headers.of(entry.logs), regulation)
         for band in bands:
             others = set(bands if band == bands[0] else BAND_NAMES) - {band}
             yield replace(entry, part=band, name=f"{entry.station} {band}", leaves=tuple(sorted(others)))
@@ -23,10 +25,9 @@ def by_band(entries: Sequence[Entry], files: Sequence[Received], regulation: Reg
             yield entry
 
 
-def _declared(entry: Entry, regulation: Regulation) -> list[str]:
+def _declared(header: Header, regulation: Regulation) -> list[str]:
     if regulation.logs.single_band_entries == 1:
         return []
-    header = Header(entry.logs, regulation)
     bands = header.bands
     if (
         not 1 < len(bands) <= regulation.logs.single_band_entries
