@@ -41,19 +41,6 @@ class Cells:
         self.words = {name: {"": 0} for name in names}
         self.repairs = np.zeros(size, np.uint16)
 
-    def blank(self, size: int) -> "Cells":
-        """For so many other lines, with the same codes for words."""
-        cells = Cells(size, self.regulation)
-        cells.words = self.words
-        return cells
-
-    def put(self, rows: range, other: "Cells", start: int) -> None:
-        """Take the lines of another `blank`, from `start` on."""
-        to, of = slice(rows.start, rows.stop), slice(start, start + len(rows))
-        self.repairs[to] |= other.repairs[of]
-        for column, codes in other.codes.items():
-            self.codes[column][to] = codes[of]
-
     def code(self, column: str, word: str) -> int:
         words = self.words[column]
         return words.setdefault(word, len(words))

@@ -52,9 +52,8 @@ class _Pending:
 
 def _read(files: Iterable[tuple[str, bytes | RefusedError]], regulation: Regulation) -> Intake:
     findings: list[Finding] = []
-    cells, grammars = Cells(0, regulation), Grammars(regulation)
     with ThreadPoolExecutor(1) as pool:
-        cutter, pending = Cutter[_Pending](pool, cells, grammars), []
+        cutter, pending = Cutter[_Pending](pool), []
         for each in _drafted(files, regulation, findings):
             pending.append(each)
             if each.draft.bodies is not None:
@@ -65,9 +64,7 @@ def _read(files: Iterable[tuple[str, bytes | RefusedError]], regulation: Regulat
         ]
         for each, span in zip(pending, spans, strict=True):
             each.log = replace(each.log, rows=span)
-        cells = cells.blank(sum(map(len, spans)))
-        cutter.fill(cells, lambda each: each.log.rows)
-    _fill_cells(pending, cells, grammars)
+        cells = _fill_cells(pending, cutter, regulation)
     own_calls = [read_call(word) for word in cells.words["own"]]
     for each in pending:
         rows = slice(each.log.rows.start, each.log.rows.stop)
@@ -83,9 +80,7 @@ def _read(files: Iterable[tuple[str, bytes | RefusedError]], regulation: Regulat
             replace(note, file=each.log.file, station=each.log.station) for note in each.draft.findings
         ]
     findings.sort(key=lambda finding: (finding.file, finding.line or 0))
-    lines = _frame(pending, meanings)
-    pa.default_memory_pool().release_unused()
-    return Intake(tuple(each.log for each in pending), lines, tuple(findings))
+    return Intake(tuple(each.log for each in pending), _frame(pending, meanings), tuple(findings))
 
 
 def _drafted(
@@ -125,7 +120,9 @@ def _hold(source: Source, digest: str, draft: Draft, part: int) -> _Pending:
     return _Pending(log, replace(draft, numbers=[], texts=[]), np.asarray(draft.numbers, np.int32), texts)
 
 
-def _fill_cells(pending: list[_Pending], cells: Cells, grammars: Grammars) -> None:
+def _fill_cells(pending: list[_Pending], cutter: Cutter[_Pending], regulation: Regulation) -> Cells:
+    cells = Cells(sum(len(each.numbers) for each in pending), regulation)
+    grammars = Grammars(regulation)
     for each in pending:
         for row, record in enumerate(each.draft.records, each.log.rows.start):
             cells.put_record(row, record, grammars)
@@ -133,6 +130,8 @@ def _fill_cells(pending: list[_Pending], cells: Cells, grammars: Grammars) -> No
             cells.repairs[each.log.rows[position]] |= int(Repair.TAG)
         for position in each.draft.wrapped:
             cells.repairs[each.log.rows[position]] |= int(Repair.WRAPPED)
+    cutter.fill(cells, grammars, lambda each: each.log.rows)
+    return cells
 
 
 def _frame(pending: list[_Pending], meanings: Meanings) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 import operator
 from collections import deque
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable
 from concurrent.futures import Executor, Future
 from functools import partial
 from typing import Generic, TypeVar
@@ -21,18 +21,18 @@ from contestlib.intake.values import clean
 BATCH_LINES = 50_000
 _HEAD_WORDS = 5
 Owner = TypeVar("Owner")
+_Cut = tuple[pa.DictionaryArray, np.ndarray]  # all words, and where each line starts among them
 
 
 class Cutter(Generic[Owner]):
-    """Works on another core, mostly in Arrow and numpy, while Python goes on reading files."""
+    """Arrow cuts lines into words on another core, while Python goes on reading files."""
 
-    def __init__(self, pool: Executor, cells: Cells, grammars: Grammars) -> None:
-        """`pool` has one worker, which has `cells` and `grammars` to itself until `fill` returns."""
-        self._pool, self._cells, self._grammars, self._vocabulary = pool, cells, grammars, _Vocabulary()
+    def __init__(self, pool: Executor) -> None:
+        self._pool = pool
         # Both are by whether the logs are listeners'.
         self._waiting: dict[bool, list[tuple[Owner, pa.Array]]] = {False: [], True: []}
         self._lines = {False: 0, True: 0}
-        self._batches: deque[tuple[list[Owner], Future[Cells]]] = deque()
+        self._batches: deque[tuple[list[Owner], bool, Future[_Cut]]] = deque()
 
     def add(self, log: Owner, bodies: pa.Array, listener: bool) -> None:
         """`bodies` are a log's lines, each beginning with a tag."""
@@ -43,42 +43,35 @@ class Cutter(Generic[Owner]):
 
     def _send(self, listener: bool) -> None:
         logs, bodies = zip(*self._waiting[listener], strict=True)
-        self._batches.append((list(logs), self._pool.submit(self._split, list(bodies), listener)))
+        self._batches.append((list(logs), listener, self._pool.submit(_cut, list(bodies))))
         self._waiting[listener], self._lines[listener] = [], 0
 
-    def fill(self, cells: Cells, rows_of: Callable[[Owner], range]) -> None:
+    def fill(self, cells: Cells, grammars: Grammars, rows_of: Callable[[Owner], range]) -> None:
         for listener in [each for each, lines in self._lines.items() if lines]:
             self._send(listener)
+        vocabulary = _Vocabulary()
         while self._batches:
-            (logs, batch), start = self._batches.popleft(), 0
-            for rows in _joined(map(rows_of, logs)):
-                cells.put(rows, batch.result(), start)
-                start += len(rows)
-
-    def _split(self, bodies: list[pa.Array], listener: bool) -> Cells:
-        lists, grammars = pc.ascii_split_whitespace(pa.concat_arrays(bodies)), self._grammars
-        words = _Words(
-            lists.flatten().dictionary_encode(), lists.offsets.to_numpy().astype(np.int64), self._vocabulary
-        )
-        cells = self._cells.blank(len(lists))
-        cells.repairs |= words.repairs
-        if grammars.has_district:
-            words.join_districts()
-        starts, ends = words.offsets[:-1] + 1, words.offsets[1:]
-        starts = starts + words.lay_out(grammars.head, starts, np.minimum(ends, starts + _HEAD_WORDS), cells)
-        cells.repairs[ends - starts > MAX_WORDS] |= int(repairs.Repair.EXTRA_WORD)
-        grammar = grammars.listener if listener else grammars.station
-        words.lay_out(grammar, starts, np.minimum(ends, starts + MAX_WORDS), cells)
-        return cells
+            logs, listener, cut = self._batches.popleft()
+            rows = np.concatenate([np.arange(each.start, each.stop) for each in map(rows_of, logs)])
+            _split(_Words(*cut.result(), vocabulary), rows, listener, grammars, cells)
 
 
-def _joined(spans: Iterable[range]) -> list[range]:
-    """Those that follow each other, as one."""
-    joined: list[range] = []
-    for span in spans:
-        follows = joined and joined[-1].stop == span.start
-        joined.append(range(joined.pop().start, span.stop) if follows else span)
-    return joined
+def _cut(bodies: list[pa.Array]) -> _Cut:
+    lists = pc.ascii_split_whitespace(pa.concat_arrays(bodies))
+    return lists.flatten().dictionary_encode(), lists.offsets.to_numpy().astype(np.int64)
+
+
+def _split(words: "_Words", rows: np.ndarray, listener: bool, grammars: Grammars, cells: Cells) -> None:
+    cells.repairs[rows] |= words.repairs
+    if grammars.has_district:
+        words.join_districts()
+    starts, ends = words.offsets[:-1] + 1, words.offsets[1:]
+    starts = starts + words.lay_out(
+        grammars.head, starts, np.minimum(ends, starts + _HEAD_WORDS), rows, cells
+    )
+    cells.repairs[rows[ends - starts > MAX_WORDS]] |= int(repairs.Repair.EXTRA_WORD)
+    grammar = grammars.listener if listener else grammars.station
+    words.lay_out(grammar, starts, np.minimum(ends, starts + MAX_WORDS), rows, cells)
 
 
 class _Vocabulary:
@@ -153,11 +146,13 @@ class _Words:
         self.codes[places - 1] = size + inverse
         self._drop(tails)
 
-    def lay_out(self, grammar: Grammar, starts: np.ndarray, ends: np.ndarray, cells: Cells) -> np.ndarray:
+    def lay_out(
+        self, grammar: Grammar, starts: np.ndarray, ends: np.ndarray, rows: np.ndarray, cells: Cells
+    ) -> np.ndarray:
         """Read each line's words from its start to its end; returns how many of them the grammar took."""
         shape_of, shapes = self._shapes(grammar, starts, ends)
         layouts = [grammar.layout(shape) for shape in shapes]
-        cells.repairs |= np.array([layout.repairs for layout in layouts], np.uint16)[shape_of]
+        cells.repairs[rows] |= np.array([layout.repairs for layout in layouts], np.uint16)[shape_of]
         size = len(self.numbers)
 
         def code(column: str, form: Form, part: int, word: int) -> int:
@@ -177,7 +172,7 @@ class _Words:
                     codes[at, met[at]] = self.vocabulary.ask(
                         (grammar, column, how), self.numbers[met[at]], value
                     )
-            cells.codes[column] = codes.take(keys)
+            cells.codes[column][rows] = codes.take(keys)
         return np.array([layout.words for layout in layouts])[shape_of]
 
     def _shapes(
