@@ -35,7 +35,7 @@ def in_own_language(method: Callable[Concatenate[D, P], T]) -> Callable[Concaten
 
     @wraps(method)
     def wrapped(self: D, /, *args: P.args, **kwargs: P.kwargs) -> T:
-        with speaking(self._language), disk_errors_told(self.folder):
+        with speaking(self.language), disk_errors_told(self.folder):
             return method(self, *args, **kwargs)
 
     return wrapped

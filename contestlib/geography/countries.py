@@ -48,7 +48,8 @@ class Countries:
     def __init__(self, entities: dict[str, list[Entity]], table: dict[str, str] | None = None) -> None:
         """Both are by prefix; one that starts with `=` is a whole call. `table` overrides the entities' countries."""
         self._wae = {
-            prefix: max(each, key=lambda entity: entity.wae_only) for prefix, each in entities.items()
+            prefix: max(each, key=lambda entity: entity.wae_only) if each[1:] else each[0]
+            for prefix, each in entities.items()
         }
         self._dxcc = {
             prefix: entity for prefix, each in entities.items() for entity in each if not entity.wae_only

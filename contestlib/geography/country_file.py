@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import defaultdict
-from functools import cache
+from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
@@ -52,8 +52,13 @@ def read_prefixes(data: bytes, file: str) -> dict[str, list[Entity]]:
         line += record.count("\n")
         entity = Entity(fields[0], fields[3], fields[7].startswith("*"), fields[2].lstrip("0"))
         for prefix, marks in _PREFIX.findall(fields[8]):
-            moved = marks and _CONTINENT.search(marks)
-            zone = marks and _ITU_ZONE.search(marks)
-            own = entity._replace(continent=moved[1]) if moved else entity
-            prefixes[prefix].append(own._replace(itu_zone=zone[1].lstrip("0")) if zone else own)
+            prefixes[prefix].append(_marked(entity, marks) if marks else entity)
     return dict(prefixes)
+
+
+@lru_cache(maxsize=64)
+def _marked(entity: Entity, marks: str) -> Entity:
+    """A prefix may have a continent or a zone of its own."""
+    moved, zone = _CONTINENT.search(marks), _ITU_ZONE.search(marks)
+    own = entity._replace(continent=moved[1]) if moved else entity
+    return own._replace(itu_zone=zone[1].lstrip("0")) if zone else own

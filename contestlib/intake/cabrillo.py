@@ -64,7 +64,7 @@ def read_header(text: str, qsos: int) -> Draft | None:
         return None
     log.inside = False
     draft = log.finish()
-    draft.numbers = list(range(len(lines) + 1, len(lines) + qsos + 1))
+    draft.span = range(len(lines) + 1, len(lines) + qsos + 1)
     return draft
 
 

@@ -3,7 +3,6 @@
 import codecs
 import re
 import unicodedata
-from collections import Counter
 from contextlib import suppress
 from functools import lru_cache
 
@@ -20,6 +19,7 @@ _PLAIN = dict.fromkeys("\xa0\u2002\u2003\u2007\u2009\u202f\u3000", " ") | dict.f
     "\x1a\0\xad\u200b\u200e\u200f\ufeff", ""
 )
 _HEADER_BYTES = 2000
+_PIECE = re.compile(rb"[0-9A-Za-z\x80-\xff]+")
 
 
 def decode(data: bytes) -> tuple[str, str]:
@@ -60,7 +60,15 @@ def decode_verbatim(data: bytes) -> tuple[str, str]:
 
 
 def _code_page(sample: bytes) -> str:
-    return max(_CODE_PAGES, key=lambda page: _likelihood(sample.decode(page, "replace")))
+    # Plain marks and spaces part words in every code page, and words recur from log to log.
+    pieces = [_by_page(each) for each in _PIECE.findall(sample) if not each.isascii()]
+    sums = [sum(each[at] for each in pieces) for at in range(len(_CODE_PAGES))]
+    return _CODE_PAGES[sums.index(max(sums))]
+
+
+@lru_cache(maxsize=4096)
+def _by_page(piece: bytes) -> tuple[float, ...]:
+    return tuple(_likelihood(piece.decode(page, "replace")) for page in _CODE_PAGES)
 
 
 def _is_utf8(data: bytes) -> bool:
@@ -80,12 +88,11 @@ def _wide_encoding(data: bytes) -> str:
 
 
 def _likelihood(text: str) -> float:
-    words = Counter(re.findall(r"[^\x00-/:-@\[-`{-\x7f\xa0«»№–—]+", text))
+    words = re.findall(r"[^\xa0«»№–—]+", text)
     spaces = text.count("\xa0")  # a letter in cp866
-    return spaces + sum(count * _word_likelihood(word) for word, count in words.items() if not word.isascii())
+    return spaces + sum(_word_likelihood(word) for word in words if not word.isascii())
 
 
-@lru_cache(maxsize=4096)
 def _word_likelihood(word: str) -> float:
     foreign = [letter for letter in word if not letter.isascii()]
     if not all(map(str.isalpha, foreign)):

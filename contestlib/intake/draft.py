@@ -63,6 +63,7 @@ class Draft:
     tags: dict[str, list[str]] = field(default_factory=dict)
     people: People | None = None  # None: as the OPERATORS tag says
     numbers: list[int] = field(default_factory=list)
+    span: range = range(0)  # in place of `numbers`, where they are known to follow each other
     texts: list[str] = field(default_factory=list)
     bodies: pa.Array | None = None
     rewritten: bool = False  # some body differs from its text

@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from contestlib.core.radio import latin
 from contestlib.core.records import EMAIL, RANKS
@@ -25,8 +24,7 @@ Kind = Literal[
 ]
 
 
-@dataclass(frozen=True)
-class Word:
+class Word(NamedTuple):
     kind: Kind
     text: str  # as written
     value: str = ""
@@ -88,9 +86,14 @@ _PATTERNS = {
     "gap": r"[?\ufffd]+|[-–—_*]+(?!\w)",
     "word": r"\w+(?:[-'’/]\w+)*",
 }
+# This and the guard below only save time. Such a field is a word, and nothing but a dash starts at a space.
+_USUAL = (
+    rf"(?=(?-i:[А-ЯЁ][а-яё]{{2,}}|[RU][A-Z]?[0-9][A-Z]+),)(?!{_PATTERNS['label']}|{_PATTERNS['coach']})\w+"
+)
 _ANY = re.compile(
-    # The guard only saves time: nothing but a dash starts at a space.
-    "(?! [^-–—/])(?:" + "|".join(f"(?P<{name}>{each})" for name, each in _PATTERNS.items()) + ")",
+    f"(?! [^-–—/])(?:(?P<usual>{_USUAL})|"
+    + "|".join(f"(?P<{name}>{each})" for name, each in _PATTERNS.items())
+    + ")",
     re.IGNORECASE,
 )
 _CALL = re.compile(rf"(?![A-Q][A-R][0-9]{{2}}[A-X]{{2}}$|[A-Z]{{2}}-[0-9]{{2}}$)(?:{CALL}|{LISTENER_CALL})")
@@ -146,7 +149,7 @@ def _meaning(group: str, match: re.Match[str], last: str) -> tuple[Kind, str]:
     text = match[0]
     if group == "initial" and text[0] == "I" and last == "birth_year":
         return "rank", "1"
-    if group == "word":
+    if group in ("usual", "word"):
         return _word(text)
     if group == "birth_year":
         return "birth_year", match["year"]

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -117,7 +118,9 @@ def _hold(source: Source, digest: str, draft: Draft, part: int) -> _Pending:
     )
     as_written = draft.bodies is not None and not draft.rewritten
     texts = draft.bodies if as_written else pa.array(draft.texts, pa.large_string())
-    return _Pending(log, replace(draft, numbers=[], texts=[]), np.asarray(draft.numbers, np.int32), texts)
+    numbers = np.asarray(draft.numbers or np.arange(draft.span.start, draft.span.stop), np.int32)
+    draft.numbers, draft.texts = [], []
+    return _Pending(log, draft, numbers, texts)
 
 
 def _fill_cells(pending: list[_Pending], cutter: Cutter[_Pending], regulation: Regulation) -> Cells:
@@ -151,8 +154,8 @@ def _frame(pending: list[_Pending], meanings: Meanings) -> pd.DataFrame:
 def _name_station(pending: _Pending, own: np.ndarray, own_calls: list[str]) -> None:
     log, draft = pending.log, pending.draft
     alike = len(own) and (own == own[0]).all()  # as nearly always, and far quicker to see
-    codes, counts = (own[:1], np.array([len(own)])) if alike else np.unique(own, return_counts=True)
-    signed = sorted((-count, own_calls[code], code) for code, count in zip(codes, counts, strict=True))
+    counts = {int(own[0]): len(own)} if alike else Counter(own.tolist())
+    signed = sorted((-count, own_calls[code], code) for code, count in counts.items())
     signed = [each for each in signed if each[1]]
     declared = next(iter(log.tags.get("CALLSIGN", ())), "")
     station = read_call(clean(declared)) or _call_in(declared) or read_call(squeeze(declared))

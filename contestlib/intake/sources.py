@@ -2,6 +2,7 @@
 
 import os
 import re
+import stat
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -31,8 +32,14 @@ def files_at(path: Path) -> Iterator[tuple[str, bytes | RefusedError]]:
         yield path.name, _load(path)
         return
     closed: list[OSError] = []
-    paths = [Path(top, name) for top, _dirs, names in os.walk(path, onerror=closed.append) for name in names]
-    for name, each in sorted((each.relative_to(path).as_posix(), each) for each in paths):
+    folders = ((Path(top), names) for top, _dirs, names in os.walk(path, onerror=closed.append))
+    paths = {
+        f"{inner}/{name}".removeprefix("./"): top / name
+        for top, names in folders
+        for inner in [top.relative_to(path).as_posix()]
+        for name in names
+    }
+    for name, each in sorted(paths.items()):
         if not _LITTER.search(name):
             yield name, _load(each)
     for error in closed:
@@ -41,9 +48,9 @@ def files_at(path: Path) -> Iterator[tuple[str, bytes | RefusedError]]:
 
 def _load(path: Path) -> bytes | RefusedError:
     try:
-        if not path.is_file():
+        if not stat.S_ISREG((about := path.stat()).st_mode):
             return _cannot_open(Message("not an ordinary file"))
-        if (size := path.stat().st_size) > limits.FILE_BYTES:
+        if (size := about.st_size) > limits.FILE_BYTES:
             with path.open("rb") as file:
                 if size > (limit := _limit(file.read(limits.SNIFF_BYTES))):
                     return limits.too_large(limit)

@@ -18,7 +18,7 @@ from contestlib.intake.exchange import DISTRICT_DIGITS, DISTRICT_LETTERS, MAX_WO
 from contestlib.intake.grammar import Form, Grammar, Kind
 from contestlib.intake.values import clean
 
-BATCH_LINES = 50_000
+BATCH_LINES = 80_000
 _HEAD_WORDS = 5
 Owner = TypeVar("Owner")
 _Cut = tuple[pa.DictionaryArray, np.ndarray]  # all words, and where each line starts among them

@@ -3,10 +3,11 @@
 import re
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.csv
 
 from contestlib import tables
 from contestlib.engine.judging import Judgement
@@ -15,7 +16,12 @@ from contestlib.storage.writing import failing_as
 from contestlib.tables.of_qsos import qsos_to_publish
 
 _FORMULA = re.compile(r"\s*[=+\-@].|[\t\r]", re.DOTALL)
-_SLICE = 64_000
+_SLICE = 32_000  # rows
+
+
+class _Coded(NamedTuple):
+    codes: np.ndarray  # by row, into `texts`; -1 for an empty cell
+    texts: list[str]  # as they stand in the file
 
 
 def write_tables(judgement: Judgement, folder: Path) -> list[Path]:
@@ -26,54 +32,56 @@ def write_tables(judgement: Judgement, folder: Path) -> list[Path]:
 
 
 def draft_tables(judgement: Judgement, drafts: Path) -> list[str]:
-    def write(table: pa.Table, name: str) -> None:
+    def write(columns: dict[str, _Coded], name: str) -> None:
         with failing_as(drafts / name):
-            _write(table, drafts / name)
+            _write(columns, drafts / name)
 
     small = {"results.csv": tables.results, "teams.csv": tables.teams, "findings.csv": tables.findings}
     with ThreadPoolExecutor(1) as pool:
-        # Arrow writes the long table on another core while the findings are looked for.
-        long = pool.submit(write, _table(qsos_to_publish(judgement)), "qsos.csv")
+        # The long table is written on another core while the findings are looked for.
+        long = pool.submit(write, _coded(qsos_to_publish(judgement)), "qsos.csv")
         for name, make in small.items():
-            write(_table(judgement.once(make)), name)
+            write(_coded(judgement.once(make)), name)
         long.result()
     return ["qsos.csv", *small]
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
-    _write(_table(frame), path)
+    _write(_coded(frame), path)
 
 
-def _table(frame: pd.DataFrame) -> pa.Table:
-    return pa.table({str(name): _column(column) for name, column in frame.items()})
+def _coded(frame: pd.DataFrame) -> dict[str, _Coded]:
+    return {str(name): _column(column) for name, column in frame.items()}
 
 
-def _write(table: pa.Table, path: Path) -> None:
-    def rows(start: int) -> pa.Buffer:
-        text = pa.BufferOutputStream()
-        options = pyarrow.csv.WriteOptions(include_header=False, batch_size=4096)
-        pyarrow.csv.write_csv(table.slice(start, _SLICE), text, options)
-        return text.getvalue()
-
-    with path.open("wb") as file, ThreadPoolExecutor(2) as pool:
-        # Excel reads UTF-8 only after a byte-order mark.
-        file.write(("\ufeff" + ",".join(table.column_names) + "\n").encode())
-        # Two slices at a time, so that a slow disk cannot fill the memory.
-        for start in range(0, len(table), 2 * _SLICE):
-            file.writelines(pool.map(rows, (start, start + _SLICE)))
-
-
-def _column(column: pd.Series) -> pa.Array:
-    if pd.api.types.is_numeric_dtype(column):
-        return pa.array(column, from_pandas=True)
+def _column(column: pd.Series) -> _Coded:
     if isinstance(column.dtype, pd.CategoricalDtype):
         codes, values = column.cat.codes.to_numpy(), column.cat.categories
     else:
-        codes, values = pd.factorize(column)
+        codes, values = pd.factorize(column, size_hint=1024)
+        codes = codes.astype(np.min_scalar_type(-len(values) - 1))
+    if pd.api.types.is_numeric_dtype(values):
+        return _Coded(codes, pa.array(values).cast(pa.string()).to_pylist())
     if isinstance(values, pd.DatetimeIndex):
         values = values.tz_localize(None).strftime("%Y-%m-%d %H:%M")
-    texts = map(str, values.tolist())
     # A spreadsheet would run an entrant's =1+1; behind an apostrophe it stays text.
-    safe = pa.array([f"'{text}" if _FORMULA.match(text) else text or None for text in texts], pa.string())
-    missing = codes < 0
-    return pa.DictionaryArray.from_arrays(pa.array(codes, mask=missing if missing.any() else None), safe)
+    safe = (f"'{text}" if _FORMULA.match(text) else text for text in map(str, values.tolist()))
+    return _Coded(codes, [text and '"' + text.replace('"', '""') + '"' for text in safe])
+
+
+def _write(columns: dict[str, _Coded], path: Path) -> None:
+    """A row is its cells' texts one after another. Gathering them takes a third of the time of Arrow's CSV writer."""
+    cells: list[str] = []
+    firsts = []
+    for number, column in enumerate(columns.values(), 1):
+        end = "," if number < len(columns) else "\n"
+        firsts.append(len(cells) + 1)
+        cells += [text + end for text in ("", *column.texts)]
+    texts, codes = pa.array(cells, pa.large_string()), [column.codes for column in columns.values()]
+    with path.open("wb") as file:
+        # Excel reads UTF-8 only after a byte-order mark.
+        file.write(("\ufeff" + ",".join(columns) + "\n").encode())
+        for start in range(0, len(codes[0]), _SLICE):
+            rows = np.array([each[start : start + _SLICE] for each in codes], np.int32).T + np.int32(firsts)
+            taken = texts.take(rows.ravel())
+            file.write(taken.buffers()[2][: np.frombuffer(taken.buffers()[1], np.int64)[len(taken)]])

@@ -108,7 +108,7 @@ class _Solver:
         self._paired = order[self._timed[order]]
         self._other = partner[self._paired]
         self._entry = lines.entry[self._paired]
-        self._bounds = np.searchsorted(self._entry, np.arange(len(lines.bounds)))
+        self._bounds = np.searchsorted(self._entry, np.arange(len(lines.bounds), dtype=self._entry.dtype))
         self._time = lines.time[self._paired]
         self._offset = self._time - lines.time[self._other]
         self._error = np.zeros(len(lines), np.int64)
@@ -172,8 +172,8 @@ class _Solver:
     def _settle(self, settled: Column, but: int = -1) -> None:
         """Fit again each log whose evidence is no longer `settled`, until nothing changes."""
         for _sweep in range(_SWEEPS):
-            ahead = self._offset + self._error[self._other]
-            changed = np.bincount(self._entry[ahead != settled], minlength=len(self._bounds) - 1)
+            ahead = self._offset + self._error[self._other] if self._stories else self._offset
+            changed = np.diff(np.searchsorted(np.flatnonzero(ahead != settled), self._bounds))
             settled = ahead
             if not self._sweep([each for each in self._suspects(ahead, changed > 0) if each[1] != but]):
                 break
@@ -181,11 +181,12 @@ class _Solver:
     def _suspects(self, ahead: Column, changed: Column) -> list[tuple[float, int]]:
         """The logs worth fitting, each with the most that a fit could gain, negated. Few logs are."""
         entry, gauge, size = self._entry, self._gauge, np.diff(self._bounds)
-        missed = ahead - self._error[self._paired]
-        odd = np.flatnonzero(np.abs(missed) >= min(2, gauge.tolerance + 1))
+        missed = ahead - self._error[self._paired] if self._stories else ahead
+        inexact = np.flatnonzero(missed)
+        odd = inexact[np.abs(missed[inexact]) >= min(2, gauge.tolerance + 1)]
         near = (np.diff(odd) <= 2) & (np.abs(np.diff(missed[odd])) <= gauge.tolerance)
         outside = odd[gauge.outside(self._time[odd] - self._error[self._paired[odd]])]
-        leaning = np.bincount(entry, np.sign(missed), len(size))
+        leaning = np.bincount(entry[inexact], np.sign(missed[inexact]), len(size))
         suspect = np.abs(leaning) > 0.6 * size
         suspect[entry[odd[1:][near]]] = suspect[entry[outside]] = suspect[list(self._stories)] = True
         hope = np.abs(leaning) / 4 + np.bincount(entry[np.concatenate([odd, outside])], minlength=len(size))
