@@ -54,8 +54,10 @@ def run_process(*arguments: str | Path) -> tuple[float, str]:
     """The seconds that a contestlib command takes, and its peak memory."""
     start = time.perf_counter()
     memory = "not measured on Windows"
+    # An installed copy is compiled once, not at each start.
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
     with subprocess.Popen(
-        [sys.executable, "-m", "contestlib", *arguments], stdout=subprocess.DEVNULL
+        [sys.executable, "-m", "contestlib", *arguments], stdout=subprocess.DEVNULL, env=environment
     ) as process:
         if sys.platform != "win32":
             _pid, status, usage = os.wait4(process.pid, 0)

@@ -1,14 +1,11 @@
 """The commands that judge without the workbook."""
 
-import atexit
-import gc
 import tomllib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import contestlib
 from contestlib.cli.commands import Arguments, Commands, add_regulation
+from contestlib.cli.tuning import for_one_long_run
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _, current_language
 from contestlib.core.resources import bundled_regulations
@@ -39,22 +36,7 @@ def add_commands(commands: Commands) -> None:
     add_regulation(check)
 
 
-@contextmanager
-def _collecting_seldom() -> Iterator[None]:
-    """Searching all objects for garbage as often as Python does would take a tenth of the run."""
-    usual = gc.get_threshold()
-    gc.set_threshold(500_000)
-    try:
-        yield
-    finally:
-        # What was made so far is old now, and at exit nothing needs to be searched.
-        gc.freeze()
-        gc.unfreeze()
-        atexit.register(gc.freeze)
-        gc.set_threshold(*usual)
-
-
-@_collecting_seldom()
+@for_one_long_run()
 def _judge(arguments: Arguments) -> None:
     folder: Path = arguments.folder
     if (folder / "contest.toml").is_file():

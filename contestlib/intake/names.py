@@ -77,6 +77,10 @@ def _class_of(text: str) -> str:
     return next((name for name, pattern in classes.items() if pattern.fullmatch(word)), usual)
 
 
+def is_plain_name(surname: str, name: str, patronymic: str) -> bool:
+    return (_class_of(surname), _class_of(name), _class_of(patronymic)) == ("S", "G", "P")
+
+
 def _classes(words: Sequence[Word]) -> str:
     """A letter a word; I is an initial, and J two of them with no full stops, as in Иванов ИИ."""
     return "".join(

@@ -1,5 +1,6 @@
 """People, from lines such as those of an OPERATORS tag."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
@@ -7,10 +8,14 @@ from typing import Any
 
 from contestlib.core.i18n import Message
 from contestlib.core.records import Operator
-from contestlib.intake.names import Name, Setting, name_at
-from contestlib.intake.person_words import Word, words_of
+from contestlib.intake.names import Name, Setting, is_plain_name, name_at
+from contestlib.intake.person_words import Word, read_rank, words_of
 
 _LOST_COACH = "?" * len("тренер")
+_STANDARD = re.compile(
+    r"([А-ЯЁ][а-яё]{2,}), ?" * 3
+    + r"((?:19|20)[0-9]{2}), ?([123]|[КЗ]?МС|МСМК|б/р), ?(?:([RU][A-Z]?[0-9][A-Z]{1,3})|\?|), ?([1-4])"
+)
 
 
 @dataclass
@@ -26,6 +31,22 @@ def parse_operators(lines: Iterable[str]) -> tuple[Operator, ...]:
 
 
 def read_people(lines: Iterable[str]) -> People:
+    lines = list(lines)
+    standard = list(filter(None, map(in_standard_form, lines)))
+    return People(standard) if len(standard) == len(lines) else word_by_word(lines)
+
+
+def in_standard_form(line: str) -> Operator | None:
+    """A quick way through the line that loggers write. It gives just what reading word by word would."""
+    if not (match := _STANDARD.fullmatch(line)):
+        return None
+    surname, name, patronymic, year, rank, call, licence = match.groups("")
+    if not is_plain_name(surname, name, patronymic):
+        return None
+    return Operator(surname, name, patronymic, int(year), read_rank(rank), call, licence)
+
+
+def word_by_word(lines: Iterable[str]) -> People:
     reader = _Reader()
     for line in lines:
         reader.read(words_of(line))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Literal, NamedTuple
 
 from contestlib.core.radio import latin
@@ -86,16 +86,6 @@ _PATTERNS = {
     "gap": r"[?\ufffd]+|[-–—_*]+(?!\w)",
     "word": r"\w+(?:[-'’/]\w+)*",
 }
-# This and the guard below only save time. Such a field is a word, and nothing but a dash starts at a space.
-_USUAL = (
-    rf"(?=(?-i:[А-ЯЁ][а-яё]{{2,}}|[RU][A-Z]?[0-9][A-Z]+),)(?!{_PATTERNS['label']}|{_PATTERNS['coach']})\w+"
-)
-_ANY = re.compile(
-    f"(?! [^-–—/])(?:(?P<usual>{_USUAL})|"
-    + "|".join(f"(?P<{name}>{each})" for name, each in _PATTERNS.items())
-    + ")",
-    re.IGNORECASE,
-)
 _CALL = re.compile(rf"(?![A-Q][A-R][0-9]{{2}}[A-X]{{2}}$|[A-Z]{{2}}-[0-9]{{2}}$)(?:{CALL}|{LISTENER_CALL})")
 # A slash between fields or between two whole calls; not that of б/р, R0AA/P or a date.
 _SLASH = re.compile(
@@ -103,6 +93,12 @@ _SLASH = re.compile(
 )
 _BARE: dict[str, Kind] = {"coach": "coach", "initial": "initial", "gap": "gap", "next": "next"}
 _LIST_NUMBER = re.compile(r"[.):]? *(?=[^\W\d_])")
+
+
+@cache
+def _any_word() -> re.Pattern[str]:
+    """Slow to compile, and not needed while every line is in the standard form."""
+    return re.compile("|".join(f"(?P<{name}>{each})" for name, each in _PATTERNS.items()), re.IGNORECASE)
 
 
 @lru_cache(maxsize=1024)
@@ -122,7 +118,7 @@ def words_of(line: str) -> list[Word]:
 
 def _scan(line: str) -> Iterator[Word]:
     comma, last, listed = False, "", 0
-    matches = list(_ANY.finditer(line))
+    matches = list(_any_word().finditer(line))
     for at, match in enumerate(matches):
         group, text = match.lastgroup or "", match[0]
         if group == "comma":
@@ -149,7 +145,7 @@ def _meaning(group: str, match: re.Match[str], last: str) -> tuple[Kind, str]:
     text = match[0]
     if group == "initial" and text[0] == "I" and last == "birth_year":
         return "rank", "1"
-    if group in ("usual", "word"):
+    if group == "word":
         return _word(text)
     if group == "birth_year":
         return "birth_year", match["year"]

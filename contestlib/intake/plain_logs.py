@@ -37,8 +37,10 @@ def _lines(block: bytes) -> tuple[pa.Array, list[int]] | None:
     """The lines and the positions of those withdrawn, if all are QSOs, end alike and need no tidying."""
     codes = np.frombuffer(block, np.uint8)
     ends = np.flatnonzero(codes == ord("\n"))
-    line_end = 2 if (codes[ends - 1] == ord("\r")).all() else 1
-    joined = block.translate(None, b"\r\n\0\x1a<&")
+    line_end = 2 if b"\r" in block and (codes[ends - 1] == ord("\r")).all() else 1
+    joined = block
+    for odd in (b"\r", b"\n", b"\0", b"\x1a", b"<", b"&"):
+        joined = joined.replace(odd, b"") if odd in joined else joined
     offsets = np.zeros(len(ends) + 1, np.int64)
     offsets[1:] = ends + 1 - line_end * np.arange(1, len(ends) + 1)
     lengths = offsets[1:] - offsets[:-1]

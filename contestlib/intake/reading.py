@@ -2,7 +2,6 @@
 
 import hashlib
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -81,6 +80,7 @@ def _read(files: Iterable[tuple[str, bytes | RefusedError]], regulation: Regulat
             replace(note, file=each.log.file, station=each.log.station) for note in each.draft.findings
         ]
     findings.sort(key=lambda finding: (finding.file, finding.line or 0))
+    pa.default_memory_pool().release_unused()
     return Intake(tuple(each.log for each in pending), _frame(pending, meanings), tuple(findings))
 
 
@@ -153,9 +153,8 @@ def _frame(pending: list[_Pending], meanings: Meanings) -> pd.DataFrame:
 
 def _name_station(pending: _Pending, own: np.ndarray, own_calls: list[str]) -> None:
     log, draft = pending.log, pending.draft
-    alike = len(own) and (own == own[0]).all()  # as nearly always, and far quicker to see
-    counts = {int(own[0]): len(own)} if alike else Counter(own.tolist())
-    signed = sorted((-count, own_calls[code], code) for code, count in counts.items())
+    counts = np.bincount(own)
+    signed = sorted((-counts[code], own_calls[code], code) for code in counts.nonzero()[0].tolist())
     signed = [each for each in signed if each[1]]
     declared = next(iter(log.tags.get("CALLSIGN", ())), "")
     station = read_call(clean(declared)) or _call_in(declared) or read_call(squeeze(declared))

@@ -16,7 +16,7 @@ from contestlib.storage.writing import failing_as
 from contestlib.tables.of_qsos import qsos_to_publish
 
 _FORMULA = re.compile(r"\s*[=+\-@].|[\t\r]", re.DOTALL)
-_SLICE = 32_000  # rows
+_SLICE = 16_000  # rows
 
 
 class _Coded(NamedTuple):
@@ -39,7 +39,7 @@ def draft_tables(judgement: Judgement, drafts: Path) -> list[str]:
     small = {"results.csv": tables.results, "teams.csv": tables.teams, "findings.csv": tables.findings}
     with ThreadPoolExecutor(1) as pool:
         # The long table is written on another core while the findings are looked for.
-        long = pool.submit(write, _coded(qsos_to_publish(judgement)), "qsos.csv")
+        long = pool.submit(lambda table: write(_coded(table), "qsos.csv"), qsos_to_publish(judgement))
         for name, make in small.items():
             write(_coded(judgement.once(make)), name)
         long.result()
@@ -57,6 +57,8 @@ def _coded(frame: pd.DataFrame) -> dict[str, _Coded]:
 def _column(column: pd.Series) -> _Coded:
     if isinstance(column.dtype, pd.CategoricalDtype):
         codes, values = column.cat.codes.to_numpy(), column.cat.categories
+    elif (numbered := _by_number(column)) is not None:
+        return numbered
     else:
         codes, values = pd.factorize(column, size_hint=1024)
         codes = codes.astype(np.min_scalar_type(-len(values) - 1))
@@ -69,19 +71,34 @@ def _column(column: pd.Series) -> _Coded:
     return _Coded(codes, [text and '"' + text.replace('"', '""') + '"' for text in safe])
 
 
+def _by_number(column: pd.Series) -> _Coded | None:
+    """Small whole numbers are their own codes."""
+    if not (pd.api.types.is_integer_dtype(column) and column.count() and column.min() >= 0):
+        return None
+    if (size := int(column.max()) + 1) > min(len(column), np.iinfo(np.int16).max):
+        return None
+    return _Coded(column.to_numpy(np.int16, na_value=-1), list(map(str, range(size))))
+
+
 def _write(columns: dict[str, _Coded], path: Path) -> None:
     """A row is its cells' texts one after another. Gathering them takes a third of the time of Arrow's CSV writer."""
     cells: list[str] = []
-    firsts = []
-    for number, column in enumerate(columns.values(), 1):
-        end = "," if number < len(columns) else "\n"
-        firsts.append(len(cells) + 1)
+    firsts = np.zeros(len(columns), np.int32)
+    for number, column in enumerate(columns.values()):
+        end = "," if number + 1 < len(columns) else "\n"
+        firsts[number] = len(cells) + 1
         cells += [text + end for text in ("", *column.texts)]
     texts, codes = pa.array(cells, pa.large_string()), [column.codes for column in columns.values()]
-    with path.open("wb") as file:
+
+    def rows_from(start: int) -> pa.Buffer:
+        rows = np.array([each[start : start + _SLICE] for each in codes], np.int32).T + firsts
+        taken = texts.take(rows.ravel())
+        return taken.buffers()[2][: np.frombuffer(taken.buffers()[1], np.int64)[len(taken)]]
+
+    with path.open("wb") as file, ThreadPoolExecutor(1) as pool:
         # Excel reads UTF-8 only after a byte-order mark.
         file.write(("\ufeff" + ",".join(columns) + "\n").encode())
-        for start in range(0, len(codes[0]), _SLICE):
-            rows = np.array([each[start : start + _SLICE] for each in codes], np.int32).T + np.int32(firsts)
-            taken = texts.take(rows.ravel())
-            file.write(taken.buffers()[2][: np.frombuffer(taken.buffers()[1], np.int64)[len(taken)]])
+        for start in range(0, len(codes[0]), 2 * _SLICE):
+            later = pool.submit(rows_from, start + _SLICE)
+            file.write(rows_from(start))
+            file.write(later.result())

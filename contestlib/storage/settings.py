@@ -4,7 +4,6 @@ import re
 from datetime import date, datetime, timedelta
 from typing import Any, Literal
 
-import tomlkit
 from pydantic import Field, ValidationError, field_validator
 
 from contestlib.core.dates import as_utc
@@ -96,6 +95,8 @@ class Settings(Section):
         )
 
     def to_toml(self) -> str:
+        import tomlkit
+
         return tomlkit.dumps(
             {key: value for key, value in self.model_dump(exclude_none=True).items() if value}
         )

@@ -6,7 +6,7 @@ import pytest
 
 from contestlib.core.records import Operator
 from contestlib.intake import parse_operators
-from contestlib.intake.operators import read_people
+from contestlib.intake.operators import in_standard_form, read_people, word_by_word
 from tests.helpers import judge, log
 from tests.intake.support import read, rules
 
@@ -120,6 +120,26 @@ def test_random_crews_are_read_back():
     for _crew in range(1500):
         lines, people = random_crew(chance)
         assert list(parse_operators(lines)) == people, lines
+
+
+def test_the_quick_way_through_a_standard_line_changes_nothing():
+    chance, quick = random.Random(5), 0
+    fields = [
+        ["Эфиров", "Ключева", "Ильин", "Маркович", "Борисовна", "Иван", "Школа", "Тренер", "Мартов", "Домов"],
+        ["Иван", "Марта", "Май", "Августа", "Пётр", "Айдын", "Эфиров"],
+        ["Ильич", "Петровна", "Маркович", "Иван"],
+        ["1950", "2012", "1899"],
+        ["1", "2", "3", "КМС", "МС", "ЗМС", "МСМК", "б/р", "1ю", ""],
+        ["R0AZZ", "UA3Z", "RA9ZZZ", "?", "", "R0A/P"],
+        ["1", "2", "3", "4", "тренер"],
+    ]
+    for _ in range(3000):
+        lines = [chance.choice([", ", ","]).join(map(chance.choice, fields))] * chance.randint(1, 2)
+        lines += ["Герцев, Иван, Ильич, 1970, 1, ?, 2"] * chance.randint(0, 1)
+        chance.shuffle(lines)
+        quick += all(map(in_standard_form, lines))
+        assert read_people(lines) == word_by_word(lines), lines
+    assert quick > 100
 
 
 @pytest.mark.parametrize(

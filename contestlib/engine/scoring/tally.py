@@ -40,16 +40,15 @@ class Tally:
     def _steps(self) -> list[Step]:
         return work_out(self.terms, self.totals)
 
+    @cached_property
+    def _counts(self) -> list[Column | None]:
+        return [term.counted(self.totals) for term, *_figures in self._steps]
+
     def parts(self, entry: int) -> list[Part]:
         """The terms that apply to an entry."""
         return [
-            Part(
-                term,
-                None if (count := term.counted(self.totals)) is None else int(count[entry]),
-                int(value[entry]),
-                int(change[entry]),
-            )
-            for term, value, change, _score in self._steps
+            Part(term, None if count is None else int(count[entry]), int(value[entry]), int(change[entry]))
+            for (term, value, change, _score), count in zip(self._steps, self._counts, strict=True)
             if term.applies[entry]
         ]
 
