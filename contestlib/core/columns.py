@@ -1,14 +1,16 @@
 """Whole-column operations that the engine is built from."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 Column = NDArray[Any]
+T = TypeVar("T")
 
 
 class Words:
@@ -28,6 +30,14 @@ class Words:
     def numbers(self) -> Column:
         """Each text as a number; -1 where it is none."""
         return np.array([int(text) if text.isdecimal() and len(text) < 10 else -1 for text in self.texts])
+
+
+def meanwhile(work: Callable[[], T]) -> Future[T]:
+    """Start work on another core. It pays only for work on whole columns, which lets other threads run."""
+    pool = ThreadPoolExecutor(1)
+    started = pool.submit(work)
+    pool.shutdown(wait=False)
+    return started
 
 
 def _dense(keys: Column, size: int) -> Column:

@@ -44,11 +44,11 @@ def _lines(block: bytes) -> tuple[pa.Array, list[int]] | None:
     offsets = np.zeros(len(ends) + 1, np.int64)
     offsets[1:] = ends + 1 - line_end * np.arange(1, len(ends) + 1)
     lengths = offsets[1:] - offsets[:-1]
-    if offsets[-1] != len(joined) or lengths.min() < len(_TAG) or lengths.max() > limits.LINE_CHARACTERS:
+    if offsets[-1] != len(joined) or lengths.min() < 8 or lengths.max() > limits.LINE_CHARACTERS:
         return None
-    # The first bytes of each line, as one value.
-    tags = np.ndarray(len(joined) - len(_TAG) + 1, f"S{len(_TAG)}", joined, strides=(1,))[offsets[:-1]]
-    withdrawn = np.flatnonzero(tags != _TAG).tolist()
+    # The first eight bytes of each line, as one number.
+    starts = np.ndarray(len(joined) - 7, "<u8", joined, strides=(1,))[offsets[:-1]]
+    withdrawn = (starts & 256 ** len(_TAG) - 1 != int.from_bytes(_TAG, "little")).nonzero()[0].tolist()
     if not all(joined.startswith(b"X-" + _TAG, *offsets[at : at + 2]) for at in withdrawn):
         return None
     return pa.LargeStringArray.from_buffers(len(ends), pa.py_buffer(offsets), pa.py_buffer(joined)), withdrawn

@@ -154,6 +154,7 @@ class _Words:
         layouts = [grammar.layout(shape) for shape in shapes]
         cells.repairs[rows] |= np.array([layout.repairs for layout in layouts], np.uint16)[shape_of]
         size = len(self.numbers)
+        target = slice(rows[0], rows[-1] + 1) if (np.diff(rows) == 1).all() else rows  # a slice is quicker
 
         def code(column: str, form: Form, part: int, word: int) -> int:
             return cells.code(column, form.value(self.texts[word], part))
@@ -163,8 +164,9 @@ class _Words:
             ways = list({None: None} | dict.fromkeys(place[1:] for place in places if place))
             way = _by_line([ways.index(place and place[1:]) * size for place in places], shape_of)
             position = _by_line([place[0] if place else -1 for place in places], shape_of)
-            keys = self.codes.take(starts + position).astype(np.int64) + way
-            met = np.bincount(keys, minlength=len(ways) * size).reshape(len(ways), size) > 0
+            keys = np.add(self.codes.take(starts + position), way, dtype=np.intp)
+            met = np.zeros((len(ways), size), bool)
+            met.ravel()[keys] = True
             codes = np.zeros(met.shape, np.int32)
             for at, how in enumerate(ways):
                 if how:
@@ -172,7 +174,7 @@ class _Words:
                     codes[at, met[at]] = self.vocabulary.ask(
                         (grammar, column, how), self.numbers[met[at]], value
                     )
-            cells.codes[column][rows] = codes.take(keys)
+            cells.codes[column][target] = codes.take(keys)
         return np.array([layout.words for layout in layouts])[shape_of]
 
     def _shapes(

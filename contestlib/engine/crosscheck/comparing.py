@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from contestlib.core.columns import Column
+from contestlib.core.columns import Column, meanwhile
 from contestlib.core.records import NO_TIME
 from contestlib.core.verdicts import BIT
 from contestlib.engine.clocks.order import order_made
@@ -33,6 +33,8 @@ class Comparison:
 def compare(lines: Lines, partner: Column, regulation: Regulation) -> Comparison:
     paired = partner >= 0
     other = np.where(paired, partner, np.arange(len(lines)))
+    order = order_made(lines, regulation)
+    solving = meanwhile(lambda: solve(lines, partner, order, regulation))
 
     def differs(column: Column) -> Column:
         return (column != column[other]) & (column > 0) & (column[other] > 0)
@@ -47,8 +49,7 @@ def compare(lines: Lines, partner: Column, regulation: Regulation) -> Comparison
         "MODE": differs(lines.family),
     }
     miscopied, unsent = _exchange_errors(lines, other, paired, regulation)
-    order = order_made(lines, regulation)
-    clocks = solve(lines, partner, order, regulation)
+    original, clocks = originals(lines, partner, regulation), solving.result()
     found = Disagreements(
         lines, partner, order, clocks, wrong, miscopied, regulation.crosscheck.tolerance_minutes
     )
@@ -65,16 +66,7 @@ def compare(lines: Lines, partner: Column, regulation: Regulation) -> Comparison
     for verdict, own in erring.items():
         failed[own | own[other]] |= BIT[verdict]
         erred[own] |= BIT[verdict]
-    return Comparison(
-        failed,
-        erred,
-        offset,
-        miscopied,
-        found.off_clock,
-        order,
-        clocks,
-        originals(lines, partner, regulation),
-    )
+    return Comparison(failed, erred, offset, miscopied, found.off_clock, order, clocks, original)
 
 
 def _exchange_errors(
