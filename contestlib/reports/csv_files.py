@@ -2,6 +2,7 @@
 
 import re
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from pathlib import Path
 from typing import NamedTuple
 
@@ -39,7 +40,7 @@ def draft_tables(judgement: Judgement, drafts: Path) -> list[str]:
     small = {"results.csv": tables.results, "teams.csv": tables.teams, "findings.csv": tables.findings}
     with ThreadPoolExecutor(1) as pool:
         # The long table is written on another core while the findings are looked for.
-        long = pool.submit(lambda table: write(_coded(table), "qsos.csv"), qsos_to_publish(judgement))
+        long = pool.submit(copy_context().run, lambda: write(_coded(qsos_to_publish(judgement)), "qsos.csv"))
         for name, make in small.items():
             write(_coded(judgement.once(make)), name)
         long.result()
@@ -55,8 +56,8 @@ def _coded(frame: pd.DataFrame) -> dict[str, _Coded]:
 
 
 def _column(column: pd.Series) -> _Coded:
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        codes, values = column.cat.codes.to_numpy(), column.cat.categories
+    if isinstance(column.array, pd.Categorical):
+        codes, values = column.array.codes, column.array.categories
     elif (numbered := _by_number(column)) is not None:
         return numbered
     else:

@@ -48,7 +48,7 @@ def _worth_a_look(checked: Checked) -> list[int]:
     failing = np.flatnonzero(checked.failed & ~BIT["NO_LOG"])
     checkable = (checked.failed & ~checked.excused & BIT["NO_LOG"]) == 0
     found: set[int] = set()
-    entry = lines.entry.astype(np.int64)
+    entry = lines.entry
     for group, among in (
         (entry, checkable),
         (entry, paired),
