@@ -19,6 +19,7 @@ A, OTHERS = "R0CZ", unlike("R0C", 14)
         ([0] * 4 + [5] * 6, "+5 min in a part of the log. QSOs: 6"),
         ([-7] * 4 + [0] * 6, "-7 min in a part of the log. QSOs: 4"),
         ([0] * 3 + [9] * 3 + [0] * 3, "+9 min in a part of the log. QSOs: 3"),
+        ([0] * 6 + [-1440] * 4, "The date is wrong in a part of the log. Days off: -1. QSOs: 4"),
         ([60] * 4 + [0] * 3 + [-5] * 4, "from -5 to +60"),
         (list(range(12)), "drifts from +3 to +11"),
         ([60, 60, 0, 60, 60, 60], "+1 h"),

@@ -209,6 +209,12 @@ class _Clock:
                 most=int(error[off].max()),
                 count=count,
             )
+        if not off.all() and first % DAY == 0:
+            return "clock_offset", Message(
+                "The date is wrong in a part of the log. Days off: {days:+d}. QSOs: {count}.",
+                days=first // DAY,
+                count=count,
+            )
         if not off.all():
             return "clock_offset", Message(
                 "The clock is off by {minutes:+d} min in a part of the log. QSOs: {count}.",
