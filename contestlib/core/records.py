@@ -31,6 +31,7 @@ RANKS: dict[str, Message] = {
 
 EMAIL = re.compile(r"[\w.+-]{1,64}@[\w-]{1,63}(?:\.[\w-]{1,63})+")
 NO_TIME = -(2**40)
+DAY = 24 * 60  # minutes
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from contestlib.core.i18n import Message
-from contestlib.core.records import NO_TIME
+from contestlib.core.records import DAY, NO_TIME
 from contestlib.intake import values
 from contestlib.intake.exchange import Grammars
 from contestlib.intake.repairs import Repair, of_spelling
@@ -119,7 +119,7 @@ class Meanings:
         for span in spans if self._faults["date"].any() else ():
             part = slice(span.start, span.stop)
             _borrow_dates(days[part], clock[part])
-        times = np.where((days < 0) | (clock < 0), NO_TIME, days * values.DAY + clock)
+        times = np.where((days < 0) | (clock < 0), NO_TIME, days * DAY + clock)
         for row in np.flatnonzero((cells.codes["timezone"] > 0) & (times != NO_TIME)).tolist():
             times[row] = values.local_to_utc(int(times[row]), self._word("timezone", row))
         return times
@@ -159,4 +159,4 @@ def _borrow_dates(days: np.ndarray, clock: np.ndarray) -> None:
     lacking = np.flatnonzero(days < 0)
     if len(lacking) and len(whole := np.flatnonzero((days >= 0) & (clock >= 0))):
         neighbour = whole[np.maximum(np.searchsorted(whole, lacking) - 1, 0)]
-        days[lacking] = days[neighbour] + np.round((clock[neighbour] - clock[lacking]) / values.DAY)
+        days[lacking] = days[neighbour] + np.round((clock[neighbour] - clock[lacking]) / DAY)

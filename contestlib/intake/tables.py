@@ -4,6 +4,7 @@ import re
 from datetime import date, timedelta
 
 from contestlib.core.i18n import Message
+from contestlib.core.records import DAY
 from contestlib.intake import values
 from contestlib.intake.draft import Draft
 from contestlib.intake.headings import columns_of, label_of
@@ -97,7 +98,7 @@ class _Table:
         clock, spans = values.read_time(time), self.regulation.period.spans
         if clock is None:
             return False
-        minute = values.contest_day(clock, self.timezone, spans) * values.DAY + clock
+        minute = values.contest_day(clock, self.timezone, spans) * DAY + clock
         return spans[0][0] <= values.local_to_utc(minute, self.timezone) <= spans[-1][1]
 
     def _take_timezone(self, text: str) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _
 from contestlib.core.radio import BANDS, MODE_FAMILIES
-from contestlib.core.records import from_minute
+from contestlib.core.records import DAY, from_minute
 from contestlib.intake import values
 from contestlib.intake.cells import misfit, read_call
 from contestlib.intake.exchange import Grammars
@@ -54,7 +54,7 @@ def _moment(text: str, regulation: Regulation) -> int:
         raise ContestError(
             _("“{word}” is not a UTC date and time such as {example}", word=text, example=example)
         )
-    return day * values.DAY + clock
+    return day * DAY + clock
 
 
 def _frequency(word: str, regulation: Regulation) -> tuple[str, float]:
@@ -117,7 +117,7 @@ def _typed_qso(own: str, line: str, regulation: Regulation, grammars: Grammars, 
     written = [found.get(f"{side}_{field.name}", "-") for side, field in columns]
     written.insert(len(grammars.fields), call)
     timezone = regulation.period.timezone if local_time else "UTC"
-    minute = values.contest_day(clock, timezone, regulation.period.spans) * values.DAY + clock
+    minute = values.contest_day(clock, timezone, regulation.period.spans) * DAY + clock
     moment = from_minute(values.local_to_utc(minute, timezone))
     frequency = BANDS[band][0] if math.isnan(khz) else khz
     return f"QSO: {frequency:.12g} {mode} {moment:%Y-%m-%d %H%M} {own} {' '.join(written)}"

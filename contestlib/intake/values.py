@@ -9,9 +9,8 @@ from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from contestlib.core.radio import BANDS, band_of, latin
-from contestlib.core.records import to_minute
+from contestlib.core.records import DAY, to_minute
 
-DAY = 1440
 EPOCH = date(1970, 1, 1)
 _DASHES = str.maketrans("‐‑‒–—−", "------")
 

@@ -9,8 +9,7 @@ import numpy as np
 from contestlib.core.columns import Column, expand
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import Message, _
-from contestlib.core.records import NO_TIME, Finding, Proposal
-from contestlib.engine.clocks.solving import DAY
+from contestlib.core.records import DAY, NO_TIME, Finding, Proposal
 from contestlib.engine.clocks.trials import Trials
 from contestlib.engine.crosscheck.checking import Checked
 from contestlib.engine.crosscheck.marks import Marks

@@ -6,13 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from contestlib.core.columns import Column, starts_of
-from contestlib.core.records import NO_TIME
+from contestlib.core.records import DAY, NO_TIME
 from contestlib.engine.clocks.creeping import refine
 from contestlib.engine.clocks.fitting import Evidence, Fit, Gauge, fit, plain_stories
 from contestlib.engine.crosscheck.lines import Lines
 from contestlib.regulation import Regulation
 
-DAY = 24 * 60
 _SWEEPS = 4
 _WORTH_IT = 0.01
 _FEW_LOGS, _FEW_LINES = 8, 200  # paired ones; in a larger contest the right clocks outvote the wrong

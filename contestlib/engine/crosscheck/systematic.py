@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from contestlib.core.columns import Column, most_common, starts_of
+from contestlib.core.records import DAY
 from contestlib.engine.clocks.runs import Runs
-from contestlib.engine.clocks.solving import DAY, Clocks
+from contestlib.engine.clocks.solving import Clocks
 from contestlib.engine.crosscheck.lines import Lines
 
 _A_DATE = DAY - 120  # minutes; a wrong date may come with a wrong clock

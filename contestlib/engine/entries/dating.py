@@ -6,10 +6,10 @@ import numpy as np
 
 from contestlib.core.columns import Column
 from contestlib.core.i18n import Message
-from contestlib.core.records import NO_TIME, Finding, Intake, Proposal, from_minute
+from contestlib.core.records import DAY, NO_TIME, Finding, Intake, Proposal, from_minute
 from contestlib.regulation.schema import Period
 
-_DAY, _STEP = 24 * 60, 30
+_STEP = 30
 # A start that is only some hours off leaves most QSOs inside, so it takes this much to show.
 _LEAST_LOGS, _LEAST_SHARE = 5, 0.15
 
@@ -58,5 +58,5 @@ def _best_shift(minutes: Column, counts: Column, middle: int, edges: Column) -> 
         shift: counts[_inside(minutes - shift, edges)].sum() / counts.sum()
         for shift in range(last * _STEP, first * _STEP - 1, -_STEP)
     }
-    best = max(shares, key=lambda shift: shares[shift] + 0.1 * (shift % _DAY == 0))
+    best = max(shares, key=lambda shift: shares[shift] + 0.1 * (shift % DAY == 0))
     return best, shares[best]

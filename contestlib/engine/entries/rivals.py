@@ -3,13 +3,12 @@
 from datetime import datetime
 
 import numpy as np
+import pandas as pd
 
 from contestlib.core.columns import Column, most_common
 from contestlib.core.i18n import Message
-from contestlib.core.records import NO_TIME, Intake, Log
+from contestlib.core.records import DAY, NO_TIME, Intake, Log
 from contestlib.regulation import Regulation
-
-_DAY = 24 * 60
 
 # Why one file beats another, in the order of `Claim.rank`.
 _REASONS = (
@@ -42,7 +41,7 @@ class Claim:
         self._lines, time = lines[time != NO_TIME], time[time != NO_TIME]
         in_period = sum(int(((time >= start) & (time < end)).sum()) for start, end in spans)
         # A log in local time, or dated a day off, is still of this contest.
-        near = (time >= spans[0][0] - _DAY) & (time < spans[-1][1] + _DAY)
+        near = (time >= spans[0][0] - DAY) & (time < spans[-1][1] + DAY)
         self._stray = not in_period and near.sum() * 2 <= len(time)
         days = regulation.logs.scored_days
         late = bool(received and days is not None and received > regulation.period.day_after(days))
@@ -93,9 +92,7 @@ class Claim:
 
     def _retimed(self, other: "Claim") -> bool:
         """Whether most of the shorter file is in the other, but for whole hours."""
-        own, its = (
-            set(zip(each._lines["call"], each._lines["time"] % 60, strict=True)) for each in (self, other)
-        )
+        own, its = calls_and_minutes(self._lines), calls_and_minutes(other._lines)
         return len(own & its) * 2 > min(len(own), len(its))
 
     def _goes_on(self, other: "Claim") -> bool:
@@ -104,6 +101,11 @@ class Claim:
             return False
         own, its = (set(each._lines[f"sent_{serial}"]) for each in (self, other))
         return not (own & its or self._overlaps(other))
+
+
+def calls_and_minutes(lines: pd.DataFrame) -> set[tuple[str, int]]:
+    """What a log's QSOs are known by when it is sent again, perhaps with the hours mended."""
+    return set(zip(lines["call"], lines["time"] % 60, strict=True))
 
 
 def _tours(time: Column, regulation: Regulation) -> Column:

@@ -12,7 +12,7 @@ from contestlib.core.records import NO_TIME, Finding, Intake, Log, Proposal, Sev
 from contestlib.core.rulings import Rename, Ruling, SetLog, stale
 from contestlib.engine.entries.entry import Entry
 from contestlib.engine.entries.header import Headers, part_of
-from contestlib.engine.entries.rivals import Claim
+from contestlib.engine.entries.rivals import Claim, calls_and_minutes
 from contestlib.regulation import Regulation
 
 _CHECK_LOG = "CHECKLOG"
@@ -109,9 +109,8 @@ def _renamed(
 ) -> Iterator[Received]:
     """A later log with the old call and other QSOs may be that of the call's true owner."""
 
-    def qsos(file: Received) -> set[tuple[object, ...]]:
-        rows = intake.lines.iloc[file.log.rows.start : file.log.rows.stop]
-        return set(zip(rows["call"], rows["time"] % 60, strict=True))  # the hour may have been mended
+    def qsos(file: Received) -> set[tuple[str, int]]:
+        return calls_and_minutes(intake.lines.iloc[file.log.rows.start : file.log.rows.stop])
 
     ruled = [qsos(file) for file in files if file.log.digest in (ruling.digests or ())]
     for file in (each for each in files if each.station == ruling.station):

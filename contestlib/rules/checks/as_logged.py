@@ -8,6 +8,7 @@ import numpy as np
 
 from contestlib.core.columns import Column
 from contestlib.core.i18n import _
+from contestlib.core.records import DAY
 from contestlib.core.sections import Amount
 from contestlib.core.verdicts import bits
 from contestlib.rules.families import Check
@@ -16,8 +17,6 @@ from contestlib.rules.worked import Qso, Worked
 if TYPE_CHECKING:
     from contestlib.engine.crosscheck.checking import Checked
     from contestlib.engine.crosscheck.qsos import Qsos
-
-_DAY = 24 * 60
 
 
 class AsLogged(Check):
@@ -42,7 +41,7 @@ class AsLogged(Check):
         for number in range(len(qsos.entries)):
             own = qsos.lines.of(number)
             if not qsos.inside[own].any():
-                moved = qsos.time[own] + _DAY * np.arange(-self.days_off, self.days_off + 1)[:, None]
+                moved = qsos.time[own] + DAY * np.arange(-self.days_off, self.days_off + 1)[:, None]
                 spans = qsos.regulation.period.spans
                 inside = np.logical_or.reduce([(moved >= start) & (moved < end) for start, end in spans])
                 misdated[own] = inside[inside.sum(axis=1).argmax()]
