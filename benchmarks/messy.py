@@ -1,4 +1,4 @@
-"""How well the cross-check copes with messy contests: `python benchmarks/messy.py [--seeds N] [--first N]`.
+"""How well the cross-check copes with messy contests: `python -m benchmarks.messy [--seeds N] [--first N]`.
 
 Each regulation is tried on simulated contests of three sizes. 15% of logs have a wrong clock, and slips fall on
 both sides independently. The truth is what the simulator planted. Lines in which both logs are systematic at once
@@ -18,7 +18,7 @@ import pandas as pd
 
 from contestlib import Contest
 from contestlib.rules.removals.serial_share import SerialShare
-from contestlib.simulation.mess import simulate_mess
+from tests.messy.mess import simulate_mess
 
 REGULATIONS = ("dfo-ssb-2025", "russia-cw-2023", "irkutsk-ssb-2025", "snezhinka-2017", "perm-vhf-2013")
 # Logs and lines in a contest, and how many such contests there are for each seed.

@@ -4,8 +4,7 @@ import pytest
 
 from contestlib.core.errors import ContestError
 from contestlib.geography.countries import RUSSIA, Countries
-from contestlib.geography.rda import Districts
-from contestlib.geography.subjects import subject_of_call
+from contestlib.geography.subjects import Districts, subject_of_call
 from tests.helpers import judge, log, shared
 
 CTY = b"""Kaliningrad:  15: 29: EU: 54.72: -20.52: -3.0: UA2:\r

@@ -7,14 +7,13 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 import contestlib
-from contestlib.cli import judging, opening
-from contestlib.cli.commands import Commands
-from contestlib.core.command import command
+from contestlib.cli.commands import Commands, add_judging_commands, add_opening_commands
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import LANGUAGES, _, speaking
 from contestlib.core.i18n import current_language as current_language
 from contestlib.core.resources import SAMPLE_LOGS as SAMPLE_LOGS
 from contestlib.core.resources import bundled_regulations as bundled_regulations
+from contestlib.core.resources import command
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -57,6 +56,6 @@ def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="contestlib", description=_("Judge an amateur radio contest."))
     parser.add_argument("--version", action="version", version=contestlib.__version__)
     commands = Commands(parser)
-    opening.add_commands(commands)
-    judging.add_commands(commands)
+    add_opening_commands(commands)
+    add_judging_commands(commands)
     return parser

@@ -1,21 +1,24 @@
-"""The one object that notebooks, panels and the command line use."""
+"""The one object that notebooks, panels and the command line use.
 
-from collections.abc import Mapping
+Making and setting up a contest is here. Every other method is a function in the module of its job, which takes the
+contest as `self`; the class lists them all.
+"""
+
+from collections.abc import Callable, Mapping
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from contestlib.contest.decisions import Decisions
-from contestlib.contest.letters import Letters
-from contestlib.contest.paperwork import Paperwork
-from contestlib.contest.state import in_own_language
-from contestlib.contest.summary import as_html
+import pandas as pd
+
+from contestlib import tables
+from contestlib.contest import decisions, entry_rulings, log_rulings, paperwork, qso_rulings, views
+from contestlib.contest.state import State, in_own_language
 from contestlib.core.dates import as_utc
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _
-from contestlib.geography.countries import Countries
-from contestlib.geography.country_file import current_file
-from contestlib.geography.rda import Districts
+from contestlib.geography.countries import Countries, current_file
+from contestlib.geography.subjects import Districts
 from contestlib.intake import blank_sheet, typed_log
 from contestlib.regulation import parse_regulation
 from contestlib.regulation.loading import read_toml_text, regulation_path
@@ -24,12 +27,16 @@ from contestlib.storage.settings import validate_settings
 from contestlib.storage.writing import disk_errors_told, locked, write_together
 
 if TYPE_CHECKING:
-    from contestlib.reports.pictures import Kind
+    from contestlib.reports.content import Kind
 
 Logs = str | Path | Mapping[str, bytes]
 
 
-class Contest(Decisions, Letters, Paperwork):
+def _read_only(get: Callable[[State], object]) -> Any:
+    return property(get)
+
+
+class Contest(State):
     """A contest folder, judged. Its tables follow every ruling and every new log.
 
     Parameters
@@ -44,6 +51,78 @@ class Contest(Decisions, Letters, Paperwork):
     >>> Contest(contest.folder)
     <Contest dfo-ssb-2025>
     """
+
+    # The tables.
+    qsos: pd.DataFrame = views.table(tables.qsos)
+    results: pd.DataFrame = views.table(tables.results)
+    teams: pd.DataFrame = views.table(tables.teams)
+    findings: pd.DataFrame = views.table(tables.findings)
+    logs: pd.DataFrame = views.table(tables.logs)
+    entries: pd.DataFrame = views.table(tables.entries)
+    awards: pd.DataFrame = views.table(tables.awards)
+    journal: pd.DataFrame = views.table(tables.journal)
+    disputes: pd.DataFrame = views.table(tables.disputes)
+    medals: pd.DataFrame = views.table(tables.medals)
+    missing_logs: pd.DataFrame = views.table(tables.missing_logs)
+    costly_logs: pd.DataFrame = views.table(tables.costly_logs)
+
+    # Looking at one QSO or one entry.
+    score_parts = views.score_parts
+    candidates = views.candidates
+    neighbours = views.neighbours
+    log_of = views.log_of
+    header_of = views.header_of
+    facts_of = views.facts_of
+    rulings_on = views.rulings_on
+    written_decision = views.written_decision
+    chart = views.chart
+
+    # Rulings on QSOs.
+    credit = qso_rulings.credit
+    void = qso_rulings.void
+    confirm = qso_rulings.confirm
+    pair = qso_rulings.pair
+    correct = qso_rulings.correct
+
+    # Rulings on logs and files.
+    shift_clock = log_rulings.shift_clock
+    swap_columns = log_rulings.swap_columns
+    reorder_fields = log_rulings.reorder_fields
+    drop_column = log_rulings.drop_column
+    accept_sent = log_rulings.accept_sent
+    set_band = log_rulings.set_band
+    set_mode = log_rulings.set_mode
+    rename = log_rulings.rename
+    set_log = log_rulings.set_log
+    withdraw = log_rulings.withdraw
+
+    # Rulings on entries and on the event.
+    set_entry = entry_rulings.set_entry
+    penalise = entry_rulings.penalise
+    remove = entry_rulings.remove
+    disqualify = entry_rulings.disqualify
+    reinstate = entry_rulings.reinstate
+    recording = entry_rulings.recording
+    decide_protest = entry_rulings.decide_protest
+    count_municipalities = entry_rulings.count_municipalities
+
+    # Rulings on findings and on other rulings.
+    accept = decisions.accept
+    undo = decisions.undo
+    merge = decisions.merge
+    conflicts: pd.DataFrame = _read_only(decisions.conflicts)
+    settle = decisions.settle
+
+    # Papers.
+    calendar: pd.DataFrame = _read_only(paperwork.calendar)
+    write_acknowledgements = paperwork.write_acknowledgements
+    write_log_requests = paperwork.write_log_requests
+    export_log_list = paperwork.export_log_list
+    before_signing: pd.DataFrame = _read_only(paperwork.before_signing)
+    stake = paperwork.stake
+    export = paperwork.export
+    verify = paperwork.verify
+    fingerprint: dict[str, str] = _read_only(paperwork.fingerprint)
 
     def __init__(self, folder: str | Path, language: str | None = None) -> None:
         self._begin(Folder(Path(folder)), language)
@@ -229,7 +308,7 @@ class Contest(Decisions, Letters, Paperwork):
         self._changed(reread=bool(lists) or self.regulation.model_dump() != before[2].model_dump())
 
     def _picture_files(self, given: "dict[Kind, str | Path | bytes | None]") -> dict[Path, bytes]:
-        from contestlib.reports.pictures import picture_file
+        from contestlib.reports.content import picture_file
 
         files = (
             picture_file(kind, each if isinstance(each, bytes) else Path(each).read_bytes())
@@ -281,9 +360,7 @@ class Contest(Decisions, Letters, Paperwork):
         """
         return blank_sheet(self.regulation, listener)
 
-    @in_own_language
-    def _repr_html_(self) -> str:
-        return as_html(self)
+    _repr_html_ = views.as_html
 
     def __repr__(self) -> str:
         return f"<Contest {self.regulation.id}>"

@@ -6,159 +6,174 @@ from typing import Literal, Unpack
 import pandas as pd
 
 from contestlib import tables
-from contestlib.contest.deciding import Why, new_ruling
-from contestlib.contest.entry_rulings import EntryRulings
-from contestlib.contest.grounds import grounds
-from contestlib.contest.log_rulings import LogRulings
-from contestlib.contest.qso_rulings import QsoRulings
-from contestlib.contest.state import choose, in_own_language
+from contestlib.contest.state import State, Why, choose, in_own_language, new_ruling
 from contestlib.core import rulings
 from contestlib.core.errors import ContestError
-from contestlib.core.i18n import _
+from contestlib.core.i18n import Message, _
+from contestlib.core.records import Finding
 from contestlib.core.rulings import Ruling
 from contestlib.engine.judging import Judgement
+from contestlib.storage import journal as journals
 from contestlib.storage.folder import Folder
 from contestlib.storage.journal import Journal
-from contestlib.storage.merging import merge
+
+# These findings ask a question, or argue for what the ruling overturns.
+_INSTEAD = {
+    "log_superseded": Message("Several logs were sent with this call, and the panel chose this one."),
+    "local_time": Message("The log's times are off by a whole number of hours."),
+    "other_contest": Message("The log is of another contest."),
+}
 
 
-class Decisions(QsoRulings, LogRulings, EntryRulings):
-    @in_own_language
-    def accept(self, finding: int, **why: Unpack[Why]) -> str:
-        """Do what a finding proposes. A proposed setting, such as the start, is no ruling: its id is empty.
+def grounds(finding: Finding) -> str:
+    """The fault alone: no advice to the judge, and no lines quoted as examples."""
+    values = finding.message.values
+    fault = _INSTEAD.get(finding.code) or values.get("fault") or values.get("what") or finding.message
+    if "fault" in values and "clause" in values:
+        return _("{fault} The panel departs from clause {clause}.", fault=fault, clause=values["clause"])
+    return str(fault)
 
-        Parameters
-        ----------
-        finding
-            An index of `findings`, of a row with a `proposal`.
-        **why
-            `reason`, `judge` and `clause`, for the journal and the protocol.
 
-        Examples
-        --------
-        >>> contest.configure(start="2026-02-27T12:00")
-        >>> ruling = contest.accept(contest.findings.query("code == 'wrong_period'").index[0])
-        >>> str(contest.regulation.period.start_utc)
-        '2025-02-28 12:00:00+00:00'
-        """
-        findings = self.judgement.findings
-        if not 0 <= finding < len(findings) or (proposal := findings[finding].proposal) is None:
-            raise ContestError(_("This finding proposes no ruling."))
-        why["reason"] = why.get("reason") or grounds(findings[finding])
-        reasons = {} if proposal.action == "configure" else why
-        return str(getattr(self, proposal.action)(**proposal.arguments, **reasons) or "")
+@in_own_language
+def accept(self: State, finding: int, **why: Unpack[Why]) -> str:
+    """Do what a finding proposes. A proposed setting, such as the start, is no ruling: its id is empty.
 
-    @in_own_language
-    def undo(self, ruling: str | None = None, **why: Unpack[Why]) -> str:
-        """Undo a ruling. The journal keeps both it and the undoing.
+    Parameters
+    ----------
+    finding
+        An index of `findings`, of a row with a `proposal`.
+    **why
+        `reason`, `judge` and `clause`, for the journal and the protocol.
 
-        Parameters
-        ----------
-        ruling
-            Its id; by default the last one in force.
-        **why
-            `reason`, `judge` and `clause`, for the journal and the protocol.
+    Examples
+    --------
+    >>> contest.configure(start="2026-02-27T12:00")
+    >>> ruling = contest.accept(contest.findings.query("code == 'wrong_period'").index[0])
+    >>> str(contest.regulation.period.start_utc)
+    '2025-02-28 12:00:00+00:00'
+    """
+    findings = self.judgement.findings
+    if not 0 <= finding < len(findings) or (proposal := findings[finding].proposal) is None:
+        raise ContestError(_("This finding proposes no ruling."))
+    why["reason"] = why.get("reason") or grounds(findings[finding])
+    reasons = {} if proposal.action == "configure" else why
+    return str(getattr(self, proposal.action)(**proposal.arguments, **reasons) or "")
 
-        Examples
-        --------
-        >>> ruling = contest.undo(contest.void(0))
-        >>> contest.journal["in_force"].tolist()
-        [False, False]
-        """
-        judgement = self.judgement
-        undone = [each for each in judgement.journal if each.id == ruling] if ruling else judgement.rulings
-        if not undone:
-            raise ContestError(_("There is no such ruling to undo."))
-        return self._rule(rulings.Undo, why, station=undone[-1].station, undoes=undone[-1].id)
 
-    @in_own_language
-    def merge(self, journal: str | Path, prefer: Literal["ours", "theirs"] | None = None) -> pd.DataFrame:
-        """Take in the rulings made on another copy of the folder. Returns the conflicts between the two.
+@in_own_language
+def undo(self: State, ruling: str | None = None, **why: Unpack[Why]) -> str:
+    """Undo a ruling. The journal keeps both it and the undoing.
 
-        Parameters
-        ----------
-        journal
-            The other folder, or its `rulings.jsonl`.
-        prefer
-            Whose ruling stands where two conflict. With conflicts and without this, nothing is merged.
+    Parameters
+    ----------
+    ruling
+        Its id; by default the last one in force.
+    **why
+        `reason`, `judge` and `clause`, for the journal and the protocol.
 
-        Examples
-        --------
-        >>> other = Contest(shutil.copytree(contest.folder, tmp / "copy"))
-        >>> ours, theirs = contest.credit(0), other.void(0)
-        >>> len(contest.merge(other.folder, prefer="theirs")), contest.qsos.loc[0, "ruling"]
-        (1, 'void')
-        """
-        if prefer:
-            choose(prefer, ["ours", "theirs"])
-        folder = Folder(Path(journal))
-        path = folder.rulings if folder.path.is_dir() else Path(journal)
-        # A copy on which nothing was ruled has no journal yet.
-        if not (path.is_file() or folder.settings.is_file()):
-            raise ContestError(_("There is no file or folder {path}.", path=path))
-        self._catch_up()
-        self._refuse_another_contest(Folder(path.parent))
-        added, conflicts = merge(self._journal.rulings, Journal(path).rulings)
-        if prefer or not conflicts:
-            why = Why(reason=_("Journals merged"))
-            self._enter(
-                [
-                    *added,
-                    *(
-                        _settled(ours, theirs, why) if prefer == "ours" else _settled(theirs, ours, why)
-                        for ours, theirs in conflicts
-                    ),
-                ]
-            )
-        return tables.conflicts(conflicts)
+    Examples
+    --------
+    >>> ruling = contest.undo(contest.void(0))
+    >>> contest.journal["in_force"].tolist()
+    [False, False]
+    """
+    judgement = self.judgement
+    undone = [each for each in judgement.journal if each.id == ruling] if ruling else judgement.rulings
+    if not undone:
+        raise ContestError(_("There is no such ruling to undo."))
+    return self._rule(rulings.Undo, why, station=undone[-1].station, undoes=undone[-1].id)
 
-    def _refuse_another_contest(self, other: Folder) -> None:
-        """Last year's sanctions would find this year's entrants by their calls."""
-        if self._folder and other.settings.is_file():
-            ours, theirs = ((each.regulation, each.start) for each in (self.settings, other.read_settings()))
-            if ours != theirs and not self._folder.shares_a_log_with(other):
-                raise ContestError(
-                    _(
-                        "{folder} is another contest: its regulation or start differs, and it has none of "
-                        "these logs. Nothing was merged.",
-                        folder=other.path,
-                    )
-                )
 
-    @property
-    def conflicts(self) -> pd.DataFrame:
-        """A row per two rulings that were made apart and differ, as in two open notebooks. Until `settle`, the later counts."""
-        return self._table(_open_conflicts)
+@in_own_language
+def merge(self: State, journal: str | Path, prefer: Literal["ours", "theirs"] | None = None) -> pd.DataFrame:
+    """Take in the rulings made on another copy of the folder. Returns the conflicts between the two.
 
-    @in_own_language
-    def settle(self, ruling: str, **why: Unpack[Why]) -> str:
-        """Say which ruling stands in a conflict. The other yields only where the two differ.
+    Parameters
+    ----------
+    journal
+        The other folder, or its `rulings.jsonl`.
+    prefer
+        Whose ruling stands where two conflict. With conflicts and without this, nothing is merged.
 
-        Parameters
-        ----------
-        ruling
-            An id from `conflicts`.
-        **why
-            `reason`, `judge` and `clause`, for the journal and the protocol.
-
-        Examples
-        --------
-        >>> other = Contest(contest.folder)
-        >>> theirs, ours = other.void(0), contest.credit(0)
-        >>> ruling = contest.settle(theirs)
-        >>> len(contest.conflicts), contest.qsos.loc[0, "ruling"]
-        (0, 'void')
-        """
-        conflicts = (
-            sorted(each, key=lambda side: side.id != ruling)
-            for each in self.judgement.conflicts
-            if ruling in each.ids
+    Examples
+    --------
+    >>> other = Contest(shutil.copytree(contest.folder, tmp / "copy"))
+    >>> ours, theirs = contest.credit(0), other.void(0)
+    >>> len(contest.merge(other.folder, prefer="theirs")), contest.qsos.loc[0, "ruling"]
+    (1, 'void')
+    """
+    if prefer:
+        choose(prefer, ["ours", "theirs"])
+    folder = Folder(Path(journal))
+    path = folder.rulings if folder.path.is_dir() else Path(journal)
+    # A copy on which nothing was ruled has no journal yet.
+    if not (path.is_file() or folder.settings.is_file()):
+        raise ContestError(_("There is no file or folder {path}.", path=path))
+    self._catch_up()
+    _refuse_another_contest(self, Folder(path.parent))
+    added, conflicts = journals.merge(self._journal.rulings, Journal(path).rulings)
+    if prefer or not conflicts:
+        why = Why(reason=_("Journals merged"))
+        self._enter(
+            [
+                *added,
+                *(
+                    _settled(ours, theirs, why) if prefer == "ours" else _settled(theirs, ours, why)
+                    for ours, theirs in conflicts
+                ),
+            ]
         )
-        settled = [_settled(stands, yields, why) for stands, yields in conflicts]
-        if not settled:
-            raise ContestError(_("The ruling {id} is in no conflict.", id=ruling))
-        self._enter(settled)
-        return settled[-1].id
+    return tables.conflicts(conflicts)
+
+
+def _refuse_another_contest(self: State, other: Folder) -> None:
+    """Last year's sanctions would find this year's entrants by their calls."""
+    if self._folder and other.settings.is_file():
+        ours, theirs = ((each.regulation, each.start) for each in (self.settings, other.read_settings()))
+        if ours != theirs and not self._folder.shares_a_log_with(other):
+            raise ContestError(
+                _(
+                    "{folder} is another contest: its regulation or start differs, and it has none of "
+                    "these logs. Nothing was merged.",
+                    folder=other.path,
+                )
+            )
+
+
+def conflicts(self: State) -> pd.DataFrame:
+    """A row per two rulings that were made apart and differ, as in two open notebooks. Until `settle`, the later counts."""
+    return self._table(_open_conflicts)
+
+
+@in_own_language
+def settle(self: State, ruling: str, **why: Unpack[Why]) -> str:
+    """Say which ruling stands in a conflict. The other yields only where the two differ.
+
+    Parameters
+    ----------
+    ruling
+        An id from `conflicts`.
+    **why
+        `reason`, `judge` and `clause`, for the journal and the protocol.
+
+    Examples
+    --------
+    >>> other = Contest(contest.folder)
+    >>> theirs, ours = other.void(0), contest.credit(0)
+    >>> ruling = contest.settle(theirs)
+    >>> len(contest.conflicts), contest.qsos.loc[0, "ruling"]
+    (0, 'void')
+    """
+    conflicts = (
+        sorted(each, key=lambda side: side.id != ruling)
+        for each in self.judgement.conflicts
+        if ruling in each.ids
+    )
+    settled = [_settled(stands, yields, why) for stands, yields in conflicts]
+    if not settled:
+        raise ContestError(_("The ruling {id} is in no conflict.", id=ruling))
+    self._enter(settled)
+    return settled[-1].id
 
 
 def _open_conflicts(judgement: Judgement) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import pandas as pd
 from contestlib.contest.contest import Contest
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _
-from contestlib.engine.scoring.places import rank
+from contestlib.engine.scoring.standings import rank
 from contestlib.tables.frames import frame
 
 

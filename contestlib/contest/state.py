@@ -1,11 +1,12 @@
-"""What a contest holds, and how it is judged again after a change."""
+"""What a contest holds, how a ruling enters its journal, and how it is judged again after a change."""
 
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
-from typing import Concatenate, ParamSpec, TypeVar
+from typing import Any, Concatenate, ParamSpec, TypedDict, TypeVar
 
 import pandas as pd
+from pydantic import ValidationError
 
 from contestlib.contest.selecting import NUMBERING, QsoSelection, numbering, selected
 from contestlib.core.errors import ContestError
@@ -13,13 +14,13 @@ from contestlib.core.i18n import LANGUAGES, _, current_language, speaking
 from contestlib.core.radio import latin
 from contestlib.core.rulings import Ruling
 from contestlib.engine.entries.entrants import Atlas
-from contestlib.engine.entries.entry import Entry
 from contestlib.engine.judging import Engine, Judgement
 from contestlib.geography.countries import Countries
-from contestlib.geography.rda import Districts
+from contestlib.geography.subjects import Districts
 from contestlib.intake import read_files, read_path
 from contestlib.regulation import Regulation
-from contestlib.regulation.loading import read_toml_text
+from contestlib.regulation.loading import explain_errors, read_toml_text
+from contestlib.rules.entry import Entry
 from contestlib.storage.folder import Folder
 from contestlib.storage.journal import Journal
 from contestlib.storage.settings import Settings
@@ -47,6 +48,22 @@ def choose(name: str, choices: list[str]) -> str:
             _("{name} is unknown; expected one of: {choices}", name=name, choices=", ".join(choices))
         )
     return name
+
+
+class Why(TypedDict, total=False):
+    reason: str
+    judge: str
+    clause: str
+
+
+def new_ruling(kind: type[Ruling], why: Why, **fields: Any) -> Ruling:
+    for key in why:
+        choose(key, list(Why.__annotations__))
+    data = {**why, **fields}
+    try:
+        return kind.model_validate(data)
+    except ValidationError as error:
+        raise ContestError(explain_errors(error, data, str(kind.title))) from None
 
 
 class State:
@@ -205,3 +222,22 @@ class State:
 
     def _entry(self, station: str) -> Entry:
         return self.judgement.entries[self._number(station)]
+
+    def _rule(self, kind: type[Ruling], why: Why, **fields: Any) -> str:
+        ruling = new_ruling(kind, why, **fields)
+        self._enter([ruling])
+        return ruling.id
+
+    def _on_lines(self, kind: type[Ruling], lines: list[int], why: Why, **fields: Any) -> str:
+        names = [self.judgement.names.name(line) for line in lines]
+        return self._rule(kind, why, station=self._owner(lines[0]), qsos=names, **fields)
+
+    def _on_entry(self, kind: type[Ruling], station: str, why: Why, **fields: Any) -> str:
+        return self._rule(kind, why, **self.judgement.targets.pinned(self._number(station)), **fields)
+
+    def _owner(self, line: int) -> str:
+        return self.judgement.entries[self.judgement.lines.entry[line]].station
+
+    def _categories(self, text: str | None) -> str | None:
+        known = [category.id for category in self.judgement.regulation.categories]
+        return ",".join(choose(name.strip(), known) for name in text.split(",")) if text else None

@@ -1,5 +1,6 @@
 """Building blocks of the files that people write: the regulation and the settings."""
 
+import re
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
@@ -16,6 +17,14 @@ def one_of(choices: Any) -> AfterValidator:
         return value
 
     return AfterValidator(check)
+
+
+def compiles(pattern: str) -> str:
+    try:
+        re.compile(pattern)
+    except re.error:
+        raise ValueError(_("expected a regular expression")) from None
+    return pattern
 
 
 Band = Annotated[str, one_of(BANDS)]

@@ -26,31 +26,26 @@ from contestlib.core.rulings import (
     Withdraw,
     of_kind,
 )
-from contestlib.engine.crosscheck.checking import Checked
-from contestlib.engine.crosscheck.comparing import compare
-from contestlib.engine.crosscheck.corrections import Gap, correct, fill_in
-from contestlib.engine.crosscheck.crediting import Credit, credit
-from contestlib.engine.crosscheck.diagnoses import diagnose
-from contestlib.engine.crosscheck.lines import Lines, gather
-from contestlib.engine.crosscheck.losses import losses
-from contestlib.engine.crosscheck.marks import Marks, lapse_reviews, marks_of
-from contestlib.engine.crosscheck.naming import Names
-from contestlib.engine.crosscheck.pairing import pair
-from contestlib.engine.crosscheck.qsos import Qsos
-from contestlib.engine.crosscheck.remarks import remarks
-from contestlib.engine.entries.dating import dates_astray
+from contestlib.engine.checking.checks import check
+from contestlib.engine.checking.crediting import Marks, credit, lapse_reviews, marks_of
+from contestlib.engine.checking.diagnoses import diagnose, losses
+from contestlib.engine.checking.remarks import remarks
 from contestlib.engine.entries.entrants import Atlas, Entrants, enter
-from contestlib.engine.entries.entry import Entry
+from contestlib.engine.entries.selection import dates_astray, without_withdrawn
 from contestlib.engine.entries.targets import Targets
-from contestlib.engine.entries.withdrawn import without_withdrawn
+from contestlib.engine.matching.comparing import qsos_of
+from contestlib.engine.matching.corrections import Gap, Names, correct, fill_in
+from contestlib.engine.matching.gathering import gather
+from contestlib.engine.matching.pairing import pair
 from contestlib.engine.scoring.norms import Norm, norm_findings
-from contestlib.engine.scoring.places import Ladders
-from contestlib.engine.scoring.sanctions import sanctions_of
-from contestlib.engine.scoring.sheet import ScoreSheet
-from contestlib.engine.scoring.standings import Prize, Standings
-from contestlib.engine.scoring.tally import Outcome, Tally
+from contestlib.engine.scoring.standings import Ladders, Prize, Standings
+from contestlib.engine.scoring.tally import Outcome, Tally, sanctions_of, score_sheet
 from contestlib.regulation import Regulation
 from contestlib.rules.checks.as_logged import AsLogged
+from contestlib.rules.entry import Entry
+from contestlib.rules.records.checked import Checked, Credit
+from contestlib.rules.records.qsos import Lines, Qsos
+from contestlib.rules.records.sheet import ScoreSheet
 
 T = TypeVar("T")
 
@@ -137,7 +132,7 @@ class Judgement:
                 if recording
                 else ()
             ),
-            *(validity.findings(self.standings, self.rulings) if validity else ()),
+            *(validity.findings(self.standings.municipalities, self.rulings) if validity else ()),
         ]
         return sorted(found, key=lambda each: (each.file, each.line or 0))
 
@@ -190,11 +185,11 @@ class Engine:
         )
 
         def whole_log_faults() -> list[Finding]:
-            diagnosed = list(diagnose(checked, marks))
+            diagnosed = list(diagnose(checked, marks, regulation))
             return [
                 *diagnosed,
                 *losses(checked, intake, diagnosed),
-                *remarks(checked, intake, atlas.districts),
+                *remarks(checked, intake, regulation, atlas.districts),
             ]
 
         return Judgement(
@@ -253,6 +248,5 @@ class Engine:
         return Paired(lines, partner, corrected, by_judge, findings)
 
     def _check(self, paired: Paired, entries: list[Entry]) -> ScoreSheet:
-        comparison = compare(paired.lines, paired.partner, self.regulation)
-        qsos = Qsos(paired.lines, paired.partner, comparison, entries, self.regulation, self.atlas.countries)
-        return ScoreSheet(Checked(qsos))
+        qsos = qsos_of(paired.lines, paired.partner, entries, self.regulation, self.atlas.countries)
+        return score_sheet(check(qsos, self.regulation), self.regulation)

@@ -1,7 +1,7 @@
 """Limits on input, well above real use."""
 
 from contestlib.core.i18n import Message
-from contestlib.intake.draft import RefusedError
+from contestlib.intake.log_draft import RefusedError
 
 MB = 2**20
 FILE_BYTES = 20 * MB

@@ -15,16 +15,14 @@ import pyarrow as pa
 from contestlib.core.i18n import Message
 from contestlib.core.radio import latin
 from contestlib.core.records import Finding, Intake, Log
-from contestlib.intake.cells import Cells, Meanings, read_call
-from contestlib.intake.crew import crew_of
-from contestlib.intake.draft import Draft, RefusedError, Source
-from contestlib.intake.exchange import Grammars
-from contestlib.intake.formats import read_drafts
-from contestlib.intake.repairs import NAMES, Listing, Repair
-from contestlib.intake.sources import files_at, unpack
-from contestlib.intake.spellings import CALL, LISTENER_CALL
-from contestlib.intake.splitting import Cutter
-from contestlib.intake.values import clean, squeeze
+from contestlib.intake.containers.sources import files_at, unpack
+from contestlib.intake.formats.recognising import read_drafts
+from contestlib.intake.log_draft import Draft, RefusedError, Source
+from contestlib.intake.people.operators import crew_of
+from contestlib.intake.qso_lines.grammar import NAMES, Listing, Repair
+from contestlib.intake.qso_lines.line_grammars import Grammars
+from contestlib.intake.qso_lines.spellings import CALL, LISTENER_CALL, clean, squeeze
+from contestlib.intake.qso_lines.splitting import Cells, Cutter, Meanings, read_call
 from contestlib.regulation import Regulation
 
 _LISTENER = re.compile(rf"(?<![A-Z])SWL(?![A-Z])|{latin('НАБЛЮДАТЕЛ')}")

@@ -5,10 +5,10 @@ from datetime import datetime
 
 from contestlib.core.i18n import Message, _
 from contestlib.core.records import from_minute
-from contestlib.regulation.categories import Category
-from contestlib.regulation.schema import Period, Regulation
-from contestlib.regulation.standings import Award
+from contestlib.regulation.schema import Regulation
 from contestlib.rules.checks.as_logged import AsLogged
+from contestlib.rules.sections.categories import Award, Category
+from contestlib.rules.sections.event import Period
 from contestlib.rules.words import listed, once, sentence
 
 Row = tuple[str, str]  # a clause, and what it comes to

@@ -15,8 +15,7 @@ from contestlib.core.errors import ContestError
 from contestlib.core.i18n import Message, _
 from contestlib.core.resources import bundled_regulations
 from contestlib.core.sections import Section
-from contestlib.regulation.references import mistakes
-from contestlib.regulation.schema import FORMAT, Regulation
+from contestlib.regulation.schema import FORMAT, Regulation, mistakes
 
 # By the start of pydantic's error type.
 _EXPECTED = {

@@ -1,152 +1,24 @@
-"""A regulation file as a whole."""
+"""A regulation file as a whole, and the mistakes that span its sections."""
 
-from collections.abc import Collection
-from datetime import UTC, datetime, time, timedelta
+from collections import Counter
+from collections.abc import Iterator
+from datetime import datetime
 from functools import cached_property
-from typing import Annotated, Any, Literal, TypeVar
-from zoneinfo import ZoneInfo
+from typing import Annotated, Any
 
 from pydantic import Field, ValidationInfo, field_validator
 
 from contestlib.core.i18n import _
-from contestlib.core.radio import MODE_FAMILIES
-from contestlib.core.records import from_minute, to_minute
-from contestlib.core.sections import Amount, Band, Count, Mode, Rule, Section, Text
-from contestlib.regulation.calendar import Calendar
-from contestlib.regulation.categories import Category, spread
-from contestlib.regulation.exchange import Exchange, ExchangeField
-from contestlib.regulation.standings import Award, Standings
-from contestlib.rules.attributes import Value, attributes_in
+from contestlib.core.sections import Rule, Section, Text
+from contestlib.rules.event_rules import Recording, Validity
 from contestlib.rules.families import Kind
 from contestlib.rules.kinds import AnyCheck, AnyRemoval, AnyScoring, AnyTeamRule
-from contestlib.rules.recording import Recording
-from contestlib.rules.references import named_by
-from contestlib.rules.validity import Validity
-
-__all__ = ["FORMAT", "ExchangeField", "Period", "Regulation"]
+from contestlib.rules.sections.base import BaseRegulation
+from contestlib.rules.sections.categories import Award
+from contestlib.rules.sections.conditions import attributes_in
+from contestlib.rules.sections.references import Mistake, mistakes_in, named_by, unknown
 
 FORMAT = 1
-R = TypeVar("R", bound=Rule)
-
-
-class Tours(Section):
-    """`count` tours back to back, after a pause."""
-
-    minutes: Count
-    count: Annotated[int, Field(ge=1, le=1000)] = 1
-    pause_minutes: Amount = 0
-
-
-class Period(Rule):
-    start: datetime  # without an offset it is in `timezone`
-    timezone: str = "UTC"  # also the time of paper sheets, unless they say UTC
-    tours: Annotated[tuple[Tours, ...], Field(min_length=1)]
-    # The minute between two tours belongs to the later one, unless the line's serial continues the earlier;
-    # the minute after the last tour belongs to it.
-    shared_boundary: bool = False
-
-    @field_validator("timezone")
-    @classmethod
-    def _known_zone(cls, name: str) -> str:
-        try:
-            ZoneInfo(name)
-        except (KeyError, ValueError, OSError):
-            raise ValueError(_("expected a time zone such as Asia/Yekaterinburg")) from None
-        return name
-
-    @cached_property
-    def start_utc(self) -> datetime:
-        start = self.start if self.start.tzinfo else self.start.replace(tzinfo=ZoneInfo(self.timezone))
-        return start.astimezone(UTC)
-
-    @cached_property
-    def spans(self) -> tuple[tuple[int, int], ...]:
-        """Each tour's first minute and the minute after its last, since 1970."""
-        spans = []
-        minute = to_minute(self.start_utc)
-        for tours in self.tours:
-            minute += tours.pause_minutes
-            for _tour in range(tours.count):
-                spans.append((minute, minute + tours.minutes))
-                minute += tours.minutes
-        return tuple(spans)
-
-    @property
-    def end_utc(self) -> datetime:
-        return from_minute(self.spans[-1][1])
-
-    def day_after(self, days: int) -> datetime:
-        """The last moment (UTC) of the day that is `days` after the contest's last day."""
-        last_day = (self.end_utc - timedelta(minutes=1)).date()
-        return datetime.combine(last_day + timedelta(days=days), time.max, UTC)
-
-
-class Air(Rule):
-    bands: Annotated[tuple[Band, ...], Field(min_length=1)]
-    modes: Annotated[tuple[Mode, ...], Field(min_length=1)]
-    segments: tuple[tuple[float, float], ...] = ()  # kHz, ends included; other frequencies are FREQ
-
-    def mode_of(self, logged: str) -> str:
-        """The mode that a logged one counts as: its family, unless several of that family are listed."""
-        family = MODE_FAMILIES.get(logged, "")
-        own = [mode for mode in self.modes if MODE_FAMILIES[mode] == family]
-        if len(own) < 2 or logged in own:
-            return logged if len(own) > 1 else family
-        # Cabrillo's PH is SSB; any other falls to the family's general name.
-        return next(
-            (mode for mode in ("SSB" if logged == "PH" else family, family) if mode in own),
-            own[0] if logged == family else logged,
-        )
-
-    @property
-    def mode_names(self) -> list[str]:
-        """Those that a rule may name: the listed ones, and any that counts as one of them."""
-        counting = set(map(self.mode_of, self.modes))
-        return [mode for mode in MODE_FAMILIES if not counting.isdisjoint(self.modes_named([mode]))]
-
-    def modes_named(self, names: Collection[str]) -> list[str]:
-        """The modes that a rule means by these names: a family's name that is not itself listed means all of it."""
-        whole = [name for name in names if name not in self.modes]
-        if "DG" in whole:  # Cabrillo's DIGI takes in RTTY
-            whole.append("RY")
-        return [
-            *map(self.mode_of, names),
-            *(self.mode_of(mode) for name in whole for mode in MODE_FAMILIES if MODE_FAMILIES[mode] == name),
-        ]
-
-
-class Crosscheck(Rule):
-    """Its clause is cited for every verdict that no check cites another for."""
-
-    tolerance_minutes: Amount
-
-
-class Logs(Rule):
-    contest_names: tuple[str, ...] = ()  # expected in CONTEST; another name is a warning
-    file_per: Literal["entry", "band", "tour"] = "entry"  # EDI files are always per band
-    single_band_entries: Count = 1  # a log that declares up to so many bands is an entry on each
-    scored_days: Amount | None = None  # until 23:59 UTC so many days after the contest; later: a check log
-    accepted_days: Amount | None = None  # later: refused
-    declare_hours: Amount | None = None  # `may_be_declared` holds for logs received this soon after the end
-
-
-class Listeners(Rule):
-    two_way_points: Amount = 3
-    one_way_points: Amount = 1
-    per: tuple[Literal["band", "tour"], ...] = ("band", "tour")  # a call gives points once in each
-    max_appearances: Count = 5  # in a tour, of the call that gives no points in one-way observations
-
-
-class Protocol(Section):
-    """What the protocol says of the event."""
-
-    discipline: Text | None = None
-    discipline_code: str = ""
-    calendar_number: str = ""
-    place: Text | None = None
-    documents: tuple[Text, ...] = ()
-    show_coach: bool = False
-    show_club: bool = False
 
 
 class Choice(Section):
@@ -181,25 +53,13 @@ class Example(Rule):
     expect: Annotated[dict[str, Expected], Field(min_length=1)]
 
 
-class Regulation(Section):
+class Regulation(BaseRegulation):
+    """The whole file: the base sections, and the rules of all kinds that are built on them."""
+
     format: int = FORMAT
-    id: Annotated[str, Field(min_length=1)]
-    title: Text
-    language: Literal["ru", "en"] = "en"  # of the documents
-    protocol: Protocol = Field(default_factory=Protocol)
-    period: Period
-    air: Air
-    exchange: Exchange
-    crosscheck: Crosscheck
-    logs: Logs = Field(default_factory=lambda: Logs(clause="-"))
-    calendar: Calendar = Field(default_factory=Calendar)
-    values: tuple[Value, ...] = ()
     checks: tuple[AnyCheck, ...] = ()
     scoring: tuple[AnyScoring, ...] = ()
-    listeners: Listeners | None = None
     removals: tuple[AnyRemoval, ...] = ()
-    categories: Annotated[tuple[Category, ...], Field(min_length=1)]
-    standings: Standings = Field(default_factory=lambda: Standings(clause="-"))
     recording: Recording | None = None
     validity: Validity | None = None
     teams: AnyTeamRule | None = None
@@ -207,11 +67,6 @@ class Regulation(Section):
     awards: tuple[Award, ...] = ()
     readings: tuple[Reading, ...] = ()
     examples: tuple[Example, ...] = ()
-
-    @field_validator("categories")
-    @classmethod
-    def _spread(cls, categories: tuple[Category, ...], info: ValidationInfo) -> tuple[Category, ...]:
-        return spread(categories, info.data["air"]) if "air" in info.data else categories
 
     @field_validator("awards")
     @classmethod
@@ -225,11 +80,6 @@ class Regulation(Section):
             award.model_copy(update={"categories": tuple(dict.fromkeys(own))})
             for award, own in zip(awards, named, strict=True)
         )
-
-    @property
-    def year(self) -> int:
-        """The year that ages are counted in."""
-        return self.period.start_utc.year
 
     @cached_property
     def attributes(self) -> set[str]:
@@ -248,11 +98,42 @@ class Regulation(Section):
         """Every rule that has a kind, in the order written."""
         return [*self.checks, *self.scoring, *self.removals, *filter(None, [self.teams]), *self.tables]
 
-    def rules(self, kind: type[R]) -> list[R]:
-        return [rule for rule in self.kinds if isinstance(rule, kind)]
 
-    def rule(self, kind: type[R]) -> R | None:
-        return next(iter(self.rules(kind)), None)
+def mistakes(regulation: Regulation) -> Iterator[Mistake]:
+    for key, names in (
+        ("exchange.fields", [*regulation.exchange.names, *(value.name for value in regulation.values)]),
+        ("tables", [table.id for table in regulation.tables]),
+        ("checks", [rule.kind for rule in regulation.kinds if rule.only_one]),
+        ("categories", [category.id for category in regulation.categories]),
+        ("awards", [award.id for award in regulation.awards]),
+        ("readings", [reading.id for reading in regulation.readings]),
+    ):
+        for name in (name for name, count in Counter(names).items() if count > 1):
+            yield Mistake(key, _("expected different names, but {name} stands twice", name=name))
+    yield from mistakes_in(regulation, regulation)
+    yield from _in_standings(regulation)
 
-    def category(self, name: str) -> Category:
-        return next(category for category in self.categories if category.id == name)
+
+def _in_standings(regulation: Regulation) -> Iterator[Mistake]:
+    main = [category.id for category in regulation.categories if not category.added_to]
+    tours = range(1, len(regulation.period.spans) + 1)
+    for category in regulation.categories:
+        key = f"categories[{category.written_at}]"
+        yield from unknown(f"{key}.added_to", category.added_to, main)
+        yield from unknown(f"{key}.tours", category.tours, tours)
+        if category.added_to and (
+            category.bands or category.modes or category.tours or category.separate_entry
+        ):
+            yield Mistake(key, _("expected bands, tours and separate_entry in a main category only"))
+        if category.when.categories:
+            yield Mistake(f"{key}.when.categories", _("expected added_to in its place"))
+        if category.when.operators == "listener" and regulation.listeners is None:
+            yield Mistake(key, _("expected a section [{section}]", section="listeners"))
+    for number, table in enumerate(regulation.tables, 1):
+        if not (table.id and table.title):
+            yield Mistake(f"tables[{number}]", _("expected an id and a title"))
+    for number, award in enumerate(regulation.awards, 1):
+        above = [other.id for other in regulation.awards[: number - 1]]
+        yield from unknown(f"awards[{number}].unless", award.unless, above)
+        if award.to == "teams" and regulation.teams is None:
+            yield Mistake(f"awards[{number}]", _("expected a section [{section}]", section="teams"))

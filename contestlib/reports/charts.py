@@ -13,7 +13,6 @@ from contestlib.core.i18n import _
 from contestlib.core.radio import BAND_NAMES
 from contestlib.core.records import from_minute
 from contestlib.core.verdicts import OK, VERDICT_NAMES, VERDICTS
-from contestlib.engine.crosscheck.tours import tour_at
 from contestlib.engine.judging import Judgement
 
 _SHOWN = 5  # stations, when none is chosen
@@ -145,7 +144,7 @@ def _elapsed(judgement: Judgement, time: Column | None = None) -> Column:
     """Each line's minute of operating time: by the time that it counts with, or by the one given."""
     starts, ends = np.array(judgement.regulation.period.spans).T
     time = judgement.qsos.time if time is None else time
-    tour, lengths = tour_at(time, judgement.regulation)[0] - 1, ends - starts
+    tour, lengths = judgement.regulation.period.tour_at(time) - 1, ends - starts
     return (np.cumsum(lengths) - lengths)[tour] + np.clip(time - starts[tour], 0, lengths[tour] - 1)
 
 

@@ -7,14 +7,13 @@ from zoneinfo import ZoneInfo
 
 from contestlib.core.i18n import Message, _, current_language
 from contestlib.core.records import RANKS, Operator
-from contestlib.engine.entries.entry import Entry
 from contestlib.engine.judging import Judgement
 from contestlib.engine.scoring.standings import Prize
 from contestlib.geography.countries import country_name
 from contestlib.geography.subjects import SUBJECTS
 from contestlib.regulation import Regulation
-from contestlib.reports.content import Block, Letterhead
-from contestlib.reports.pictures import Pictures
+from contestlib.reports.content import Block, Letterhead, Pictures
+from contestlib.rules.entry import Entry
 from contestlib.storage.settings import PanelMember, Settings
 
 ROLES = {

@@ -4,24 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from contestlib.core.columns import Column, group_ids
 from contestlib.core.i18n import _
 from contestlib.core.radio import BAND_NAMES, MODE_NAMES
 from contestlib.core.sections import Count, Scope, Text
 from contestlib.geography.countries import country_name
-from contestlib.rules.attributes import Attribute
 from contestlib.rules.families import Scoring
-from contestlib.rules.measures import Distinct
 from contestlib.rules.qso_conditions import Conditional
-from contestlib.rules.terms import PerNew, TermKind
+from contestlib.rules.records.facts import Facts, Values
+from contestlib.rules.records.qsos import Qsos
+from contestlib.rules.records.terms import Distinct, PerNew, TermKind
+from contestlib.rules.sections.conditions import Attribute
 from contestlib.rules.words import once
-
-if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.facts import Facts, Values
-    from contestlib.engine.crosscheck.qsos import Qsos
-
 
 _SCOPE_NAMES: dict[str, Callable[[int], str]] = {
     "band": BAND_NAMES.__getitem__,

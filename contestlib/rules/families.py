@@ -5,28 +5,62 @@ from __future__ import annotations
 import re
 from abc import abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, NamedTuple
+from dataclasses import dataclass, field
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
 from pydantic import Field
 
 from contestlib.core.columns import Column
-from contestlib.core.i18n import Message, _
+from contestlib.core.i18n import _
 from contestlib.core.sections import Percent, Rule, Text
-from contestlib.rules.attributes import attributes
-from contestlib.rules.conditions import Condition
-from contestlib.rules.measures import Measure, Totals
+from contestlib.rules.entry import Entry
 from contestlib.rules.qso_conditions import Conditional
-from contestlib.rules.references import Mistake, Refers
-from contestlib.rules.worked import Worked
+from contestlib.rules.records.checked import Checked
+from contestlib.rules.records.facts import Facts
+from contestlib.rules.records.sheet import Bound, Limit, ScoreSheet
+from contestlib.rules.sections.base import BaseRegulation
+from contestlib.rules.sections.conditions import Condition, attributes
+from contestlib.rules.sections.references import Mistake, Refers
 
-if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.checking import Checked
-    from contestlib.engine.crosscheck.facts import Facts
-    from contestlib.engine.entries.entry import Entry
-    from contestlib.engine.scoring.sheet import ScoreSheet
-    from contestlib.engine.scoring.standings import Standings
-    from contestlib.regulation import Regulation
+
+@dataclass(frozen=True)
+class Qso:
+    """A line of R3AA's log. The correspondent logged the QSO as it really was."""
+
+    call: str
+    minute: int  # from the start
+    khz: int = 3520
+    mode: str = "CW"
+    serial: int | None = None  # sent; None: the line's number
+    late: int = 0  # R3AA logged it so many minutes late
+    # call, serial: R3AA miscopied it. nil: the other log lacks the QSO. no_log: there is no other log.
+    slip: Literal["", "call", "serial", "nil", "no_log"] = ""
+
+
+@dataclass(frozen=True)
+class Worked:
+    """The worked example that every kind carries: a few QSOs of one station, and what they come to.
+
+    They are made in a practice contest: two tours of an hour from 12:00, on 160, 80, 40 and 20 m, CW and phone, with a
+    tolerance of 2 minutes, one category `ALL`, and a point a QSO unless the kind itself gives points. Besides a serial,
+    each station sends what stands here. R3AA is the one whose score is worked out.
+
+        call   zone  age  locator  subject
+        R3AA   1     40   KO85SS   MA
+        R3AB   1     40   KO85SS   MA
+        R9CC   2     40   MO06HU   SV
+        R0CD   3     40   PN78ML   HK
+        DL1EE  1     40   JO62QM   (Germany)
+    """
+
+    keys: str  # the rule's, in TOML
+    qsos: Sequence[Qso]
+    score: int  # R3AA's; for a rule of teams, its team's
+    status: str = "scored"
+    finding: str = ""  # the code of a finding that R3AA gets
+    header: Mapping[str, str] = field(default_factory=dict)  # tags of R3AA's log
+    beside: str = ""  # more of the regulation, in TOML, that stands above the rule
+    function: Callable[..., Any] | None = None  # registered as `worked`
 
 
 class Kind(Rule):
@@ -41,7 +75,7 @@ class Kind(Rule):
     def describe(self) -> str:
         """What it comes to, in a sentence in the current language."""
 
-    def mistakes(self, regulation: Regulation) -> Iterator[Mistake]:
+    def mistakes(self, regulation: BaseRegulation) -> Iterator[Mistake]:
         """What is wrong with it that the types of its keys cannot say."""
         yield from ()
 
@@ -81,15 +115,6 @@ class LinePoints(Scoring, Conditional):
         sheet.full_points += self.points_of(sheet.facts) * self.applies_to(sheet.facts)
 
 
-@dataclass(frozen=True)
-class Limit:
-    """A share that an entry must not pass."""
-
-    share: Callable[[Totals], tuple[Column, Column]]  # the count and its base, in each row
-    reason: Callable[[int, int], Message]  # from those two
-    measures: Sequence[Measure] = ()  # all that `share` reads
-
-
 class Removal(Kind):
     """In `[[removals]]`: takes an entry out of the standings when a share is over `percent`."""
 
@@ -105,11 +130,23 @@ class Removal(Kind):
     @abstractmethod
     def limit(self, sheet: ScoreSheet) -> Limit: ...
 
+    def bound(self, sheet: ScoreSheet) -> Bound:
+        status: Literal["removed", "check"] = "check" if self.to == "check_log" else "removed"
+        return Bound(self.limit(sheet), self.percent, status, self.clause, sheet.entries_that(self.when))
+
 
 class Member(NamedTuple):
     entry: int | None  # None: the team has nobody in the category
     category: str
     brings: int  # a score or a place
+
+
+class Rankings(NamedTuple):
+    """What a rule of teams may read of the individual standings."""
+
+    entries: Sequence[Entry]
+    orders: Mapping[str, Mapping[int, int]]  # by category, then by scored entry: its position, from 1
+    too_small: Collection[str]  # the categories with too few entries for places
 
 
 class TeamRule(Kind):
@@ -136,5 +173,5 @@ class TeamRule(Kind):
         return entry.facts[self.of]
 
     @abstractmethod
-    def members(self, scores: Mapping[int, int], standings: Standings) -> list[Member]:
+    def members(self, scores: Mapping[int, int], rankings: Rankings) -> list[Member]:
         """Who counts for one team, given the scores of its scored entries. With nobody it does not stand."""

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from pydantic import Field
 
 from contestlib.core.columns import Column, group_ids
 from contestlib.core.i18n import _
-from contestlib.rules.conditions import Condition
 from contestlib.rules.families import Check
-
-if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.qsos import Qsos
+from contestlib.rules.records.qsos import Qsos
+from contestlib.rules.sections.conditions import Condition
 
 
 class BandRule(Check):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
@@ -12,13 +12,18 @@ from contestlib.core.columns import Column, look_up
 from contestlib.core.i18n import _
 from contestlib.core.radio import BAND_NAMES, MODE_NAMES
 from contestlib.core.sections import Section
-from contestlib.rules.attributes import Attribute, OfStation, described, misspelt, title_of
-from contestlib.rules.references import CategoryPattern, ContestBand, ContestMode, Mistake, Refers, named_by
+from contestlib.rules.records.facts import Facts
+from contestlib.rules.sections.base import BaseRegulation
+from contestlib.rules.sections.conditions import Attribute, OfStation, described, misspelt, title_of
+from contestlib.rules.sections.references import (
+    CategoryPattern,
+    ContestBand,
+    ContestMode,
+    Mistake,
+    Refers,
+    named_by,
+)
 from contestlib.rules.words import listed
-
-if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.facts import Facts
-    from contestlib.regulation import Regulation
 
 
 class QsoCondition(Section):
@@ -39,7 +44,7 @@ class QsoCondition(Section):
     def attributes(self) -> set[str]:
         return {*self.own, *self.partner, *self.same, *self.differs}
 
-    def mistakes(self, regulation: Regulation) -> Iterator[Mistake]:
+    def mistakes(self, regulation: BaseRegulation) -> Iterator[Mistake]:
         yield from misspelt("own", self.own)
         yield from misspelt("partner", self.partner)
 

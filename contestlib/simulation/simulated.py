@@ -11,10 +11,8 @@ from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _
 from contestlib.regulation import Regulation, load_regulation
 from contestlib.simulation.air import Air
-from contestlib.simulation.files import log_file
-from contestlib.simulation.habits import plant_habits
-from contestlib.simulation.listeners import listen
-from contestlib.simulation.logbooks import Scribe
+from contestlib.simulation.log_files import log_file
+from contestlib.simulation.logbooks import Scribe, listen, plant_habits
 from contestlib.simulation.stations import PREFIXES, Roster
 
 

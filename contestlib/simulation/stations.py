@@ -1,22 +1,145 @@
-"""Invented stations, enough of them in each category for places."""
+"""Invented stations, enough of them in each category for places, with their operators and what they send."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from random import Random
-from string import ascii_uppercase
+from string import ascii_uppercase, digits
 
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import _
+from contestlib.core.radio import BANDS
+from contestlib.core.records import RANKS
 from contestlib.geography.countries import Countries
 from contestlib.geography.subjects import SUBJECTS, federal_district, subject_of_call
 from contestlib.regulation import Regulation
-from contestlib.regulation.categories import Category
 from contestlib.rules.checks.as_logged import AsLogged
 from contestlib.rules.checks.eligible_partners import EligiblePartners
 from contestlib.rules.checks.operating_time import OperatingTime
 from contestlib.rules.checks.time_on_band import TimeOnBand
-from contestlib.rules.conditions import Condition
-from contestlib.rules.references import named_by
-from contestlib.simulation.people import Person, invent_crew
-from contestlib.simulation.sending import HOME_SUBJECT, on_vhf, part_sent, steady_value
+from contestlib.rules.checks.zone_of_subject import ZoneOfSubject
+from contestlib.rules.sections.categories import Category
+from contestlib.rules.sections.conditions import Condition
+from contestlib.rules.sections.exchange import ExchangeField, Part
+from contestlib.rules.sections.references import named_by
+
+_SURNAMES = "Антеннов Балунов Волнов Герцев Диполев Катушкин Ключев Контуров Лампов Мачтов Фидеров Эфиров"
+_MEN = "Алексей Борис Виктор Глеб Денис Егор Иван Кирилл Максим Олег Павел Роман Степан Фёдор"
+_WOMEN = "Анна Вера Дарья Елена Ирина Ксения Мария Нина Ольга Полина"
+_FATHERS = "Андреев Борисов Викторов Иванов Львов Олегов Павлов Петров Романов Сергеев"
+_FOREIGN_SURNAMES = "Aerial Balun Coax Dipole Feeder Keyer Paddle Toroid Tuner Varactor"
+_FOREIGN_NAMES = "Alex Dana Kim Mika Nikola Robin Sasha Toni"
+
+
+@dataclass(frozen=True)
+class Person:
+    surname: str
+    name: str
+    patronymic: str
+    born: int
+    rank: str
+    licence: str
+
+
+def invent_crew(when: Condition, year: int, ranked: bool, random: Random) -> list[Person]:
+    """Operators who meet `when`, the oldest first."""
+    count = 1
+    if when.operators == "multi" or (when.min_operators or 1) > 1:
+        fewest = when.min_operators or 2
+        count = random.randint(fewest, max(fewest, min(when.max_operators or 3, 3)))
+    age = _age(when, random)
+    ages = [age, *(age - random.randint(0, 2) for _other in range(count - 1))]
+    return [_person(when, year - each, _rank(when, ranked, random), random) for each in ages]
+
+
+def _age(when: Condition, random: Random) -> int:
+    # Close to the upper limit, so that a younger group does not claim the entry.
+    if when.max_age is not None:
+        return max(when.max_age - random.randint(0, 1), when.min_age or 0)
+    youngest = when.min_age or 28
+    return random.randint(youngest, max(youngest + 9, 65))
+
+
+def _rank(when: Condition, ranked: bool, random: Random) -> str:
+    ranks = list(RANKS)
+    if when.below_rank or not (ranked or when.min_rank):
+        return when.min_rank or ranks[0]
+    lowest = ranks.index(when.min_rank or "3")
+    return random.choice(ranks[lowest : lowest + 5])
+
+
+def _person(when: Condition, born: int, rank: str, random: Random) -> Person:
+    def any_of(names: str) -> str:
+        return random.choice(names.split())
+
+    licence = when.licence or random.choice("123")
+    if when.foreign:
+        return Person(any_of(_FOREIGN_SURNAMES), any_of(_FOREIGN_NAMES), "", born, rank, licence)
+    if when.overlay == "YL" or random.random() < 0.1:
+        return Person(any_of(_SURNAMES) + "а", any_of(_WOMEN), any_of(_FATHERS) + "на", born, rank, licence)
+    return Person(any_of(_SURNAMES), any_of(_MEN), any_of(_FATHERS) + "ич", born, rank, licence)
+
+
+HOME_SUBJECT, _HOME_SQUARE = "PM", "LO88"
+_OF_RUSSIANS = ("subject", "district")
+
+
+def on_vhf(regulation: Regulation) -> bool:
+    """With locators, so that everyone must be within reach."""
+    return bool(regulation.exchange.named("locator")) and BANDS[regulation.air.bands[0]][0] >= BANDS["6M"][0]
+
+
+def part_sent(field: ExchangeField, when: Condition, subject: str) -> Part:
+    """The alternative that the category asks for; else a Russian's subject or district; else the first."""
+    return min(
+        field.one_of or [field],
+        key=lambda part: (
+            not (part.name in when.own and when.own[part.name].known),
+            (part.kind in _OF_RUSSIANS) != bool(subject),
+        ),
+    )
+
+
+def steady_value(part: Part, subject: str, age: int, regulation: Regulation, random: Random) -> str:
+    """Empty for a part that changes from QSO to QSO."""
+    if part.kind == "zone":
+        tables = (rule.zones for rule in regulation.rules(ZoneOfSubject) if rule.field == part.name)
+        zones = [zone for table in tables for zone, codes in table.items() if subject in codes]
+        return (zones[0] if zones else str(random.randint(1, 7))).zfill(getattr(part, "digits", None) or 1)
+    if part.kind == "age":
+        return f"{age:02}"
+    if part.kind == "subject":
+        return subject or HOME_SUBJECT
+    if part.kind == "district":
+        return f"{subject or HOME_SUBJECT}{random.randint(1, 6):02}"
+    if part.kind == "locator":
+        return _locator(regulation, random)
+    return _code(part, random) if part.kind == "code" else ""
+
+
+def _locator(regulation: Regulation, random: Random) -> str:
+    if not on_vhf(regulation):
+        return f"{random.choice('JKLMN')}{random.choice('NO')}{random.randrange(100):02}"
+    square = (
+        _HOME_SQUARE if len(regulation.air.bands) == 1 else f"JN{random.randint(6, 9)}{random.randint(7, 9)}"
+    )
+    return square + "".join(random.choices("ABCDEFGH", k=2))
+
+
+def _code(part: Part, random: Random) -> str:
+    """One of the values or of the words that the pattern lists, else a random one that fits it."""
+    words = re.findall(r"[A-Z]\w+", part.pattern)
+    if listed := part.values or [word for word in words if re.fullmatch(part.pattern, word)]:
+        return str(random.choice(listed))
+    for attempt in range(100_000):
+        letters, size = (
+            (ascii_uppercase, 2) if attempt < 20 else (ascii_uppercase + digits * 3, attempt % 6 + 1)
+        )
+        word = "".join(random.choices(letters, k=size))
+        if re.fullmatch(part.pattern, word):
+            return word
+    raise ContestError(_("Cannot invent a value for the exchange field {field}.", field=part.name))
+
 
 PREFIXES = ("EW", "UN", "LY", "YL", "ES", "OH", "SM", "LZ", "OK", "DL")
 FAR_PREFIXES = ("JA", "VK", "K", "PY", "ZS")

@@ -1,12 +1,18 @@
-"""Tables about the logs and who sent them."""
+"""Tables about the logs and who sent them, and about one entry."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from contestlib.core.i18n import _
+from contestlib.core.records import RANKS, Operator
+from contestlib.core.rulings import EntryRuling, LineRuling, Ruling
 from contestlib.core.verdicts import BIT
-from contestlib.engine.crosscheck.qsos import as_texts
 from contestlib.engine.entries.selection import USES
 from contestlib.engine.judging import Judgement
+from contestlib.rules.entry import Entry
+from contestlib.rules.records.qsos import as_texts
 from contestlib.tables.frames import frame
 
 
@@ -106,3 +112,50 @@ def costly_logs(judgement: Judgement) -> pd.DataFrame:
     return frame(rows, "station qsos points").sort_values(
         "qsos", ascending=False, kind="stable", ignore_index=True
     )
+
+
+def header(entry: Entry) -> pd.DataFrame:
+    rows = (
+        (log.file, tag, value) for log in entry.logs for tag, values in log.tags.items() for value in values
+    )
+    return frame(rows, "file tag value")
+
+
+def facts(entry: Entry) -> dict[str, Any]:
+    return {
+        "category": ",".join(entry.categories),
+        "subject": entry.subject,
+        "operators": [_operator_line(person) for person in (*entry.operators, *entry.coaches)],
+        "received": entry.received,
+        "check_log": entry.check_reason is not None,
+        "municipality": entry.municipality,
+    }
+
+
+def _operator_line(person: Operator) -> str:
+    rank = str(RANKS.get(person.rank, ""))
+    parts = (
+        person.surname,
+        person.name,
+        person.patronymic,
+        person.birth_year,
+        rank,
+        person.call,
+        person.licence,
+    )
+    line = ", ".join(str(part or "") for part in parts).strip(", ")
+    return line + " (" + _("coach") + ")" if person.coach else line
+
+
+def rulings_on(judgement: Judgement, number: int) -> list[Ruling]:
+    """Those on the entry or one of its lines, undone ones included; not those on a namesake."""
+    entry = judgement.entries[number]
+
+    def concerns(ruling: Ruling) -> bool:
+        if isinstance(ruling, EntryRuling):
+            return number in judgement.targets.meant_by(ruling)
+        if isinstance(ruling, LineRuling) and (found := judgement.names.find(ruling, [])):
+            return any(judgement.lines.entry[line] == number for line, _name in found)
+        return ruling.station in (entry.name, entry.station)
+
+    return list(filter(concerns, judgement.journal))

@@ -8,9 +8,9 @@ import pandas as pd
 from contestlib.core.columns import Column, Words, look_up
 from contestlib.core.radio import BAND_NAMES, MODE_NAMES
 from contestlib.core.verdicts import BIT, VERDICT_NAMES, bits
-from contestlib.engine.crosscheck.qsos import as_texts, as_times
-from contestlib.engine.crosscheck.systematic import band_hints
 from contestlib.engine.judging import Judgement
+from contestlib.engine.matching.runs import band_hints
+from contestlib.rules.records.qsos import as_texts, as_times
 
 _SIDES = ["", "own", "partner"]
 _SHARED = [VERDICT_NAMES.index(verdict) for verdict in ("CALL", "EXCH")]

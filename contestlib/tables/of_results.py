@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from contestlib.engine.entries.entry import Entry
 from contestlib.engine.judging import Judgement
 from contestlib.engine.scoring.norms import ranks_fulfilled
+from contestlib.rules.entry import Entry
 from contestlib.tables.frames import frame
 
 

@@ -9,22 +9,20 @@ import pandas as pd
 from ipywidgets import HTML, Widget
 
 from contestlib.contest import Contest
-from contestlib.core.command import command
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import Message, _, speaking
-from contestlib.core.resources import SAMPLE_LOGS
-from contestlib.workbook.charts import Charts
-from contestlib.workbook.contests import DEMO
-from contestlib.workbook.crosscheck import Crosscheck
-from contestlib.workbook.disputes import Disputes
-from contestlib.workbook.entry_rulings import Entrants
+from contestlib.core.resources import SAMPLE_LOGS, command
+from contestlib.workbook.launcher.contests import DEMO
 from contestlib.workbook.panel import Panel
-from contestlib.workbook.protest import Protest
-from contestlib.workbook.screen import Screen
-from contestlib.workbook.setup import Setup
-from contestlib.workbook.standings import Standings
-from contestlib.workbook.state import Desk
-from contestlib.workbook.upload import Logs
+from contestlib.workbook.steps.card import Protest
+from contestlib.workbook.steps.charts_step import Charts
+from contestlib.workbook.steps.crosscheck import Crosscheck
+from contestlib.workbook.steps.disputes import Disputes
+from contestlib.workbook.steps.entrants_step import Entrants
+from contestlib.workbook.steps.setup import Setup
+from contestlib.workbook.steps.standings_step import Standings
+from contestlib.workbook.steps.upload import Logs
+from contestlib.workbook.toolkit.screen import Desk, Screen
 
 _FAILURE = "application/vnd.contestlib.failure"  # how the page tells a failure from a step
 
@@ -114,7 +112,7 @@ class Workbook:
         return self._show(Protest)
 
     def regulation(self) -> Widget:
-        from contestlib.workbook.regulation import RegulationEditor
+        from contestlib.workbook.form.editor import RegulationEditor
 
         return self._show(RegulationEditor)
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from contestlib.contest.examples import run_examples
+from contestlib.contest.dry_runs import run_examples
 from contestlib.core.i18n import speaking
 from contestlib.regulation import load_regulation
 from contestlib.regulation.describe import describe

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 from contestlib import Contest
-from contestlib.simulation.mess import simulate_mess
 from tests.crosscheck.scenes import clock_findings
+from tests.messy.mess import simulate_mess
 
 MESSY = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "messy.py"))
 every_regulation = pytest.mark.parametrize("regulation", MESSY["REGULATIONS"])

@@ -6,10 +6,10 @@ import pytest
 
 from contestlib import Contest
 from contestlib.core.errors import ContestError
-from contestlib.engine.clocks import proposals
-from contestlib.simulation.mess import simulate_mess
+from contestlib.engine.checking import clock_proposals
 from tests.crosscheck.scenes import clock_findings, copies_for, dfo, russia, snezhinka, unlike, works
 from tests.helpers import column
+from tests.messy.mess import simulate_mess
 from tests.regulations.scene import person
 
 A, OTHERS = "R3AZ", unlike("R3D", 10)
@@ -19,7 +19,7 @@ A, OTHERS = "R3AZ", unlike("R3D", 10)
 def size(request, monkeypatch):
     """In a large contest a shift is tried only when it is accepted."""
     if request.param == "large":
-        monkeypatch.setattr(proposals, "_TRIED_AT_ONCE", 0)
+        monkeypatch.setattr(clock_proposals, "_TRIED_AT_ONCE", 0)
     return request.param
 
 
@@ -93,7 +93,7 @@ def test_a_qso_that_the_judge_has_credited_is_not_made_a_repeat(size):
 def test_on_messy_contests(seed, monkeypatch):
     random = Random(seed)
     regulation = ("russia-cw-2023", "irkutsk-ssb-2025", "russia-cw-2023", "snezhinka-2017", "perm-vhf-2013")
-    monkeypatch.setattr(proposals, "_TRIED_AT_ONCE", random.choice((0, proposals._TRIED_AT_ONCE)))
+    monkeypatch.setattr(clock_proposals, "_TRIED_AT_ONCE", random.choice((0, clock_proposals._TRIED_AT_ONCE)))
     files = simulate_mess(regulation[seed % 5], 10, 700, seed, wrong_clocks=0.35).files
     contest = Contest.from_logs(files, regulation[seed % 5])
     assert not clock_findings(contest).empty

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from contestlib import Contest
-from contestlib.contest.examples import run_examples
+from contestlib.contest.dry_runs import run_examples
 from contestlib.core.resources import SAMPLE_LOGS, bundled_regulations
 from contestlib.regulation import load_regulation
 from contestlib.rules.checks.as_logged import AsLogged

@@ -1,5 +1,5 @@
 from contestlib.regulation.draft.cards import Offer
-from contestlib.regulation.draft.inherited import bundled
+from contestlib.regulation.draft.doubts import bundled
 from contestlib.regulation.draft.pages import cards_in, fields_in, pages_of
 
 DFO, IRKUTSK, PERM, RUSSIA = map(

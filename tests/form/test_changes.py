@@ -6,9 +6,8 @@ import pytest
 
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import speaking
-from contestlib.regulation.draft.doubts import doubts
+from contestlib.regulation.draft.doubts import doubts, inherited, with_own_id
 from contestlib.regulation.draft.draft import Draft
-from contestlib.regulation.draft.inherited import inherited, with_own_id
 from contestlib.regulation.draft.pages import pages_of, problems
 from tests.form.drafts import DFO, IRKUTSK, PERM, RUSSIA, field, ids, offers, put
 

@@ -6,9 +6,8 @@ import pytest
 
 from contestlib.core.errors import ContestError
 from contestlib.core.resources import bundled_regulations
-from contestlib.regulation.draft.doubts import doubts
+from contestlib.regulation.draft.doubts import bundled, doubts, inherited
 from contestlib.regulation.draft.fields import Flag, One, Several, Whole, Words
-from contestlib.regulation.draft.inherited import bundled, inherited
 from contestlib.regulation.draft.pages import fields_in, pages_of, problems
 from tests.form.drafts import cards, comments, offers
 

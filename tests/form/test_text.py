@@ -2,7 +2,7 @@
 
 import pytest
 
-from contestlib.regulation.draft.text import rewritten
+from contestlib.regulation.draft.toml_text import rewritten
 
 TEXT = '''# About the file
 id = "x"  # its name

@@ -1,6 +1,6 @@
 import sys
 
-from contestlib.core.command import command
+from contestlib.core.resources import command
 
 
 def test_a_user_of_run_py_is_told_run_py(monkeypatch):

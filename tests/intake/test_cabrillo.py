@@ -7,7 +7,7 @@ import pytest
 from contestlib.core.i18n import speaking
 from contestlib.core.records import NO_TIME, Operator
 from contestlib.intake import parse_operators, read_files
-from contestlib.intake.exchange import Grammars
+from contestlib.intake.qso_lines.line_grammars import Grammars
 from contestlib.regulation import parse_regulation
 from tests.helpers import log
 from tests.intake.support import TEXT, codes, exchanges, minute, read, rules

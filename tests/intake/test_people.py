@@ -6,7 +6,7 @@ import pytest
 
 from contestlib.core.records import Operator
 from contestlib.intake import parse_operators
-from contestlib.intake.operators import in_standard_form, read_people, word_by_word
+from contestlib.intake.people.operators import in_standard_form, read_people, word_by_word
 from tests.helpers import judge, log
 from tests.intake.support import read, rules
 

@@ -3,7 +3,9 @@
 import random
 
 from contestlib.core.resources import SAMPLE_LOGS
-from contestlib.intake import formats, read_files, splitting
+from contestlib.intake import read_files
+from contestlib.intake.formats import recognising
+from contestlib.intake.qso_lines import splitting
 from contestlib.regulation import load_regulation
 
 NAME = "russia-cw-2023"
@@ -38,10 +40,10 @@ def test_both_ways_read_the_same(monkeypatch):
         cut = chance.choice([0, 0, 3, len(lines[at]) - 1])
         lines[at] = lines[at][:cut] + chance.choice(STRAY) + lines[at][cut + chance.choice([0, 0, 1]) :]
         files[f"{number}.log"] = b"".join(lines)
-    regulation, taken = load_regulation(NAME), list(map(formats.read_plain, files.values()))
+    regulation, taken = load_regulation(NAME), list(map(recognising.read_plain, files.values()))
     assert any(usual and usual[0].x_qsos for usual in taken) and 50 < taken.count(None) < 280
     quick = read_files(files, regulation)
-    monkeypatch.setattr(formats, "read_plain", lambda _data: None)
+    monkeypatch.setattr(recognising, "read_plain", lambda _data: None)
     assert same(quick, read_files(files, regulation))
 
 

@@ -124,7 +124,7 @@ def test_numbers_that_look_like_reports_or_transmitters(kinds, firsts, spellings
 def test_order_and_batches_change_nothing(monkeypatch):
     files = {f"{number}": data for number, data in enumerate([*SAMPLES, log("R0CC", "7010 CW").encode()])}
     first = read_files(files, rules())
-    monkeypatch.setattr("contestlib.intake.splitting.BATCH_LINES", 1)
+    monkeypatch.setattr("contestlib.intake.qso_lines.splitting.BATCH_LINES", 1)
     second = read_files(dict(reversed(files.items())), rules())
     assert (first.logs, first.findings) == (second.logs, second.findings)
     pd.testing.assert_frame_equal(first.lines, second.lines)

@@ -3,8 +3,8 @@ from datetime import date
 import pytest
 
 import contestlib
-from contestlib.regulation.calendar import Deadline
-from contestlib.reports.minutes import protests_section
+from contestlib.reports.documents.minutes import protests_section
+from contestlib.rules.sections.event import Deadline
 from tests.reports.cup import cup, words
 
 

@@ -6,12 +6,12 @@ import random
 import pandas as pd
 import pytest
 
-from contestlib.reports import csv_files
+from contestlib.reports.export import table_files
 
 
 @pytest.mark.parametrize("size", [0, 1, 6, 7, 8, 14, 15, 300])
 def test_rows_read_back(size, tmp_path, monkeypatch):
-    monkeypatch.setattr(csv_files, "_SLICE", 7)
+    monkeypatch.setattr(table_files, "_SLICE", 7)
     chance = random.Random(size)
     choices = {
         "small": ("int64", [0, 1, 5]),
@@ -24,7 +24,7 @@ def test_rows_read_back(size, tmp_path, monkeypatch):
     }
     cells = {name: chance.choices(values, k=size) for name, (_type, values) in choices.items()}
     table = pd.DataFrame({name: pd.Series(cells[name], dtype=choices[name][0]) for name in cells})
-    csv_files.write_csv(table, tmp_path / "table.csv")
+    table_files.write_csv(table, tmp_path / "table.csv")
     with (tmp_path / "table.csv").open(encoding="utf-8-sig", newline="") as file:
         header, *rows = csv.reader(file)
     assert header == list(cells)

@@ -7,10 +7,10 @@ from pypdf import PdfReader
 
 from contestlib.core.i18n import speaking
 from contestlib.core.records import Operator
-from contestlib.reports.as_docx import as_docx
-from contestlib.reports.as_pdf import as_pdf
-from contestlib.reports.as_xlsx import as_xlsx
 from contestlib.reports.content import Document, Signatures, Table, Text, section
+from contestlib.reports.renderers.as_docx import as_docx
+from contestlib.reports.renderers.as_pdf import as_pdf
+from contestlib.reports.renderers.as_xlsx import as_xlsx
 from contestlib.reports.wording import file_stems, public_name, team_of
 from tests.helpers import log
 from tests.reports.cup import LOGS, PANEL, PRIVATE, cup, miscopied, page, picture, qso, rows, words

@@ -9,7 +9,7 @@ import pytest
 from pypdf import PdfReader
 
 from contestlib.core.errors import ContestError
-from contestlib.reports import qso_sheet
+from contestlib.reports.export import table_files
 from tests.helpers import log
 from tests.reports.cup import contents, cup, miscopied, picture, qso, rows, words
 
@@ -148,9 +148,9 @@ def test_the_qso_sheet_is_the_qso_table(out):
 
 
 def test_the_qso_sheet_goes_on_where_excel_ends_and_keeps_text_as_text(tmp_path, monkeypatch):
-    monkeypatch.setattr(qso_sheet, "ROWS_IN_A_SHEET", 2)
+    monkeypatch.setattr(table_files, "ROWS_IN_A_SHEET", 2)
     calls = ["=1+1", "<b>&", "007", "a\x01b", "R0AA"]
-    qso_sheet.write_qso_sheet(pd.DataFrame({"call": calls}), tmp_path / "qsos.xlsx")
+    table_files.write_qso_sheet(pd.DataFrame({"call": calls}), tmp_path / "qsos.xlsx")
     book = openpyxl.load_workbook(tmp_path / "qsos.xlsx")
     assert [[row[0] for row in sheet.values] for sheet in book] == [
         ["call", "=1+1", "<b>&"],

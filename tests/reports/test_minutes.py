@@ -4,8 +4,8 @@ from contestlib import Contest
 from contestlib.core.i18n import speaking
 from contestlib.core.resources import SAMPLE_LOGS
 from contestlib.core.rulings import KINDS
-from contestlib.reports.minutes import rulings_section, sentence
-from contestlib.reports.sentences import ORDERS, UNRECORDED
+from contestlib.reports.documents.minutes import rulings_section, sentence
+from contestlib.reports.documents.sentences import ORDERS, UNRECORDED
 from tests.engine.tiny import dfo, round_robin
 from tests.reports.cup import cup, miscopied
 

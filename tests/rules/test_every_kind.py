@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 from contestlib.core.i18n import speaking
-from contestlib.engine.scoring.parts import arithmetic
+from contestlib.engine.scoring.tally import arithmetic
 from contestlib.regulation import parse_regulation
 from contestlib.reports.content import Table
-from contestlib.reports.result_tables import ResultTables
+from contestlib.reports.documents.result_tables import ResultTables
 from contestlib.rules.families import Scoring
 from contestlib.rules.kinds import KINDS, kind_in
 from tests.helpers import result

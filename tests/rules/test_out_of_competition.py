@@ -1,6 +1,6 @@
 from contestlib.core.resources import bundled_regulations
 from contestlib.reports.content import Text
-from contestlib.reports.result_tables import ResultTables
+from contestlib.reports.documents.result_tables import ResultTables
 from tests.engine.tiny import DFO, A, round_robin
 from tests.helpers import judge, result
 

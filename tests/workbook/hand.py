@@ -1,7 +1,7 @@
 """Works a panel without a browser, by the same messages that the page sends."""
 
 from contestlib.workbook import Workbook
-from contestlib.workbook.markup import as_text
+from contestlib.workbook.toolkit.markup import as_text
 from tests.engine.tiny import DFO, files, round_robin
 
 STEPS = ("setup", "upload", "crosscheck", "disputes", "rulings", "charts", "standings")

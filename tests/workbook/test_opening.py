@@ -8,12 +8,12 @@ import pytest
 from contestlib.cli import main
 from contestlib.core.errors import ContestError
 from contestlib.core.resources import NOTEBOOKS
-from contestlib.workbook import contests, notebooks
+from contestlib.workbook.launcher import contests, lab_page
 from tests.engine.tiny import DFO
 
 
 def place(folder, language="ru"):
-    return [kept.name for _notebook, kept in notebooks.place_notebooks(folder, language, locked=True)]
+    return [kept.name for _notebook, kept in lab_page.place_notebooks(folder, language, locked=True)]
 
 
 def steps(path):
@@ -45,7 +45,7 @@ def test_the_analysis_is_placed_once_and_never_replaced(tmp_path, monkeypatch):
     nbformat.write(
         nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell("1 + 1")]), bundled / "analysis.ipynb"
     )
-    monkeypatch.setattr(notebooks, "NOTEBOOKS", bundled)
+    monkeypatch.setattr(lab_page, "NOTEBOOKS", bundled)
     place(tmp_path)
     assert nbformat.read(tmp_path / "analysis.ipynb", 4).cells[0].source == "1 + 1"
     (tmp_path / "analysis.ipynb").write_text("the judge's own", encoding="utf-8")

@@ -9,7 +9,7 @@ from contestlib.core.resources import SAMPLE_LOGS, bundled_regulations
 from contestlib.regulation import load_regulation
 from contestlib.reports import charts
 from contestlib.workbook import Workbook
-from contestlib.workbook.paper_log import example
+from contestlib.workbook.steps.upload import example
 from tests.engine.tiny import DFO, A, B, C, D, entry, files, round_robin
 from tests.helpers import column, result
 from tests.workbook.hand import STEPS, Hand, miscopied, workbook

@@ -1,26 +1,201 @@
 """Who and where each entrant is, from the header, the lines and the judge's rulings."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from contestlib.core.columns import Column, most_common
 from contestlib.core.i18n import Message
-from contestlib.core.records import Finding, Intake
+from contestlib.core.radio import BAND_NAMES, latin
+from contestlib.core.records import Finding, Intake, Log, Operator
 from contestlib.core.rulings import Ruling, SetEntry, SetLog, of_kind
-from contestlib.engine.entries.categories import classify
-from contestlib.engine.entries.entry import Entry
+from contestlib.engine.entries.categorising import classify
 from contestlib.engine.entries.header import Header, Headers, words
-from contestlib.engine.entries.people import name_people
 from contestlib.engine.entries.selection import Received, select
-from contestlib.engine.entries.splitting import by_band
 from contestlib.engine.entries.targets import Targets
-from contestlib.engine.entries.whereabouts import Atlas, place
+from contestlib.geography.countries import RUSSIA, Countries
+from contestlib.geography.subjects import (
+    Districts,
+    federal_district,
+    may_be_district,
+    subject_of_call,
+    subject_of_code,
+    subject_of_name,
+)
 from contestlib.regulation import Regulation
+from contestlib.rules.entry import Entry
+
+_OTHER_TAGS = ("RDA-SECTION", "X-RUSOBL", "RDA", "X-RDA", "SECTION", "ARRL-SECTION")
+_TOWN = re.compile(
+    r"(?:\bг\.|\bгород\b|\bпос\.|\bс\.|\b\d{6},?)\s*([А-ЯЁ][А-ЯЁа-яё-]+)|([А-ЯЁ][а-яё-]+),? \d{6}"
+)
+_TOWN_ALONE = re.compile(r"(?:г\.\s*)?([^\W\d]+(?:[ -][^\W\d]+){0,2})")
+
+
+@dataclass(frozen=True)
+class Atlas:
+    """The lists that a judge may load."""
+
+    countries: Countries = field(default_factory=Countries.builtin)
+    districts: Districts | None = None
+
+
+def place(entry: Entry, regulation: Regulation, said: dict[str, Any], atlas: Atlas) -> Iterator[Finding]:
+    """Fill in where the entry is. `said` is the judge's word."""
+    entry.home = atlas.countries.locate(entry.station)
+    entry.country = RUSSIA if said.get("subject") else entry.home.country
+    entry.foreign = entry.country not in (RUSSIA, "")
+    if entry.foreign:
+        return
+    stated = _stated(entry, regulation, atlas)
+    district = entry.sent.get(regulation.exchange.named("district") or "", "")
+    sources = [
+        *((Message("the header"), _subject_of(text)) for text in stated),
+        (Message("the district sent"), subject_of_code(entry.sent.get(regulation.exchange.place, ""))),
+        (Message("the call area"), subject_of_call(entry.station)),
+    ]
+    known = list(dict.fromkeys((source, subject) for source, subject in sources if subject))
+    entry.subject = said.get("subject") or (known[0][1] if known else "")
+    entry.federal_district = federal_district(entry.subject, regulation.period.start_utc.date())
+    district = district or next((text for text in stated if text[-1].isdecimal()), "")
+    entry.municipality = said.get("municipality") or _municipality(entry, district, atlas)
+    if said.get("subject") or not regulation.uses_subjects or entry.listener:
+        return
+    if not known:
+        message = Message(
+            "The station's subject is unknown. Set it: QSOs with this station may depend on it."
+        )
+        yield entry.finding("no_subject", "error", message)
+    for source, subject in known[1:]:
+        if subject != entry.subject:
+            message = Message(
+                "The subject is {subject} by {source}, but {other} by {other_source}. {subject} is used.",
+                subject=entry.subject,
+                source=known[0][0],
+                other=subject,
+                other_source=source,
+            )
+            yield entry.finding("subject_differs", "warning", message)
+    if known and not stated and (location := entry.tag("LOCATION")):
+        message = Message(
+            "LOCATION ({location}) names no subject; {subject} is taken from {source}.",
+            location=location,
+            subject=entry.subject,
+            source=known[0][0],
+        )
+        yield entry.finding("location", "info", message)
+
+
+@lru_cache(maxsize=4096)
+def _subject_of(text: str) -> str:
+    return subject_of_code(text) or subject_of_name(text)
+
+
+def _stated(entry: Entry, regulation: Regulation, atlas: Atlas) -> list[str]:
+    """The header's values that name a subject, LOCATION first."""
+    others = list(filter(_subject_of, map(entry.tag, _OTHER_TAGS)))
+    location = entry.tag("LOCATION")
+    if re.fullmatch(r"[A-R]{2}\d\d", code := latin(location)):
+        listed = may_be_district(code) or bool(atlas.districts and code in atlas.districts.active)
+        contradicted = others and _subject_of(others[0]) != subject_of_code(code)
+        own_square = latin(entry.tag("GRID-LOCATOR")).startswith(code)
+        if not listed or contradicted or own_square or regulation.exchange.named("locator"):
+            return others
+    return [location, *others] if _subject_of(location) else others
+
+
+def _municipality(entry: Entry, district: str, atlas: Atlas) -> str:
+    """A suggestion for the judge to confirm. It may be printed, so it is a town's name and never an address."""
+    code = re.sub(r"\W", "", latin(district))
+    if atlas.districts and code in atlas.districts.active:
+        return atlas.districts.municipality(code).title()
+    city = entry.tag("ADDRESS-CITY")
+    if town := _TOWN_ALONE.fullmatch(city.partition(",")[0].strip()):
+        return town[1].title()
+    if town := _TOWN.search(f"{city} {entry.tag('ADDRESS')}"):
+        return (town[1] or town[2]).title()
+    return code if len(code) == 4 and subject_of_code(code) else ""
+
+
+def name_people(entry: Entry, regulation: Regulation, said: dict[str, Any]) -> Iterator[Finding]:
+    """Fill in the entry's people and age. `said` is the judge's word, which settles every doubt about them."""
+    people: tuple[Operator, ...] = said.get("operators") or max(entry.logs, key=_fullness).operators
+    entry.operators = tuple(person for person in people if not person.coach)
+    entry.coaches = tuple(person for person in people if person.coach)
+    if not said.get("operators"):
+        yield from _doubts(entry)
+    ages = [regulation.year - person.birth_year for person in entry.operators if person.birth_year]
+    complete = bool(ages) and len(ages) == len(entry.operators)
+    sent_age = entry.sent.get(regulation.exchange.named("age") or "", "")
+    if not complete and sent_age.isdecimal():
+        ages.append(int(sent_age))
+    entry.age = max(ages, default=None)
+    conditions = (category.when for category in regulation.categories)
+    if not complete and any(when.min_age or when.max_age for when in conditions):
+        message = Message(
+            "An operator's year of birth is not stated. Age taken for the category: {age}.",
+            age=Message("unknown") if entry.age is None else entry.age,
+        )
+        yield entry.finding("no_birth_year", "warning", message)
+
+
+def _fullness(log: Log) -> tuple[int, int]:
+    return len(log.operators), sum(bool(each.full_name) + bool(each.birth_year) for each in log.operators)
+
+
+def _doubts(entry: Entry) -> Iterator[Finding]:
+    if unplaced := dict.fromkeys(words for log in entry.logs for words in log.unplaced):
+        message = Message(
+            "Among the operators stand words that are no name, year, rank or call: “{words}”. "
+            "They are left out of all documents. If they name a person, state the operators yourself.",
+            words="”, “".join(unplaced)[:300],
+        )
+        yield entry.finding("people_words", "warning", message)
+    for doubt in dict.fromkeys(each for log in entry.logs for each in log.doubts):
+        yield entry.finding("people_doubt", "warning", doubt)
+    in_latin = [each.full_name for each in entry.operators if re.search("[A-Za-z]", each.full_name)]
+    if in_latin and entry.country == RUSSIA:
+        message = Message(
+            "A name has Latin letters: {names}. An application for a sport rank needs it in Russian.",
+            names=", ".join(in_latin),
+        )
+        yield entry.finding("latin_name", "warning", message)
+
+
+def by_band(
+    entries: Sequence[Entry], files: Sequence[Received], regulation: Regulation, headers: Headers
+) -> Iterator[Entry]:
+    """An entry for each band that such a log declares. The first also has the lines of all undeclared bands."""
+    for entry in entries:
+        # The judge's word on a file's category keeps it whole.
+        assigned = any(files[number].category for number in entry.log_numbers)
+        bands = [] if assigned or entry.part else _declared(headers.of(entry.logs), regulation)
+        for band in bands:
+            others = set(bands if band == bands[0] else BAND_NAMES) - {band}
+            yield replace(entry, part=band, name=f"{entry.station} {band}", leaves=tuple(sorted(others)))
+        if not bands:
+            yield entry
+
+
+def _declared(header: Header, regulation: Regulation) -> list[str]:
+    if regulation.logs.single_band_entries == 1:
+        return []
+    bands = header.bands
+    if (
+        not 1 < len(bands) <= regulation.logs.single_band_entries
+        or header.check_log
+        or header.kind == "multi"
+    ):
+        return []
+    if any(set(category.when.bands) == bands for category in regulation.categories):
+        return []
+    return [band for band in regulation.air.bands if band in bands]
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from functools import cached_property, lru_cache
 
 from contestlib.core.radio import latin
 from contestlib.core.records import Log
-from contestlib.intake.values import MODES, read_frequency
-from contestlib.regulation import Regulation
-from contestlib.regulation.categories import Category
+from contestlib.intake.qso_lines.spellings import MODES, read_frequency
+from contestlib.rules.sections.base import BaseRegulation
+from contestlib.rules.sections.categories import Category
 
 _KINDS = {
     "multi": r"MULTI(?: ?(?:OP|ONE|TWO|SINGLE|MULTI)\w*)?|MO|MOST|MOAB|MOMB|MOSB",
@@ -29,7 +29,7 @@ def words(text: str) -> str:
 class Header:
     """Reads only the CATEGORY tags and the letter's subject."""
 
-    def __init__(self, logs: Iterable[Log], regulation: Regulation) -> None:
+    def __init__(self, logs: Iterable[Log], regulation: BaseRegulation) -> None:
         self._logs = tuple(logs)
         self._regulation = regulation
 
@@ -134,7 +134,7 @@ class Header:
 class Headers:
     """Most logs declare just what many others do, so each declaration is worked out once."""
 
-    def __init__(self, regulation: Regulation) -> None:
+    def __init__(self, regulation: BaseRegulation) -> None:
         self._regulation = regulation
         self._known: dict[Hashable, Header] = {}
 
@@ -151,7 +151,7 @@ class Headers:
         return self._known[said]
 
 
-def part_of(category: Category, regulation: Regulation) -> str:
+def part_of(category: Category, regulation: BaseRegulation) -> str:
     """What tells an entry in this category from the other entries of its call."""
     if not category.separate_entry:
         return ""

@@ -110,13 +110,8 @@ def calls_and_minutes(lines: pd.DataFrame) -> set[tuple[str, int]]:
 
 def _tours(time: Column, regulation: Regulation) -> Column:
     """Of these times, but for those at the boundary of two tours, which may be of either."""
-    starts, slack = (
-        [start for start, _end in regulation.period.spans],
-        regulation.crosscheck.tolerance_minutes,
-    )
-    early, tours, late = (
-        np.maximum(np.searchsorted(starts, time + step, side="right"), 1) for step in (-slack - 1, 0, slack)
-    )
+    slack = regulation.crosscheck.tolerance_minutes
+    early, tours, late = (regulation.period.tour_at(time + step) for step in (-slack - 1, 0, slack))
     return tours[early == late] if (early == late).any() else tours
 
 

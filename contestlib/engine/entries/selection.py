@@ -2,18 +2,92 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
 
+from contestlib.core.columns import Column
 from contestlib.core.i18n import Message
-from contestlib.core.records import NO_TIME, Finding, Intake, Log, Proposal, Severity
-from contestlib.core.rulings import Rename, Ruling, SetLog, stale
-from contestlib.engine.entries.entry import Entry
+from contestlib.core.records import DAY, NO_TIME, Finding, Intake, Log, Proposal, Severity, from_minute
+from contestlib.core.rulings import Rename, Ruling, SetLog, Withdraw, stale
 from contestlib.engine.entries.header import Headers, part_of
 from contestlib.engine.entries.rivals import Claim, calls_and_minutes
 from contestlib.regulation import Regulation
+from contestlib.rules.entry import Entry
+from contestlib.rules.sections.event import Period
+
+
+def lies_in(file: str, upload: str) -> bool:
+    """Whether a file is that upload, or lies in that archive or letter."""
+    return file == upload or file.startswith(f"{upload}/")
+
+
+def without_withdrawn(intake: Intake, rulings: Sequence[Withdraw]) -> Intake:
+    for ruling in rulings:
+        same = {log.file for log in intake.logs if log.digest in ruling.digests}
+        here = {log.file for log in intake.logs if lies_in(log.file, ruling.file)}
+        # In another judge's copy of the folder the name may be another file's, and this file have another name.
+        uploads = {ruling.file} if here <= same and (here or not same) else (same & here or same)
+        kept = [each for each in intake.findings if not any(lies_in(each.file, upload) for upload in uploads)]
+        message = Message(
+            "Withdrawn as a wrong upload. To use the file after all, undo the ruling {id}.", id=ruling.id
+        )
+        intake = replace(
+            intake,
+            logs=tuple(
+                log for log in intake.logs if not any(lies_in(log.file, upload) for upload in uploads)
+            ),
+            findings=(*kept, *(Finding("withdrawn", "info", message, upload) for upload in sorted(uploads))),
+        )
+    return intake
+
+
+_STEP = 30
+# A start that is only some hours off leaves most QSOs inside, so it takes this much to show.
+_LEAST_LOGS, _LEAST_SHARE = 5, 0.15
+
+
+def dates_astray(intake: Intake, period: Period) -> Iterator[Finding]:
+    """Every file counts here: under last year's date all of them may have been refused as late."""
+    column = intake.lines["time"].to_numpy()
+    timed = column != NO_TIME
+    rows = np.array([(log.rows.start, log.rows.stop) for log in intake.logs], np.int64).reshape(-1, 2).T
+    lines, astray = (
+        np.diff(np.append(0, np.cumsum(each))[rows], axis=0)[0]
+        for each in (timed, timed & ~period.includes(column))
+    )
+    outside = astray[lines > 0] / lines[lines > 0]
+    mostly = (outside > 0.5).sum() * 2 > len(outside)
+    if not (mostly or (len(outside) >= _LEAST_LOGS and (outside > _LEAST_SHARE).sum() * 2 > len(outside))):
+        return
+    times = np.concatenate([column[start:stop] for start, stop in rows.T])
+    minutes, counts = np.unique(times[times != NO_TIME], return_counts=True)
+    middle = int(minutes[np.searchsorted(np.cumsum(counts), counts.sum() / 2)])
+    shift, fits = _best_shift(minutes, counts, middle, period)
+    if not shift or not (mostly or fits >= 0.95):
+        return
+    start = from_minute(period.starts[0] + shift)
+    message = Message(
+        "The logs are of {day}, but the contest is set to start on {start} UTC. Did it start on {proposed} UTC?",
+        day=from_minute(middle).strftime("%d.%m.%Y"),
+        start=period.start_utc.strftime("%d.%m.%Y %H:%M"),
+        proposed=start.strftime("%d.%m.%Y %H:%M"),
+    )
+    yield Finding("wrong_period", "error", message, proposal=Proposal("configure", {"start": start}))
+
+
+def _best_shift(minutes: Column, counts: Column, middle: int, period: Period) -> tuple[int, float]:
+    """The move of the period that takes in most lines, and their share. Whole days are far the likeliest."""
+    end = period.spans[-1][1] + period.shared_boundary
+    first, last = (middle - end) // _STEP, (middle - period.starts[0]) // _STEP
+    shares = {
+        shift: counts[period.includes(minutes - shift)].sum() / counts.sum()
+        for shift in range(last * _STEP, first * _STEP - 1, -_STEP)
+    }
+    best = max(shares, key=lambda shift: shares[shift] + 0.1 * (shift % DAY == 0))
+    return best, shares[best]
+
 
 _CHECK_LOG = "CHECKLOG"
 USES: dict[str, Message] = {

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from contestlib.core.i18n import Message
 from contestlib.core.records import Finding
 from contestlib.core.rulings import EntryRuling, Rename, Ruling, Withdraw, of_kind, stale
-from contestlib.engine.entries.entry import Entry
+from contestlib.rules.entry import Entry
 
 if TYPE_CHECKING:
     from contestlib.engine.entries.selection import Received

@@ -8,9 +8,9 @@ from pydantic import model_validator
 from contestlib.core.i18n import Message, _
 from contestlib.core.records import RANKS, Finding, rank_level
 from contestlib.core.sections import Amount, Count, Percent, Rank, Section
-from contestlib.engine.entries.entry import Entry
 from contestlib.engine.scoring.standings import Standings
 from contestlib.regulation import Regulation
+from contestlib.rules.entry import Entry
 
 
 class Norm(Section):

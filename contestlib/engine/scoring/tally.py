@@ -1,16 +1,122 @@
-"""Each entry's score and status, from its credited lines."""
+"""Each entry's score and status, from its credited lines and what the judge has imposed on it."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 import numpy as np
 
 from contestlib.core.columns import Column, exceeds_percent
-from contestlib.engine.crosscheck.crediting import Credit
-from contestlib.engine.scoring.parts import Part
-from contestlib.engine.scoring.sanctions import SCORED, Sanctions, Status
-from contestlib.engine.scoring.sheet import ScoreSheet, Step, work_out
-from contestlib.rules.measures import Totals
+from contestlib.core.i18n import Message, _
+from contestlib.core.records import Finding
+from contestlib.core.rulings import NoteRecording, Penalise, Reinstate, Ruling, StatusRuling
+from contestlib.engine.checking.crediting import as_claimed
+from contestlib.engine.entries.targets import Targets
+from contestlib.regulation import Regulation
+from contestlib.rules.entry import Entry
+from contestlib.rules.records.checked import Checked, Credit
+from contestlib.rules.records.sheet import ScoreSheet, Step, work_out
+from contestlib.rules.records.terms import Fine, Term, Totals
+
+
+@dataclass(frozen=True)
+class Status:
+    code: str  # scored, check, removed or disqualified
+    reason: Message | str = ""
+    clause: str = ""
+
+
+SCORED = Status("scored")
+
+
+@dataclass
+class Sanctions:
+    fines: list[Fine] = field(default_factory=list)  # the last terms of the score sheet
+    statuses: dict[int, Status] = field(default_factory=dict)  # by entry; these stand whatever is credited
+    no_recording: set[int] = field(default_factory=set)  # entries that gave no audio recording
+    recorded: set[int] = field(default_factory=set)  # and those that did
+
+
+def sanctions_of(
+    entries: list[Entry], targets: Targets, rulings: Sequence[Ruling], findings: list[Finding]
+) -> Sanctions:
+    check_logs = {
+        number: Status("check", entry.check_reason, entry.check_clause)
+        for number, entry in enumerate(entries)
+        if entry.check_reason
+    }
+    sanctions = Sanctions(statuses=dict(check_logs))
+    for number, fine in targets.each(rulings, Penalise, findings):
+        sanctions.fines.append(
+            Fine.on({number: fine.reason}, len(entries), fine.clause, fine.percent or 0, fine.points or 0)
+        )
+    for number, note in targets.each(rulings, NoteRecording, findings):
+        gave = {number} if note.provided else set()
+        sanctions.recorded = sanctions.recorded - {number} | gave
+        sanctions.no_recording = (sanctions.no_recording | {number}) - gave
+    for number, said in targets.each(rulings, StatusRuling, findings):
+        lifted = isinstance(said, Reinstate)
+        sanctions.statuses[number] = (
+            check_logs.get(number, SCORED) if lifted else Status(said.status, said.reason, said.clause)
+        )
+    return sanctions
+
+
+class Part(NamedTuple):
+    term: Term
+    counted: int | None  # how many of what the term counts
+    value: int  # what it adds, subtracts or multiplies by
+    change: int  # in the score; the changes add up to it
+
+
+def columns(terms: Sequence[Term], parts: Sequence[Part]) -> list[tuple[str, int | None]]:
+    """The same headings for every entry; a value is None where no term under it applies."""
+    keys, multiplied = {}, False
+    for term in terms:
+        multiplied |= term.kind == "multiplier"
+        keys[term] = term.heading, term.kind, multiplied or term.closing
+    values: dict[tuple[str, str, bool], int | None] = dict.fromkeys(keys.values())
+    # A judge can fine anybody, so this column is always there.
+    values[_("Penalty"), "penalty", True] = 0
+    for part in parts:
+        values[keys[part.term]] = (values[keys[part.term]] or 0) + part.value
+    return [(heading, value) for (heading, _kind, _below), value in values.items()]
+
+
+def arithmetic(parts: Sequence[Part]) -> str:
+    """Such as `(120 + 30) × (4 + 2) + 50 − 48 = 902`."""
+    text = ""
+    multipliers = [part for part in parts if part.term.kind == "multiplier"]
+    for part in parts:
+        match part.term.kind:
+            case "points" | "bonus":
+                text += f" + {part.value}" if text else str(part.value)
+            case "penalty":
+                text += f" − {part.value}"
+            case "multiplier":
+                if part is multipliers[0]:
+                    text = f"{_bracketed(text)} × {_bracketed(' + '.join(str(each.value) for each in multipliers))}"
+            case _:
+                assert_never(part.term.kind)
+    return f"{text} = {sum(part.change for part in parts)}" if len(parts) > 1 else text
+
+
+def _bracketed(text: str) -> str:
+    return f"({text})" if " " in text else text
+
+
+def score_sheet(checked: Checked, regulation: Regulation) -> ScoreSheet:
+    """The regulation's terms and limits, as its rules of scoring and removal enter them."""
+    sheet = ScoreSheet(checked, lambda: as_claimed(checked))
+    for rule in regulation.scoring:
+        rule.apply(sheet)
+    for check in regulation.checks:
+        check.reprice(sheet)
+    bounds = [removal.bound(sheet) for removal in regulation.removals]
+    # Of several causes of removal, one that no ruling on a QSO can lift is the one named.
+    sheet.limits = sorted(bounds, key=lambda bound: bool(bound.limit.measures))
+    return sheet
 
 
 class Outcome(NamedTuple):
@@ -55,13 +161,10 @@ class Tally:
     def outcomes_of(self, totals: Totals) -> list[Outcome]:
         sheet, entries = self.sheet, totals.entry
         removed: dict[int, Status] = {}
-        for rule, limit, applies in sheet.limits:
+        for limit, percent, code, clause, applies in sheet.limits:
             count, base = limit.share(totals)
-            code = "check" if rule.to == "check_log" else "removed"
-            for row in np.flatnonzero(exceeds_percent(count, base, rule.percent) & applies[entries]).tolist():
-                removed.setdefault(
-                    row, Status(code, limit.reason(int(count[row]), int(base[row])), rule.clause)
-                )
+            for row in np.flatnonzero(exceeds_percent(count, base, percent) & applies[entries]).tolist():
+                removed.setdefault(row, Status(code, limit.reason(int(count[row]), int(base[row])), clause))
         columns = (
             entries,
             work_out(self.terms, totals)[-1].score,

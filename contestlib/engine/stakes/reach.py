@@ -12,11 +12,11 @@ import numpy as np
 
 from contestlib.core.columns import Column, count_before, expand, group_ids
 from contestlib.core.verdicts import BIT, VERDICT_NAMES
-from contestlib.engine.crosscheck.crediting import Batch, Credit, credit
-from contestlib.engine.crosscheck.marks import Marks, overruled_by_credit
-from contestlib.engine.scoring.places import Merit, merit
+from contestlib.engine.checking.crediting import Batch, Marks, credit, overruled_by_credit
+from contestlib.engine.scoring.standings import Merit, merit
 from contestlib.engine.scoring.tally import Tally
-from contestlib.rules.measures import Distinct, Measure, Sum, Totals
+from contestlib.rules.records.checked import Credit
+from contestlib.rules.records.terms import Distinct, Measure, Sum, Totals
 
 _LEAVE, _CREDIT, _VOID = _RULINGS = range(3)
 # A group with more open lines, or one that would take more copies, is bounded line by line instead.

@@ -1,15 +1,52 @@
-"""What the form's pages are made of."""
+"""What the form's pages are made of, and what it calls the parts of a regulation."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import count
 from typing import get_args
 
+from pydantic import ValidationError
+
 from contestlib.core.i18n import Message, _
 from contestlib.geography.subjects import SUBJECTS
-from contestlib.regulation.draft.fields import NO_CLAUSE, Field, Path, Several, at
-from contestlib.regulation.draft.text import Data
-from contestlib.rules.conditions import FederalDistrict
+from contestlib.regulation.draft.fields import NO_CLAUSE, Field, Path, Several, at, words_of
+from contestlib.regulation.draft.toml_text import Data
+from contestlib.rules.event_rules import Recording, Validity
+from contestlib.rules.kinds import KINDS
+from contestlib.rules.sections.conditions import FederalDistrict, Value
+
+# Those that can be removed, by the judge or along with something else.
+SECTIONS = {
+    "values": Message("Derived value"),
+    "checks": Message("Check of QSOs"),
+    "scoring": Message("Part of the score"),
+    "removals": Message("Removal from the standings"),
+    "categories": Message("Category"),
+    "recording": Message("Audio recording"),
+    "validity": Message("Validity of the event"),
+    "teams": Message("Team standings"),
+    "tables": Message("Further team standings"),
+    "awards": Message("Award"),
+    "readings": Message("Reading"),
+    "examples": Message("Worked example"),
+}
+_WITHOUT_KINDS = {"values": Value, "recording": Recording, "validity": Validity}
+
+
+def sentence_of(root: str, table: Data) -> str:
+    """A rule as it explains itself, even while another part of the file has a mistake."""
+    kinds = KINDS.get("teams" if root == "tables" else root, ())
+    for kind in [_WITHOUT_KINDS[root]] if root in _WITHOUT_KINDS else kinds:
+        with suppress(ValidationError):
+            return str(kind.model_validate(table).describe())  # type: ignore[attr-defined]
+    words = words_of(table.get("title") or table.get("question") or table.get("kind") or table.get("name"))
+    return f"{table.get('id')} — {words}" if root == "categories" else words
+
+
+def title_of(root: str, table: Data) -> str:
+    return f"{SECTIONS[root]}: {sentence_of(root, table)}"
+
 
 MODES = {
     "CW": Message("CW (telegraphy)"),

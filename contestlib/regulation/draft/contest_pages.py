@@ -1,4 +1,4 @@
-"""The pages about the event: its title and tours, the air and the exchange."""
+"""The pages about the event: its title and tours, the air, the exchange and the deadlines."""
 
 import re
 from functools import partial
@@ -7,8 +7,18 @@ from typing import Any
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import Message, _
 from contestlib.core.radio import BANDS, MODE_FAMILIES
-from contestlib.regulation.draft.cards import MODES, Card, Offer, Page, clause, numbered, unused
+from contestlib.regulation.draft.cards import (
+    MODES,
+    Card,
+    Offer,
+    Page,
+    clause,
+    numbered,
+    section_clause,
+    unused,
+)
 from contestlib.regulation.draft.fields import (
+    NO_CLAUSE,
     Field,
     Flag,
     Lines,
@@ -24,9 +34,9 @@ from contestlib.regulation.draft.fields import (
     start_of,
     store,
 )
-from contestlib.regulation.draft.names import field_names, rename_field, set_air
-from contestlib.regulation.draft.text import Data
-from contestlib.rules.attributes import OF_ANY_STATION
+from contestlib.regulation.draft.renaming import field_names, rename_field, set_air
+from contestlib.regulation.draft.toml_text import Data
+from contestlib.rules.sections.conditions import OF_ANY_STATION
 
 FIELD_KINDS = {
     "rst": "RS(T)",
@@ -191,3 +201,62 @@ def _rename_field(path: Path, data: Data, name: Any) -> None:
     if name in (*field_names(data), *OF_ANY_STATION):
         raise ContestError(_("The name {name} is taken.", name=name))
     rename_field(data, at(data, path), name)
+
+
+_DEADLINES = {
+    "acknowledgement": Message("Acknowledge each log"),
+    "preliminary": Message("Preliminary results"),
+    "protests": Message("Last day for protests"),
+    "final": Message("Final protocol"),
+}
+
+
+def deadlines(data: Data) -> Page:
+    files = [
+        ("entry", _("one for the contest")),
+        ("band", _("one for each band")),
+        ("tour", _("one for each tour")),
+    ]
+    terms = data.get("calendar", {})
+    new = {
+        str(words): (("calendar", key), {"clause": NO_CLAUSE, "days": 10})
+        for key, words in _DEADLINES.items()
+        if key not in terms
+    }
+    return [
+        Card(
+            ("logs",),
+            _("Logs"),
+            [
+                Whole(("logs", "scored_days"), _("Days to send a log"), most=3660),
+                Whole(("logs", "accepted_days"), _("Days to send a check log"), most=3660),
+                One(("logs", "file_per"), _("Files of a log"), files, default="entry"),
+                *section_clause(data, "logs"),
+                Names(("logs", "contest_names"), _("The contest's name in a log (CONTEST)"), size="long"),
+            ],
+            note=_(
+                "Days are counted from the contest's last day, until 23:59 UTC. An empty field sets no limit."
+            ),
+        ),
+        *(_deadline(key) for key in _DEADLINES if key in terms),
+        Offer(new),
+    ]
+
+
+def _deadline(key: str) -> Card:
+    path = ("calendar", key)
+    since = {
+        "acknowledgement": _("Days from its receipt"),
+        "protests": _("Days from the preliminary results"),
+    }
+    after = [("contest", _("the contest's last day")), ("logs", _("the last day for logs"))]
+    fields: list[Field] = (
+        [Whole((*path, "days"), since[key], most=3660, required=True)]
+        if key in since
+        else [
+            Whole((*path, "months"), _("Months"), most=120, default=0, size="short"),
+            Whole((*path, "days"), _("Days"), most=3660, default=0, size="short"),
+            One((*path, "after"), _("Counted from"), after, default="contest"),
+        ]
+    )
+    return Card(path, str(_DEADLINES[key]), [*fields, clause(path)], removable=True)

@@ -1,14 +1,147 @@
-"""What a valid regulation says that its author is unlikely to mean."""
+"""What a valid draft says that its author is unlikely to mean, or still has from the file that it was started from."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import Any
 
-from contestlib.core.i18n import _
+from contestlib.core.i18n import Message, _
 from contestlib.core.radio import BANDS
-from contestlib.regulation.categories import Category
+from contestlib.core.records import RANKS
+from contestlib.core.resources import bundled_regulations
+from contestlib.geography.subjects import SUBJECTS
+from contestlib.regulation.draft.draft import Draft
+from contestlib.regulation.draft.fields import NO_CLAUSE, at, start_of, store, words_of
+from contestlib.regulation.draft.toml_text import Data
+from contestlib.regulation.loading import read_toml_text
 from contestlib.regulation.schema import Regulation
 from contestlib.rules.checks.repeat import Repeat
 from contestlib.rules.families import LinePoints
 from contestlib.rules.scoring.points import Points
+from contestlib.rules.sections.categories import Category
+
+_REGIONS = ("subjects", "federal_districts")
+_RANKS = ("min_rank", "below_rank")
+_FACTS = {
+    ("protocol", "calendar_number"): Message("Calendar number"),
+    ("protocol", "discipline"): Message("Sport discipline"),
+    ("protocol", "discipline_code"): Message("Code of the discipline"),
+    ("protocol", "place"): Message("Venue"),
+    ("logs", "contest_names"): Message("The contest's name in a log (CONTEST)"),
+}
+_LISTS = {
+    "awards": Message("Awards"),
+    "readings": Message("Readings"),
+    "examples": Message("Worked examples"),
+}
+
+
+@dataclass
+class Inherited:
+    title: str
+    value: str
+    drop: Callable[[Data], object]
+
+
+@cache
+def bundled(name: str) -> Draft:
+    return Draft(read_toml_text(bundled_regulations()[name]))
+
+
+def origin_of(draft: Draft) -> Data | None:
+    """The bundled regulation whose id it still bears."""
+    name = draft.data.get("id")
+    return bundled(name).data if isinstance(name, str) and name in bundled_regulations() else None
+
+
+def is_another_contest(draft: Draft) -> bool:
+    origin = origin_of(draft)
+    return origin is not None and draft.data["title"] != origin["title"]
+
+
+def with_own_id(draft: Draft) -> Draft:
+    """Another contest must not pass for the bundled one."""
+    if not is_another_contest(draft):
+        return draft
+    return draft.changed(lambda data: store(data, ("id",), f"own-{start_of(data):%Y-%m-%d}"))
+
+
+def inherited(draft: Draft) -> Iterator[Inherited]:
+    data, origin = draft.data, origin_of(draft)
+    if origin is None:
+        return
+    for path, title in _FACTS.items():
+        if (value := at(data, path)) and value == at(origin, path):
+            words = ", ".join(value) if isinstance(value, list) else words_of(value)
+            yield Inherited(str(title), words, partial(store, path=path, value=None))
+    for label, keys in ((_("Admitted regions"), _REGIONS), (_("Ranks asked of entrants"), _RANKS)):
+        if found := _same(data, origin, keys):
+            values = (
+                name for table, key in found for name in ([table[key]] if key in _RANKS else table[key])
+            )
+            names = (
+                RANKS[each] if keys is _RANKS else SUBJECTS[each].name if each in SUBJECTS else each
+                for each in values
+            )
+            yield Inherited(
+                label, ", ".join(dict.fromkeys(map(str, names))), partial(_drop_keys, origin, keys)
+            )
+    if found := _same(data, origin, ("clause",)):
+        numbers = ", ".join(dict.fromkeys(table["clause"] for table, _key in found))
+        yield Inherited(_("Clause numbers, which verdicts cite"), numbers, partial(_drop_clauses, origin))
+    for root, title in _LISTS.items():
+        if tables := _same_words(data, origin, root):
+            words = "; ".join(dict.fromkeys(map(_words, tables)))
+            yield Inherited(str(title), words, partial(_drop_tables, origin, root))
+
+
+def _holders(value: Any) -> Iterator[Data]:
+    if isinstance(value, dict):
+        yield value
+    for each in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
+        yield from _holders(each)
+
+
+def _same(data: Data, origin: Data, keys: tuple[str, ...]) -> list[tuple[Data, str]]:
+    """Each table and key whose value the same section of the origin has too."""
+    return [
+        (table, key)
+        for root in data
+        for key in keys
+        for theirs in [[each.get(key) for each in _holders(origin.get(root))]]
+        for table in _holders(data[root])
+        if table.get(key) and table[key] != NO_CLAUSE and table[key] in theirs
+    ]
+
+
+def _drop_keys(origin: Data, keys: tuple[str, ...], data: Data) -> None:
+    found = _same(data, origin, keys)
+    for table, key in found:
+        del table[key]
+    # With no region left this check would still shut out foreign stations, which nobody has asked for.
+    bare = [table for table, _key in found if table.keys().isdisjoint(_REGIONS)]
+    data.get("checks", [])[:] = [
+        each for each in data.get("checks", ()) if each["kind"] != "eligible_partners" or each not in bare
+    ]
+
+
+def _drop_clauses(origin: Data, data: Data) -> None:
+    for table, key in _same(data, origin, ("clause",)):
+        table[key] = NO_CLAUSE
+
+
+def _words(table: Data) -> str:
+    return words_of(table.get("title") or table.get("question"))
+
+
+def _same_words(data: Data, origin: Data, root: str) -> list[Data]:
+    theirs = [(each.get("id"), _words(each)) for each in origin.get(root, ())]
+    return [each for each in data.get(root, ()) if (each.get("id"), _words(each)) in theirs]
+
+
+def _drop_tables(origin: Data, root: str, data: Data) -> None:
+    theirs = _same_words(data, origin, root)
+    data[root][:] = [each for each in data[root] if each not in theirs]
 
 
 def doubts(regulation: Regulation) -> Iterator[str]:

@@ -8,10 +8,10 @@ from typing import Any
 
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _
+from contestlib.regulation.draft.cards import SECTIONS, title_of
 from contestlib.regulation.draft.fields import Field, Path, at, store
-from contestlib.regulation.draft.names import mend
-from contestlib.regulation.draft.text import Data, rewritten
-from contestlib.regulation.draft.titles import SECTIONS, title_of
+from contestlib.regulation.draft.renaming import mend
+from contestlib.regulation.draft.toml_text import Data, rewritten
 from contestlib.regulation.loading import parse_regulation, parse_toml
 from contestlib.regulation.schema import Regulation
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _, current_language
-from contestlib.regulation.draft.text import Data
-from contestlib.regulation.schema import Period
+from contestlib.regulation.draft.toml_text import Data
+from contestlib.rules.sections.event import Period
 
 Path = tuple[str | int, ...]
 NO_CLAUSE = "-"

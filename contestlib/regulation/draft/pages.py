@@ -7,13 +7,7 @@ from textwrap import shorten
 
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import Message, _
-from contestlib.regulation.draft import (
-    categories_page,
-    contest_pages,
-    deadlines_page,
-    rule_pages,
-    standings_pages,
-)
+from contestlib.regulation.draft import contest_pages, rule_pages, standings_pages
 from contestlib.regulation.draft.cards import Card, Page
 from contestlib.regulation.draft.draft import FILE, Draft
 from contestlib.regulation.draft.fields import Field, Path
@@ -23,10 +17,10 @@ _PAGES = {
     "air": (Message("Bands and exchange"), contest_pages.air),
     "checking": (Message("Repeats and checks"), rule_pages.checking),
     "scoring": (Message("Points and bonuses"), rule_pages.scoring),
-    "categories": (Message("Categories"), categories_page.categories),
+    "categories": (Message("Categories"), standings_pages.categories),
     "places": (Message("Places and teams"), standings_pages.places),
     "awards": (Message("Awards"), standings_pages.awards),
-    "deadlines": (Message("Deadlines"), deadlines_page.deadlines),
+    "deadlines": (Message("Deadlines"), contest_pages.deadlines),
 }
 TITLES = {name: title for name, (title, _page) in _PAGES.items()}
 _LONGEST = 240  # a mistake may list a hundred categories

@@ -3,14 +3,23 @@
 from itertools import combinations
 
 from contestlib.core.i18n import _
-from contestlib.regulation.draft.cards import Card, Offer, Page, clause, new_rule, numbered, of_air, regions
+from contestlib.regulation.draft.cards import (
+    Card,
+    Offer,
+    Page,
+    clause,
+    new_rule,
+    numbered,
+    of_air,
+    regions,
+    sentence_of,
+)
 from contestlib.regulation.draft.contest_pages import FIELD_KINDS
 from contestlib.regulation.draft.fields import Field, Flag, Matrix, Number, One, Path, Several, Whole, Words
-from contestlib.regulation.draft.names import field_names
-from contestlib.regulation.draft.text import Data
-from contestlib.regulation.draft.titles import sentence_of
-from contestlib.rules.attributes import OF_ANY_STATION
+from contestlib.regulation.draft.renaming import field_names
+from contestlib.regulation.draft.toml_text import Data
 from contestlib.rules.checks.mismatch import LOSERS
+from contestlib.rules.sections.conditions import OF_ANY_STATION
 from contestlib.rules.words import listed, once
 
 _SCOPES = [list(each) for size in range(4) for each in combinations(("band", "mode", "tour"), size)]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -11,12 +11,9 @@ from contestlib.core.i18n import _
 from contestlib.core.records import DAY
 from contestlib.core.sections import Amount
 from contestlib.core.verdicts import bits
-from contestlib.rules.families import Check
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.checking import Checked
-    from contestlib.engine.crosscheck.qsos import Qsos
+from contestlib.rules.families import Check, Qso, Worked
+from contestlib.rules.records.checked import Checked
+from contestlib.rules.records.qsos import Qsos
 
 
 class AsLogged(Check):

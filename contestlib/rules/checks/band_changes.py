@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
 from contestlib.core.columns import count_before, group_ids, starts_of
 from contestlib.core.i18n import _
 from contestlib.core.sections import Amount
+from contestlib.rules.families import Qso, Worked
 from contestlib.rules.moving import BandRule
+from contestlib.rules.records.checked import Checked
 from contestlib.rules.words import sentence
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.checking import Checked
 
 
 class BandChanges(BandRule):

@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from pydantic import Field
 
 from contestlib.core.i18n import _
-from contestlib.rules.families import Check
+from contestlib.rules.families import Check, Qso, Worked
 from contestlib.rules.functions import apply_rule
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.checking import Checked
+from contestlib.rules.records.checked import Checked
 
 
 class CustomCheck(Check):

@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
 from contestlib.core.columns import look_up
 from contestlib.core.i18n import _
 from contestlib.geography.subjects import federal_district
-from contestlib.rules.conditions import FederalDistrict, SubjectCode
-from contestlib.rules.families import Check
+from contestlib.rules.families import Check, Qso, Worked
+from contestlib.rules.records.checked import Checked
+from contestlib.rules.sections.conditions import FederalDistrict, SubjectCode
 from contestlib.rules.words import listed, sentence
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.checking import Checked
 
 
 class EligiblePartners(Check):

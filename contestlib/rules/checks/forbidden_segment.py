@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from contestlib.core.i18n import _
-from contestlib.rules.families import Check
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.checking import Checked
+from contestlib.rules.families import Check, Qso, Worked
+from contestlib.rules.records.checked import Checked
 
 
 class ForbiddenSegment(Check):

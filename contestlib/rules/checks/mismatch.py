@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from contestlib.core.columns import Column
 from contestlib.core.i18n import Message, _
 from contestlib.core.sections import Amount
 from contestlib.core.verdicts import BIT
-from contestlib.rules.families import Check
-from contestlib.rules.rounding import Factor, scaled
+from contestlib.rules.families import Check, Qso, Worked
+from contestlib.rules.records.checked import Checked
+from contestlib.rules.records.qsos import Qsos
+from contestlib.rules.records.sheet import ScoreSheet
+from contestlib.rules.records.terms import Factor, scaled
 from contestlib.rules.words import listed, sentence
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.checking import Checked
-    from contestlib.engine.crosscheck.qsos import Qsos
-    from contestlib.engine.scoring.sheet import ScoreSheet
-
 
 LOSERS = {
     "both": Message("both sides lose the QSO"),

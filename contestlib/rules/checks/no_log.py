@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -10,15 +10,12 @@ from contestlib.core.columns import group_ids
 from contestlib.core.i18n import _
 from contestlib.core.sections import Amount, Count
 from contestlib.core.verdicts import BIT
-from contestlib.rules.families import Check
+from contestlib.rules.families import Check, Qso, Worked
 from contestlib.rules.qso_conditions import Conditional
-from contestlib.rules.rounding import Factor
+from contestlib.rules.records.checked import Checked
+from contestlib.rules.records.sheet import ScoreSheet
+from contestlib.rules.records.terms import Factor
 from contestlib.rules.words import sentence
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.checking import Checked
-    from contestlib.engine.scoring.sheet import ScoreSheet
 
 
 class NoLog(Check, Conditional):

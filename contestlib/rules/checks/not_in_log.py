@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from contestlib.core.i18n import _
 from contestlib.core.verdicts import BIT
-from contestlib.rules.families import Check
-from contestlib.rules.rounding import Factor
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.checking import Checked
-    from contestlib.engine.scoring.sheet import ScoreSheet
+from contestlib.rules.families import Check, Qso, Worked
+from contestlib.rules.records.checked import Checked
+from contestlib.rules.records.sheet import ScoreSheet
+from contestlib.rules.records.terms import Factor
 
 
 class NotInLog(Check):

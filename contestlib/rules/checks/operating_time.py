@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -10,13 +10,10 @@ from pydantic import Field
 from contestlib.core.columns import starts_of
 from contestlib.core.i18n import _
 from contestlib.core.sections import Count
-from contestlib.rules.conditions import Condition
-from contestlib.rules.families import Check
+from contestlib.rules.families import Check, Qso, Worked
+from contestlib.rules.records.checked import Checked
+from contestlib.rules.sections.conditions import Condition
 from contestlib.rules.words import sentence
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.checking import Checked
 
 
 class OperatingTime(Check):

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from contestlib.core.i18n import _
 from contestlib.core.sections import Amount, Scope
-from contestlib.rules.families import Check
+from contestlib.rules.families import Check, Qso, Worked
+from contestlib.rules.records.checked import Checked
 from contestlib.rules.words import once, sentence
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.checking import Checked
 
 
 class Repeat(Check):

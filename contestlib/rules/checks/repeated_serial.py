@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
 from contestlib.core.columns import count_before, group_ids
 from contestlib.core.i18n import _
 from contestlib.core.records import NO_TIME
-from contestlib.rules.families import Check
-from contestlib.rules.references import Mistake, needs_field
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.checking import Checked
-    from contestlib.regulation import Regulation
+from contestlib.rules.families import Check, Qso, Worked
+from contestlib.rules.records.checked import Checked
+from contestlib.rules.sections.base import BaseRegulation
+from contestlib.rules.sections.references import Mistake, needs_field
 
 
 class RepeatedSerial(Check):
@@ -28,7 +25,7 @@ class RepeatedSerial(Check):
 
     worked = Worked("", [Qso("R9CC", 5), Qso("R0CD", 10, serial=1), Qso("R3AB", 15)], score=1 + 1)
 
-    def mistakes(self, regulation: Regulation) -> Iterator[Mistake]:
+    def mistakes(self, regulation: BaseRegulation) -> Iterator[Mistake]:
         return needs_field(regulation, "serial")
 
     def apply(self, checked: Checked) -> None:

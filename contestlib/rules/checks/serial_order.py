@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
 from contestlib.core.columns import order_by, starts_of
 from contestlib.core.i18n import Message, _
-from contestlib.rules.families import Check
-from contestlib.rules.references import Mistake, needs_field
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.checking import Checked
-    from contestlib.regulation import Regulation
+from contestlib.rules.families import Check, Qso, Worked
+from contestlib.rules.records.checked import Checked
+from contestlib.rules.sections.base import BaseRegulation
+from contestlib.rules.sections.references import Mistake, needs_field
 
 
 class SerialOrder(Check):
@@ -25,7 +22,7 @@ class SerialOrder(Check):
         "", [Qso("R9CC", 5, serial=2), Qso("R0CD", 10, serial=1)], score=1 + 1, finding="serial_order"
     )
 
-    def mistakes(self, regulation: Regulation) -> Iterator[Mistake]:
+    def mistakes(self, regulation: BaseRegulation) -> Iterator[Mistake]:
         return needs_field(regulation, "serial")
 
     def apply(self, checked: Checked) -> None:

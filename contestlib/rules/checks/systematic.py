@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from contestlib.core.i18n import Message, _
 from contestlib.core.sections import Count
 from contestlib.core.verdicts import BIT
 from contestlib.rules.checks.mismatch import LOSERS
-from contestlib.rules.families import Check
-from contestlib.rules.references import FieldName
+from contestlib.rules.families import Check, Qso, Worked
+from contestlib.rules.records.checked import Checked
+from contestlib.rules.sections.references import FieldName
 from contestlib.rules.words import listed, sentence
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.checking import Checked
-    from contestlib.engine.crosscheck.systematic import Disagreements
 
 
 class Systematic(Check):
@@ -38,17 +34,6 @@ class Systematic(Check):
         ],
         score=1 + 1 + 1,
     )
-
-    def take_out(self, found: Disagreements) -> None:
-        """Runs of different kinds may overlap, so each kind is looked for by itself."""
-        runs = found.runs(self.in_a_row, self.partners)
-        if "time" in self.errors or "date" in self.errors:
-            found.take_times(runs, of_time="time" in self.errors, of_date="date" in self.errors)
-        if "band" in self.errors:
-            found.take_bands(runs)
-        for name in self.fields:
-            if name in found.miscopied:
-                found.take_field(runs, name, self.in_a_row)
 
     def overridden(self, fault: Message) -> Message:
         """A finding about a log's clock, with what its proposal would do to this rule."""

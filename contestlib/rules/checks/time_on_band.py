@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
 from contestlib.core.columns import Column, count_before, starts_of
 from contestlib.core.i18n import _
 from contestlib.core.sections import Amount, Count
+from contestlib.rules.families import Qso, Worked
 from contestlib.rules.moving import BandRule
+from contestlib.rules.records.checked import Checked
 from contestlib.rules.scoring.multiplier import Multiplier
 from contestlib.rules.words import sentence
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.checking import Checked
 
 
 class TimeOnBand(BandRule):

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from contestlib.core.i18n import _
-from contestlib.rules.families import Check
+from contestlib.rules.families import Check, Qso, Worked
 from contestlib.rules.qso_conditions import Conditional
-from contestlib.rules.references import Mistake
+from contestlib.rules.records.checked import Checked
+from contestlib.rules.sections.base import BaseRegulation
+from contestlib.rules.sections.references import Mistake
 from contestlib.rules.words import sentence
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.checking import Checked
-    from contestlib.regulation import Regulation
 
 
 class Void(Check, Conditional):
@@ -27,7 +24,7 @@ class Void(Check, Conditional):
         score=1 + 1,
     )
 
-    def mistakes(self, regulation: Regulation) -> Iterator[Mistake]:
+    def mistakes(self, regulation: BaseRegulation) -> Iterator[Mistake]:
         if not (self.when or self.unless):
             yield Mistake("", _("expected when or unless"))
 

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from contestlib.core.i18n import Message, _
-from contestlib.rules.conditions import SubjectCode
-from contestlib.rules.families import Check
-from contestlib.rules.references import ZoneField
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.checking import Checked
+from contestlib.rules.families import Check, Qso, Worked
+from contestlib.rules.records.checked import Checked
+from contestlib.rules.sections.conditions import SubjectCode
+from contestlib.rules.sections.references import ZoneField
 
 
 class ZoneOfSubject(Check):

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
 from contestlib.core.i18n import Message, _
 from contestlib.core.sections import Amount, Percent
-from contestlib.rules.families import Limit, Removal
+from contestlib.rules.families import Qso, Removal, Worked
+from contestlib.rules.records.sheet import Limit, ScoreSheet
 from contestlib.rules.words import listed, sentence
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.scoring.sheet import ScoreSheet
 
 
 class NoTransmitter(Removal):

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from contestlib.core.i18n import Message, _
-from contestlib.rules.families import Limit, Removal
+from contestlib.rules.families import Qso, Removal, Worked
+from contestlib.rules.records.sheet import Limit, ScoreSheet
 from contestlib.rules.words import sentence
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.scoring.sheet import ScoreSheet
 
 
 class ScoreDrop(Removal):

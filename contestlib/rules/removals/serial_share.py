@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
 from contestlib.core.i18n import Message, _
-from contestlib.rules.families import Limit, Removal
-from contestlib.rules.references import Mistake, needs_field
+from contestlib.rules.families import Qso, Removal, Worked
+from contestlib.rules.records.qsos import Qsos
+from contestlib.rules.records.sheet import Limit, ScoreSheet
+from contestlib.rules.sections.base import BaseRegulation
+from contestlib.rules.sections.references import Mistake, needs_field
 from contestlib.rules.words import sentence
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.qsos import Qsos
-    from contestlib.engine.scoring.sheet import ScoreSheet
-    from contestlib.regulation import Regulation
 
 
 class SerialShare(Removal):
@@ -30,7 +27,7 @@ class SerialShare(Removal):
         status="removed",
     )
 
-    def mistakes(self, regulation: Regulation) -> Iterator[Mistake]:
+    def mistakes(self, regulation: BaseRegulation) -> Iterator[Mistake]:
         return needs_field(regulation, "serial")
 
     def limit(self, sheet: ScoreSheet) -> Limit:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
@@ -10,14 +10,11 @@ from contestlib.core.columns import Column
 from contestlib.core.i18n import Message, _
 from contestlib.core.sections import one_of
 from contestlib.core.verdicts import BIT, VERDICT_NAMES, bits
-from contestlib.rules.families import Limit, Removal
-from contestlib.rules.measures import Sum
+from contestlib.rules.families import Qso, Removal, Worked
+from contestlib.rules.records.checked import Credit
+from contestlib.rules.records.sheet import Limit, ScoreSheet
+from contestlib.rules.records.terms import Sum
 from contestlib.rules.words import listed, sentence
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.crediting import Credit
-    from contestlib.engine.scoring.sheet import ScoreSheet
 
 
 class VoidShare(Removal):

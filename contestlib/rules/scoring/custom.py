@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from pydantic import Field
 
 from contestlib.core.columns import Column
 from contestlib.core.i18n import _
-from contestlib.rules.families import LinePoints
+from contestlib.rules.families import LinePoints, Qso, Worked
 from contestlib.rules.functions import apply_rule
+from contestlib.rules.records.facts import Facts
 from contestlib.rules.words import sentence
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.facts import Facts
 
 
 class CustomPoints(LinePoints):

@@ -4,19 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import takewhile
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from contestlib.core.i18n import _
-from contestlib.rules.families import LinePoints, Scoring
+from contestlib.rules.families import LinePoints, Qso, Scoring, Worked
 from contestlib.rules.qso_conditions import Conditional
-from contestlib.rules.references import Mistake
-from contestlib.rules.rounding import Factor, scaled
+from contestlib.rules.records.sheet import ScoreSheet
+from contestlib.rules.records.terms import Factor, scaled
+from contestlib.rules.sections.base import BaseRegulation
+from contestlib.rules.sections.references import Mistake
 from contestlib.rules.words import sentence
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.scoring.sheet import ScoreSheet
-    from contestlib.regulation import Regulation
 
 
 class PointsFactor(Scoring, Conditional):
@@ -25,8 +22,8 @@ class PointsFactor(Scoring, Conditional):
 
     worked = Worked('factor = 3\nwhen.bands = ["160M"]', [Qso("R9CC", 5, 1820), Qso("R0CD", 10)], score=3 + 1)
 
-    def mistakes(self, regulation: Regulation) -> Iterator[Mistake]:
-        above = takewhile(lambda rule: rule is not self, regulation.scoring)
+    def mistakes(self, regulation: BaseRegulation) -> Iterator[Mistake]:
+        above = takewhile(lambda rule: rule is not self, regulation.kinds)
         if not any(isinstance(rule, LinePoints) for rule in above):
             yield Mistake("", _("expected a rule of points above it"))
 

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from contestlib.core.i18n import _
 from contestlib.rules.counting import Counted
+from contestlib.rules.families import Qso, Worked
+from contestlib.rules.records.sheet import ScoreSheet
 from contestlib.rules.words import sentence
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.scoring.sheet import ScoreSheet
 
 
 class Multiplier(Counted):

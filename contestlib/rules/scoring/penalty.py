@@ -3,21 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from contestlib.core.i18n import Message, _
 from contestlib.core.sections import Percent
-from contestlib.rules.families import Scoring
-from contestlib.rules.references import Mistake, needs_field
-from contestlib.rules.terms import Fine
+from contestlib.rules.entry import Entry
+from contestlib.rules.families import Qso, Scoring, Worked
+from contestlib.rules.records.sheet import ScoreSheet
+from contestlib.rules.records.terms import Fine
+from contestlib.rules.sections.base import BaseRegulation
+from contestlib.rules.sections.references import Mistake, needs_field
 from contestlib.rules.words import listed, sentence
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.entries.entry import Entry
-    from contestlib.engine.scoring.sheet import ScoreSheet
-    from contestlib.regulation import Regulation
-
 
 _CAUSES = {
     "operator_data": Message("an operator's data is incomplete"),
@@ -38,7 +34,7 @@ class Penalty(Scoring):
         header={"OPERATORS": "Образцов, Иван"},
     )
 
-    def mistakes(self, regulation: Regulation) -> Iterator[Mistake]:
+    def mistakes(self, regulation: BaseRegulation) -> Iterator[Mistake]:
         if "sent_age" in self.causes:
             yield from needs_field(regulation, "age")
 
@@ -51,7 +47,7 @@ class Penalty(Scoring):
         }
         sheet.add(Fine.on(reasons, len(qsos.entries), self.clause, self.percent))
 
-    def _causes(self, entry: Entry, regulation: Regulation) -> Iterator[Message]:
+    def _causes(self, entry: Entry, regulation: BaseRegulation) -> Iterator[Message]:
         patronymic = self.foreign_patronymic or not entry.foreign
         complete = [
             each.surname and each.name and each.birth_year and (each.patronymic or not patronymic)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 from pydantic import Field
@@ -11,13 +11,10 @@ from contestlib.core.columns import Column, look_up
 from contestlib.core.i18n import _
 from contestlib.core.radio import BAND_NAMES, MODE_NAMES
 from contestlib.core.sections import Amount, Band, Mode, Section
-from contestlib.rules.families import LinePoints
+from contestlib.rules.families import LinePoints, Qso, Worked
 from contestlib.rules.qso_conditions import QsoCondition
+from contestlib.rules.records.facts import Facts
 from contestlib.rules.words import listed, sentence
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.facts import Facts
 
 
 class Case(Section):

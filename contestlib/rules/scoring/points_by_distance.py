@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import maidenhead
 import numpy as np
@@ -13,15 +13,11 @@ from pydantic import Field
 from contestlib.core.columns import Column
 from contestlib.core.i18n import Message, _
 from contestlib.core.sections import Amount, Count, Section
-from contestlib.rules.families import LinePoints
-from contestlib.rules.references import Mistake
+from contestlib.rules.families import LinePoints, Qso, Worked
+from contestlib.rules.records.facts import Facts
+from contestlib.rules.sections.base import BaseRegulation
+from contestlib.rules.sections.references import Mistake
 from contestlib.rules.words import listed, sentence
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.facts import Facts
-    from contestlib.regulation import Regulation
-
 
 _LOCATOR = re.compile(r"[A-R]{2}[0-9]{2}(?:[A-X]{2})?")
 _DEGREES = re.compile(r"(\d{1,2})([NS])(\d{1,3})([EOW])")  # 57N85O: O is east too
@@ -37,7 +33,7 @@ _BY = {
 }
 
 
-def _places(regulation: Regulation) -> list[str]:
+def _places(regulation: BaseRegulation) -> list[str]:
     fields = (part for field in regulation.exchange.fields for part in (field, *field.one_of))
     return [
         *(each.name for each in fields if each.kind in ("locator", "code")),
@@ -68,7 +64,7 @@ class PointsByDistance(LinePoints):
         score=5 + 144,
     )
 
-    def mistakes(self, regulation: Regulation) -> Iterator[Mistake]:
+    def mistakes(self, regulation: BaseRegulation) -> Iterator[Mistake]:
         if self.field not in _places(regulation):
             choices = ", ".join(_places(regulation)) or "—"
             yield Mistake(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -11,14 +11,11 @@ from contestlib.core.columns import Column
 from contestlib.core.i18n import _
 from contestlib.core.sections import Amount
 from contestlib.rules.counting import zones_of
-from contestlib.rules.families import LinePoints
-from contestlib.rules.references import Mistake, ZoneField
+from contestlib.rules.families import LinePoints, Qso, Worked
+from contestlib.rules.records.facts import Facts
+from contestlib.rules.sections.base import BaseRegulation
+from contestlib.rules.sections.references import Mistake, ZoneField
 from contestlib.rules.words import listed, sentence
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.facts import Facts
-    from contestlib.regulation import Regulation
 
 
 class PointsByZones(LinePoints):
@@ -32,7 +29,7 @@ class PointsByZones(LinePoints):
         score=1 + 2 + 4,
     )
 
-    def mistakes(self, regulation: Regulation) -> Iterator[Mistake]:
+    def mistakes(self, regulation: BaseRegulation) -> Iterator[Mistake]:
         if {len(row) for row in self.table} != {len(self.table)}:
             yield Mistake("table", _("expected as many columns as rows"))
 

@@ -2,22 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from contestlib.core.columns import Column
 from contestlib.core.i18n import Message, _
 from contestlib.core.verdicts import bits
-from contestlib.rules.families import Scoring
-from contestlib.rules.measures import Sum
-from contestlib.rules.rounding import Factor, scaled
-from contestlib.rules.terms import PerQso
+from contestlib.rules.families import Qso, Scoring, Worked
+from contestlib.rules.records.checked import Credit
+from contestlib.rules.records.sheet import ScoreSheet
+from contestlib.rules.records.terms import Factor, PerQso, Sum, scaled
 from contestlib.rules.words import listed
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.crosscheck.crediting import Credit
-    from contestlib.engine.scoring.sheet import ScoreSheet
-
 
 _MISCOPIES = bits("CALL", "EXCH")
 # A line that could not have counted anyway is not charged for.

@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from contestlib.core.i18n import Message, _
 from contestlib.core.sections import Text
-from contestlib.rules.conditions import Condition
-from contestlib.rules.families import Scoring
-from contestlib.rules.terms import Rise
+from contestlib.rules.families import Qso, Scoring, Worked
+from contestlib.rules.records.sheet import ScoreSheet
+from contestlib.rules.records.terms import Rise
+from contestlib.rules.sections.conditions import Condition
 from contestlib.rules.words import sentence
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.scoring.sheet import ScoreSheet
 
 
 class ScoreFactor(Scoring):

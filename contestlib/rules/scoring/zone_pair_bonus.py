@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -12,15 +12,12 @@ from contestlib.core.i18n import _
 from contestlib.core.radio import BAND_NAMES
 from contestlib.core.sections import Amount, Band, Count, Text
 from contestlib.rules.counting import count_new, zones_of
-from contestlib.rules.families import Scoring
-from contestlib.rules.references import Mistake, ZoneField
+from contestlib.rules.families import Qso, Scoring, Worked
+from contestlib.rules.records.sheet import ScoreSheet
 from contestlib.rules.scoring.bonus import Bonus
+from contestlib.rules.sections.base import BaseRegulation
+from contestlib.rules.sections.references import Mistake, ZoneField
 from contestlib.rules.words import listed, once, sentence
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.scoring.sheet import ScoreSheet
-    from contestlib.regulation import Regulation
 
 
 class ZonePairBonus(Scoring):
@@ -40,10 +37,10 @@ class ZonePairBonus(Scoring):
         beside='[[scoring]]\nkind = "bonus"\nclause = "1"\ntitle = "Zones"\nof = "zone"\nper = ["band"]\npoints = 100',
     )
 
-    def _usual(self, regulation: Regulation) -> Bonus | None:
+    def _usual(self, regulation: BaseRegulation) -> Bonus | None:
         return next((bonus for bonus in regulation.rules(Bonus) if bonus.of == self.field), None)
 
-    def mistakes(self, regulation: Regulation) -> Iterator[Mistake]:
+    def mistakes(self, regulation: BaseRegulation) -> Iterator[Mistake]:
         if self.counts == "instead" and not self._usual(regulation):
             yield Mistake("", _("expected a bonus for {field} that this one replaces", field=self.field))
 

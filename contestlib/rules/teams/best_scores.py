@@ -3,19 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from contestlib.core.i18n import _
 from contestlib.core.sections import Count, Section
-from contestlib.rules.conditions import FederalDistrict
-from contestlib.rules.families import Member, TeamRule
-from contestlib.rules.references import CategoryPattern, named_by
+from contestlib.rules.entry import Entry
+from contestlib.rules.families import Member, Qso, Rankings, TeamRule, Worked
+from contestlib.rules.sections.conditions import FederalDistrict
+from contestlib.rules.sections.references import CategoryPattern, named_by
 from contestlib.rules.words import listed, sentence
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.entries.entry import Entry
-    from contestlib.engine.scoring.standings import Standings
 
 
 class TeamGroup(Section):
@@ -40,13 +36,13 @@ class BestScores(TeamRule):
             else ""
         )
 
-    def members(self, scores: Mapping[int, int], standings: Standings) -> list[Member]:
+    def members(self, scores: Mapping[int, int], rankings: Rankings) -> list[Member]:
         members, calls = [], set()
         best_first = sorted(scores, key=lambda number: (-scores[number], number))
         for group in self.groups:
             room = group.best
             for number in best_first:
-                entry = standings.entries[number]
+                entry = rankings.entries[number]
                 category = next(iter(named_by(group.categories, entry.categories)), None)
                 if room and category and entry.station not in calls:
                     members.append(Member(number, category, scores[number]))

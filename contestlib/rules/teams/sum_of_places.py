@@ -3,16 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from contestlib.core.i18n import _
-from contestlib.rules.families import Member, TeamRule
-from contestlib.rules.references import CategoryId
+from contestlib.rules.families import Member, Qso, Rankings, TeamRule, Worked
+from contestlib.rules.sections.references import CategoryId
 from contestlib.rules.words import listed, sentence
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.scoring.standings import Standings
 
 
 class SumOfPlaces(TeamRule):
@@ -29,12 +25,11 @@ class SumOfPlaces(TeamRule):
         beside='[[categories]]\nid = "QRP"\nclause = "1"\ntitle = "QRP"\nadded_to = ["ALL"]\nwhen = { power = ["QRP"] }',
     )
 
-    def members(self, scores: Mapping[int, int], standings: Standings) -> list[Member]:
+    def members(self, scores: Mapping[int, int], rankings: Rankings) -> list[Member]:
         members = []
         for name in self.categories:
-            ladder = standings.ladders.of_category[name]
-            order = standings.orders[ladder]
-            if self.small_categories or len(order) >= ladder.least:
+            order = rankings.orders[name]
+            if self.small_categories or name not in rankings.too_small:
                 own = (Member(number, name, order[number]) for number in scores if number in order)
                 members.append(
                     min(own, key=lambda each: each.brings, default=Member(None, name, len(order) + 1))

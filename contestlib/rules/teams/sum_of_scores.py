@@ -3,20 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from pydantic import Field
 
 from contestlib.core.i18n import _
 from contestlib.core.sections import Count
-from contestlib.rules.conditions import Condition
-from contestlib.rules.families import Member, TeamRule
+from contestlib.rules.entry import Entry
+from contestlib.rules.families import Member, Qso, Rankings, TeamRule, Worked
+from contestlib.rules.sections.conditions import Condition
 from contestlib.rules.words import sentence
-from contestlib.rules.worked import Qso, Worked
-
-if TYPE_CHECKING:
-    from contestlib.engine.entries.entry import Entry
-    from contestlib.engine.scoring.standings import Standings
 
 
 class SumOfScores(TeamRule):
@@ -30,15 +26,15 @@ class SumOfScores(TeamRule):
     def team_of(self, entry: Entry) -> str:
         return super().team_of(entry) if self.when.holds_for(entry) else ""
 
-    def members(self, scores: Mapping[int, int], standings: Standings) -> list[Member]:
+    def members(self, scores: Mapping[int, int], rankings: Rankings) -> list[Member]:
         best_first = sorted(scores, key=lambda number: (-scores[number], number))
         members = [
-            Member(number, next(iter(standings.entries[number].categories), ""), scores[number])
+            Member(number, next(iter(rankings.entries[number].categories), ""), scores[number])
             for number in best_first
         ]
         return (
             members
-            if len({standings.entries[number].station for number in scores}) >= self.min_entries
+            if len({rankings.entries[number].station for number in scores}) >= self.min_entries
             else []
         )
 

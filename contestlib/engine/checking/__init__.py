@@ -1,0 +1,1 @@
+"""What each line fails, which lines count, and what is wrong with whole logs."""

@@ -1,0 +1,90 @@
+"""Listeners' observations, checked against the logs of the stations heard."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from operator import itemgetter
+
+import numpy as np
+
+from contestlib.rules.records.checked import Observation
+from contestlib.rules.records.qsos import Qsos
+
+
+def observe(qsos: Qsos) -> dict[int, Observation]:
+    """By the listener's line."""
+    listening = np.flatnonzero(qsos.lines.listening)
+    if not len(listening):
+        return {}
+    witnesses = _Witnesses(qsos)
+    return {line: witnesses.judge(line) for line in listening.tolist()}
+
+
+def noted_in_two_tours(qsos: Qsos, observations: dict[int, Observation]) -> list[int]:
+    """The listeners' entries that have one QSO on both sides of a tour's boundary."""
+    tours: dict[tuple[int, int], set[int]] = defaultdict(set)
+    for line, observation in observations.items():
+        if observation.qso >= 0:
+            tours[int(qsos.lines.entry[line]), observation.qso].add(int(qsos.tour[line]))
+    return sorted({entry for (entry, _qso), found in tours.items() if len(found) > 1})
+
+
+class _Witnesses:
+    def __init__(self, qsos: Qsos) -> None:
+        self._qsos = qsos
+        lines = qsos.lines
+        self._sent, self._rcvd = lines.exchanges(qsos.regulation.exchange.identifying)
+        self._logged: dict[tuple[int, int], list[tuple[int, int]]] = defaultdict(list)  # times and lines
+        heard = np.union1d(lines.call[lines.listening], lines.call2[lines.listening])
+        order = np.flatnonzero(~lines.listening & np.isin(lines.station, heard))
+        # A station's wrong clock is not the listener's mistake: its lines stand at their true time as well.
+        when = qsos.comparison.clocks.when
+        moved = order[when[order] != qsos.time[order]]
+        order, time = np.append(order, moved), np.append(qsos.time[order], when[moved])
+        order, time = order[np.argsort(time, kind="stable")], np.sort(time)
+        stations = zip(lines.station[order].tolist(), qsos.worked[order].tolist(), strict=True)
+        for minute, line, key in zip(time.tolist(), order.tolist(), stations, strict=True):
+            self._logged[key].append((minute, line))
+
+    def judge(self, line: int) -> Observation:
+        qsos, lines = self._qsos, self._qsos.lines
+        one, other = int(lines.call[line]), int(lines.call2[line])
+        numbers = [(one, other, self._sent[line]), (other, one, self._rcvd[line])]
+        numbers = [each for each in numbers if each[2] >= 0]
+        right, wrong, witness, qso = [], False, -1, -1
+        for call, partner, number in numbers:
+            # The sender's own log decides; only without it does the partner's copy.
+            own = [each for each in self._near(call, partner, line) if self._sent[each] >= 0]
+            said = {self._sent[each]: each for each in own} or {
+                self._rcvd[each]: each for each in self._near(partner, call, line) if self._rcvd[each] >= 0
+            }
+            if number in said:
+                right.append(call)
+                qso = self._qso_of(said[number])
+                witness = said[number] if witness < 0 else witness
+            elif said:
+                wrong, witness = True, next(iter(said.values()))
+        logged = tuple(call for call, _partner, _number in numbers)
+        if right or wrong:
+            return Observation(tuple(right), logged, "EXCH" if wrong else "OK", witness, qso)
+        if not numbers:
+            return Observation((), logged, "EXCH", -1)
+        for call, partner, number in numbers:
+            for _minute, each in self._logged.get((call, partner), ()):
+                if self._sent[each] == number:
+                    return Observation(
+                        (), logged, "BAND" if qsos.band[each] != lines.band[line] else "TIME", each
+                    )
+        return Observation((), logged, "NIL" if qsos.has_log[[one, other]].any() else "NO_LOG", -1)
+
+    def _qso_of(self, line: int) -> int:
+        original = self._qsos.comparison.original[line]
+        line = line if original < 0 else original
+        return int(min(line, self._qsos.other[line]))
+
+    def _near(self, station: int, call: int, line: int) -> list[int]:
+        qsos = self._qsos
+        tolerance = qsos.regulation.crosscheck.tolerance_minutes
+        logged = self._logged.get((station, call), [])
+        first = bisect_left(logged, int(qsos.time[line]) - tolerance, key=itemgetter(0))
+        last = bisect_right(logged, int(qsos.time[line]) + tolerance, key=itemgetter(0))
+        return [each for _minute, each in logged[first:last] if qsos.band[each] == qsos.band[line]]

@@ -1,1 +1,0 @@
-"""Every log's clock, solved from all pairs together."""

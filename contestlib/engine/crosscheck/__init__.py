@@ -1,1 +1,0 @@
-"""Every log against all the others: pairing, the cause of each failure, and the verdicts."""

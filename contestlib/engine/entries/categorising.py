@@ -1,0 +1,246 @@
+"""The categories that an entry stands in, and where its header contradicts the one that it declares."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from datetime import timedelta
+
+from contestlib.core.i18n import Message
+from contestlib.core.radio import latin
+from contestlib.core.records import Finding, Operator, Proposal
+from contestlib.engine.entries.header import Header
+from contestlib.geography.countries import prefix_of
+from contestlib.regulation import Regulation
+from contestlib.rules.entry import Entry
+from contestlib.rules.sections.categories import Category
+
+
+def classify(
+    entry: Entry, header: Header, regulation: Regulation, assigned: list[Category], scored: bool
+) -> Iterator[Finding]:
+    """Fill in what the entry declares, and its categories. `assigned` and `scored` are the judge's word."""
+    named = assigned or header.named
+    _declare(entry, header, named, regulation)
+    entry.facts = facts_of(entry, regulation)
+    if header.check_log and not (assigned or scored):
+        entry.check_reason = Message("Sent as a check log")
+        return
+    entry.categories = _categories(entry, named, assigned, regulation)
+    if not entry.categories:
+        entry.check_reason = Message("Fits no category")
+        entry.check_clause = regulation.categories[0].clause
+        message = Message("The log fits no category, so it is a check log. Assign one if that is wrong.")
+        yield entry.finding("no_category", "warning", message)
+    if not assigned:
+        yield from doubts(
+            entry, header, regulation, lambda other, names: _categories(other, names, [], regulation)
+        )
+
+
+def _categories(
+    entry: Entry, named: list[Category], assigned: list[Category], regulation: Regulation
+) -> tuple[str, ...]:
+    ids = {category.id for category in named}
+
+    def fits(category: Category) -> bool:
+        when = category.when
+        return when.holds_for(entry, category.id in ids) and (when.operators == "listener") == entry.listener
+
+    mains = [each for each in regulation.categories if not each.added_to and fits(each)]
+    main = _main(entry, mains, named, assigned, regulation)
+    if main is None:
+        return ()
+    added = [each for each in assigned if each.added_to]
+    # A list of several categories from the judge is complete as it is.
+    if len(assigned) < 2:
+        open_to = (each for each in regulation.categories if main.id in each.added_to)
+        added += [each for each in open_to if fits(each) and each not in added]
+    return main.id, *(category.id for category in added)
+
+
+def _declare(entry: Entry, header: Header, named: list[Category], regulation: Regulation) -> None:
+    def implied(key: str) -> tuple[str, ...]:
+        """What the named categories agree on."""
+        values = {getattr(category.when, key) or () for category in named}
+        value = values.pop() if len(values) == 1 else ()
+        return (value,) if isinstance(value, str) else value
+
+    by_count = {0: "", 1: "single"}.get(len(entry.operators), "multi")
+    entry.kind = "listener" if entry.listener else header.kind or next(iter(implied("operators")), by_count)
+    entry.power = header.power or next(iter(implied("power")), "HIGH")
+    entry.bands = frozenset(implied("bands")) or header.bands or frozenset(regulation.air.bands)
+    entry.bands = frozenset([entry.part]) if entry.leaves else entry.bands
+    entry.modes = frozenset(implied("modes")) or header.modes or frozenset(regulation.air.modes)
+    entry.transmitters = header.transmitters or next(iter(implied("transmitters")), "ONE")
+    entry.assisted = any(each.when.assisted for each in named) if header.assisted is None else header.assisted
+    entry.overlays = header.overlays | set(implied("overlay"))
+
+
+def _main(
+    entry: Entry,
+    mains: list[Category],
+    named: list[Category],
+    assigned: list[Category],
+    regulation: Regulation,
+) -> Category | None:
+    if assigned:
+        own = [category for category in assigned if not category.added_to]
+        hosts = assigned[0].added_to
+        open_to = own or [each for each in mains if each.id in hosts]
+        return open_to[0] if open_to else regulation.category(hosts[0])
+    hours = regulation.logs.declare_hours
+    in_time = (
+        hours is None
+        or entry.received is None
+        or entry.received <= regulation.period.end_utc + timedelta(hours=hours)
+    )
+    declared = [
+        each
+        for each in mains
+        if each.may_be_declared and in_time and (each in named or each.when.bands or each.when.overlay)
+    ]
+    return next(iter([each for each in declared if each.separate_entry] or declared or mains), None)
+
+
+# The categories of an entry that names these ones.
+Placing = Callable[[Entry, list[Category]], tuple[str, ...]]
+_WOMAN = (
+    re.compile(r"(?:вна|чна|кызы|vna|chna)$"),
+    re.compile(r"(?:[оеё]ва|[иы]на|[сц]кая|[oe]va|ina|skaya)$"),
+)
+_MAN = re.compile(r"(?:ич|оглы|vich)$"), re.compile(r"(?:[оеё]в|[сц]кий|[oe]v|skiy)$")
+
+
+def doubts(entry: Entry, header: Header, regulation: Regulation, placing: Placing) -> Iterator[Finding]:
+    conditions, named = [category.when for category in regulation.categories], header.named
+    if entry.categories:
+        yield from _named(entry, named)
+    if entry.foreign or entry.listener:
+        return
+    ranks = [person.rank for person in entry.operators]
+    if any(when.min_rank for when in conditions) and not (ranks and all(ranks)):
+        message = Message("An operator's sport rank is not stated, so it counts as no rank.")
+        yield entry.finding("no_rank", "warning", message)
+    if any(when.power for when in conditions) and header.unknown_power:
+        message = Message(
+            "The power {power} is not HIGH, LOW or QRP; taken as HIGH.", power=header.unknown_power
+        )
+        yield entry.finding("power", "warning", message)
+    count = len(entry.operators)
+    kind = "multi" if count > 1 else "single"
+    if (
+        any(when.operators for when in conditions)
+        and count
+        and (kind != entry.kind or header.operators not in (None, count))
+    ):
+        message = Message(
+            "The declared category does not agree with the number of operators listed ({count}).", count=count
+        )
+        yield entry.finding(
+            "operator_count", "warning", message, _proposal(entry, placing(replace(entry, kind=kind), named))
+        )
+    if entry.categories:
+        yield from _younger(entry, regulation, placing)
+        yield from _sex(entry, named, regulation, placing)
+
+
+def _proposal(entry: Entry, categories: tuple[str, ...]) -> Proposal | None:
+    return (
+        Proposal("set_entry", {"station": entry.name, "category": ",".join(categories)})
+        if categories
+        else None
+    )
+
+
+def _named(entry: Entry, named: list[Category]) -> Iterator[Finding]:
+    """Several categories may share a name; the entry need stand in only one of them."""
+    own = [each for each in named if each.id in entry.categories]
+    names = {name for each in own for name in (each.id, *each.aliases)}
+    # Beside a category that it does stand in, only one that its age or its crew rules out is worth a word.
+    missed = [
+        each
+        for each in named
+        if names.isdisjoint((each.id, *each.aliases))
+        and (not own or each.when.max_age or each.when.min_age or each.when.max_operators)
+    ]
+    if missed:
+        message = Message(
+            "The log names the category {named}, but by the regulation it stands in {category}.",
+            named=missed[0].id,
+            category=", ".join(entry.categories),
+        )
+        yield entry.finding("category_differs", "warning", message, _proposal(entry, entry.categories))
+
+
+def _younger(entry: Entry, regulation: Regulation, placing: Placing) -> Iterator[Finding]:
+    """A youth in a group with no limit of age, where there is one for youths."""
+    own = [regulation.category(name) for name in entry.categories]
+    if any(each.when.max_age or each.for_women or each.separate_entry for each in own):
+        return
+    for youth in (each for each in regulation.categories if each.when.max_age and not each.added_to):
+        # Declaring it in place of what the header says would put the entry there.
+        if own[0].when.named == youth.when.named and youth.id in (categories := placing(entry, [youth])):
+            message = Message(
+                "The entry stands in {category}, but by its age ({age}) it belongs in {other}.",
+                category=own[0].id,
+                age=entry.age,
+                other=youth.id,
+            )
+            yield entry.finding("category_by_age", "warning", message, _proposal(entry, categories))
+            return
+
+
+def _sounds_like(person: Operator, endings: tuple[re.Pattern[str], re.Pattern[str]]) -> bool:
+    """By the patronymic; without one, by the surname."""
+    return bool(
+        endings[0].search(person.patronymic.lower())
+        if len(person.patronymic) > 3
+        else endings[1].search(person.surname.lower())
+    )
+
+
+def _sex(entry: Entry, named: list[Category], regulation: Regulation, placing: Placing) -> Iterator[Finding]:
+    if not (womens := [each for each in regulation.categories if each.for_women]):
+        return
+    own = [each for each in womens if each.id in entry.categories]
+    if own and any(_sounds_like(person, _MAN) for person in entry.operators):
+        categories = placing(
+            replace(entry, overlays=entry.overlays - {"YL"}), [each for each in named if not each.for_women]
+        )
+        message = Message(
+            "The entry stands in the women's category {category}, but an operator's name is a man's.",
+            category=own[0].id,
+        )
+        yield entry.finding("category_by_sex", "warning", message, _proposal(entry, categories))
+    elif not own and entry.operators and all(_sounds_like(person, _WOMAN) for person in entry.operators):
+        categories = placing(
+            replace(entry, overlays=entry.overlays | {"YL"}),
+            [*womens, *(each for each in named if each.added_to)],
+        )
+        if theirs := [each.id for each in womens if each.id in categories]:
+            message = Message(
+                "The operator's name is a woman's, but the log does not declare the women's category {category}.",
+                category=theirs[0],
+            )
+            yield entry.finding("category_by_sex", "warning", message, _proposal(entry, categories))
+
+
+def facts_of(entry: Entry, regulation: Regulation) -> dict[str, str]:
+    """An entry's own attributes, for the conditions of categories, awards and teams."""
+    facts = entry.home._asdict() | {
+        "call": entry.station,
+        "prefix": prefix_of(entry.station),
+        "subject": entry.subject,
+        "federal_district": entry.federal_district,
+        "country": entry.country,
+        "foreign_country": entry.country if entry.foreign else "",
+    }
+    for field in regulation.exchange.fields:
+        sent = entry.sent.get(field.name, "")
+        facts |= {
+            part.name: sent if sent and field.holds(sent, part) else "" for part in (field, *field.one_of)
+        }
+    for value in regulation.values:
+        source = facts[value.source] if value.source in facts else latin(entry.tag(value.source))
+        facts[value.name] = source and value.of(source)
+    return facts

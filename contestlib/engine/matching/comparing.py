@@ -1,0 +1,93 @@
+"""What the two lines of each pair disagree in, and whose fault that is."""
+
+import numpy as np
+
+from contestlib.core.columns import Column, meanwhile, order_by
+from contestlib.core.records import NO_TIME
+from contestlib.core.verdicts import BIT
+from contestlib.engine.matching.clocks import solve
+from contestlib.engine.matching.copies import originals
+from contestlib.engine.matching.gathering import order_made
+from contestlib.engine.matching.runs import Disagreements
+from contestlib.engine.matching.tours import numberings, tours_of
+from contestlib.geography.countries import Countries
+from contestlib.rules.checks.systematic import Systematic
+from contestlib.rules.entry import Entry
+from contestlib.rules.records.qsos import Comparison, Lines, Qsos
+from contestlib.rules.sections.base import BaseRegulation
+
+
+def qsos_of(
+    lines: Lines, partner: Column, entries: list[Entry], regulation: BaseRegulation, countries: Countries
+) -> Qsos:
+    """Compare the paired lines, and place each in time: at which minute it counts, and in which tour."""
+    comparison = compare(lines, partner, regulation)
+    other = np.where(partner >= 0, partner, np.arange(len(lines)))
+    time, off_clock = lines.time.copy(), np.flatnonzero(comparison.off_clock)
+    # Where the partner's time is wrong as well, only the clocks can tell.
+    both_wrong = comparison.off_clock[other[off_clock]] | (comparison.failed[off_clock] & BIT["TIME"] > 0)
+    time[off_clock] = np.where(both_wrong, comparison.clocks.when[off_clock], lines.time[other[off_clock]])
+    by_time, numbering = order_by(lines.entry, time), numberings(lines, comparison, regulation)
+    tour, inside = tours_of(lines, time, by_time, numbering, regulation)
+    tour = np.where(~inside & inside[other], tour[other], tour)
+    return Qsos(
+        lines, partner, comparison, entries, regulation, countries, time, by_time, numbering, tour, inside
+    )
+
+
+def compare(lines: Lines, partner: Column, regulation: BaseRegulation) -> Comparison:
+    paired = partner >= 0
+    other = np.where(paired, partner, np.arange(len(lines)))
+    order = order_made(lines, regulation)
+    solving = meanwhile(lambda: solve(lines, partner, order, regulation))
+
+    def differs(column: Column) -> Column:
+        return (column != column[other]) & (column > 0) & (column[other] > 0)
+
+    timed = (lines.time != NO_TIME) & (lines.time[other] != NO_TIME)
+    offset = np.where(timed, lines.time - lines.time[other], 0)
+    # A frequency outside every band is known, and is not the partner's band.
+    band = np.where((lines.band == 0) & ~np.isnan(lines.khz), 127, lines.band)
+    wrong = {
+        "TIME": np.abs(offset) > regulation.crosscheck.tolerance_minutes,
+        "BAND": differs(band),
+        "MODE": differs(lines.family),
+    }
+    miscopied, unsent = _exchange_errors(lines, other, paired, regulation)
+    original, clocks = originals(lines, partner, regulation), solving.result()
+    found = Disagreements(
+        lines, partner, order, clocks, wrong, miscopied, regulation.crosscheck.tolerance_minutes
+    )
+    if rule := regulation.rule(Systematic):
+        found.take_out(rule)
+    erring = {
+        "CALL": paired & (lines.call != lines.station[other]) & (lines.call > 0),
+        "EXCH": np.logical_or.reduce([unsent, *miscopied.values()]),
+    }
+    failed = found.systematic * np.int32(BIT["SYSTEMATIC"])
+    erred = np.zeros(len(lines), np.int32)
+    for verdict, lost in wrong.items():
+        failed[lost] |= BIT[verdict]
+    for verdict, own in erring.items():
+        failed[own | own[other]] |= BIT[verdict]
+        erred[own] |= BIT[verdict]
+    return Comparison(failed, erred, offset, miscopied, found.off_clock, order, clocks, original)
+
+
+def _exchange_errors(
+    lines: Lines, other: Column, paired: Column, regulation: BaseRegulation
+) -> tuple[dict[str, Column], Column]:
+    """Which fields each line miscopied, and which lines lack a part of what they sent."""
+    miscopied = {}
+    unsent = np.zeros(len(lines), bool)
+    for field in regulation.exchange.fields:
+        if field.compare == "never":
+            continue
+        copy, original = lines.rcvd[field.name], lines.sent[field.name][other]
+        miscopied[field.name] = paired & (copy != original) & (copy > 0) & (original > 0)
+        if field.compare == "always" and field.kind != "rst":
+            # What a damaged line has lost is held against nobody.
+            sound = paired & ~lines.unreadable
+            miscopied[field.name] |= sound & (copy == 0)
+            unsent |= sound & (lines.sent[field.name] == 0)
+    return miscopied, unsent

@@ -1,0 +1,254 @@
+"""Rulings that change what a line says before it is checked, and how rulings name their lines.
+
+A line is named by its content. The logs themselves are never edited.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from contestlib.core.columns import Column, look_up, most_common
+from contestlib.core.radio import BAND_NAMES, MODE_NAMES
+from contestlib.core.records import NO_TIME, Finding, Intake
+from contestlib.core.rulings import (
+    CorrectField,
+    Correction,
+    DropColumn,
+    QsoName,
+    ReorderFields,
+    Ruling,
+    SetColumn,
+    ShiftClock,
+    SwapColumns,
+    stale,
+)
+from contestlib.rules.entry import Entry
+from contestlib.rules.records.qsos import Lines
+from contestlib.rules.sections.base import BaseRegulation
+
+_Key = tuple[str, int]
+_SHOWN = 3
+
+
+class Names:
+    """Names come from the lines as they were read, so a correction does not rename its own line."""
+
+    def __init__(self, intake: Intake, entries: list[Entry], regulation: BaseRegulation) -> None:
+        self._intake = intake
+        # RST is left out: a log saved again with or without it says the same.
+        fields = [field.name for field in regulation.exchange.fields if field.kind != "rst"]
+        self._columns = [
+            "band",
+            *(f"sent_{name}" for name in fields),
+            "call",
+            *(f"rcvd_{name}" for name in fields),
+        ]
+        # A log's number, its first line, and which of its rows are the entry's.
+        self._logs: dict[str, list[tuple[int, int, Sequence[int]]]] = defaultdict(list)
+        self._owners: list[str] = []
+        self._firsts: list[int] = []
+        first = 0
+        for entry in entries:
+            for number, log in zip(entry.log_numbers, entry.logs, strict=True):
+                owner = log.station or entry.station
+                own: Sequence[int] = range(len(log.rows))
+                if entry.leaves:
+                    bands = intake.lines["band"].iloc[log.rows.start : log.rows.stop]
+                    own = np.flatnonzero(~bands.isin(entry.leaves)).tolist()
+                self._logs[owner].append((number, first, own))
+                self._owners.append(owner)
+                self._firsts.append(first)
+                first += len(own)
+        self._lines: dict[str, dict[_Key, int]] = {}
+        self._keys: dict[int, _Key] = {}
+        self._texts: dict[str, tuple[Column, Column]] = {}
+
+    def name(self, line: int) -> QsoName:
+        station = self._owners[int(np.searchsorted(self._firsts, line, side="right")) - 1]
+        self._index(station)
+        content, nth = self._keys[line]
+        return QsoName(station=station, content=content, nth=nth)
+
+    def find(self, ruling: Ruling, findings: list[Finding]) -> list[tuple[int, QsoName]]:
+        """The lines that a ruling names; those that are gone become one finding."""
+        lines = [(self._index(name.station).get((name.content, name.nth)), name) for name in ruling.qsos]
+        if gone := [f"{name.station}: {name.content}" for line, name in lines if line is None]:
+            findings.append(stale(ruling, "; ".join(gone[:_SHOWN]) + "; …" * (len(gone) > _SHOWN)))
+        return [(line, name) for line, name in lines if line is not None]
+
+    def _index(self, station: str) -> dict[_Key, int]:
+        if station not in self._lines:
+            lines = self._lines[station] = {}
+            seen: Counter[str] = Counter()
+            for number, first, own in self._logs.get(station, ()):
+                contents = self._contents(number)
+                for line, content in enumerate((contents[at] for at in own), first):
+                    self._keys[line] = key = (content, seen[content])
+                    lines[key] = line
+                    seen[content] += 1
+        return self._lines[station]
+
+    def _contents(self, number: int) -> list[str]:
+        log, table = self._intake.logs[number], self._intake.lines
+        rows = slice(log.rows.start, log.rows.stop)
+        times = table["time"].to_numpy()[rows]
+        columns = [
+            np.where(times == NO_TIME, "-", np.datetime_as_string(times.astype("datetime64[m]"))).tolist()
+        ]
+        for name in [*self._columns, "call2"] if log.listener else self._columns:
+            if name not in self._texts:
+                column = table[name].cat
+                texts = np.array([text or "-" for text in column.categories.tolist()], object)
+                self._texts[name] = texts, column.codes.to_numpy()
+            texts, codes = self._texts[name]
+            columns.append(texts[codes[rows]].tolist())
+        contents = [" ".join(parts) for parts in zip(*columns, strict=True)]
+        for position in np.flatnonzero(table["unreadable"].to_numpy()[rows]):
+            contents[position] = " ".join(table["text"].iloc[rows.start + position].split())
+        return contents
+
+
+class Gap(NamedTuple):
+    """A column of an entry's exchange whose empty cells the judge lets the correspondents' logs fill."""
+
+    entry: int
+    side: str
+    field: str
+
+
+def correct(lines: Lines, names: Names, rulings: Sequence[Correction], findings: list[Finding]) -> Column:
+    """Apply corrections in place, and say which lines they touched."""
+    touched, logged = np.zeros(len(lines), bool), lines.time.copy()
+    # Clocks first: a time that the judge has set is the true one, and is never shifted.
+    for ruling in sorted(rulings, key=lambda each: not isinstance(each, ShiftClock)):
+        found = [line for line, _name in names.find(ruling, findings)]
+        if not found or (len(found) < len(ruling.qsos) and not isinstance(ruling, CorrectField)):
+            continue
+        reached = _apply(ruling, lines, found, logged)
+        if reached is None:
+            findings.append(stale(ruling, ruling.station))
+        else:
+            touched[reached] = True
+    return touched
+
+
+def _apply(ruling: Correction, lines: Lines, found: list[int], logged: Column) -> Column | None:
+    """The lines changed; None where the ruling no longer fits."""
+    own = np.arange(*lines.of(lines.entry[found[0]]).indices(len(lines)))
+    match ruling:
+        case CorrectField():
+            return (
+                np.array(found)
+                if all(_set_field(lines, line, ruling.field, ruling.value) for line in found)
+                else None
+            )
+        case ShiftClock():
+            return _shift(ruling, lines, found, logged)
+        case SwapColumns():
+            _swap(lines, own, ruling.field)
+        case ReorderFields():
+            if sorted(ruling.fields) != sorted(lines.values):
+                return None
+            for side in ("sent", "rcvd") if ruling.side == "both" else (ruling.side,):
+                _reorder(lines, getattr(lines, side), own, ruling.fields)
+        case DropColumn():
+            if ruling.field not in lines.values:
+                return None
+            getattr(lines, ruling.side)[ruling.field][own] = 0
+        case SetColumn():
+            if ruling.instead_of is not None:
+                known = BAND_NAMES if ruling.field == "band" else MODE_NAMES
+                own = own[look_up(known, getattr(lines, ruling.field)[own], object) == ruling.instead_of]
+            return (
+                own
+                if all(_set_field(lines, line, ruling.field, ruling.value) for line in own.tolist())
+                else None
+            )
+        case _:
+            raise NotImplementedError(ruling.kind)
+    return own
+
+
+def stretch(lines: Lines, anchors: Sequence[int], logged: Column) -> Column:
+    """The timed lines that a shift covers: one anchor's whole log, or those between two."""
+    span = lines.of(lines.entry[anchors[0]]) if len(anchors) == 1 else slice(min(anchors), max(anchors) + 1)
+    return np.flatnonzero(logged[span] != NO_TIME) + span.start
+
+
+def _shift(ruling: ShiftClock, lines: Lines, found: list[int], logged: Column) -> Column | None:
+    if ruling.each is not None:
+        lines.time[found] += ruling.each
+        return np.array(found)
+    covered = stretch(lines, found, logged)
+    if ruling.times is not None:
+        then, now = Counter(ruling.times), Counter(logged[covered].tolist())
+        # A QSO added or taken out leaves the clock as it was; one time in place of another is a mended log.
+        if then - now and now - then:
+            return None
+        # A file that came later, for another band or tour, is not what was ruled on.
+        covered = covered[
+            np.isin(lines.log[covered], _files_ruled_on(lines.log[covered], logged[covered], then))
+        ]
+        covered = covered[~np.isin(logged[covered], ruling.spared or ())]
+    lines.time[covered] += ruling.minutes
+    return covered
+
+
+def _files_ruled_on(files: Column, times: Column, then: Counter[int]) -> list[int]:
+    known = np.isin(times, list(then))
+    return [file for file in np.unique(files).tolist() if known[files == file].mean() >= 0.5]
+
+
+def _set_field(lines: Lines, line: int, field: str, value: int | str) -> bool:
+    side, _underscore, name = field.partition("_")
+    if field == "time" and isinstance(value, int):
+        lines.time[line] = value
+    elif field == "band" and value in BAND_NAMES:
+        lines.band[line], lines.khz[line] = BAND_NAMES.index(str(value)), np.nan
+    elif field == "mode" and value in MODE_NAMES:
+        lines.mode[line] = MODE_NAMES.index(str(value))
+    elif field in ("call", "call2"):
+        getattr(lines, field)[line] = lines.calls.ids[str(value)]
+    elif side in ("sent", "rcvd") and name in lines.values:
+        getattr(lines, side)[name][line] = lines.values[name].ids[str(value)]
+    else:
+        return False
+    whole = lines.time[line] != NO_TIME and lines.call[line] and lines.band[line]
+    if whole and any(column[line] for column in lines.rcvd.values()):
+        lines.unreadable[line] = False
+    return True
+
+
+def _reorder(lines: Lines, columns: dict[str, Column], own: Column, sources: Sequence[str]) -> None:
+    texts = [look_up(lines.values[name].texts, columns[name][own], object) for name in sources]
+    for name, moved in zip(columns, texts, strict=True):
+        columns[name][own] = [lines.values[name].ids[text] for text in moved]
+
+
+def _swap(lines: Lines, span: Column, field: str | None) -> None:
+    for name in (each for each in lines.values if field in (None, each)):
+        lines.sent[name][span], lines.rcvd[name][span] = (
+            lines.rcvd[name][span].copy(),
+            lines.sent[name][span].copy(),
+        )
+    # Where the calls changed places too, the correspondent stands in the own call's column.
+    own = (lines.call[span] == lines.station[span]) & (lines.call2[span] > 0)
+    lines.call[span] = np.where(own, lines.call2[span], lines.call[span])
+
+
+def fill_in(lines: Lines, partner: Column, gaps: Iterable[Gap], regulation: BaseRegulation) -> Lines:
+    """The lines, with these gaps filled from the correspondents' lines."""
+    filled = {side: dict(getattr(lines, side)) for side in ("sent", "rcvd")}
+    kinds = {field.name: field.kind for field in regulation.exchange.fields}
+    for entry, side, name in gaps:
+        own = np.arange(*lines.of(entry).indices(len(lines)))
+        column = filled[side][name] = filled[side][name].copy()
+        absent = own[(partner[own] >= 0) & (column[own] == 0)]
+        theirs = (lines.rcvd if side == "sent" else lines.sent)[name][partner[absent]]
+        # What a station never changes is taken from the majority, so that a miscopy of it is still caught.
+        steady = side == "sent" and kinds[name] not in ("rst", "serial", "number")
+        column[absent] = most_common(theirs[theirs > 0]) if steady else theirs
+    return replace(lines, sent=filled["sent"], rcvd=filled["rcvd"])

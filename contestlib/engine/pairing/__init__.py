@@ -1,1 +1,0 @@
-"""Which line of another log answers each line."""

@@ -1,0 +1,1 @@
+"""What logs arrive in: folders, archives and mail."""

@@ -1,0 +1,163 @@
+"""Saved letters (.eml), mailboxes (mbox), and letters saved by Outlook (.msg)."""
+
+import base64
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime
+from email import message_from_bytes, message_from_string, policy
+from email.message import Message as Part
+from email.utils import parsedate_to_datetime
+from typing import Any
+
+from olefile import OleFileIO
+from oxmsg.domain import constants as ids
+from oxmsg.properties import Properties
+from oxmsg.storage import Storage
+
+from contestlib.core.i18n import Message
+from contestlib.core.records import Finding
+from contestlib.intake import limits
+from contestlib.intake.containers.mail_text import Attachment, Letter, holds_log, logs_in, unflowed
+from contestlib.intake.formats.decoding import decode, decode_verbatim
+from contestlib.intake.formats.headings import has_table
+from contestlib.intake.formats.text_documents import page_text
+from contestlib.intake.log_draft import RefusedError, Source, refusing
+
+DAMAGED = Message("The letter is damaged. Save it again.")
+
+
+def attachments(source: Source, depth: int, findings: list[Finding]) -> Iterator[Source]:
+    """The logs of a letter or a mailbox, named relative to it."""
+    data = source.data.removeprefix(b"\xef\xbb\xbf")
+    mailbox = data.startswith(b"From ")
+    letters = re.split(rb"(?m)^From [^\n]*\n(?=[!-9;-~]+:)", data)[1:] if mailbox else [data]
+    for number, saved in enumerate(letters, 1):
+        folder = f"{number}/" * mailbox
+        name = f"{source.file}/{folder}".rstrip("/")
+        try:
+            with refusing(DAMAGED):  # the email package fails on malformed headers in many ways
+                letter = _letter(message_from_bytes(saved, policy=policy.default), depth)
+        except RefusedError as refusal:
+            findings.append(replace(refusal.finding, file=name))
+        else:
+            found = logs_in(letter, source.post, name, findings)
+            yield from (replace(each, file=folder + each.file) for each in found)
+
+
+def headed(headers: Part) -> Letter:
+    """A letter with what its headers say, and nothing in it yet."""
+    # Each server adds its stamp on top. Some stamps have no date.
+    stamps = (_date(text.rpartition(";")[2]) for text in _raw(headers, "received"))
+    return Letter(
+        taken=next(filter(None, stamps), None),
+        dated=next(map(_date, _raw(headers, "date")), None),
+        subject=_subject(headers),
+        sender=" ".join(_raw(headers, "from")),
+    )
+
+
+def best_text(forms: list[str]) -> list[str]:
+    """Of one text's plain and HTML forms, the one to read. Only HTML keeps a table's cells apart."""
+    return sorted(forms, key=lambda text: (not has_table(text), not holds_log(text)))[:1]
+
+
+def _letter(message: Part, depth: int) -> Letter:
+    if depth >= limits.NESTING:
+        raise limits.too_deep()
+    letter = headed(message)
+    letter.texts = _gather(message, letter, depth)
+    return letter
+
+
+def _gather(part: Part, letter: Letter, depth: int) -> list[str]:
+    """Put a part's files and letters into `letter`, and return its texts."""
+    payload: Any = part.get_payload()
+    if part.get_content_type() == "message/rfc822":
+        inner = payload[0]
+        if "base64" in "".join(_raw(part, "content-transfer-encoding")).lower():  # forbidden, and done
+            inner = message_from_bytes(base64.b64decode(inner.get_payload() + "=="), policy=policy.default)
+        letter.forwarded.append(_letter(inner, depth + 1))
+        return []
+    if part.is_multipart():
+        texts = [text for each in payload for text in _gather(each, letter, depth)]
+        return best_text(texts) if part.get_content_subtype() == "alternative" else texts
+    data, name = part.get_payload(decode=True), part.get_filename()
+    attached = part.get_content_disposition() == "attachment"
+    if not isinstance(data, bytes) or part.get_content_subtype().endswith("-signature"):
+        return []
+    if name or attached or part.get_content_maintype() != "text":
+        inline = not attached and (bool(part.get_content_disposition()) or "content-id" in part)
+        letter.attachments.append(Attachment(name or "attachment", data, inline))
+        return []
+    with suppress(LookupError, ValueError):
+        data = data.decode(part.get_content_charset() or "utf-8").encode()
+    text = decode(data)[0]
+    if str(part.get_param("format", "")).lower() == "flowed":
+        text = unflowed(text, str(part.get_param("delsp", "")).lower() == "yes")
+    return [page_text(text) if part.get_content_subtype() == "html" else text]
+
+
+def _raw(headers: Part, name: str) -> list[str]:
+    return [str(text) for each, text in headers.raw_items() if each.lower() == name]
+
+
+def _subject(headers: Part) -> str:
+    raw = next(iter(_raw(headers, "subject")), "")
+    if raw.isascii():
+        return str(headers.get("Subject", "")).encode("utf-8", "replace").decode()
+    return " ".join(decode_verbatim(raw.encode("utf-8", "surrogateescape"))[0].split())
+
+
+def _date(text: str) -> datetime | None:
+    with suppress(ValueError, TypeError, OverflowError):
+        moment = parsedate_to_datetime(" ".join(text.split()))
+        if 1970 < moment.year < 2200:
+            return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+    return None
+
+
+# The bytes before the properties of a letter, of a letter inside another, and of an attachment.
+_OUTER, _INNER, _ATTACHED = 32, 24, 8
+
+
+def read_msg(data: bytes, depth: int) -> Letter:
+    with refusing(DAMAGED), OleFileIO(io.BytesIO(data)) as file:
+        return _outlook_letter(Storage.from_ole(file), _OUTER, depth)
+
+
+def _outlook_letter(storage: Storage, offset: int, depth: int) -> Letter:
+    """oxmsg's own Message does not open a letter inside another, so its storages are walked here."""
+    if depth >= limits.NESTING:
+        raise limits.too_deep()
+    facts = Properties(storage, offset)
+
+    def text(property_id: int) -> str:
+        return _text(facts, property_id)
+
+    letter = headed(message_from_string(text(ids.PID_TRANSPORT_MESSAGE_HEADERS), policy=policy.default))
+    letter.taken = letter.taken or facts.date_prop_value(ids.PID_MESSAGE_DELIVERY_TIME)
+    letter.dated = letter.dated or facts.date_prop_value(ids.PID_CLIENT_SUBMIT_TIME)
+    letter.subject = text(ids.PID_SUBJECT) or letter.subject
+    letter.sender = letter.sender or text(ids.PID_SENDER_SMTP_ADDRESS) or text(ids.PID_SENDER_EMAIL_ADDRESS)
+    page = decode(facts.binary_prop_value(ids.PID_HTML) or b"")[0] or text(ids.PID_BODY_HTML)
+    letter.texts = best_text([decode(text(ids.PID_BODY).encode())[0], page_text(page)])
+    for attached in storage.iter_attachment_storages():
+        own = Properties(attached, _ATTACHED)
+        if inner := next((each for each in attached.storages if _is_letter(each)), None):
+            letter.forwarded.append(_outlook_letter(inner, _INNER, depth + 1))
+            continue
+        name = _text(own, ids.PID_ATTACH_LONG_FILENAME) or _text(own, ids.PID_ATTACH_FILENAME) or "attachment"
+        data = own.binary_prop_value(ids.PID_ATTACH_DATA_BINARY) or b""
+        letter.attachments.append(Attachment(name, data, bool(_text(own, ids.PID_ATTACH_CONTENT_ID))))
+    return letter
+
+
+def _is_letter(storage: Storage) -> bool:
+    return any(stream.name == "__properties_version1.0" for stream in storage.streams)
+
+
+def _text(facts: Properties, property_id: int) -> str:
+    return (facts.str_prop_value(property_id) or "").rstrip("\0")

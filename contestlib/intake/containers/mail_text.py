@@ -1,0 +1,197 @@
+"""A letter, whatever file it was saved in, and the logs in it.
+
+Mail programs wrap a letter's text, quote the letter before it, and forward it; that is undone here.
+"""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import UTC, date, datetime, time, timedelta, timezone
+
+from contestlib.core.i18n import Message
+from contestlib.core.records import EMAIL, Finding
+from contestlib.intake.formats.headings import has_table
+from contestlib.intake.formats.recognising import PICTURE, text_format
+from contestlib.intake.log_draft import Post, Source
+from contestlib.intake.qso_lines import spellings
+
+_MARKS = re.compile(r"(?m)^[ \t]*(?:> ?)+")
+_LOG_LINE = re.compile(r"[A-Z][A-Z-]{2,}:")
+_FORWARDED = re.compile(
+    r"(?im)^\W*(?:(?:begin )?forwarded message|(?:пересылаемое|пересланное|перенаправленное) сообщение"
+    r"|начало переадресованного (?:сообщения|письма))\W*$"
+)
+# Outlook marks no line of the letter before: all that follows this heading is that letter.
+_ORIGINAL = re.compile(
+    r"(?im)^\W*(?:original message|исходное сообщение)\W*$|^\W*(?=(?:from|от|от кого):.*\n\W*(?:sent|отправлено):)"
+)
+_FORWARD_SUBJECT = re.compile(r"(?i)\s*(?:fwd?|пересл\w*)\b")
+_DAY = re.compile(
+    r"[0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{2,4}|[0-9]{1,2} [^\W\d]{3,9}\.?,? [0-9]{4}|[A-Za-z]{3,9} [0-9]{1,2}, [0-9]{4}"
+)
+_CLOCK = re.compile(
+    r"([0-9]{1,2}:[0-9]{2})(?::[0-9]{2})?\s*([AP]M)?\s*(?:(?:GMT|UTC)?([+-])([01]?[0-9]):?([0-5][0-9])?\b|(GMT|UTC))?"
+)
+
+
+@dataclass(frozen=True)
+class Forward:
+    """The heading of a letter that is forwarded inside another's text."""
+
+    dated: datetime | None
+    subject: str
+    sender: str
+
+
+def unflowed(text: str, delete_space: bool) -> str:
+    """Text sent as `format=flowed` (RFC 3676), where a line that ends in a space goes on in the next."""
+    lines: list[str] = []
+    goes_on, depth = False, 0
+    for line in text.split("\n"):
+        before, depth = depth, len(line) - len(line.lstrip(">"))
+        content = line[depth:].removeprefix(" ")
+        # Loggers pad their lines with spaces, and not every mail program trims them.
+        if goes_on and depth == before and not _LOG_LINE.match(content):
+            lines[-1] = lines[-1][: -1 if delete_space else None] + content
+        else:
+            lines.append("> " * depth + content)
+        goes_on = content.endswith(" ") and content != "-- "
+    return "\n".join(lines)
+
+
+def own_and_quoted(text: str, forwarded: bool) -> tuple[str, str]:
+    """What the letter says itself, and what it quotes. Each keeps its line numbers."""
+    if forwarded:
+        return _MARKS.sub("", text), ""
+    original = _ORIGINAL.search(text)
+    start = text.count("\n", 0, original.end()) if original else len(text)
+    lines = [(at >= start or bool(_MARKS.match(line)), line) for at, line in enumerate(text.split("\n"))]
+    own = "\n".join("" if quoted else line for quoted, line in lines)
+    return own, "\n".join(_MARKS.sub("", line) if quoted else "" for quoted, line in lines)
+
+
+def forward_in(text: str, subject: str, outer: datetime | None) -> Forward | None:
+    """The innermost forwarded letter. A time without a zone is in that of the `outer` letter's date."""
+    if re.match(r"(?i)\s*(?:re|отв)\b", subject):  # a reply may quote a forwarded letter
+        return None
+    starts = list(_FORWARDED.finditer(text))
+    if not starts and _FORWARD_SUBJECT.match(subject):
+        starts = list(_ORIGINAL.finditer(text))[:1]
+    if not starts:
+        return None
+    heading = "\n".join(_MARKS.sub("", text[starts[-1].end() :][:2000]).strip().split("\n")[:8])
+
+    def line(labels: str) -> str:
+        found = re.search(rf"(?im)^\W*(?:{labels})\W*?:(.*)", heading)
+        return found[1].strip() if found else ""
+
+    first = heading.partition("\n")[0]  # Yandex writes the date and the sender there, with no labels
+    dated = _moment(line("date|sent|дата|отправлено") or first, outer or datetime.now(UTC))
+    return Forward(dated, line("subject|тема"), line("from|от кого|от|отправитель") or first)
+
+
+def _moment(text: str, outer: datetime) -> datetime | None:
+    day, clock = _DAY.search(text), _CLOCK.search(text)
+    if not day or not clock:
+        return None
+    days = spellings.read_date(spellings.squeeze(day[0].replace(",", "")), outer.date())
+    minute = spellings.read_time(clock[1] + (clock[2] or ""))
+    if days is None or minute is None:
+        return None
+    zone = UTC if clock[6] else outer.tzinfo
+    with suppress(ValueError):
+        if clock[3]:
+            zone = timezone(int(f"{clock[3]}1") * timedelta(hours=int(clock[4]), minutes=int(clock[5] or 0)))
+    return datetime.combine(date(1970, 1, 1), time(), zone) + timedelta(days, minutes=minute)
+
+
+_TRAPPINGS = re.compile(r"\.(?:p7s|asc|sig|vcf|ics)$", re.IGNORECASE)  # signatures and cards
+_WHOLE_LOG = re.compile(r"(?im)^\W{0,9}(?:START.OF.LOG|CALLSIGN *:|PCall *=)|<eor>")
+
+
+@dataclass
+class Attachment:
+    name: str
+    data: bytes
+    inline: bool = False  # shown in the text, as a logo is
+
+
+@dataclass
+class Letter:
+    taken: datetime | None = None  # by the receiving server
+    dated: datetime | None = None  # by the sender's clock, in the sender's zone
+    subject: str = ""
+    sender: str = ""
+    texts: list[str] = field(default_factory=list)
+    attachments: list[Attachment] = field(default_factory=list)
+    forwarded: list["Letter"] = field(default_factory=list)
+
+
+def holds_log(text: str) -> bool:
+    return bool(text_format(text)) or has_table(text)
+
+
+def logs_in(letter: Letter, outer: Post, name: str, findings: list[Finding]) -> list[Source]:
+    """Attachments, and logs pasted into the text. `outer` tells of the letter that this one came in, if any."""
+    notes: list[Finding] = []
+    found = list(_contents(letter, outer, notes))
+    if not found:
+        message = Message("The letter holds no log. Ask for the log as an attachment.")
+        notes.append(Finding("not_a_log", "error", message))
+    elif any(each.post.received is None for each in found):
+        message = Message("The letter has no readable date, so the time of receipt is unknown.")
+        notes.append(Finding("mail_date", "warning", message))
+    findings += [replace(each, file=name) for each in notes]
+    return found
+
+
+def _post(letter: Letter | Forward, dates: list[datetime | None], outer: Post) -> Post:
+    known = [each.astimezone(UTC) for each in (*dates, outer.received, *outer.other_dates) if each]
+    sender = EMAIL.search(letter.sender)
+    return Post(
+        received=known[0] if known else None,
+        other_dates=tuple(dict.fromkeys(each for each in known if each != known[0])),
+        subject=letter.subject or outer.subject,
+        sender=sender[0] if sender else outer.sender,
+    )
+
+
+def _contents(letter: Letter, outer: Post, notes: list[Finding]) -> Iterator[Source]:
+    post = _post(letter, [letter.taken, letter.dated], outer)
+    inner = [each for forwarded in letter.forwarded for each in _contents(forwarded, post, notes)]
+    forward = None if inner else forward_in("\n".join(letter.texts), letter.subject, letter.dated)
+    if forward:
+        post = _post(forward, [forward.dated], post)
+        if not forward.dated:
+            message = Message(
+                "The forwarded letter's date cannot be read, so that of the forwarding is taken."
+            )
+            notes.append(Finding("mail_date", "warning", message))
+    files = [each for each in letter.attachments if not _TRAPPINGS.search(each.name)]
+    pictures = [each for each in files if PICTURE.match(each.data)]
+    found = [Source(each.name, each.data, post) for each in files if not PICTURE.match(each.data)] + inner
+    attached = bool(found)
+    for text in letter.texts:
+        own, quoted = own_and_quoted(text, forwarded=bool(forward))
+        for part, name in ((own, "letter.txt"), (quoted, "quotation.txt")):
+            if not holds_log(part):
+                continue
+            if _WHOLE_LOG.search(part) or has_table(part) or not (attached or part is quoted):
+                found.append(Source(name, part.encode(), replace(post, quoted=part is quoted)))
+            else:
+                message = Message(
+                    "The letter's text mentions QSO lines. They are not taken as a log; read it."
+                )
+                notes.append(Finding("mail_text", "info", message))
+    photographs = [each for each in pictures if not each.inline]
+    if not found:  # perhaps of a paper log, so each gets its own refusal
+        found = [Source(each.name, each.data, post) for each in photographs]
+    elif photographs:
+        names = ", ".join(each.name for each in photographs)
+        notes.append(
+            Finding(
+                "mail_text", "info", Message("Pictures in the letter are not read: {names}.", names=names)
+            )
+        )
+    yield from found

@@ -1,0 +1,173 @@
+"""Folders, archives and saved mail, opened in memory. Nothing is ever written."""
+
+import os
+import re
+import stat
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import Message, _
+from contestlib.core.records import Finding
+from contestlib.intake import limits
+from contestlib.intake.containers.archives import SIGNATURES, Member, members_of
+from contestlib.intake.formats.decoding import decode_verbatim
+from contestlib.intake.formats.recognising import OLE
+from contestlib.intake.log_draft import RefusedError, Source
+
+_LITTER = re.compile(
+    r"(?:^|/)(?:(?:thumbs\.db|desktop\.ini|\.ds_store|\.gitkeep|(?:~\$|\._|\.~lock\.)[^/]*)$"
+    r"|(?:__macosx|\.ipynb_checkpoints|\.git)/)",
+    re.IGNORECASE,
+)
+_MAIL_START = re.compile(rb"(?:From [^\n]*\n)?(?:[!-9;-~]+:[^\n]*\n(?:[ \t][^\n]*\n)*){2}")
+_OUTLOOK = "__properties_version1.0".encode("utf-16-le")
+
+
+def files_at(path: Path) -> Iterator[tuple[str, bytes | RefusedError]]:
+    if not path.exists():
+        raise ContestError(_("There is no file or folder of logs at {path}.", path=path))
+    if not path.is_dir():
+        yield path.name, _load(path)
+        return
+    closed: list[OSError] = []
+    folders = ((Path(top), names) for top, _dirs, names in os.walk(path, onerror=closed.append))
+    paths = {
+        f"{inner}/{name}".removeprefix("./"): top / name
+        for top, names in folders
+        for inner in [top.relative_to(path).as_posix()]
+        for name in names
+    }
+    for name, each in sorted(paths.items()):
+        if not _LITTER.search(name):
+            yield name, _load(each)
+    for error in closed:
+        yield Path(error.filename).relative_to(path).as_posix(), _cannot_open(error.strerror)
+
+
+def _load(path: Path) -> bytes | RefusedError:
+    try:
+        if not stat.S_ISREG((about := path.stat()).st_mode):
+            return _cannot_open(Message("not an ordinary file"))
+        if (size := about.st_size) > limits.FILE_BYTES:
+            with path.open("rb") as file:
+                if size > (limit := _limit(file.read(limits.SNIFF_BYTES))):
+                    return limits.too_large(limit)
+        return path.read_bytes()
+    except OSError as error:
+        return _cannot_open(error.strerror)
+
+
+def _cannot_open(reason: object) -> RefusedError:
+    return RefusedError("cannot_open", Message("The file cannot be opened: {reason}.", reason=reason))
+
+
+def _is_mail(data: bytes) -> bool:
+    start = data[: limits.SNIFF_BYTES].removeprefix(b"\xef\xbb\xbf")
+    if start[:12].upper() == b"START-OF-LOG" or not _MAIL_START.match(start):
+        return False
+    header = re.split(rb"\n\r?\n", start, maxsplit=1)[0]
+    return bool(re.search(rb"(?im)^(?:From|Received|MIME-Version):", header)) and b"\nQSO:" not in header
+
+
+def _limit(data: bytes) -> int:
+    """By a file's first bytes. A document starts as a container does, and meets the lower limit when it is read."""
+    return (
+        limits.ARCHIVE_BYTES if data.startswith((*SIGNATURES, OLE)) or _is_mail(data) else limits.FILE_BYTES
+    )
+
+
+def unpack(files: Iterable[tuple[str, bytes | RefusedError]], findings: list[Finding]) -> Iterator[Source]:
+    """Every file that may be a log, under a name of its own; what is refused goes to `findings`."""
+    unpacker = _Unpacker(findings)
+    for name, data in files:
+        if isinstance(data, RefusedError):
+            unpacker.refuse(_safe_name(name), data)
+        elif not _LITTER.search(name):
+            unpacker.bytes_left, unpacker.entries_left = limits.ARCHIVE_BYTES, limits.ENTRIES
+            yield from unpacker.open(Source(_safe_name(name), data), 0)
+
+
+def _safe_name(name: str) -> str:
+    """A relative name that can be printed and stored."""
+    if re.search("[\ud800-\udfff]", name):
+        name = re.sub("[\ud800-\udc7f\udd00-\udfff]", "_", name)
+        name = decode_verbatim(name.encode("utf-8", "surrogateescape"))[0]
+    parts = re.split(r"[/\\]", re.sub(r"[\x00-\x1f\x7f:#]", "_", name))
+    return "/".join(part for part in parts if part.strip(". ")) or "_"
+
+
+@dataclass
+class _Unpacker:
+    findings: list[Finding]
+    bytes_left: int = 0  # both are shared by everything inside one outer file
+    entries_left: int = 0
+    names: dict[str, int] = field(default_factory=dict)
+
+    def refuse(self, name: str, refusal: RefusedError) -> None:
+        self.findings.append(replace(refusal.finding, file=name))
+
+    def open(self, source: Source, depth: int) -> Iterator[Source]:
+        source = replace(source, file=self._unique(source.file))
+        try:
+            if len(source.data) > (limit := _limit(source.data)):
+                raise limits.too_large(limit)
+            members = self._members(source, depth)
+            if members is None:
+                yield source
+                return
+            if depth >= limits.NESTING:
+                raise limits.too_deep()
+            for member in members:
+                yield from self.open(member, depth + 1)
+        except RefusedError as refusal:
+            self.refuse(source.file, refusal)
+
+    def _unique(self, name: str) -> str:
+        wanted = name
+        while name in self.names:
+            self.names[wanted] += 1
+            name = f"{wanted} ({self.names[wanted]})"
+        self.names[name] = 1
+        return name
+
+    def _members(self, source: Source, depth: int) -> Iterator[Source] | None:
+        if _is_mail(source.data) or (source.data.startswith(OLE) and _OUTLOOK in source.data):
+            return self._mail(source, depth)
+        members = members_of(source.data)
+        return None if members is None else self._archive(source, members)
+
+    def _spend(self, entries: int, size: int) -> None:
+        if entries > self.entries_left:
+            raise limits.too_many_files()
+        if size > self.bytes_left:
+            raise limits.unpacks_too_large(limits.ARCHIVE_BYTES)
+        self.entries_left -= entries
+        self.bytes_left -= size
+
+    def _archive(self, source: Source, members: list[Member]) -> Iterator[Source]:
+        self._spend(len(members), sum(member.size for member in members))
+        if not members:
+            raise RefusedError("empty", Message("The file is empty. Ask for the log again."))
+        for member in members:
+            name = f"{source.file}/{_safe_name(member.name)}"
+            try:
+                if not _LITTER.search(name):
+                    yield replace(source, file=name, data=member.read(_limit))
+            except RefusedError as refusal:
+                self.refuse(name, refusal)
+
+    def _mail(self, source: Source, depth: int) -> Iterator[Source]:
+        from contestlib.intake.containers.mail_files import attachments
+        from contestlib.intake.containers.mail_text import logs_in
+
+        if source.data.startswith(OLE):
+            from contestlib.intake.containers.mail_files import read_msg
+
+            members = iter(logs_in(read_msg(source.data, depth), source.post, source.file, self.findings))
+        else:
+            members = attachments(source, depth, self.findings)
+        for member in members:
+            self._spend(1, len(member.data))
+            yield replace(member, file=f"{source.file}/{_safe_name(member.file)}")

@@ -1,0 +1,1 @@
+"""A reader for each format of log, and the table that tells them apart."""

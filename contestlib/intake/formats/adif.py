@@ -1,0 +1,160 @@
+"""ADIF as tagged text (.adi) and as XML (.adx)."""
+
+import re
+from collections.abc import Iterator
+from xml.parsers import expat
+
+from contestlib.core.i18n import Message
+from contestlib.intake import limits
+from contestlib.intake.log_draft import Draft, RefusedError
+from contestlib.regulation import Regulation
+
+_FIELD = re.compile(r"<(\w{1,60})(?::([0-9]{1,6})(?::\w)?)?>")
+_Record = tuple[int, str, dict[str, str], str]  # its line, text, fields and closing tag
+_FREE_TEXT = re.compile("COMMENT|NOTES|QSLMSG|ADDRESS|RIG|QTH|NAME|APP_.*")
+_NEXT = re.compile(r"\s*(?:<\w+[:>]|\Z)")
+_TAGS = {
+    "STATION_CALLSIGN": "CALLSIGN",
+    "OPERATOR": "OPERATORS",
+    "CONTEST_ID": "CONTEST",
+    "MY_GRIDSQUARE": "GRID-LOCATOR",
+    "MY_NAME": "NAME",
+    "MY_STATE": "LOCATION",
+    "MY_CNTY": "RDA-SECTION",
+    "PROGRAMID": "CREATED-BY",
+}
+# A field's own ADIF names, sent and received; the exchange string comes before them.
+_NAMES = {
+    "rst": ("RST_SENT", "RST_RCVD"),
+    "serial": ("STX", "SRX"),
+    "locator": ("MY_GRIDSQUARE", "GRIDSQUARE"),
+    "district": ("MY_CNTY", "CNTY"),
+    "age": ("MY_AGE", "AGE"),
+}
+
+
+def is_adif(text: str) -> bool:
+    return bool(re.search(r"(?i)<(?:eoh>|eor>|call:[0-9]+)", text))
+
+
+def is_adx(text: str) -> bool:
+    return bool(re.search(r"(?i)<ADX[\s>]", text[:2000]))
+
+
+def read_adif(text: str, regulation: Regulation) -> Draft:
+    draft = Draft("adif")
+    tags: dict[tuple[str, str], None] = {}
+    for number, written, fields, end in _xml_records(text) if is_adx(text) else _records(text, draft):
+        tags |= {(tag, fields[name]): None for name, tag in _TAGS.items() if fields.get(name)}
+        if end != "EOH":
+            draft.add_record(number, " ".join(written.split()), _record(fields, regulation))
+        if not end:
+            draft.repairs.append(Message("no <EOR> after the last record (check that the file is whole)"))
+        if len(draft.records) > limits.LINES:
+            raise limits.too_many_lines()
+    for tag, value in tags:
+        if tag == "OPERATORS" or tag not in draft.tags:
+            draft.add_tag(tag, value)
+    return draft
+
+
+def _records(text: str, draft: Draft) -> Iterator[_Record]:
+    fields: dict[str, str] = {}
+    start, line, at, mended = 0, 1, 0, 0
+    while match := _FIELD.search(text, at):
+        name, at = match[1].upper(), match.end()
+        if name in ("EOR", "EOH"):
+            if fields:
+                yield line, text[start:at], fields, name
+            fields = {}
+        elif match[2]:
+            if not fields:
+                line += text.count("\n", start, match.start())
+                start = match.start()
+            value, as_stated = _value(text, at, int(match[2]), bool(_FREE_TEXT.fullmatch(name)))
+            fields[name], at, mended = value.strip(), at + len(value), mended + (not as_stated)
+    if fields:
+        yield line, text[start:], fields, ""
+    if mended:
+        draft.repairs.append(Message("fields of another length than stated ({count})", count=mended))
+
+
+def _value(text: str, at: int, length: int, free: bool) -> tuple[str, bool]:
+    """A field's value, and whether its length was stated rightly. Only `free` text may quote a tag."""
+    letters = text[at : at + min(length, limits.LINE_CHARACTERS)]
+    # Loggers count a length in letters or in bytes, and the CR of a line's end is gone by now.
+    as_saved = letters.replace("\n", "\r\n")
+    counted = (
+        as_saved.encode()[:length],
+        letters.encode()[:length],
+        as_saved[:length].encode(),
+        letters.encode(),
+    )
+    for value in (each.decode(errors="ignore").replace("\r", "") for each in counted):
+        if _NEXT.match(text, at + len(value)) and (free or "<" not in value):
+            return value, True
+    if "<" not in letters and text[at + len(letters) : at + len(letters) + 1].isspace():
+        return letters, True  # the format allows any text between fields
+    return text[at : at + limits.LINE_CHARACTERS].partition("<")[0].partition("\n")[0], False
+
+
+def _xml_records(text: str) -> list[_Record]:
+    records: list[_Record] = []
+    fields: dict[str, str] = {}
+    opened: list[tuple[str, int]] = []
+    parser = expat.ParserCreate()
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        name = (
+            f"APP_{attributes.get('PROGRAMID')}_{attributes.get('FIELDNAME')}"
+            if tag.upper() == "APP"
+            else tag
+        )
+        opened.append((name.upper(), parser.CurrentLineNumber))
+
+    def content(value: str) -> None:
+        fields[opened[-1][0]] = fields.get(opened[-1][0], "") + value
+
+    def end(_tag: str) -> None:
+        name, line = opened.pop()
+        if name in ("RECORD", "HEADER"):
+            filled = {key: value.strip() for key, value in fields.items() if value.strip()}
+            written = " ".join(f"<{key}>{value}" for key, value in filled.items())
+            records.append((line, written, filled, "EOR" if name == "RECORD" else "EOH"))
+            fields.clear()
+
+    parser.StartElementHandler, parser.CharacterDataHandler, parser.EndElementHandler = start, content, end
+    # The text is decoded already, and the declaration may name the encoding that it had.
+    text = re.sub(r"<\?xml[^>\n]*>|<!DOCTYPE", "", text, count=2)
+    try:
+        parser.Parse(re.sub(r"&(?!#?\w+;)", "&amp;", text), True)
+    except expat.ExpatError as error:
+        message = Message("The XML is damaged at line {line}. Ask for the log again.", line=error.lineno)
+        raise RefusedError("broken", message) from None
+    return records
+
+
+def _record(fields: dict[str, str], regulation: Regulation) -> dict[str, str]:
+    def first(*names: str) -> str:
+        return next(filter(None, map(fields.get, names)), "")
+
+    if not first("SRX_STRING") and first("APP_N1MM_EXCHANGE1"):
+        fields = fields | {"SRX_STRING": first("APP_N1MM_EXCHANGE1")}
+    record = {
+        "freq": first("FREQ" if first("FREQ").strip("0.,") else "BAND", "BAND"),
+        "mode": first("MODE"),
+        "date": first("QSO_DATE", "QSO_DATE_OFF"),
+        "time": first("TIME_ON", "TIME_OFF"),
+        "own": first("STATION_CALLSIGN", "OPERATOR", "OWNER_CALLSIGN"),
+        "call": first("CALL"),
+    }
+    for at, (side, serial) in enumerate((("sent", "STX"), ("rcvd", "SRX"))):
+        # Without a string the serial may hold the whole exchange, as in 3001.
+        record[side] = first(f"{serial}_STRING", serial)
+        for field in regulation.exchange.fields:
+            if field.kind in _NAMES and (field.kind != "serial" or first(f"{serial}_STRING")):
+                value = first(_NAMES[field.kind][at])
+                record.setdefault(
+                    f"else_{side}_{field.name}", value[:6] if field.kind == "locator" else value
+                )
+    return record

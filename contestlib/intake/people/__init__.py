@@ -1,0 +1,1 @@
+"""The operators and coaches that a log names."""

@@ -1,0 +1,1 @@
+"""From the words of a QSO line to its values."""

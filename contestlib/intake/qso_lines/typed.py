@@ -1,0 +1,123 @@
+"""What a judge types: one value of a line, or a whole paper log."""
+
+import math
+import re
+from collections.abc import Mapping
+
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import _
+from contestlib.core.radio import BANDS, MODE_FAMILIES
+from contestlib.core.records import DAY, from_minute
+from contestlib.intake.qso_lines import spellings
+from contestlib.intake.qso_lines.grammar import Repair
+from contestlib.intake.qso_lines.line_grammars import Grammars
+from contestlib.intake.qso_lines.spellings import pattern_of, value_of
+from contestlib.intake.qso_lines.splitting import misfit, read_call
+from contestlib.regulation import Regulation
+
+
+def normalise(name: str, text: str, regulation: Regulation) -> str | int | float:
+    """The value that a column of the lines would hold for `text`."""
+    word = spellings.squeeze(text)
+    if name == "time":
+        return _moment(text, regulation)
+    if name == "band":
+        return _frequency(word, regulation)[0]
+    if name in ("call", "call2"):
+        return _call(word)
+    if name == "mode":
+        if word and word not in spellings.MODES:
+            raise ContestError(
+                _("“{word}” is not one of the modes {modes}", word=text, modes=", ".join(MODE_FAMILIES))
+            )
+        return spellings.MODES.get(word, "")
+    fields = {f"{side}_{each.name}": each for side in ("sent", "rcvd") for each in regulation.exchange.fields}
+    if name not in fields:
+        names = ", ".join(["time", "band", "mode", "call", "call2", *fields])
+        raise ContestError(
+            _("A QSO line has no field “{name}”. Its fields: {names}.", name=name, names=names)
+        )
+    value = value_of(fields[name], word)
+    if value and not any(re.fullmatch(pattern_of(fields[name]), each) for each in (value, word)):
+        raise ContestError(
+            _("“{word}” does not fit the exchange field {name}", word=text, name=fields[name].name)
+        )
+    return value
+
+
+def _moment(text: str, regulation: Regulation) -> int:
+    day_text, time_text = spellings.split_moment(text)
+    day = spellings.read_date(spellings.squeeze(day_text), regulation.period.start_utc.date())
+    clock = spellings.read_time(spellings.squeeze(time_text))
+    if day is None or clock is None:
+        example = f"{regulation.period.start_utc:%Y-%m-%d %H:%M}"
+        raise ContestError(
+            _("“{word}” is not a UTC date and time such as {example}", word=text, example=example)
+        )
+    return day * DAY + clock
+
+
+def _frequency(word: str, regulation: Regulation) -> tuple[str, float]:
+    found = spellings.read_frequency(word, regulation.air.bands)
+    if not found or not found[0]:
+        raise ContestError(str(misfit("freq", word)))
+    return found
+
+
+def _call(word: str) -> str:
+    if not read_call(word):
+        raise ContestError(str(misfit("call", word)))
+    return word
+
+
+def typed_log(
+    call: str, tags: Mapping[str, str], text: str, regulation: Regulation, local_time: bool
+) -> bytes:
+    """A Cabrillo file in UTC from lines of: time, band (if there are several), call, sent, received."""
+    call = _call(spellings.squeeze(call))
+    header = [
+        f"{re.sub('[^A-Z0-9]+', '-', name.upper())}: {line}"
+        for name, value in tags.items()
+        for line in value.splitlines()
+        if line.strip()
+    ]
+    grammars = Grammars(regulation)
+    qsos = []
+    for number, line in enumerate(text.splitlines(), 1):
+        try:
+            qsos += [_typed_qso(call, line, regulation, grammars, local_time)] if line.strip() else []
+        except ContestError as error:
+            raise ContestError(
+                _("Line {line} of the typed log: {cause}.", line=number, cause=error)
+            ) from None
+    if not qsos:
+        raise ContestError(_("The log has no QSO lines."))
+    return "\n".join(["START-OF-LOG: 3.0", f"CALLSIGN: {call}", *header, *qsos, "END-OF-LOG:", ""]).encode()
+
+
+def _typed_qso(own: str, line: str, regulation: Regulation, grammars: Grammars, local_time: bool) -> str:
+    time, *words = grammars.words(line) or [""]
+    clock = spellings.read_time(time)
+    if clock is None:
+        raise ContestError(str(misfit("time", time)))
+    bands, modes = regulation.air.bands, regulation.air.modes
+    band, khz = bands[0], math.nan
+    if words and (len(bands) > 1 or re.fullmatch(spellings.FREQUENCY, words[0])):
+        band, khz = _frequency(words.pop(0), regulation)
+    mode = words.pop(0) if words and words[0] in spellings.MODES else modes[0] if len(modes) == 1 else "MIXED"
+    call = _call(words.pop(0) if words else "")
+    found, layout = grammars.typed.read(words)
+    columns = [(side, field) for side in ("sent", "rcvd") for field in grammars.fields]
+    absent = any(f"{side}_{field.name}" not in found and field.kind != "rst" for side, field in columns)
+    if absent or layout.repairs & Repair.EXTRA_WORD:
+        names = " ".join(field.name for field in grammars.fields)
+        raise ContestError(
+            _("expected the sent and the received exchange ({names}), with - for a gap", names=names)
+        )
+    written = [found.get(f"{side}_{field.name}", "-") for side, field in columns]
+    written.insert(len(grammars.fields), call)
+    timezone = regulation.period.timezone if local_time else "UTC"
+    minute = spellings.contest_day(clock, timezone, regulation.period.spans) * DAY + clock
+    moment = from_minute(spellings.local_to_utc(minute, timezone))
+    frequency = BANDS[band][0] if math.isnan(khz) else khz
+    return f"QSO: {frequency:.12g} {mode} {moment:%Y-%m-%d %H%M} {own} {' '.join(written)}"

@@ -1,0 +1,213 @@
+"""The panel's rulings and the protests as its minutes, and its written decision on a protest."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from contestlib.core.i18n import Message, _, current_language
+from contestlib.core.rulings import ConfirmVerdict, CorrectField, DecideProtest, Mark, Ruling, of_kind
+from contestlib.engine.judging import Judgement
+from contestlib.reports.changes import Standing, standings_of
+from contestlib.reports.content import Block, Document, Pictures, Signatures, Table, Text, section
+from contestlib.reports.documents.sentences import ORDERS, UNRECORDED, WHOM, Order, Ruled, present_name
+from contestlib.reports.wording import dates, letterhead, signers
+from contestlib.rules.entry import Entry
+from contestlib.storage.settings import Settings
+from contestlib.tables.of_logs import rulings_on
+from contestlib.tables.of_signing import lateness
+
+_ON_ENTRIES = Message("On logs and entrants")
+_TOPICS = {
+    _ON_ENTRIES: (),  # and every kind that is not named below
+    Message("On reading the logs"): (
+        "correct",
+        "shift_clock",
+        "swap_columns",
+        "reorder_fields",
+        "drop_column",
+        "set_column",
+        "accept_sent",
+    ),
+    Message("On QSOs"): ("credit", "void", "pair"),
+    Message("On penalties and removals"): ("penalty", "remove", "disqualify", "reinstate", "recording"),
+}
+
+
+@dataclass
+class _Item:
+    """Like rulings, made on the same grounds."""
+
+    order: Order
+    rulings: list[Ruling] = field(default_factory=list)
+    targets: list[str] = field(default_factory=list)
+    touched: set[object] = field(default_factory=set)  # lines, or a station
+
+    def __str__(self) -> str:
+        first = self.rulings[0]
+        clause = first.clause and _("clause {clause}", clause=first.clause)
+        grounds = (
+            f"{first.reason.strip().rstrip('.')} ({clause})"
+            if first.reason and clause
+            else first.reason.strip() or clause
+        )
+        made = dict.fromkeys(
+            ", ".join(filter(None, (f"{each.at:%d.%m.%Y}", each.judge))) for each in self.rulings
+        )
+        parts = [
+            _said(self.order._replace(targets=self.targets)),
+            grounds and _closed(_("Grounds: {grounds}", grounds=grounds)),
+            _closed(_("Ruled on {made}", made="; ".join(made))),
+        ]
+        return parts[0] + ("\n" if "\n" in parts[0] else " ") + " ".join(filter(None, parts[1:]))
+
+
+def _closed(text: str) -> str:
+    return text if text.endswith((".", "!", "?")) else f"{text}."
+
+
+def _said(order: Order) -> str:
+    text = order.many if len(order.targets) > 1 and order.many else order.one
+    if len(order.targets) > 1 and text.endswith(f": {WHOM}"):
+        return _closed(text.replace(f" {WHOM}", "\n" + ";\n".join(order.targets)))
+    return _closed(text.replace(WHOM, ", ".join(order.targets)))
+
+
+def sentence(ruling: Ruling, judgement: Judgement) -> str:
+    """What one ruling orders."""
+    orders = [] if isinstance(ruling, UNRECORDED) else list(ORDERS[ruling.kind](Ruled(ruling, judgement)))
+    return " ".join(_said(each) for each in orders if each.targets) or f"{ruling.title}."
+
+
+def rulings_section(judgement: Judgement) -> Iterator[Block]:
+    yield Text(_("Rulings and protests"), "heading", _("Rulings"))
+    items = _items(judgement)
+    yield Text(
+        _("The panel has ruled:") if items else _("The panel made no rulings that change the results.")
+    )
+    topics = {kind: topic for topic, kinds in _TOPICS.items() for kind in kinds}
+    number = 0
+    for topic in _TOPICS:
+        own = [each for each in items if topics.get(each.rulings[0].kind, _ON_ENTRIES) is topic]
+        yield from [Text(str(topic), "heading")] if own else []
+        for item in own:
+            number += 1
+            yield Text(f"{number}. {item}", "item")
+    marks = judgement.marks
+    reviews = (
+        line
+        for each in of_kind(judgement.rulings, ConfirmVerdict)
+        for line, _name in judgement.names.find(each, [])
+    )
+    if count := len(
+        {line for line in reviews if marks.ruled[line] and not marks.credit[line] and not marks.void[line]}
+    ):
+        yield Text(_("Lines reviewed and left as the computer judged them: {count}.", count=count))
+
+
+def _items(judgement: Judgement) -> list[_Item]:
+    """Of the rulings that are applied. One that no longer fits is for the check before signing."""
+    stale = {each.message.values.get("id") for each in judgement.findings if each.code == "stale_ruling"}
+    items: list[_Item] = []
+    for ruling in judgement.rulings:
+        # A ruling on single lines still holds for those of them that are left.
+        by_line = isinstance(ruling, Mark | CorrectField)
+        if isinstance(ruling, (*UNRECORDED, ConfirmVerdict, DecideProtest)) or (
+            ruling.id in stale and not by_line
+        ):
+            continue
+        ruled = Ruled(ruling, judgement)
+        touched: set[object] = set(ruled.lines) if by_line else {present_name(ruling, judgement)}
+        for order in ORDERS[ruling.kind](ruled):
+            if order.targets:
+                item = _item_for(items, order, ruling, touched)
+                item.rulings.append(ruling)
+                item.targets += order.targets
+                item.touched |= touched
+    return items
+
+
+def _item_for(items: list[_Item], order: Order, ruling: Ruling, touched: set[object]) -> _Item:
+    """Of two rulings on one target the later stands, so a ruling never moves above another on its target."""
+    for item in reversed(items):
+        if item.touched & touched:
+            break
+        first = item.rulings[0]
+        if (item.order.one, first.reason, first.clause) == (order.one, ruling.reason, ruling.clause):
+            return item
+    items.append(_Item(order))
+    return items[-1]
+
+
+def protests_section(judgement: Judgement, settings: Settings) -> list[Block]:
+    rows = [
+        (
+            f"{each.made:%d.%m.%Y}" if each.made else "",
+            present_name(each, judgement),
+            "\n".join(filter(None, (each.claim, _late(each, judgement, settings)))),
+            each.decision,
+            each.reason,
+            each.clause,
+            ", ".join(filter(None, (f"{each.at:%d.%m.%Y}", each.judge))),
+        )
+        for each in of_kind(judgement.rulings, DecideProtest)
+    ]
+    header = _("Made on"), _("Call"), _("Protest"), _("Decision"), _("Grounds"), _("Clause"), _("Decided")
+    return section(_("Protests"), Table(header, rows)) or [Text(_("No protests are on record."))]
+
+
+def _late(protest: DecideProtest, judgement: Judgement, settings: Settings) -> str:
+    """A protest without its own date may have come in time, however late it was decided."""
+    late = lateness(judgement.regulation, settings.published, protest.made or protest.at.date())
+    return (
+        late
+        if protest.made or not late
+        else _("Recorded after the last day for protests; the day it was made is not given.")
+    )
+
+
+def written_decision(
+    judgement: Judgement,
+    settings: Settings,
+    pictures: Pictures,
+    number: int,
+    protest: DecideProtest,
+    preliminary: list[Standing],
+) -> Document:
+    """`number` is the entry's. `preliminary` are the published standings that were protested; none if nothing was exported."""
+    entry = judgement.entries[number]
+    regulation, title = judgement.regulation, _("Decision on the protest of {station}", station=entry.name)
+    standing = {each.id for each in judgement.rulings}
+    rulings = (
+        (f"{each.at:%d.%m.%Y}", sentence(each, judgement), each.reason, each.clause)
+        for each in rulings_on(judgement, number)
+        if each.id in standing and each.kind != "protest"
+    )
+    made = protest.made and _("Made on {day}.", day=f"{protest.made:%d.%m.%Y}")
+    late = protest.made and lateness(regulation, settings.published, protest.made)
+    clause = protest.clause and _("cl. {clause}", clause=protest.clause)
+    blocks: list[Block] = [
+        *letterhead(settings, pictures),
+        Text(title, "title"),
+        Text(f"{regulation.title}, {dates(regulation)}", "subtitle"),
+        Text(_("Date: {blank}", blank=f"{protest.at:%d.%m.%Y}")),
+        Text(_("The protest"), "heading"),
+        *(Text(each) for each in (protest.claim, made, late) if each),
+        Text(_("The decision"), "heading"),
+        *(Text(each) for each in (protest.decision, protest.reason, clause) if each),
+        *section(
+            _("Rulings on this station"), Table((_("Date"), _("Decision"), _("Reason"), _("Clause")), rulings)
+        ),
+        *section(_("Standing"), _standing(entry, preliminary, standings_of(judgement))),
+        Signatures([(role, member.name) for role, member in signers(settings)]),
+    ]
+    return Document(title, current_language(), blocks, portrait=True)
+
+
+def _standing(entry: Entry, preliminary: list[Standing], now: list[Standing]) -> Table:
+    rows = [
+        (when, each)
+        for when, standings in ((_("Preliminary results"), preliminary), (_("After the decision"), now))
+        for each in standings
+        if each.entry == entry.name
+    ]
+    header = [_("Stage"), _("Category"), *rows[-1][1].facts()]
+    return Table(header, ((when, each.category, *each.facts().values()) for when, each in rows))

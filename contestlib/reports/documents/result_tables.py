@@ -1,0 +1,260 @@
+"""The standings, the teams and the awards, as the protocol and the site show them."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from contestlib.core.i18n import _
+from contestlib.core.records import Operator
+from contestlib.engine.judging import Judgement
+from contestlib.engine.scoring.norms import ranks_fulfilled
+from contestlib.engine.scoring.standings import Prize, Team
+from contestlib.engine.scoring.tally import columns
+from contestlib.reports.content import Block, Cell, Link, Table, Text, section
+from contestlib.reports.wording import (
+    STATUS_NAMES,
+    category_title,
+    holder_of,
+    person_in_full,
+    public_name,
+    rank_name,
+    subject_name,
+    whereabouts,
+)
+from contestlib.rules.entry import Entry
+from contestlib.rules.families import Member, TeamRule
+
+_MEMBERS_IN_A_COLUMN = 10
+
+
+def diploma_link(holder: str, diplomas: Mapping[str, str]) -> Cell:
+    return Link("PDF", diplomas[holder]) if holder in diplomas else ""
+
+
+def teams_section(judgement: Judgement, diplomas: Mapping[str, str]) -> Iterator[Block]:
+    """The teams' standings, then the further tables, such as those of clubs and regions."""
+    standings = judgement.standings
+    if rule := judgement.regulation.teams:
+        yield from section(
+            _("Team standings"), _teams(judgement, rule, standings.teams, diplomas), _("Teams")
+        )
+    for rule, teams in standings.tables:
+        title = str(rule.title or _("Team standings"))
+        yield from section(title, _teams(judgement, rule, teams, {}), title)
+
+
+def _teams(judgement: Judgement, rule: TeamRule, teams: list[Team], diplomas: Mapping[str, str]) -> Table:
+    rows = (
+        (
+            team.place,
+            team.name,
+            ("\n" if len(team.members) <= _MEMBERS_IN_A_COLUMN else "; ").join(
+                _member(judgement, each, rule.by_places) for each in team.members
+            ),
+            team.score,
+            diploma_link(f"team {team.subject}", diplomas),
+        )
+        for team in teams
+    )
+    header = (
+        _("Place"),
+        _("Team"),
+        _("Who counted"),
+        _("Sum of places") if rule.by_places else _("Total"),
+        _("Diploma"),
+    )
+    return Table(header, rows, brief=[*header[:2], *header[3:]])
+
+
+def _member(judgement: Judgement, member: Member, by_places: bool) -> str:
+    if member.entry is None:
+        return _(
+            "{category}: no entrant, counted as place {place}", category=member.category, place=member.brings
+        )
+    brings = _("place {place}", place=member.brings) if by_places else _("score {score}", score=member.brings)
+    return ": ".join(filter(None, (member.category, f"{judgement.entries[member.entry].station}, {brings}")))
+
+
+def awards_section(judgement: Judgement) -> Iterator[Block]:
+    """A row per holder of a place's award; what goes to everybody is a list of calls."""
+    held: dict[str, list[Prize]] = defaultdict(list)
+    common: dict[str, dict[str, None]] = defaultdict(dict)
+    for prize in judgement.prizes:
+        if prize.award.to in ("places", "teams"):
+            held[holder_of(prize, judgement)].append(prize)
+        else:
+            common[_award(prize)][holder_of(prize, judgement)] = None
+    order = {each.id: number for number, each in enumerate(judgement.regulation.categories)}
+
+    def position(prize: Prize) -> tuple[bool, int, int]:
+        return prize.entry is None, order.get(prize.category, len(order)), prize.place or 0
+
+    rows = [
+        _row(judgement, sorted(own, key=position))
+        for own in sorted(held.values(), key=lambda own: min(map(position, own)))
+    ]
+    if rows or common:
+        yield Text(_("Titles and awards"), "heading", _("Awards"))
+    if rows:
+        header = _("Awarded to"), _("Operators"), _("For what, and with what")
+        yield Table(header, rows, brief=header[::2])
+    for award, calls in common.items():
+        yield Text(f"{award}: {', '.join(calls)}.", "item")
+
+
+def _award(prize: Prize) -> str:
+    clause = _("clause {clause}", clause=prize.award.clause)
+    return f"{prize.award.title} ({clause})"
+
+
+def _row(judgement: Judgement, prizes: list[Prize]) -> tuple[Cell, ...]:
+    won: dict[str, list[str]] = defaultdict(list)
+    special = []  # a place in a list of its own must not read as a place in the category
+    for prize in prizes:
+        place = _("place {place}", place=prize.place)
+        if prize.award.together or prize.award.when:
+            within = "" if prize.award.together else f"{prize.category}, "
+            special.append(f"{_award(prize)}: {within}{place}")
+        else:
+            where = _("Team standings") if prize.entry is None else prize.category
+            won[f"{where}, {place}"].append(_award(prize))
+    awards = "\n".join([*(f"{what}: {'; '.join(titles)}" for what, titles in won.items()), *special])
+    if prizes[0].entry is None:
+        return subject_name(prizes[0].team), "", awards
+    entry = judgement.entries[prizes[0].entry]
+    return entry.name, "\n".join(filter(None, map(public_name, entry.operators))), awards
+
+
+_EMPTY_NAMED = 12  # categories
+
+
+class Links(NamedTuple):
+    """Paths within the site."""
+
+    reports: dict[str, str]  # by an entry's name
+    diplomas: dict[str, str]  # by holder
+
+
+class ResultTables:
+    """With `links` they are for publication: no years of birth, coaches or clubs."""
+
+    def __init__(self, judgement: Judgement, links: Links | None = None) -> None:
+        self._judgement, self._links, self._public = judgement, links or Links({}, {}), links is not None
+        self._ranks = ranks_fulfilled(judgement.standings, judgement.norms)
+        self._where = (
+            _("Subject or country") if any(each.foreign for each in judgement.entries) else _("Subject")
+        )
+
+    def blocks(self) -> list[Block]:
+        return [
+            *self._categories(),
+            *teams_section(self._judgement, self._links.diplomas),
+            *awards_section(self._judgement),
+            *self.removed(),
+            *self._unscored(_("Check logs"), "check"),
+        ]
+
+    def removed(self) -> list[Block]:
+        return self._unscored(_("Removed stations"), "removed", "disqualified")
+
+    def _categories(self) -> Iterator[Block]:
+        regulation, standings = self._judgement.regulation, self._judgement.standings
+        if standings.void and regulation.validity:
+            yield Text(str(regulation.validity.why_void))
+        ladders = standings.ladders.of_category
+        if empty := [name for name, ladder in ladders.items() if not standings.orders[ladder]]:
+            named = _("Categories with no scored entries: {names}.", names=", ".join(empty))
+            counted = _("The number of categories with no scored entries: {count}.", count=len(empty))
+            yield Text(named if len(empty) <= _EMPTY_NAMED else counted, "small")
+        for name, ladder in ladders.items():
+            order = list(standings.orders[ladder])
+            if not order:
+                continue
+            yield from section(category_title(regulation, name), self._category(name, order), name)
+            if regulation.category(name).places and len(order) < ladder.least:
+                yield Text(
+                    _(
+                        "No places are given: entries needed {least}, scored {count}.",
+                        least=ladder.least,
+                        count=len(order),
+                    ),
+                    "small",
+                )
+            if regulation.recording and (demoted := [each for each in order if each in ladder.demoted]):
+                yield Text(
+                    _(
+                        "Gave no audio recording, so placed below place {place} ({clause}): {stations}.",
+                        place=ladder.below,
+                        clause=regulation.recording.clause,
+                        stations=", ".join(standings.entries[each].name for each in demoted),
+                    ),
+                    "small",
+                )
+        if loose := [each for each in standings.merits if not standings.entries[each].categories]:
+            yield from section(_("Without a category"), self._category("", loose), _("Without a category"))
+
+    def _category(self, name: str, order: list[int]) -> Table:
+        rows = [self._row(name, number) for number in order]
+        kept = [_("Place")] if self._public else [_("Place"), _("Rank fulfilled")]
+        brief = _("Place"), _("Call"), _("QSOs credited"), _("Total"), _("Diploma")
+        return Table(
+            [title for title, _cell in rows[0]], ([cell for _title, cell in row] for row in rows), kept, brief
+        )
+
+    def _row(self, category: str, number: int) -> list[tuple[str, Cell]]:
+        judgement = self._judgement
+        entry, outcome = judgement.entries[number], judgement.outcomes[number]
+        protocol, private = judgement.regulation.protocol, not self._public
+        people = "\n".join(filter(None, map(person_in_full if private else _in_public, entry.operators)))
+        return [
+            (_("Place"), judgement.standings.places.get(category, {}).get(number)),
+            (_("Call"), self._call(entry)),
+            (_("Operators, year of birth, rank") if private else _("Operators"), people),
+            (self._where, whereabouts(entry)),
+            (
+                _("Coach"),
+                "\n".join(each.full_name for each in entry.coaches if private and protocol.show_coach),
+            ),
+            (_("Club"), entry.tag("CLUB") if private and protocol.show_club else ""),
+            (_("QSOs claimed"), outcome.claimed),
+            (_("QSOs credited"), outcome.confirmed),
+            ("%", round(100 * outcome.confirmed / outcome.claimed, 1) if outcome.claimed else None),
+            *columns(judgement.tally.terms, judgement.tally.parts(number)),
+            (_("Total"), outcome.score),
+            (_("Rank fulfilled"), rank_name(self._ranks.get((category, number), ""))),
+            (_("Diploma"), diploma_link(entry.name, self._links.diplomas)),
+        ]
+
+    def _call(self, entry: Entry) -> str:
+        return Link(entry.name, self._links.reports[entry.name]) if self._public else entry.name
+
+    def _unscored(self, title: str, *codes: str) -> list[Block]:
+        header = (
+            _("Call"),
+            _("Category"),
+            _("QSOs claimed"),
+            _("QSOs credited"),
+            _("Decision"),
+            _("Reason"),
+            _("Clause"),
+            _("Diploma"),
+        )
+        rows = (
+            (
+                self._call(entry),
+                ", ".join(entry.categories),
+                outcome.claimed,
+                outcome.confirmed,
+                "" if outcome.status.code == "check" else str(STATUS_NAMES[outcome.status.code]),
+                str(outcome.status.reason),
+                outcome.status.clause,
+                diploma_link(entry.name, self._links.diplomas),
+            )
+            for entry, outcome in zip(self._judgement.entries, self._judgement.outcomes, strict=True)
+            if outcome.status.code in codes
+        )
+        return section(title, Table(header, rows, brief=(_("Call"), _("Reason"), _("Diploma"))), title)
+
+
+def _in_public(person: Operator) -> str:
+    return ", ".join(filter(None, (public_name(person) or person.call, rank_name(person.rank))))

@@ -1,0 +1,1 @@
+"""Writing all the papers at once, safely."""

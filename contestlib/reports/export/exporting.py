@@ -1,0 +1,248 @@
+"""Everything that the panel hands in and publishes, written at once; and whether it still holds."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextvars import copy_context
+from itertools import count
+from pathlib import Path
+
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import _
+from contestlib.engine.judging import Judgement
+from contestlib.reports.changes import (
+    INPUTS,
+    MANIFEST,
+    PYTHON_RULES,
+    Change,
+    Manifest,
+    changes_between,
+    file_digest,
+    read_manifest,
+    standings_of,
+)
+from contestlib.reports.content import Pictures
+from contestlib.reports.documents import site
+from contestlib.reports.documents.check_reports import CheckReports
+from contestlib.reports.documents.chief_report import CHIEF_REPORT, chief_report
+from contestlib.reports.documents.diplomas import Diplomas
+from contestlib.reports.documents.extracts import Extracts
+from contestlib.reports.documents.letters import Drafts
+from contestlib.reports.documents.protocol import protocol
+from contestlib.reports.documents.result_tables import Links
+from contestlib.reports.export.replacing import drafting, replace_all
+from contestlib.reports.export.table_files import draft_tables, qsos_to_publish, write_qso_sheet
+from contestlib.reports.renderers.as_docx import as_docx
+from contestlib.reports.renderers.as_page import as_html, as_text
+from contestlib.reports.renderers.as_pdf import as_pdf
+from contestlib.reports.renderers.as_xlsx import as_xlsx
+from contestlib.reports.wording import file_stems
+from contestlib.storage.settings import Settings
+from contestlib.storage.writing import cause_of, failing_as
+
+Files = dict[str, bytes]  # by path within the export
+
+
+class Documents:
+    def __init__(
+        self,
+        judgement: Judgement,
+        settings: Settings,
+        pictures: Pictures,
+        final: bool,
+        fingerprint: dict[str, str],
+        changes: list[Change] | None,
+        template: Path | None,
+    ) -> None:
+        self._event = judgement, settings, pictures, final
+        self._fingerprint, self._changes = fingerprint, changes
+        self._reports = CheckReports(judgement, final)
+        self._diplomas = Diplomas(judgement, settings, final, template, pictures)
+        self._extracts = Extracts(*self._event)
+        self._drafts = Drafts(judgement, settings)
+        self._names = [entry.name for entry in judgement.entries]
+        self._stems = file_stems([*self._names, *self._diplomas.by_holder])
+        self.count = 6 + len(self._names)
+
+    def steps(self) -> Iterator[Files]:
+        """`count` steps."""
+        judgement, settings, pictures, _final = self._event
+        diplomas, stems = self._diplomas, self._stems
+        document = protocol(*self._event, self._fingerprint, self._changes)
+        yield {"protocol.docx": as_docx(document)}
+        yield {"protocol.pdf": as_pdf(document)}
+        yield {"protocol.xlsx": as_xlsx(document), CHIEF_REPORT: as_docx(chief_report(*self._event))}
+        links = Links(
+            {name: f"reports/{stems[name]}.html" for name in self._names},
+            {holder: f"diplomas/{stems[holder]}.pdf" for holder in diplomas.by_holder},
+        )
+        yield site.index(*self._event, links, self._changes, self._fingerprint) | site.log_list(
+            judgement, settings, pictures
+        )
+        yield {"diplomas.pdf": diplomas.as_pdf(diplomas.pages, for_print=True)} if diplomas.pages else {}
+        teams = (holder for holder in diplomas.by_holder if holder not in links.reports)
+        yield _published({links.diplomas[team]: diplomas.as_pdf(diplomas.by_holder[team]) for team in teams})
+        with ThreadPoolExecutor(1) as typesetter:
+            for number in range(len(self._names)):
+                yield self._of_entry(number, links, typesetter)
+
+    def _of_entry(self, number: int, links: Links, typesetter: Executor) -> Files:
+        judgement, _settings, _pictures, final = self._event
+        entry = judgement.entries[number]
+        # Typst works outside Python's lock, so a second core sets the PDFs meanwhile.
+        diploma = extract = None
+        if pages := self._diplomas.by_holder.get(entry.name):
+            diploma = typesetter.submit(copy_context().run, self._diplomas.as_pdf, pages)
+        if number in self._extracts.placed:
+            extract = typesetter.submit(copy_context().run, as_pdf, self._extracts.extract(number))
+        report, stem = self._reports.report(number), self._stems[entry.name]
+        public = {links.reports[entry.name]: as_html(report)}
+        if diploma:
+            public[links.diplomas[entry.name]] = diploma.result()
+        attached = {Path(name).name: data for name, data in public.items()}
+        summary, awards = self._reports.summary(number), {page["kind"] for page in pages or ()}
+        letter = self._drafts.results(entry.name, entry.logs, final, summary, attached, awards)
+        files = _published(public) | {f"reports/{stem}.txt": as_text(report), f"letters/{stem}.eml": letter}
+        return files | ({f"extracts/{stem}.pdf": extract.result()} if extract else {})
+
+
+def _published(files: Files) -> Files:
+    """The site has copies of its own, so that publishing that one folder is enough."""
+    return files | {f"site/{name}": data for name, data in files.items()}
+
+
+_QSO_SHEET = "qsos.xlsx"
+
+
+def export(
+    judgement: Judgement,
+    settings: Settings,
+    out: Path,
+    *,
+    final: bool,
+    fingerprint: dict[str, str],
+    template: Path | None = None,
+    pictures: Pictures | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> list[Path]:
+    """Write it all in the current language. A failure leaves the previous export whole."""
+    try:
+        with drafting(out) as drafts:
+            previous, standings = read_manifest(out), standings_of(judgement)
+            preliminary = (previous.preliminary if previous else None) if final else standings
+            changes = (
+                list(changes_between(preliminary, standings)) if final and preliminary is not None else None
+            )
+            documents = Documents(
+                judgement, settings, pictures or Pictures(), final, fingerprint, changes, template
+            )
+            names: list[str] = []
+            for done, written in enumerate(_draft(judgement, documents, drafts), 1):
+                names += written
+                if progress:
+                    progress(done, documents.count + 2)
+            digests = {name: file_digest(drafts / name) for name in names}
+            manifest = Manifest(
+                final=final,
+                fingerprint=fingerprint,
+                standings=standings,
+                preliminary=preliminary,
+                files=digests,
+            )
+            before = previous.files if previous else {}
+            names += _write(
+                {MANIFEST: manifest.model_dump_json(indent=1).encode()} | _remarks(out, before), drafts
+            )
+            # A file that the judge has edited since is theirs now.
+            outdated = [name for name in before.keys() - digests if file_digest(out / name) == before[name]]
+            replace_all(drafts, out, names, outdated)
+    except OSError as error:
+        raise ContestError(
+            _(
+                "The export failed at {file}: {cause}. Close the file if it is open, "
+                "check that the disk has room, and export again. The previous export is kept.",
+                file=error.filename or out,
+                cause=cause_of(error),
+            )
+        ) from None
+    return [out / name for name in names]
+
+
+def _draft(judgement: Judgement, documents: Documents, drafts: Path) -> Iterator[list[str]]:
+    yield draft_tables(judgement, drafts)
+    with failing_as(drafts / _QSO_SHEET):
+        write_qso_sheet(qsos_to_publish(judgement), drafts / _QSO_SHEET)
+    yield [_QSO_SHEET]
+    for files in documents.steps():
+        yield _write(files, drafts)
+
+
+def _remarks(out: Path, before: dict[str, str]) -> Files:
+    """The chief judge's report is meant to be written in, so an edited one is kept under another name."""
+    report = out / CHIEF_REPORT
+    if file_digest(report) in ("", before.get(CHIEF_REPORT)):
+        return {}
+    names = (f"{report.stem}-edited-{number}{report.suffix}" for number in count(1))
+    return {next(name for name in names if not (out / name).exists()): report.read_bytes()}
+
+
+def write_files(files: Files, out: Path, instead_of: str = "") -> list[Path]:
+    """Some files apart from a full export. Others that fit the pattern `instead_of` are no longer due."""
+    with drafting(out) as drafts:
+        earlier = {path.relative_to(out).as_posix() for path in out.glob(instead_of)} if instead_of else set()
+        replace_all(drafts, out, _write(files, drafts), sorted(earlier - files.keys()))
+    return [out / name for name in files]
+
+
+def _write(files: Files, folder: Path) -> list[str]:
+    for name, data in files.items():
+        with failing_as(folder / name):
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(data)
+    return list(files)
+
+
+def verify(judgement: Judgement, out: Path, fingerprint: dict[str, str]) -> list[str]:
+    """What has changed since the export in `out`; nothing when it still follows from the contest."""
+    manifest = read_manifest(out)
+    if manifest is None:
+        raise ContestError(
+            _("{folder} holds no full export to verify. Export the documents first.", folder=out)
+        )
+    then = manifest.fingerprint
+    inputs = [
+        _("Changed since the export: {what}.", what=name)
+        for key, name in (INPUTS | {"rules": PYTHON_RULES}).items()
+        if key in then and then[key] != fingerprint.get(key)
+    ]
+    results = [
+        f"{' '.join(filter(None, (each.who, each.category)))}: {each.what} {each.was} → {each.now}"
+        for each in changes_between(manifest.standings, standings_of(judgement))
+    ]
+    # Another version that reaches the same results is no reason to doubt them.
+    if results and then.get("version") != fingerprint["version"]:
+        inputs.append(
+            _(
+                "Exported by contestlib {old}; this is {new}.",
+                old=then.get("version"),
+                new=fingerprint["version"],
+            )
+        )
+    if inputs and not results:
+        results = [_("The standings are unchanged.")]
+    return [*inputs, *results, *_altered(manifest, out)]
+
+
+def _altered(manifest: Manifest, out: Path) -> Iterator[str]:
+    for name, digest in manifest.files.items():
+        # A mail program may move or rewrite a draft that it sends.
+        if name.startswith("letters/"):
+            continue
+        try:
+            found = file_digest(out / name)
+        except OSError as error:
+            yield f"{name}: {cause_of(error)}"
+            continue
+        if not found:
+            yield _("The exported file {file} is missing.", file=name)
+        elif found != digest and name != CHIEF_REPORT:
+            yield _("The exported file {file} was changed after the export.", file=name)

@@ -1,0 +1,1 @@
+"""A document's content as DOCX, XLSX, PDF or a web page."""

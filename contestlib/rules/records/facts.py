@@ -1,0 +1,97 @@
+"""The attributes of both stations of every QSO, for conditions, bonuses and multipliers."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from contestlib.core.columns import Column, Words, look_up
+from contestlib.core.radio import latin
+from contestlib.geography.countries import RUSSIA, Home, prefix_of
+from contestlib.geography.subjects import federal_district
+from contestlib.rules.records.qsos import Qsos
+
+
+class Values(NamedTuple):
+    """By line."""
+
+    ids: Column  # in `words`; 0: there is none
+    words: Words  # the same for both stations
+    doubtful: Column  # it comes from a miscopied field
+
+    def turned(self, turn: Callable[[str], str]) -> "Values":
+        return self.renamed([text and turn(text) for text in self.words.texts])
+
+    def renamed(self, texts: Sequence[str]) -> "Values":
+        """With a new text for each of `words`."""
+        words = Words(texts)
+        return Values(look_up((words.ids[text] for text in texts), self.ids, np.int32), words, self.doubtful)
+
+
+class Facts:
+    def __init__(self, qsos: Qsos) -> None:
+        self.qsos = qsos
+        self._known: dict[tuple[str, bool], Values] = {}
+        self._sound = np.zeros(len(qsos.lines), bool)
+
+    def own(self, name: str) -> Values:
+        return self._of(name, own=True)
+
+    def partner(self, name: str) -> Values:
+        return self._of(name, own=False)
+
+    def _of(self, name: str, own: bool) -> Values:
+        if (name, own) not in self._known:
+            self._known[name, own] = self._work_out(name, own)
+        return self._known[name, own]
+
+    def _work_out(self, name: str, own: bool) -> Values:
+        qsos, regulation = self.qsos, self.qsos.regulation
+        for field in regulation.exchange.fields:
+            for part in (field, *field.one_of):
+                if part.name == name:
+                    doubtful = self._sound if own else qsos.comparison.miscopied.get(field.name, self._sound)
+                    said = Values(
+                        qsos.own(field.name) if own else qsos.received(field.name),
+                        qsos.lines.values[field.name],
+                        doubtful,
+                    )
+                    return said.renamed(
+                        [text if field.holds(text, part) else "" for text in said.words.texts]
+                    )
+        if value := next((each for each in regulation.values if each.name == name), None):
+            return self._of(value.source, own).turned(value.of)
+        calls = Values(qsos.lines.station if own else qsos.worked, qsos.lines.calls, self._sound)
+        match name:
+            case "call":
+                return calls
+            case "prefix":
+                return calls.turned(prefix_of)
+            case "subject" if own:
+                subjects = (qsos.subjects.ids[entry.subject] for entry in qsos.entries)
+                return Values(look_up(subjects, qsos.lines.entry), qsos.subjects, self._sound)
+            case "subject":
+                return Values(qsos.subject, qsos.subjects, self._sound)
+            case "federal_district":
+                return self._of("subject", own).turned(
+                    lambda code: federal_district(code, regulation.period.start_utc.date())
+                )
+            case "country":
+                return calls.renamed(qsos.country_names)
+            case "foreign_country":
+                return self._of("country", own).turned(lambda country: "" if country == RUSSIA else country)
+            case "dxcc" | "wae" | "continent" | "itu_zone":
+                return calls.renamed([getattr(home, name) for home in self._homes])
+        # Loading lets through nothing else than a tag of the header.
+        senders = qsos.senders
+        return calls.renamed(
+            [
+                latin(senders[number].tag(name)) if number in senders else ""
+                for number in range(len(calls.words))
+            ]
+        )
+
+    @cached_property
+    def _homes(self) -> list[Home]:
+        return [self.qsos.countries.locate(call) for call in self.qsos.lines.calls.texts]

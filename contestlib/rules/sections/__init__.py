@@ -1,0 +1,1 @@
+"""The sections of a regulation that every kind of rule may read."""

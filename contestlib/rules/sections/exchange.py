@@ -1,0 +1,133 @@
+"""`[exchange]`: what the stations send each other."""
+
+import re
+from functools import cached_property
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Field, model_validator
+
+from contestlib.core.i18n import Message
+from contestlib.core.sections import Rule, Section, compiles
+from contestlib.geography.subjects import SUBJECTS
+
+_FIELD_TITLES: dict[str, Message | str] = {
+    "rst": "RS(T)",
+    "serial": Message("serial no."),
+    "zone": Message("zone no."),
+    "age": Message("age in years"),
+    "district": Message("RDA district"),
+    "subject": Message("subject"),
+    "locator": Message("QTH locator"),
+}
+# What a value looks like once it is read. A code has its own pattern.
+_SHAPES = {
+    "rst": "[0-9]{2,3}",
+    "serial": "[0-9]{1,5}",
+    "number": "[0-9]{1,6}",
+    "zone": "[0-9]{1,3}",
+    "age": "[0-9]{1,3}",
+    "district": "[A-Z]{2}-?[0-9]{2}",
+    "subject": "[A-Z]{2}",
+    "locator": "[A-R]{2}[0-9]{2}(?:[A-X]{2})?",
+}
+
+
+class Part(Section):
+    """A field, or one of the things that a field may hold."""
+
+    name: Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$")]
+    kind: str
+    pattern: Annotated[str, AfterValidator(compiles)] = "[A-Z]+"  # of a code
+    values: tuple[
+        str | int, ...
+    ] = ()  # only these are allowed; for a subject, these besides the subjects' codes
+
+    @property
+    def title(self) -> Message | str:
+        return _FIELD_TITLES.get(self.kind, self.name)
+
+    @property
+    def shape(self) -> str:
+        return _SHAPES.get(self.kind) or re.sub(r"^(?:\(\?[a-z]+\))?\^?|(?<!\\)\$$", "", self.pattern)
+
+    def allows(self, text: str) -> bool:
+        # A number has lost its leading zeros in the reading.
+        spellings = [text.zfill(width) for width in range(len(text), 7)] if text.isdecimal() else [text]
+        listed = {*(str(each).upper() for each in self.values), *(SUBJECTS if self.kind == "subject" else ())}
+        return any(
+            each in listed if listed else re.fullmatch(self.shape, each) for each in spellings or [text]
+        )
+
+
+class Alternative(Part):
+    kind: Literal["serial", "number", "zone", "district", "subject", "locator", "code"]
+
+
+class ExchangeField(Part):
+    """One part of the exchange.
+
+    rst: two or three digits. serial: the QSO's number. number: any other number. zone: a number of `digits`
+    digits (1 by default), age: of two; either may be joined to the serial. district: an RDA district.
+    locator: a Maidenhead locator. code: a word that fits `pattern`. With `one_of` it is a code that holds
+    the first of those that fits.
+    """
+
+    kind: Literal["rst", "serial", "number", "zone", "age", "district", "locator", "code"]
+    digits: Annotated[int, Field(ge=1, le=3)] | None = None
+    square_only: bool = False  # of a locator: a log may have all six characters, but four are sent
+    compare: Literal["always", "if_both", "never"] = "always"  # if_both: only where both logs have it
+    one_of: tuple[Alternative, ...] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _as_a_code(cls, data: Any) -> Any:
+        """The readers need to know only what the word may look like."""
+        try:
+            shapes = [Alternative.model_validate(each).shape for each in data["one_of"]]
+        except (KeyError, TypeError, ValueError):
+            shapes = []  # there are none, or their own validation will say what is wrong
+        if isinstance(data, dict) and data.get("one_of"):
+            return {**data, "kind": "code", "pattern": f"(?:{'|'.join(shapes)})"}
+        if isinstance(data, dict) and data.get("kind") == "code" and isinstance(data.get("values"), list):
+            return {"pattern": "[A-Z0-9]+", **data}
+        return data
+
+    @property
+    def title(self) -> Message | str:
+        return " / ".join(str(each.title) for each in self.one_of) or super().title
+
+    @cached_property
+    def spelling(self) -> str:
+        """What a code may look like in a log: its shape, or an allowed number without its leading zeros."""
+        numbers = (text for text in map(str, range(100)) if not re.fullmatch(self.shape, text))
+        return "|".join([self.shape, *(text for text in numbers if self.holds(text, self))])
+
+    def holds(self, text: str, part: Part) -> bool:
+        """Whether a value is sound, and is of this alternative or of the field as a whole."""
+        found = next((each for each in self.one_of or (self,) if each.allows(text)), None)
+        return found is not None and (part is self or part is found)
+
+
+class Exchange(Rule):
+    fields: Annotated[tuple[ExchangeField, ...], Field(min_length=1)]
+    serials_per_tour: bool = False
+
+    def named(self, kind: str) -> str | None:
+        """The name of the first field of a kind."""
+        return next((field.name for field in self.fields if field.kind == kind), None)
+
+    @property
+    def identifying(self) -> list[str]:
+        """The fields that tell one QSO from another. RST is left out: logs omit it, and it is nearly always 59."""
+        return [field.name for field in self.fields if field.compare == "always" and field.kind != "rst"]
+
+    @property
+    def place(self) -> str:
+        """The name of the first field that may hold a subject or a district; else empty."""
+        parts = ((field, part) for field in self.fields for part in (field, *field.one_of))
+        return next((field.name for field, part in parts if part.kind in ("subject", "district")), "")
+
+    @property
+    def names(self) -> list[str]:
+        """Of the fields and their alternatives."""
+        return [part.name for field in self.fields for part in (field, *field.one_of)]

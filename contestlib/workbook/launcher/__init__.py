@@ -1,0 +1,1 @@
+"""Starting JupyterLab for a judge, and the start screen."""

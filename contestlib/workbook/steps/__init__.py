@@ -1,0 +1,1 @@
+"""The desk's steps, and the screens that open over them."""

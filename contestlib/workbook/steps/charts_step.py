@@ -1,0 +1,100 @@
+"""Step 6: charts."""
+
+from base64 import b64encode
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from contestlib.core.i18n import Message, _
+from contestlib.workbook.toolkit.answers import Download
+from contestlib.workbook.toolkit.controls import look
+from contestlib.workbook.toolkit.markup import Tag, hint, pane, panes, row, tag
+from contestlib.workbook.toolkit.screen import Desk, Screen
+from contestlib.workbook.toolkit.table import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_INTERVALS = (5, 10, 15, 30, 60)  # minutes
+_MOST_BARS = 48
+
+
+def _bytes(figure: "Figure", form: str) -> bytes:
+    # matplotlib takes a second to load, which the first screen need not wait for.
+    from contestlib.reports.charts import as_bytes
+
+    return as_bytes(figure, form)
+
+
+def picture(figure: "Figure") -> Tag:
+    """Its text for those who cannot see it gives the sum of each row of bars, and where each line ends."""
+    axes: Any = figure.axes[0]
+    sums = [
+        f"{each.get_label()} {sum(each.datavalues):.0f}"
+        for each in axes.containers
+        if not str(each.get_label()).startswith("_")
+    ]
+    ends = [
+        f"{line.get_label()} {line.get_ydata()[-1]}"
+        for line in axes.lines
+        if line.get_drawstyle() == "steps-post"
+    ]
+    text = ": ".join(filter(None, (axes.get_title("left"), ", ".join(sums + ends))))
+    return tag(
+        "img.chart", src=f"data:image/svg+xml;base64,{b64encode(_bytes(figure, 'svg')).decode()}", alt=text
+    )
+
+
+class Charts(Screen):
+    title = Message("Charts")
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._table = Table(self, "stations")
+        self.chosen: list[str] = []
+
+    def draw(self) -> Tag:
+        kinds = {
+            "rate": _("QSO rate"),
+            "score": _("Running score"),
+            "errors": _("Errors by kind"),
+            "clock": _("Clock offset"),
+        }
+        steps = {str(each): _("{minutes} min", minutes=each) for each in _INTERVALS} | {"0": _("tour")}
+        spans = self.contest.regulation.period.spans
+        usual = next((each for each in _INTERVALS[1:] if spans[-1][1] - spans[0][0] <= each * _MOST_BARS), 60)
+        tabs = self.form.tabs("kind", kinds)
+        interval = self.form.choice("minutes", "", steps, str(usual), "short", lambda: None)
+        self.chosen = [name for name in self.chosen if name in self.desk.stations]
+        entries = self.contest.entries.sort_values("score", ascending=False, kind="stable")
+        table = self._table.draw(
+            entries.set_index(entries["entry"].rename(None)),
+            "entry score",
+            pick=self._toggle,
+            button=lambda name: tag("input", type="checkbox", checked=name in self.chosen, tabindex=-1),
+        )
+        foot = row(
+            self.form["kind"] == "rate" and interval,
+            tag("span.gap"),
+            (look(f"⬇ {form.upper()}", partial(self._save, form)) for form in ("png", "svg")),
+        )
+        everyone = (
+            look(_("The whole contest"), self.chosen.clear, "small")
+            if self.chosen
+            else hint(_("Tick the stations to show."))
+        )
+        return panes(
+            pane(tabs, picture(self._figure()), foot=foot, width="wider"),
+            pane(table, foot=everyone, width="narrow"),
+        )
+
+    def _figure(self) -> "Figure":
+        kind: Any = self.form["kind"]
+        return self.contest.chart(kind, self.chosen, int(self.form["minutes"]))
+
+    def _toggle(self, station: str) -> None:
+        self.chosen = [name for name in self.chosen if name != station] + [station] * (
+            station not in self.chosen
+        )
+
+    def _save(self, form: str) -> Download:
+        return Download(f"{self.form['kind']}.{form}", _bytes(self._figure(), form))

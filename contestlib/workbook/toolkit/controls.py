@@ -1,0 +1,169 @@
+"""Buttons and fields.
+
+An action changes the contest: it runs once however fast the second click, only from the screen as it now
+is, and always answers. A look changes only what is shown.
+"""
+
+import re
+import webbrowser
+from collections.abc import Iterable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import _
+from contestlib.workbook.toolkit.markup import Handler, Tag, tag
+
+Options = Mapping[str, object]  # each value with its words
+
+
+def action(label: object, do: Handler, style: str = "", key: str = "", disabled: bool = False) -> Tag:
+    """`style` is primary, good, danger or small. `key` is the keyboard's code, which no layout changes."""
+    digit = key.startswith("Digit") and tag("kbd", key[-1], aria_hidden="true")
+    return tag(
+        f"button.{style}", digit, label, do=do, data_act=True, data_press=key or None, disabled=disabled
+    )
+
+
+def look(label: object, do: Handler, style: str = "", key: str = "", title: object = None) -> Tag:
+    return tag(f"button.{style}", label, do=do, data_press=key or None, title=title)
+
+
+def folder_button(folder: Path) -> Tag:
+    """The kernel runs on the judge's own computer, so it can open the folder there."""
+    return look(_("Open the folder"), partial(webbrowser.open, folder.as_uri()), "small", title=folder)
+
+
+def on_key(key: str, do: Handler) -> Tag:
+    return tag("button", do=do, data_press=key, hidden=True)
+
+
+def upload(label: object, take: Handler, style: str = "", multiple: bool = False) -> Tag:
+    """An action that is given `{name: bytes}`. With `multiple`, files may also be dropped on the screen."""
+    return tag(f"button.{style}", label, do=take, data_act=True, data_upload="many" if multiple else "one")
+
+
+class Form:
+    """A screen's fields. It keeps only what the judge has typed; the rest shows the contest as it is."""
+
+    def __init__(self) -> None:
+        self.typed: dict[str, str] = {}
+        self._given: dict[str, str] = {}
+
+    def __getitem__(self, name: str) -> str:
+        return self.typed.get(name, self._given.get(name, "")).strip()
+
+    def __setitem__(self, name: str, value: str) -> None:
+        self.typed[name] = value
+
+    def changed(self, name: str) -> bool:
+        return self[name] != self._given.get(name, "").strip()
+
+    def clear(self, *names: str) -> None:
+        """Forget what was typed into these fields, or into all."""
+        self.typed = {name: value for name, value in self.typed.items() if names and name not in names}
+
+    def require(self, name: str, label: object) -> None:
+        if not self[name]:
+            raise ContestError(_("Fill in the field “{field}”.", field=label))
+
+    def number(self, name: str) -> float:
+        """0 for an empty field."""
+        text = self[name].replace(",", ".").replace("−", "-")
+        if text and not re.fullmatch(r"[+-]?\d{1,15}(\.\d*)?", text):
+            raise ContestError(_("“{text}” is not a number.", text=self[name]))
+        return float(text or 0)
+
+    def whole(self, name: str) -> int:
+        if (number := self.number(name)) % 1:
+            raise ContestError(_("“{text}” is not a whole number.", text=self[name]))
+        return int(number)
+
+    def _value(self, name: str, given: object) -> str:
+        self._given[name] = str(given)
+        return self.typed.get(name, str(given))
+
+    def text(self, name: str, label: object, given: object = "", size: str = "", **more: Any) -> Tag:
+        """`size` is short, long or full; `more` are the input's attributes, such as `placeholder`."""
+        value = self._value(name, given)
+        return _labelled(label, size, value, tag("input", name=name, value=value, autocomplete="off", **more))
+
+    def lines(self, name: str, label: object, given: str = "", rows: int = 3, **more: Any) -> Tag:
+        value = self._value(name, given)
+        # A parser drops one line break at the start of a textarea.
+        return _labelled(label, "full", "", tag("textarea", "\n" + value, name=name, rows=rows, **more))
+
+    def date(
+        self, name: str, label: object, given: str = "", placeholder: str = "", timed: bool = True
+    ) -> Tag:
+        """Typed as people write it, or picked from a calendar."""
+        value = self._value(name, given)
+        typed = tag("input", name=name, value=value, placeholder=placeholder, autocomplete="off")
+        picker = tag(
+            "input.picker",
+            type="datetime-local" if timed else "date",
+            tabindex=-1,
+            title=_("Pick from a calendar"),
+        )
+        return _labelled(label, "date", value, tag("span.dated", typed, picker))
+
+    def choice(
+        self,
+        name: str,
+        label: object,
+        options: Options,
+        given: str = "",
+        size: str = "",
+        then: Handler | None = None,
+    ) -> Tag:
+        """`then` is a look that follows each change."""
+        if self.typed.get(name, given) not in options:
+            self.clear(name)
+        value = self._value(name, given if given in options else next(iter(options), ""))
+        items = (tag("option", words, value=key, selected=key == value) for key, words in options.items())
+        select = tag("select", items, name=name, do=then, data_live=bool(then), aria_label=label or None)
+        return _labelled(label, size, str(options[value]) if value and label else "", select)
+
+    def tick(self, name: str, label: object, given: bool = False) -> Tag:
+        box = tag("input", type="checkbox", name=name, checked=bool(self._value(name, "1" * given)))
+        return tag("label.tick", box, tag("span", label))
+
+    def search(self, name: str, placeholder: object, then: Handler, **more: Any) -> Tag:
+        return tag(
+            "input.search",
+            name=name,
+            value=self._value(name, ""),
+            placeholder=placeholder,
+            aria_label=placeholder,
+            autocomplete="off",
+            do=then,
+            data_live=True,
+            **more,
+        )
+
+    def tabs(self, name: str, titles: Options) -> Tag:
+        """The chosen tab is `form[name]`."""
+        if self.typed.get(name) not in titles:
+            self.clear(name)
+        chosen = self._value(name, next(iter(titles)))
+        buttons = (
+            tag(
+                "button",
+                title,
+                do=partial(self.__setitem__, name, key),
+                role="tab",
+                aria_selected=str(key == chosen).lower(),
+            )
+            for key, title in titles.items()
+        )
+        return tag("nav.tabs", buttons, role="tablist")
+
+
+def suggestions(name: str, texts: Iterable[object]) -> Tag:
+    """A click puts one of the texts into the field."""
+    return tag("div.chips.mute", (tag("button.chip", text, data_fill=name) for text in texts))
+
+
+def _labelled(label: object, size: str, says: str, control: Tag) -> Tag:
+    return tag(f"label.field.{size}", tag("span", label), control, data_says=says or None)

@@ -1,0 +1,98 @@
+"""The tables' columns and codes in the judge's words."""
+
+from contestlib.contest.dry_runs import SEVERITIES
+from contestlib.core.i18n import Message
+from contestlib.core.rulings import KINDS
+from contestlib.core.verdicts import VERDICTS
+
+COLUMNS = {
+    "station": Message("Call"),
+    "entry": Message("Call"),
+    "partner_station": Message("Correspondent"),
+    "call": Message("Correspondent"),
+    "file": Message("File"),
+    "line": Message("Line"),
+    "lines": Message("Lines"),
+    "format": Message("Format"),
+    "received": Message("Received, UTC"),
+    "note": Message("Use"),
+    "problems": Message("Findings"),
+    "severity": Message("Weight"),
+    "message": Message("Finding"),
+    "qsos": Message("QSOs"),
+    "logs": Message("In logs"),
+    "time": Message("Time, UTC"),
+    "at": Message("Time, UTC"),
+    "band": Message("Band"),
+    "tour": Message("Tour"),
+    "verdict": Message("Verdict"),
+    "fault": Message("Whose error"),
+    "credited": Message("Counts"),
+    "ruling": Message("Ruling"),
+    "text": Message("As written"),
+    "category": Message("Category"),
+    "categories": Message("Category"),
+    "place": Message("Place"),
+    "status": Message("Status"),
+    "subject": Message("Subject"),
+    "name": Message("Team"),
+    "team": Message("Team"),
+    "members": Message("Who counted"),
+    "operators": Message("Operators"),
+    "municipality": Message("Municipality"),
+    "claimed_qsos": Message("Claimed"),
+    "confirmed_qsos": Message("Credited"),
+    "claimed_score": Message("Claimed score"),
+    "score": Message("Score"),
+    "worst_score": Message("At worst"),
+    "safe": Message("Safe"),
+    "threats": Message("Could lose it to"),
+    "title": Message("Award"),
+    "clock_offset": Message("Clock, min"),
+    "points": Message("Points"),
+    "part": Message("Part of the score"),
+    "count": Message("Number"),
+    "clause": Message("Clause"),
+    "details": Message("Details"),
+    "reason": Message("Reason"),
+    "judge": Message("Judge"),
+    "in_force": Message("In force"),
+    "explained": Message("What it comes to"),
+    "event": Message("What is due"),
+    "day": Message("Date"),
+    "margin": Message("Lead"),
+    "tag": Message("Field"),
+    "value": Message("As written"),
+    "place_before": Message("Place before"),
+    "score_before": Message("Score before"),
+}
+VALUE_LABELS: dict[str, dict[str, Message]] = {
+    "verdict": VERDICTS,
+    "severity": SEVERITIES,
+    "ruling": KINDS,
+    "fault": {"own": Message("its own"), "partner": Message("the other's")},
+    "status": {
+        "scored": Message("scored"),
+        "check": Message("check log"),
+        "removed": Message("removed"),
+        "disqualified": Message("disqualified"),
+    },
+}
+# The colour of a code; under "" is that of the rest.
+TONES = {
+    "verdict": {"OK": "plain", "": "warning"},
+    "severity": {"error": "error", "warning": "warning", "": "plain"},
+    "status": {"scored": "plain", "check": "info", "": "error"},
+}
+# For the narrow queue of disputes.
+BRIEF_VERDICTS = {
+    "UNREADABLE": Message("unreadable line"),
+    "SYSTEMATIC": Message("systematic"),
+    "CALL": Message("wrong call"),
+    "BAND": Message("other band"),
+    "MODE": Message("other mode"),
+    "TIME": Message("other time"),
+    "EXCH": Message("wrong exchange"),
+    "NO_LOG": Message("no log sent"),
+    "NIL": Message("not in the log"),
+}
