@@ -3,7 +3,7 @@ from string import Formatter
 import polib
 from babel.messages.extract import extract_from_dir
 
-from contestlib.core.i18n import CATALOGUES, Message, speaking, system_language
+from contestlib.core.i18n import CATALOGUES, Message, _, speaking, system_language
 
 PACKAGE = CATALOGUES.parents[1]
 
@@ -60,3 +60,27 @@ def test_the_default_follows_the_system(monkeypatch):
     monkeypatch.delenv("LANG")
     monkeypatch.setattr("locale.getlocale", lambda: ("Russian_Russia", "1251"))
     assert system_language() == "ru"
+
+
+def test_a_word_agrees_with_its_number():
+    russian = {
+        1: "связь",
+        2: "связи",
+        5: "связей",
+        11: "связей",
+        21: "связь",
+        112: "связей",
+        -1: "связь",
+        1.5: "связи",
+    }
+    assert {n: _("{n:связь|связи|связей}", n=n) for n in russian} == russian
+    assert [_("{n:+d} {n:day|days}", n=n) for n in (-1, 0, 2)] == ["-1 day", "+0 days", "+2 days"]
+
+
+def test_each_language_lists_all_forms_of_a_word():
+    def counts(text):
+        return {
+            spec.count("|") + 1 for _text, _name, spec, _how in Formatter().parse(text) if "|" in (spec or "")
+        }
+
+    assert [text for text, ours in translated().items() if counts(text) - {2} or counts(ours) - {3}] == []

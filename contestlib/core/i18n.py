@@ -7,6 +7,8 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
+from string import Formatter
+from typing import Any
 
 import polib
 
@@ -48,11 +50,35 @@ def _russian() -> dict[str, str]:
     return {each.msgid: each.msgstr for catalogue in catalogues for each in catalogue}
 
 
+def word_for(number: float, words: list[str]) -> str:
+    """The form that goes with a number: of two for English (1, 2), or of three for Russian (1, 2, 5)."""
+    size = abs(number)
+    if len(words) == 2:
+        return words[size != 1]
+    one, few, many = words
+    if size % 1:
+        return few
+    if 11 <= size % 100 <= 14:
+        return many
+    return one if size % 10 == 1 else few if 2 <= size % 10 <= 4 else many
+
+
+class _Agreeing(Formatter):
+    def format_field(self, value: Any, format_spec: str) -> str:
+        return word_for(value, format_spec.split("|")) if "|" in format_spec else format(value, format_spec)
+
+
 def _(text: str, /, **values: object) -> str:
-    """Translate now, and fill the `{placeholders}`."""
+    """Translate now, and fill the `{placeholders}`.
+
+    A placeholder that lists words gives the one that agrees with its number: `{count} {count:QSO|QSOs}` in English,
+    and `{count} {count:связь|связи|связей}` in Russian.
+    """
     if text and current_language() == "ru":
         text = _russian().get(text) or text
-    return text.format(**values) if values else text
+    if not values:
+        return text
+    return _Agreeing().format(text, **values) if "|" in text else text.format(**values)
 
 
 class Message:
