@@ -76,7 +76,7 @@ def test_the_program_ends_when_it_is_stopped_during_a_request(tmp_path):
     program = """
 import asyncio, pathlib, sys
 import anyio.to_thread
-from contestlib.workbook import launch
+from contestlib.workbook.launcher import launch
 
 async def request(server):
     await anyio.to_thread.run_sync(int)

@@ -14,10 +14,6 @@ from contestlib.workbook.toolkit.labels import COLUMNS, TONES, VALUE_LABELS
 from contestlib.workbook.toolkit.markup import Handler, Tag, nothing, pill, tag
 from contestlib.workbook.toolkit.screen import Desk, Screen, spellings
 
-# The colour of a code; under "" is that of the rest.
-# For the narrow queue of disputes.
-
-
 _CALLS = {"station", "entry", "call", "partner_station", "threats"}
 _SHORT = {"category", "categories", "band", "clause", "file", "day"}  # not broken across lines
 _LONGEST_UNBROKEN = 18
