@@ -57,7 +57,7 @@ def accept(self: State, finding: int, **why: Unpack[Why]) -> str:
         raise ContestError(_("This finding proposes no ruling."))
     why["reason"] = why.get("reason") or grounds(findings[finding])
     reasons = {} if proposal.action == "configure" else why
-    return str(getattr(self, proposal.action)(**proposal.arguments, **reasons) or "")
+    return str(getattr(self, proposal.action)(**proposal.final_arguments(), **reasons) or "")
 
 
 @in_own_language

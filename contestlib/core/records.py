@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import TYPE_CHECKING, Any, Literal
@@ -55,6 +56,12 @@ class Proposal:
 
     action: str
     arguments: dict[str, Any]
+    # In a large contest a proposal waits for its trial until it is wanted. This runs the trial.
+    refine: Callable[[], dict[str, Any]] | None = field(default=None, compare=False, repr=False)
+
+    def final_arguments(self) -> dict[str, Any]:
+        """The arguments once tried. It may judge the contest again, and raises if the ruling would do harm."""
+        return self.refine() if self.refine else self.arguments
 
 
 @dataclass(frozen=True)
@@ -68,6 +75,7 @@ class Finding:
     line: int | None = None
     station: str = ""
     proposal: Proposal | None = None
+    qsos: tuple[int, ...] = ()  # the lines that show it, by their indexes in the table of QSOs
 
 
 @dataclass(frozen=True)
