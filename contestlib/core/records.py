@@ -76,6 +76,7 @@ class Finding:
     station: str = ""
     proposal: Proposal | None = None
     qsos: tuple[int, ...] = ()  # the lines that show it, by their indexes in the table of QSOs
+    sender: str = ""  # the address of the e-mail that the file came in, where no log could be read in it
 
 
 @dataclass(frozen=True)
@@ -115,6 +116,7 @@ class Log:
     quoted: bool = False  # only quoted in a letter's text, as a reply quotes the letter before it
     unplaced: tuple[str, ...] = ()  # words among the people that are no part of anyone; never published
     doubts: tuple[Message, ...] = ()  # readings of the people that the judge should check
+    public_name: str = ""  # stands for `file` in what is published: a name from an e-mail may hold an address
 
     def tag(self, name: str) -> str:
         return " ".join(self.tags[name]).strip() if name in self.tags else ""
