@@ -14,7 +14,7 @@ from contestlib.core.i18n import Message, _, speaking
 from contestlib.core.resources import SAMPLE_LOGS, command
 from contestlib.workbook.launcher.contests import DEMO
 from contestlib.workbook.panel import Panel
-from contestlib.workbook.steps.card import Protest
+from contestlib.workbook.steps.card import Card, Protest
 from contestlib.workbook.steps.charts_step import Charts
 from contestlib.workbook.steps.crosscheck import Crosscheck
 from contestlib.workbook.steps.disputes import Disputes
@@ -53,7 +53,7 @@ class Workbook:
             except (ContestError, OSError) as error:
                 self._failure = str(error)
                 return
-        self._desk = Desk(self.contest, self._remark)
+        self._desk = Desk(self.contest, Card, self._remark)
 
     def _open(self, folder: str | Path, regulation: str | Path, language: str) -> Contest:
         path, regulation = Path(folder), regulation or os.environ.get("CONTESTLIB_REGULATION", "")

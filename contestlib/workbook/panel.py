@@ -20,6 +20,7 @@ from contestlib.workbook.steps.disputes import Disputes
 from contestlib.workbook.steps.journal_screen import Journal
 from contestlib.workbook.toolkit.answers import Answer, Before, Download, Question
 from contestlib.workbook.toolkit.controls import action, look
+from contestlib.workbook.toolkit.failures import explained
 from contestlib.workbook.toolkit.markup import Tag, as_html, as_text, notice, row, tag
 from contestlib.workbook.toolkit.screen import Badge, Desk, Screen, spellings
 
@@ -213,7 +214,7 @@ class Panel(anywidget.AnyWidget):
             try:
                 return self.screens[-1].draw()
             except Exception as error:
-                return notice(_explained(error), kind="error")
+                return notice(explained(error), kind="error")
 
     def redraw(self) -> None:
         desk, number = self.desk, max(self._drawings, default=0) + 1
@@ -296,7 +297,7 @@ class Panel(anywidget.AnyWidget):
         try:
             self._run(control.do, files if names else [], bool(control.attributes.get("data-act")))
         except Exception as error:
-            desk.answer = Answer(_explained(error), kind="error")
+            desk.answer = Answer(explained(error), kind="error")
 
     def _run(self, handler: Callable[..., Any], arguments: list[Any], acts: bool) -> None:
         screen, before = self.screens[-1], Before(self.desk.contest) if acts else None
@@ -322,7 +323,7 @@ class Panel(anywidget.AnyWidget):
         with suppress(ContestError):
             self.screens[-1].do_chores()
         if desk.fills_page:
-            desk.count_badges()
+            desk.count_badges(Journal)
 
     def __repr__(self) -> str:
         with speaking(self.desk.contest.language):
@@ -332,10 +333,3 @@ class Panel(anywidget.AnyWidget):
     def _repr_mimebundle_(self, **options: Any) -> Any:
         data, metadata = super()._repr_mimebundle_(**options) or ({}, {})
         return data | {"text/plain": repr(self)}, metadata
-
-
-def _explained(error: Exception) -> str:
-    """A judge can do nothing with a traceback."""
-    if isinstance(error, ContestError | OSError):
-        return str(error)
-    return _("Something went wrong in the program; your rulings are safe. {cause}", cause=repr(error))

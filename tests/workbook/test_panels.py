@@ -4,12 +4,14 @@ import shutil
 import pytest
 from pypdf import PdfReader
 
+import contestlib
 from contestlib import Contest
 from contestlib.core.resources import SAMPLE_LOGS, bundled_regulations
 from contestlib.regulation import load_regulation
 from contestlib.reports import charts
 from contestlib.workbook import Workbook
 from contestlib.workbook.steps.upload import example
+from contestlib.workbook.toolkit.failures import error_log
 from tests.engine.tiny import DFO, A, B, C, D, entry, files, round_robin
 from tests.helpers import column, result
 from tests.workbook.hand import STEPS, Hand, miscopied, workbook
@@ -263,6 +265,16 @@ def test_every_tab_of_every_screen_draws(name, tmp_path):
             assert hand.panel.body().classes != ["notice", "error"], hand.text
         assert hand.panel.body().classes != ["notice", "error"], hand.text
         hand.panel.step.badge()
+
+
+def test_a_fault_of_the_program_is_written_to_a_file_that_the_message_names(desk, monkeypatch):
+    hand = Hand(desk.upload())
+    monkeypatch.setattr(Contest, "reload", lambda _contest: 1 / 0)
+    for _again in range(2):
+        assert str(error_log()) in hand.click("Read the folder again")
+    written = error_log().read_text(encoding="utf-8")
+    assert written.count(f"contestlib {contestlib.__version__}") == 1
+    assert all(part in written for part in ("Traceback", "upload.py", "ZeroDivisionError"))
 
 
 def test_a_folder_that_cannot_be_opened_is_a_message(tmp_path):

@@ -1,7 +1,10 @@
 """The notebooks in a contest folder, and JupyterLab's page, made to run them by itself and to show nothing else."""
 
 import json
+import os
+import sys
 from collections.abc import Iterator
+from hashlib import sha256
 from itertools import count
 from pathlib import Path
 
@@ -26,6 +29,25 @@ def place_notebooks(folder: Path, language: str, locked: bool) -> Iterator[tuple
             names = (target.with_stem(f"{target.stem}-changed-{number}") for number in count(1))
             yield target, target.rename(next(name for name in names if not name.exists()))
         nbformat.write(fresh(source.name, language, locked), target)
+
+
+def renew_notebooks(folder: Path, language: str, locked: bool) -> None:
+    for notebook, kept in place_notebooks(folder, language, locked):
+        text = _(
+            "{notebook} was changed or damaged. It is kept as {kept}, and a fresh one is in its place.",
+            notebook=notebook.name,
+            kept=kept.name,
+        )
+        print(text, file=sys.stderr)
+
+
+def desk_address(folder: Path, language: str) -> str:
+    """Make a contest's desk ready to be served, and return its address on this server."""
+    renew_notebooks(folder, language, locked=True)
+    name = sha256(bytes(folder)).hexdigest()[:8]
+    (served := Path(os.environ["CONTESTLIB_SERVED"], name)).mkdir(exist_ok=True)
+    nbformat.write(with_folder(fresh(WORKBOOK, language, locked=True), folder), served / WORKBOOK)
+    return f"/lab/workspaces/{name}/tree/{name}/{WORKBOOK}"
 
 
 def fresh(name: str, language: str, locked: bool) -> nbformat.NotebookNode:

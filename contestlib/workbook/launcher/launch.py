@@ -15,7 +15,8 @@ import jinja2
 
 import contestlib
 from contestlib.core.i18n import _, current_language, speaking
-from contestlib.workbook.launcher.lab_page import WORKBOOK, lab_page, place_notebooks
+from contestlib.workbook.launcher.lab_page import WORKBOOK, lab_page
+from contestlib.workbook.launcher.lab_page import renew_notebooks as renew_notebooks
 
 
 def launch(folder: Path, language: str, browser: bool = True, lab: bool = False) -> int:
@@ -31,21 +32,12 @@ def launch_start_screen(home: Path, browser: bool = True) -> int:
     with _scratch(lab=False) as scratch:
         # Contests lie anywhere, so each is served as a copy of the workbook that is given its folder.
         (root := scratch / "contests").mkdir()
+        os.environ["CONTESTLIB_SERVED"] = str(root)
         os.environ["CONTESTLIB_START_SCREEN"] = ADDRESS
         server = _server(root, ADDRESS, browser, lab=False)
         given = {"home": home, "root": root, "languages": [current_language()]}
         server.web_app.add_handlers(".*", [(ADDRESS, StartScreen, given)])
         return _run(server)
-
-
-def renew_notebooks(folder: Path, language: str, locked: bool) -> None:
-    for notebook, kept in place_notebooks(folder, language, locked):
-        text = _(
-            "{notebook} was changed or damaged. It is kept as {kept}, and a fresh one is in its place.",
-            notebook=notebook.name,
-            kept=kept.name,
-        )
-        print(text, file=sys.stderr)
 
 
 @contextmanager

@@ -11,9 +11,9 @@ from contestlib.core.records import RANKS
 from contestlib.reports.wording import ROLES
 from contestlib.workbook.launcher.contests import regulation_titles, start_from
 from contestlib.workbook.toolkit.answers import Answer, Question, configured
+from contestlib.workbook.toolkit.answers import ask_to_change_regulation as ask_to_change_regulation
 from contestlib.workbook.toolkit.controls import action, look, upload
 from contestlib.workbook.toolkit.markup import (
-    Handler,
     Tag,
     heading,
     hint,
@@ -187,18 +187,6 @@ _TEXTS = ("title", "calendar_number", "organiser", "place", "approved_by")
 _MEMBER = {"name": Message("Full name"), "category": Message("Judging category"), "town": Message("Town")}
 
 
-def ask_to_change_regulation(screen: Screen, then: Handler) -> Question:
-    contest = screen.contest
-    counts = _(
-        "Everything will be judged anew. Logs: {logs}, QSO lines: {lines}, rulings in force: {rulings}.",
-        logs=len(contest.logs),
-        lines=len(contest.qsos),
-        rulings=contest.journal["in_force"].sum(),
-    )
-    details = counts, _("The start and the readings become those of the new regulation.")
-    return Question(_("Change the regulation?"), _("Change the regulation"), then, details)
-
-
 class Setup(Screen):
     title = Message("Set-up")
 
@@ -316,7 +304,8 @@ class Setup(Screen):
         if chosen == self.contest.settings.regulation:
             return None
         question = ask_to_change_regulation(
-            self, partial(configured, self.contest, _("The regulation is changed."), regulation=chosen)
+            self.contest,
+            partial(configured, self.contest, _("The regulation is changed."), regulation=chosen),
         )
         question.details = (regulation_titles().get(chosen, Path(chosen).name), *question.details)
         return question

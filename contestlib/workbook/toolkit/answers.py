@@ -113,6 +113,19 @@ def configured(contest: Contest, text: str, **settings: Any) -> Answer:
     return with_set_up_undo(contest, partial(contest.configure, **settings), text)
 
 
+def ask_to_change_regulation(screen: Any, then: Handler) -> Question:
+    """Return the question that comes before `then` changes the regulation. Its first detail counts what is at stake."""
+    contest = getattr(screen, "contest", screen)
+    counts = _(
+        "Everything will be judged anew. Logs: {logs}, QSO lines: {lines}, rulings in force: {rulings}.",
+        logs=len(contest.logs),
+        lines=len(contest.qsos),
+        rulings=contest.journal["in_force"].sum(),
+    )
+    details = counts, _("The start and the readings become those of the new regulation.")
+    return Question(_("Change the regulation?"), _("Change the regulation"), then, details)
+
+
 def with_set_up_undo(contest: Contest, change: Callable[[], object], text: str) -> Answer:
     """The undo puts back the files that the change wrote or deleted."""
     before = _set_up_files(contest)

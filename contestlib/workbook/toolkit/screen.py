@@ -10,7 +10,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,9 +23,6 @@ from contestlib.core.radio import latin
 from contestlib.workbook.toolkit.answers import Answer, ruled
 from contestlib.workbook.toolkit.controls import Form
 from contestlib.workbook.toolkit.markup import Tag
-
-if TYPE_CHECKING:
-    from contestlib.workbook.panel import Panel
 
 _MARKS = ("credit", "void", "confirm")
 GROUPS = {
@@ -111,14 +108,17 @@ def spellings(text: str) -> set[str]:
 
 
 class Desk:
-    def __init__(self, contest: Contest, remark: Message | None = None) -> None:
+    def __init__(
+        self, contest: Contest, card: Callable[[Desk, str], Screen], remark: Message | None = None
+    ) -> None:
         self.contest = contest
+        self._card = card
         self.remark = remark  # stands above every step
         # Set by `launch`: one step fills the page. Otherwise each is an ordinary cell's output.
         self.fills_page = bool(os.environ.get("CONTESTLIB_DESK"))
         self.start_screen = os.environ.get("CONTESTLIB_START_SCREEN", "")
-        self.panels: dict[type[Screen], Panel] = {}
-        self.current: Panel | None = None  # the last one used
+        self.panels: dict[type[Screen], Any] = {}
+        self.current: Any = None  # the last one used
         self.answer: Answer | None = None
         self.badges: dict[type[Screen], Badge | None] = {}
         self.badges_are_old = True
@@ -153,18 +153,14 @@ class Desk:
             self._kept[kind] = kind(self)
         return self._kept[kind]
 
-    def count_badges(self) -> None:
-        from contestlib.workbook.steps.journal_screen import Journal
-
-        for screen in (*(panel.step for panel in self.panels.values()), self.kept(Journal)):
+    def count_badges(self, aside: type[Screen]) -> None:
+        for screen in (*(panel.step for panel in self.panels.values()), self.kept(aside)):
             # What fails here fails again, in words, when its step is drawn.
             with suppress(ContestError):
                 self.badges[type(screen)] = screen.badge()
 
     def card(self, station: str) -> Screen:
-        from contestlib.workbook.steps.card import Card
-
-        return Card(self, self.stations.get(station, station))
+        return self._card(self, self.stations.get(station, station))
 
     def _changed(self) -> None:
         self.turn += 1
