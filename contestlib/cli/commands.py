@@ -63,6 +63,25 @@ def add_judging_commands(commands: Commands) -> None:
     add_regulation(check)
 
 
+def add_opening_commands(commands: Commands) -> None:
+    start = commands.add("start", _start, _("show your contests, and offer a new one or the demo"))
+    start.add_argument(
+        "--folder", type=Path, help=_("where contests are kept; by default, in your documents")
+    )
+    demo = commands.add("demo", _demo, _("copy a sample contest to a folder and open its workbook"))
+    demo.add_argument("regulation", nargs="?", default=contests.DEMO, metavar="REGULATION")
+    demo.add_argument("--folder", type=Path, help=_("where to copy it"))
+    new = commands.add("new", _new, _("make a contest folder"), "folder")
+    open_ = commands.add("open", _open, _("open a contest's workbook"), "folder")
+    add_regulation(new)
+    for sub in (start, demo, open_):
+        sub.add_argument(
+            "--no-browser", action="store_true", help=_("print the address instead of opening it")
+        )
+    for sub in (demo, open_):
+        sub.add_argument("--lab", action="store_true", help=_("ordinary JupyterLab, with the code in sight"))
+
+
 @for_one_long_run()
 def _judge(arguments: Arguments) -> None:
     folder: Path = arguments.folder
@@ -152,25 +171,6 @@ def _regulations(_arguments: Arguments) -> None:
     for name, path in bundled_regulations().items():
         title = tomllib.loads(path.read_text(encoding="utf-8"))["title"]
         print(f"{name:22} {title if isinstance(title, str) else title[current_language()]}")
-
-
-def add_opening_commands(commands: Commands) -> None:
-    start = commands.add("start", _start, _("show your contests, and offer a new one or the demo"))
-    start.add_argument(
-        "--folder", type=Path, help=_("where contests are kept; by default, in your documents")
-    )
-    demo = commands.add("demo", _demo, _("copy a sample contest to a folder and open its workbook"))
-    demo.add_argument("regulation", nargs="?", default=contests.DEMO, metavar="REGULATION")
-    demo.add_argument("--folder", type=Path, help=_("where to copy it"))
-    new = commands.add("new", _new, _("make a contest folder"), "folder")
-    open_ = commands.add("open", _open, _("open a contest's workbook"), "folder")
-    add_regulation(new)
-    for sub in (start, demo, open_):
-        sub.add_argument(
-            "--no-browser", action="store_true", help=_("print the address instead of opening it")
-        )
-    for sub in (demo, open_):
-        sub.add_argument("--lab", action="store_true", help=_("ordinary JupyterLab, with the code in sight"))
 
 
 def _start(arguments: Arguments) -> int:

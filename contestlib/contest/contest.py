@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Self
 import pandas as pd
 
 from contestlib import tables
-from contestlib.contest import decisions, entry_rulings, log_rulings, paperwork, qso_rulings, views
+from contestlib.contest import decisions, entry_rulings, log_rulings, merging, paperwork, qso_rulings, views
 from contestlib.contest.state import State, in_own_language
 from contestlib.core.dates import as_utc
 from contestlib.core.errors import ContestError
@@ -109,9 +109,9 @@ class Contest(State):
     # Rulings on findings and on other rulings.
     accept = decisions.accept
     undo = decisions.undo
-    merge = decisions.merge
-    conflicts: pd.DataFrame = _read_only(decisions.conflicts)
-    settle = decisions.settle
+    merge = merging.merge
+    conflicts: pd.DataFrame = _read_only(merging.conflicts)
+    settle = merging.settle
 
     # Papers.
     calendar: pd.DataFrame = _read_only(paperwork.calendar)

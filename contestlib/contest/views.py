@@ -18,6 +18,8 @@ from contestlib.tables import of_logs
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_LEADERS = 3
+
 
 def table(make: Callable[[Judgement], pd.DataFrame]) -> Any:
     """A property of `Contest` that shows one table, under the docstring of the function that makes it."""
@@ -230,9 +232,6 @@ def chart(
         return charts.rate(self.judgement, names, minutes)
     draw = {"score": charts.running_score, "errors": charts.errors, "clock": charts.clock_offset}[kind]
     return draw(self.judgement, names)
-
-
-_LEADERS = 3
 
 
 @in_own_language

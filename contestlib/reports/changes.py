@@ -14,6 +14,17 @@ from contestlib.reports.content import Cell
 from contestlib.reports.wording import STATUS_NAMES, subject_name
 from contestlib.tables import results
 
+MANIFEST = "manifest.json"
+INPUTS = {
+    "logs": Message("logs"),
+    "regulation": Message("regulation"),
+    "rulings": Message("rulings"),
+    "settings": Message("settings"),
+}
+PYTHON_RULES = Message("rules in Python")
+# The next export deletes the files named here, so no name may lead out of the folder.
+_Inside = Annotated[str, Field(pattern=r"^([a-z]+/)*[\w-][\w.-]*$")]
+
 
 class Standing(BaseModel):
     """An entry in one category, or a team. It holds codes only, so that it serves both languages."""
@@ -80,18 +91,6 @@ def changes_between(before: list[Standing], after: list[Standing]) -> Iterator[C
 
 def _or_none(cell: Cell) -> Cell:
     return _("none") if cell is None else cell
-
-
-MANIFEST = "manifest.json"
-INPUTS = {
-    "logs": Message("logs"),
-    "regulation": Message("regulation"),
-    "rulings": Message("rulings"),
-    "settings": Message("settings"),
-}
-PYTHON_RULES = Message("rules in Python")
-# The next export deletes the files named here, so no name may lead out of the folder.
-_Inside = Annotated[str, Field(pattern=r"^([a-z]+/)*[\w-][\w.-]*$")]
 
 
 class Manifest(BaseModel):

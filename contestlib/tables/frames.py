@@ -1,9 +1,17 @@
-"""Tables from rows."""
+"""Tables from rows: of records with described columns, or of plain tuples."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
 
 import pandas as pd
+
+from contestlib.core.i18n import Message
+
+Record = TypeVar("Record")
+
+# The types of a column, as pandas names them.
+TEXT, NUMBER, OPTIONAL_NUMBER, YES_OR_NO, TIME = "str", "int64", "Int64", "bool", "datetime64[us, UTC]"
 
 # By a column's name, in whichever table; any other is text. Rows alone cannot give an empty table its types.
 _TYPES = {
@@ -17,6 +25,25 @@ _TYPES = {
     }.items()
     for name in names.split()
 }
+
+
+@dataclass(frozen=True)
+class TableColumn(Generic[Record]):
+    """All that is said of one column. The table, its heading in the desk and its row in `docs/api.md` follow from it."""
+
+    name: str  # in pandas and in the CSV file; once released, it never changes
+    type: str  # one of those named above
+    label: Message  # the heading that the judge sees
+    value: Callable[[Record], object]  # its cell in the row of one record
+    meaning: str  # its row in `docs/api.md`
+
+
+def table_of(records: Iterable[Record], columns: Sequence[TableColumn[Record]]) -> pd.DataFrame:
+    """Make a table with a row per record. Its columns have the described types, even when there are no records."""
+    rows = list(records)
+    return pd.DataFrame(
+        {column.name: pd.Series([column.value(row) for row in rows], dtype=column.type) for column in columns}
+    )
 
 
 def frame(rows: Iterable[tuple[Any, ...]], columns: str, optional: str = "") -> pd.DataFrame:

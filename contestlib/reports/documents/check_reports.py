@@ -23,6 +23,7 @@ _FAULTS = {"own": Message("yours"), "partner": Message("the correspondent's")}
 _SUSPECTS = {"own": Message("probably yours"), "partner": Message("probably the correspondent's")}
 _MISCOPIES = ("CALL", "EXCH")
 _MISMATCHES = ("TIME", "BAND", "MODE")
+_MOST_BARS = 36
 
 
 class QsoTables:
@@ -206,9 +207,6 @@ class QsoTables:
     def _exchange(self, side: str, line: int) -> str:
         values = {name: self._column[f"{side}_{name}"][line] for name in self._fields}
         return as_sent(values, self._judgement.regulation)
-
-
-_MOST_BARS = 36
 
 
 class CheckReports:

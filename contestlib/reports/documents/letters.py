@@ -27,6 +27,8 @@ from contestlib.tables.of_signing import calendar
 _POLICY = SMTP.clone(refold_source="none")
 _BOUNDARY = "=_contestlib"  # every part is in base64, so none can contain it
 _TYPES = {"html": ("text", "html"), "pdf": ("application", "pdf")}
+_MOST_FINDINGS = 50
+_LEAST_LOGS = 2  # a call that only one log has is likely miscopied
 
 
 class Drafts:
@@ -113,10 +115,6 @@ def _address(text: str) -> Address | None:
         return Address(username=user, domain=domain.encode("idna").decode())
     except ValueError:
         return None
-
-
-_MOST_FINDINGS = 50
-_LEAST_LOGS = 2  # a call that only one log has is likely miscopied
 
 
 def acknowledgements(

@@ -25,6 +25,7 @@ from contestlib.rules.entry import Entry
 from contestlib.rules.families import Member, TeamRule
 
 _MEMBERS_IN_A_COLUMN = 10
+_EMPTY_NAMED = 12  # categories
 
 
 def diploma_link(holder: str, diplomas: Mapping[str, str]) -> Cell:
@@ -123,9 +124,6 @@ def _row(judgement: Judgement, prizes: list[Prize]) -> tuple[Cell, ...]:
         return subject_name(prizes[0].team), "", awards
     entry = judgement.entries[prizes[0].entry]
     return entry.name, "\n".join(filter(None, map(public_name, entry.operators))), awards
-
-
-_EMPTY_NAMED = 12  # categories
 
 
 class Links(NamedTuple):

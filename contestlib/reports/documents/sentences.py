@@ -11,6 +11,8 @@ from contestlib.engine.judging import Judgement
 from contestlib.reports.wording import band_name, moment, person_in_full, subject_name
 
 WHOM = "\0"  # where a sentence names its targets; no printable text has it
+# These keep the journal in order. They are no decisions of the panel, and no document mentions them.
+UNRECORDED = (rulings.Undo, rulings.Withdraw, rulings.Settle)
 
 
 class Order(NamedTuple):
@@ -281,8 +283,6 @@ def _plain(text: Callable[[Any], str]) -> Callable[[Ruled], Iterator[Order]]:
     return lambda it: iter([it.of_station(text(it.ruling))])
 
 
-# These keep the journal in order. They are no decisions of the panel, and no document mentions them.
-UNRECORDED = (rulings.Undo, rulings.Withdraw, rulings.Settle)
 ORDERS: dict[str, Callable[[Ruled], Iterator[Order]]] = {
     "credit": _credit,
     "void": _void,

@@ -40,6 +40,7 @@ from contestlib.storage.settings import Settings
 from contestlib.storage.writing import cause_of, failing_as
 
 Files = dict[str, bytes]  # by path within the export
+_QSO_SHEET = "qsos.xlsx"
 
 
 class Documents:
@@ -108,9 +109,6 @@ class Documents:
 def _published(files: Files) -> Files:
     """The site has copies of its own, so that publishing that one folder is enough."""
     return files | {f"site/{name}": data for name, data in files.items()}
-
-
-_QSO_SHEET = "qsos.xlsx"
 
 
 def export(

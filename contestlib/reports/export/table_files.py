@@ -26,14 +26,21 @@ from contestlib.tables.of_qsos import qsos_to_publish
 
 _FORMULA = re.compile(r"\s*[=+\-@].|[\t\r]", re.DOTALL)
 _SLICE = 16_000  # rows
+ROWS_IN_A_SHEET = 1_048_575  # Excel's limit, less the headings
+_SHEET_SLICE, _LONGEST_CELL = 20_000, 32_767
+_EXCEL_EPOCH = pd.Timestamp("1899-12-30", tz="UTC")
+_TIME_STYLE = 2  # styles are numbered in the order of their first use: the headings, then this
 
 
 class _Coded(NamedTuple):
+    """A column as its distinct texts, and the number of the text in each row."""
+
     codes: np.ndarray  # by row, into `texts`; -1 for an empty cell
     texts: list[str]  # as they stand in the file
 
 
 def write_tables(judgement: Judgement, folder: Path) -> list[Path]:
+    """Put the four CSV files into `folder`, all of them or none, and return their paths."""
     with drafting(folder) as drafts:
         names = draft_tables(judgement, drafts)
         replace_all(drafts, folder, names)
@@ -41,6 +48,8 @@ def write_tables(judgement: Judgement, folder: Path) -> list[Path]:
 
 
 def draft_tables(judgement: Judgement, drafts: Path) -> list[str]:
+    """Write the four CSV files into the folder of drafts, and return their names."""
+
     def write(columns: dict[str, _Coded], name: str) -> None:
         with failing_as(drafts / name):
             _write(columns, drafts / name)
@@ -64,10 +73,9 @@ def _coded(frame: pd.DataFrame) -> dict[str, _Coded]:
 
 
 def _column(column: pd.Series) -> _Coded:
+    """Turn each distinct value of a column into its text in the file. A column has few of them, however long it is."""
     if isinstance(column.array, pd.Categorical):
         codes, values = column.array.codes, column.array.categories
-    elif (numbered := _by_number(column)) is not None:
-        return numbered
     else:
         codes, values = pd.factorize(column, size_hint=1024)
         codes = codes.astype(np.min_scalar_type(-len(values) - 1))
@@ -80,19 +88,15 @@ def _column(column: pd.Series) -> _Coded:
     return _Coded(codes, [text and '"' + text.replace('"', '""') + '"' for text in safe])
 
 
-def _by_number(column: pd.Series) -> _Coded | None:
-    """Small whole numbers are their own codes."""
-    if not (pd.api.types.is_integer_dtype(column) and column.count() and column.min() >= 0):
-        return None
-    if (size := int(column.max()) + 1) > min(len(column), np.iinfo(np.int16).max):
-        return None
-    return _Coded(column.to_numpy(np.int16, na_value=-1), list(map(str, range(size))))
-
-
 def _write(columns: dict[str, _Coded], path: Path) -> None:
-    """A row is its cells' texts one after another. Gathering them takes a third of the time of Arrow's CSV writer."""
+    """Write the columns as a CSV file.
+
+    Every distinct text of every column is put into one list, with the comma or the line end that follows it. A row of
+    the file is then a few items of that list, one after another, and Arrow gathers them without visiting a cell in
+    Python. This takes under half the time of Arrow's own CSV writer, which is a twentieth of `judge --tables-only`.
+    """
     cells: list[str] = []
-    firsts = np.zeros(len(columns), np.int32)
+    firsts = np.zeros(len(columns), np.int32)  # where in `cells` each column has its code 0
     for number, column in enumerate(columns.values()):
         end = "," if number + 1 < len(columns) else "\n"
         firsts[number] = len(cells) + 1
@@ -100,9 +104,11 @@ def _write(columns: dict[str, _Coded], path: Path) -> None:
     texts, codes = pa.array(cells, pa.large_string()), [column.codes for column in columns.values()]
 
     def rows_from(start: int) -> pa.Buffer:
-        rows = np.array([each[start : start + _SLICE] for each in codes], np.int32).T + firsts
+        rows = np.array([column[start : start + _SLICE] for column in codes], np.int32).T + firsts
         taken = texts.take(rows.ravel())
-        return taken.buffers()[2][: np.frombuffer(taken.buffers()[1], np.int64)[len(taken)]]
+        # Arrow keeps the texts end to end in one buffer, which is just what the file needs.
+        _nulls, offsets, characters = taken.buffers()
+        return characters[: np.frombuffer(offsets, np.int64)[len(taken)]]
 
     with path.open("wb") as file, ThreadPoolExecutor(1) as pool:
         # Excel reads UTF-8 only after a byte-order mark.
@@ -113,13 +119,12 @@ def _write(columns: dict[str, _Coded], path: Path) -> None:
             file.write(later.result())
 
 
-ROWS_IN_A_SHEET = 1_048_575  # Excel's limit, less the headings
-_SHEET_SLICE, _LONGEST_CELL = 20_000, 32_767
-_EXCEL_EPOCH = pd.Timestamp("1899-12-30", tz="UTC")
-_TIME_STYLE = 2  # styles are numbered in the order of their first use: the headings, then this
-
-
 def write_qso_sheet(qsos: pd.DataFrame, path: Path) -> None:
+    """Write the QSOs as XLSX, going on in another sheet where Excel's rows end.
+
+    XlsxWriter makes a book that has only the headings. The rows are put into its sheets as ready XML, because writing
+    millions of cells one by one would take longer than all the rest of the export.
+    """
     parts = [
         qsos.iloc[start : start + ROWS_IN_A_SHEET] for start in range(0, max(1, len(qsos)), ROWS_IN_A_SHEET)
     ]
