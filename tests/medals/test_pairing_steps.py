@@ -1,0 +1,235 @@
+"""For each step of pairing, logs in which somebody loses a QSO or takes the blame if that step is left out."""
+
+from datetime import datetime, timedelta
+
+import pytest
+
+from tests.helpers import column, judge, log
+from tests.medals.conftest import AREA
+
+A, B = "R0AAA", "R0BBB"
+OTHERS = ["R0CCC", "R0DDD", "R0EEE", "R0FFF", "R0GGG"]
+ONCE_PER_BAND_AND_TOUR = {"kind": "repeat", "per": ["band", "tour"]}
+
+
+def line(minute, own, sent, call, copied, khz=3520, mode="CW"):
+    time = datetime(2025, 3, 1, 10) + timedelta(minutes=minute)
+    return f"{khz} {mode} {time:%Y-%m-%d %H%M} {own} {sent} {call} {copied}"
+
+
+def withdrawn(text):
+    return f"X-QSO: {text}"
+
+
+def answers(contest, station):
+    """For each line of a station, which line of the other log it is paired with, counted from 1; else None."""
+    qsos = contest.qsos
+    position = qsos.groupby("station", observed=True).cumcount() + 1
+    return [position.get(partner) for partner in qsos.loc[qsos["station"] == station, "partner"].fillna(-1)]
+
+
+@pytest.fixture
+def two_logs(cup):
+    def judged(ours, theirs, **sections):
+        regulation = cup(**{"checks": [ONCE_PER_BAND_AND_TOUR]} | sections).regulation
+        return judge(regulation, log(A, *ours), log(B, *theirs))
+
+    return judged
+
+
+def test_the_judges_later_pairing_takes_a_line_from_the_earlier(two_logs):
+    theirs = [line(40, B, "64 1", A, "58 1"), line(90, B, "75 1", A, "93 1")]
+    contest = two_logs([line(10, A, "11 1", B, "27 1")], theirs)
+    contest.pair(0, 1, reason="Heard on the recording")
+    assert answers(contest, B) == [1, None]
+    contest.pair(0, 2, reason="Heard again")
+    assert answers(contest, B) == [None, 1]
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        pytest.param(("R0BBX", "7 1"), (A, "9 1"), id="our call and their number"),
+        pytest.param(("R0BBX", "9 1"), (A, "1 1"), id="our call and our number"),
+        pytest.param(("R0BBX", "7 1"), ("R0AAX", "1 1"), id="both calls"),
+        pytest.param((B, "9 1"), (A, "4 1"), id="both numbers"),
+        pytest.param((B, "94 1"), (A, "58 1"), id="both numbers beyond recognition"),
+        pytest.param(("R0BXX", "7 1"), (A, "1 1"), id="two letters of a call"),
+    ],
+)
+def test_two_miscopies_at_one_time_are_one_qso(two_logs, ours, theirs):
+    contest = two_logs([line(10, A, "1 1", *ours)], [line(10, B, "7 1", *theirs)])
+    assert answers(contest, A) == [1]
+    assert contest.qsos["credited"].tolist() == [0, 0]
+
+
+@pytest.mark.parametrize(
+    "ours",
+    [
+        pytest.param(line(10, A, "1 1", "R0XXX", "7 1"), id="three letters of a call"),
+        pytest.param(line(45, A, "1 1", "R0BBX", "9 1"), id="call, number and time"),
+        pytest.param(line(45, A, "1 1", B, "94 1", khz=7020), id="number, band and time"),
+    ],
+)
+def test_lines_too_unlike_are_not_taken_for_one_qso(two_logs, ours):
+    contest = two_logs([ours], [line(10, B, "7 1", A, "1 1")])
+    assert column(contest, B) == ["NIL"]
+
+
+def test_lines_that_name_each_other_are_one_qso_though_the_time_and_both_areas_are_wrong(two_logs):
+    contest = two_logs([line(10, A, "1 1", B, "7 2")], [line(16, B, "7 1", A, "1 3")])
+    assert column(contest, A) == column(contest, B) == ["TIME"]
+
+
+def test_where_the_exchange_never_changes_a_miscopy_on_time_beats_a_clean_line_far_off(two_logs):
+    theirs = [line(10, B, "1", "R0AAX", "1"), line(95, B, "1", A, "1")]
+    erring_side_loses = {"kind": "mismatch", "verdicts": ["CALL"], "loses": "erring"}
+    contest = two_logs(
+        [line(10, A, "1", B, "1")], theirs, exchange={"fields": [AREA]}, checks=[erring_side_loses]
+    )
+    assert (column(contest, B), column(contest, A, "credited")) == (["CALL", "NIL"], [1])
+
+
+def test_a_copy_of_a_line_is_not_taken_for_a_miscopy_of_the_next_qso(two_logs):
+    theirs = [line(59, B, "7 1", A, "1 1"), line(60, B, "8 1", A, "2 1")]
+    contest = two_logs([line(59, A, "1 1", B, "7 1")] * 2, theirs)
+    assert (column(contest, A), column(contest, B)) == (["OK", "DUPE"], ["OK", "NIL"])
+
+
+def test_a_qso_that_both_logs_have_twice_is_one_qso_even_where_repeats_are_allowed(two_logs):
+    ours = [line(minute, A, "1 1", B, "7 1") for minute in (10, 12)]
+    theirs = [line(minute, B, "7 1", A, "1 1") for minute in (10, 12)]
+    contest = two_logs(ours, theirs, checks=[])
+    assert column(contest, A) == column(contest, B) == ["OK", "DUPE"]
+
+
+def test_the_same_numbers_on_both_sides_of_a_tours_start_are_two_qsos_where_serials_restart(two_logs):
+    ours = [line(minute, A, "1 1", B, "1 1") for minute in (59, 60)]
+    theirs = [line(minute, B, "1 1", A, "1 1") for minute in (59, 60)]
+    contest = two_logs(ours, theirs, exchange={"serials_per_tour": True})
+    assert column(contest, A) == column(contest, B) == ["OK", "OK"]
+
+
+def test_like_lines_are_not_paired_first_with_first_where_each_log_lacks_one(two_logs):
+    ours = [line(minute, A, "1", B, "1") for minute in (10, 70, 130)]
+    theirs = [line(minute, B, "1", A, "1") for minute in (70, 130, 205)]
+    contest = two_logs(ours, theirs, exchange={"fields": [AREA]})
+    assert (column(contest, A, "credited"), column(contest, B, "credited")) == ([0, 1, 1], [1, 1, 0])
+
+
+@pytest.mark.parametrize("elsewhere", [{"khz": 7020}, {"mode": "PH"}])
+def test_two_qsos_a_minute_apart_are_told_apart_by_band_or_mode(two_logs, elsewhere):
+    ours = [line(10, A, "1", B, "1"), line(11, A, "1", B, "1", **elsewhere)]
+    theirs = [line(10, B, "1", A, "1", **elsewhere), line(11, B, "1", A, "1")]
+    contest = two_logs(ours, theirs, exchange={"fields": [AREA]}, checks=[])
+    assert (answers(contest, A), column(contest, A)) == ([2, 1], ["OK", "OK"])
+
+
+@pytest.mark.parametrize(
+    "nearer",
+    [
+        pytest.param(withdrawn(line(0, A, "1 1", B, "7 1")), id="withdrawn"),
+        pytest.param(line(-1, A, "1 1", B, "7 1"), id="before the start"),
+    ],
+)
+def test_a_line_that_can_count_beats_a_nearer_copy_that_cannot(two_logs, nearer):
+    contest = two_logs([nearer, line(2, A, "1 1", B, "7 1")], [line(0, B, "7 1", A, "1 1")])
+    assert column(contest, A, "credited") == [0, 1]
+
+
+def test_a_line_before_the_end_beats_a_nearer_copy_after_it(two_logs):
+    ours = [line(minute, A, "1 1", B, "7 1") for minute in (237, 240)]
+    assert column(two_logs(ours, [line(239, B, "7 1", A, "1 1")]), A, "credited") == [1, 0]
+
+
+def test_a_line_and_its_withdrawn_copy_in_both_logs_are_still_a_qso(two_logs):
+    ours, theirs = line(10, A, "1 1", B, "7 1"), line(10, B, "7 1", A, "1 1")
+    contest = two_logs([withdrawn(ours), ours], [withdrawn(theirs), theirs])
+    assert column(contest, A) == column(contest, B) == ["X_QSO", "OK"]
+
+
+@pytest.mark.parametrize(("minute", "paired"), [(10, [1, None]), (12, [None, 1])])
+def test_of_two_like_lines_the_nearer_in_time_is_paired(two_logs, minute, paired):
+    ours = [line(10, A, "1", B, "1"), line(12, A, "1", B, "1")]
+    contest = two_logs(ours, [line(minute, B, "1", A, "1")], exchange={"fields": [AREA]})
+    assert answers(contest, A) == paired
+
+
+def test_a_pair_that_agrees_in_everything_is_not_parted_for_two_that_do_not(two_logs):
+    ours = [line(minute, A, "1", B, "1") for minute in (52, 60, 200)]
+    theirs = [line(minute, B, "1", A, "1") for minute in (60, 68)]
+    contest = two_logs(ours, theirs, exchange={"fields": [AREA]})
+    assert column(contest, A, "credited") == [0, 1, 0]
+
+
+def test_agreeing_calls_and_numbers_beat_a_guess_at_a_miscopied_call(two_logs):
+    ours = [line(10, A, "1 1", "R0BBX", "7 1"), line(45, A, "1 1", B, "7 1")]
+    contest = two_logs(ours, [line(10, B, "7 1", A, "1 1")])
+    assert (answers(contest, B), column(contest, B)) == ([2], ["TIME"])
+
+
+def test_a_log_with_a_wrong_area_throughout_still_shows_its_clock(cup):
+    """No line of A agrees with its partner. The last has a miscopied number too, and is found only by the clock."""
+    scene = cup()
+    for turn, partner in enumerate(OTHERS):
+        scene.qso(A, partner, 5 * turn, late=25, sent="2", copied="009 1" if partner == OTHERS[-1] else None)
+    assert answers(scene.judge(), A) == [1] * 5
+
+
+def test_a_listeners_line_is_no_stations_half_of_a_qso(cup):
+    heard = log("R0BBX", f"3520 CW 2025-03-01 1010 {A} 1 1 {B} 7 1", category_operator="SWL")
+    regulation = cup(listeners={"two_way_points": 3, "one_way_points": 1}).regulation
+    contest = judge(regulation, log(A, line(10, A, "7 1", B, "1 1")), log(B), heard)
+    assert column(contest, A) == ["NIL"]
+
+
+@pytest.mark.parametrize(
+    "nearer",
+    [
+        pytest.param(withdrawn(line(10, A, "1 1", B, "7 1")), id="withdrawn"),
+        pytest.param(line(10, A, "1 1", B, "7 1", khz="35?0"), id="damaged"),
+    ],
+)
+def test_a_partners_miscopy_is_set_against_the_line_that_can_count(two_logs, nearer):
+    contest = two_logs([nearer, line(12, A, "1 1", B, "7 1")], [line(10, B, "7 1", A, "4 1")])
+    assert answers(contest, A) == [None, 1]
+
+
+def test_like_lines_two_minutes_apart_in_both_logs_are_two_qsos_where_there_is_no_serial(two_logs):
+    ours, theirs = (
+        [line(minute, own, "1", call, "1") for minute in (10, 12)] for own, call in ((A, B), (B, A))
+    )
+    contest = two_logs(ours, theirs, exchange={"fields": [AREA]}, checks=[])
+    assert column(contest, A) == column(contest, B) == ["OK", "OK"]
+
+
+def test_one_slip_is_a_qso_even_where_two_lines_fit_equally(two_logs):
+    theirs = [line(15, B, "27 1", A, "12 1"), line(16, B, "28 1", A, "11 1")]
+    assert column(two_logs([line(15, A, "11 1", B, "27 1")], theirs), A) == ["EXCH"]
+
+
+def test_two_slips_are_no_qso_where_two_lines_fit_equally(two_logs):
+    theirs = [line(20, B, "27 1", A, "12 1"), line(21, B, "28 1", A, "11 1")]
+    assert column(two_logs([line(15, A, "11 1", B, "27 1")], theirs), A) == ["NIL"]
+
+
+def test_two_slips_are_a_qso_where_the_only_other_line_that_fits_is_a_copy(two_logs):
+    theirs = [line(minute, B, "27 1", A, "12 1") for minute in (20, 21)]
+    assert column(two_logs([line(15, A, "11 1", B, "27 1")], theirs), A) == ["TIME"]
+
+
+def test_two_lines_of_one_log_never_answer_each_other(two_logs):
+    ours = [line(10, A, "1 1", "R0AAX", "2 1"), line(11, A, "2 1", "R0AAY", "1 1")]
+    assert column(two_logs(ours, []), A) == ["NO_LOG", "NO_LOG"]
+
+
+def test_a_line_entered_anew_much_later_is_a_copy_only_if_both_its_numbers_are_the_same(two_logs):
+    ours = [line(10, A, "1 1", B, "7 1"), line(70, A, "1 1", B, "7 1"), line(130, A, "1 1", B, "9 1")]
+    assert column(two_logs(ours, [line(10, B, "7 1", A, "1 1")]), A) == ["OK", "DUPE", "NIL"]
+
+
+@pytest.mark.parametrize(("serial", "verdict"), [(2, "NIL"), (3, "DUPE")])
+def test_where_serials_restart_only_a_tours_first_numbers_can_come_again(two_logs, serial, verdict):
+    ours = [line(minute, A, f"{serial} 1", B, "1 1") for minute in (59, 60)]
+    contest = two_logs(ours, [line(59, B, "1 1", A, f"{serial} 1")], exchange={"serials_per_tour": True})
+    assert column(contest, A) == ["OK", verdict]

@@ -1,0 +1,296 @@
+"""Who stands in a category, who is placed and awarded, who counts for a team, and who fulfils a rank."""
+
+import pytest
+
+from tests.helpers import result
+from tests.regulations.scene import categories, holders, person, places
+
+A, B, C, D, E = STATIONS = "R0AAA", "R0BBB", "R0CCC", "R0DDD", "R0EEE"
+HELPER = "R0ZZZ"
+BY_POWER = [
+    {"id": "LOW", "title": "Low power", "when": {"power": ["LOW"]}},
+    {"id": "HIGH", "title": "High power"},
+]
+
+
+def crew(*ranks, years=(1970, 1971, 1972)):
+    operators = [person(year, rank) for year, rank in zip(years, ranks, strict=False)]
+    return {"category_operator": "MULTI-OP", "operators": operators}
+
+
+def scoring(scene, *scores):
+    """A, B and so on get these scores, from QSOs with a station that sent a check log."""
+    scene.station(HELPER, category_operator="CHECKLOG")
+    for station, score in zip(STATIONS, scores, strict=False):
+        scene.station(station)
+        for turn in range(score):
+            scene.qso(station, HELPER, 5 * turn)
+    return scene
+
+
+def fulfilled(contest, *norms):
+    contest.configure(norms=[{"category": "ALL", "rank": "1"} | norm for norm in norms])
+    return contest.results.query("rank_fulfilled != ''").set_index("station")["rank_fulfilled"].to_dict()
+
+
+def teams(contest):
+    return contest.teams[["team", "place", "score"]].values.tolist()
+
+
+@pytest.mark.parametrize(("ranks", "category"), [(("МС", "КМС"), "MASTERS"), (("МС", "1"), "OTHERS")])
+def test_a_crew_stands_in_the_category_of_its_lowest_rank(cup, ranks, category):
+    masters = {"id": "MASTERS", "title": "Masters", "when": {"min_rank": "KMS"}}
+    others = {"id": "OTHERS", "title": "Others", "when": {"below_rank": "KMS"}}
+    for order in ([masters, others], [others, masters]):
+        contest = cup(categories=order).station(A, **crew(*ranks)).qso(A, B, 1).judge()
+        assert categories(contest, A) == {category}
+
+
+@pytest.mark.parametrize(
+    ("when", "fits", "does_not"),
+    [
+        ({"min_operators": 2}, crew("1", "1"), {}),
+        ({"max_operators": 2}, crew("1", "1"), crew("1", "1", "1")),
+        ({"min_age": 55}, {"operators": person(1970)}, {"operators": person(1971)}),
+        ({"min_age": 55}, crew("1", "1", years=(2000, 1970)), {"operators": "Образцов, Иван, Ильич"}),
+        ({"max_age": 19}, {"operators": person(2006)}, crew("1", "1", years=(2010, 2005))),
+        ({"max_age": 19}, {"operators": person(2006)}, {"operators": "Образцов, Иван, Ильич"}),
+        (
+            {"licence": "4"},
+            {"operators": person(licence=4)},
+            {"operators": [person(licence=4), person(1980)]},
+        ),
+        ({"subjects": ["AM"]}, {"location": "AM"}, {"location": "HK"}),
+        ({"federal_districts": ["УФО"]}, {"location": "SV"}, {"location": "HK"}),
+        ({"assisted": True}, {"category_assisted": "ASSISTED"}, {}),
+        ({"transmitters": ["TWO"]}, {"category_transmitter": "TWO"}, {}),
+        ({"power": ["HIGH"]}, {}, {"category_power": "LOW"}),
+        ({"bands": ["80M"]}, {"category_band": "80M"}, {"category_band": "ALL"}),
+        ({"modes": ["CW"]}, {"category_mode": "CW"}, {"category_mode": "MIXED"}),
+        ({"overlay": "ROOKIE"}, {"category_overlay": "ROOKIE"}, {}),
+        ({"named": True}, {"category": "SPECIAL"}, {}),
+        ({"tags": {"CLUB": "MAYAK"}}, {"club": "MAYAK"}, {"club": "VOLNA"}),
+    ],
+)
+def test_each_condition_of_a_category_admits_and_excludes(cup, when, fits, does_not):
+    special, rest = {"id": "SPECIAL", "title": "Special", "when": when}, {"id": "REST", "title": "The rest"}
+    contest = cup(categories=[special, rest]).station(A, **fits).station(B, **does_not).qso(A, B, 1).judge()
+    assert (categories(contest, A), categories(contest, B)) == ({"SPECIAL"}, {"REST"})
+
+
+@pytest.mark.parametrize(
+    "when",
+    [
+        {"power": ["QRP"]},
+        {"transmitters": ["TWO"]},
+        {"assisted": True},
+        {"overlay": "ROOKIE"},
+        {"modes": ["CW"]},
+    ],
+)
+def test_naming_a_category_declares_what_it_asks_for(cup, when):
+    special, rest = {"id": "SPECIAL", "title": "Special", "when": when}, {"id": "REST", "title": "The rest"}
+    contest = cup(categories=[special, rest]).station(A, category="SPECIAL").qso(A, B, 1).judge()
+    assert (categories(contest, A), categories(contest, B)) == ({"SPECIAL"}, {"REST"})
+
+
+def test_the_judges_one_category_brings_those_added_to_it_and_a_list_is_taken_as_it_is(cup):
+    added = [{"id": name, "title": name, "added_to": ["LOW"]} for name in ("CUP", "SHIELD")]
+    contest = cup(categories=[*BY_POWER, *added]).qso(A, B, 1).qso(A, C, 2).judge()
+    for station, said in ((A, "LOW"), (B, "LOW,SHIELD"), (C, "CUP")):
+        contest.set_entry(station, category=said, reason="By letter")
+    assert categories(contest, A) == categories(contest, C) == {"LOW", "CUP", "SHIELD"}
+    assert categories(contest, B) == {"LOW", "SHIELD"}
+
+
+@pytest.mark.parametrize(("skip", "third"), [(True, 3), (False, 2)])
+def test_equal_scores_share_a_place(cup, skip, third):
+    contest = scoring(cup(standings={"skip_places": skip}), 2, 2, 1).judge()
+    assert places(contest, "ALL") == {A: 1, B: 1, C: third}
+
+
+@pytest.mark.parametrize(("tie_break", "place"), [("ratio", 2), ("none", 1)])
+def test_a_lost_qso_breaks_a_tie_only_where_the_regulation_says_so(cup, tie_break, place):
+    scene = scoring(cup(standings={"tie_break": tie_break}), 2, 2).qso(A, B, 50, nil=True)
+    assert places(scene.judge(), "ALL") == {A: place, B: 1}
+
+
+@pytest.mark.parametrize(("least", "placed"), [(3, {A: 1, B: 2}), (4, {})])
+def test_an_entry_with_no_credited_qso_fills_a_category_and_gets_no_place(cup, least, placed):
+    scene = scoring(cup(standings={"min_entries": least}), 2, 1).qso(C, A, 50, nil=True)
+    assert places(scene.judge(), "ALL") == placed
+
+
+def test_a_category_without_places_gives_none_and_no_award_for_one(cup):
+    everybody = {"id": "ALL", "title": "Everybody", "places": False}
+    scene = cup(categories=[everybody], awards=[{"id": "cup", "title": "Cup", "places": [1]}])
+    contest = scene.qso(A, B, 1).judge()
+    assert (places(contest, "ALL"), holders(contest, "cup")) == ({}, [])
+
+
+def test_an_entry_without_a_recording_drops_below_the_prizes_and_no_further(cup):
+    contest = scoring(cup(recording={"categories": ["ALL"], "below_place": 2}), 4, 3, 2, 1).judge()
+    contest.recording(A, provided=False)
+    assert places(contest, "ALL") == {B: 1, C: 2, A: 3, D: 4}
+    for station in (B, C):
+        contest.recording(station, provided=False)
+    assert places(contest, "ALL") == {D: 1, A: 3, B: 4, C: 5}
+    contest.recording(A, provided=True)
+    assert places(contest, "ALL") == {A: 1, D: 2, B: 3, C: 4}
+
+
+def test_a_recording_is_asked_only_of_the_categories_named(cup):
+    contest = scoring(cup(categories=BY_POWER, recording={"categories": ["LOW"]}), 2, 1).judge()
+    contest.recording(A, provided=False)
+    assert places(contest, "HIGH") == {A: 1, B: 2}
+
+
+@pytest.mark.parametrize(
+    ("award", "winners"),
+    [
+        ({"places": [1, 2]}, [C, D, A, B]),
+        ({"places": [1, 2], "together": True}, [A, B]),
+        ({"places": [1], "categories": ["LOW"]}, [C]),
+        ({"places": [1], "when": {"subjects": ["AM"]}}, [D, B]),
+        ({"places": [1, 2], "min_entries": 2, "places_if_fewer": [1]}, [C, D, A, B]),
+        ({"places": [1, 2], "min_entries": 3, "places_if_fewer": [1]}, [C, A]),
+        ({"places": [1, 2], "unless": ["cup"]}, [D, B]),
+        ({"to": "placed"}, [C, D, A, B]),
+        ({"to": "scored"}, [A, B, C, D]),
+        ({"to": "scored", "categories": ["LOW"]}, [C, D]),
+        ({"to": "scored", "when": {"subjects": ["AM"]}}, [B, D]),
+        ({"to": "entrants"}, [A, B, C, D, HELPER]),
+    ],
+)
+def test_an_award_goes_to_those_whom_its_keys_name(cup, award, winners):
+    """A and B are first and second with high power, C and D with low. B and D are of AM, and E has no QSO credited."""
+    awards = [{"id": "cup", "title": "Cup", "places": [1]}, {"id": "pin", "title": "Pin"} | award]
+    scene = scoring(
+        cup(
+            categories=[
+                *BY_POWER[:1],
+                {"id": "QRP", "title": "QRP", "when": {"power": ["QRP"]}},
+                *BY_POWER[1:],
+            ],
+            awards=awards,
+        ),
+        4,
+        3,
+        2,
+        1,
+    )
+    scene.station(B, location="AM").station(C, category_power="LOW").station(
+        D, category_power="LOW", location="AM"
+    )
+    scene.station(E, category_power="QRP").qso(E, A, 50, nil=True)
+    assert holders(scene.judge(), "pin") == winners
+
+
+@pytest.mark.parametrize(("municipalities", "stands"), [(3, True), (2, False)])
+def test_a_void_event_has_no_places_teams_or_ranks_and_keeps_the_certificates(cup, municipalities, stands):
+    awards = [
+        {"id": "cup", "title": "Cup", "places": [1]},
+        {"id": "thanks", "title": "Thanks", "to": "entrants"},
+    ]
+    club_table = {"id": "regions", "title": "Regions", "kind": "sum_of_scores"}
+    scene = cup(
+        validity={"min_municipalities": 3},
+        awards=awards,
+        teams={"kind": "sum_of_scores"},
+        tables=[club_table],
+    )
+    contest = scoring(scene, 1).station(A, location="AM").judge()
+    contest.count_municipalities(9)
+    contest.count_municipalities(municipalities)
+    given = (
+        places(contest, "ALL"),
+        holders(contest, "cup"),
+        teams(contest),
+        fulfilled(contest, {"min_qsos": 1}),
+    )
+    assert given == (({A: 1}, [A], [["AM", 1, 1]] * 2, {A: "1"}) if stands else ({}, [], [], {}))
+    assert holders(contest, "thanks") == [A, HELPER]
+
+
+@pytest.mark.parametrize(
+    ("rule", "standings"),
+    [
+        ({"kind": "sum_of_scores"}, [["HK", 1, 4 + 3 + 1], ["SV", 2, 5], ["AM", 3, 2]]),
+        ({"kind": "sum_of_scores", "min_entries": 3}, [["HK", 1, 8]]),
+        ({"kind": "sum_of_scores", "when": {"power": ["LOW"]}}, [["AM", 1, 2], ["HK", 2, 1]]),
+        (
+            {
+                "kind": "best_scores",
+                "groups": [{"categories": ["*"], "best": 2}],
+                "federal_districts": ["ДФО"],
+            },
+            [["HK", 1, 4 + 3], ["AM", 2, 2]],
+        ),
+        (
+            {
+                "kind": "best_scores",
+                "groups": [{"categories": ["HIGH"], "best": 1}, {"categories": ["*"], "best": 1}],
+            },
+            [["HK", 1, 4 + 3], ["SV", 2, 5], ["AM", 3, 2]],
+        ),
+        # A team with nobody in a category gets the place after its last entry.
+        (
+            {"kind": "sum_of_places", "categories": ["HIGH", "LOW"]},
+            [["HK", 1, 2 + 2], ["SV", 1, 1 + 3], ["AM", 3, 4 + 1]],
+        ),
+        ({"kind": "sum_of_places", "categories": ["LOW"]}, [["AM", 1, 1], ["HK", 2, 2]]),
+        (
+            {"kind": "sum_of_places", "categories": ["HIGH", "LOW"], "small_categories": False},
+            [["SV", 1, 1], ["HK", 2, 2]],
+        ),
+    ],
+)
+def test_a_team_is_made_up_as_its_rule_says(cup, rule, standings):
+    """With high power SV has 5, and HK has 4 and 3. With low power, too few for places, AM has 2 and HK has 1."""
+    scene = scoring(cup(categories=BY_POWER, teams=rule, standings={"min_entries": 3}), 5, 4, 3, 2, 1)
+    scene.station(A, location="SV").station(B, location="HK").station(C, location="HK")
+    scene.station(D, location="AM", category_power="LOW").station(E, location="HK", category_power="LOW")
+    assert teams(scene.judge()) == standings
+
+
+def test_a_removed_entry_and_one_with_no_credited_qso_bring_their_team_nothing(cup):
+    scene = scoring(cup(teams={"kind": "sum_of_scores"}), 2, 1).qso(C, A, 50, nil=True)
+    contest = scene.station(A, location="HK").station(B, location="HK").station(C, location="AM").judge()
+    contest.remove(A, reason="Too much power")
+    assert teams(contest) == [["HK", 1, 1]]
+
+
+def test_reinstating_a_check_log_does_not_put_it_in_the_standings(cup):
+    contest = scoring(cup(), 1).judge()
+    for station in (A, HELPER):
+        contest.disqualify(station, reason="A mistake of the panel")
+        contest.reinstate(station, reason="The protest is upheld")
+    assert [result(contest, station)["status"] for station in (A, HELPER)] == ["scored", "check"]
+
+
+@pytest.mark.parametrize(
+    ("norm", "stations"),
+    [
+        ({"places": 2}, [A, B]),
+        ({"share": 75}, [A, B]),
+        ({"share": 75.1}, [A]),
+        ({"share": 0}, [A, B, C]),
+        ({"min_qsos": 3}, [A, B]),
+        ({"places": 3, "min_rivals": 3, "rival_rank": "KMS"}, [B]),
+    ],
+)
+def test_a_norm_is_fulfilled_at_its_very_figure(cup, norm, stations):
+    """The scores are 4, 3 and 1, and D has no QSO credited. All but B are candidate masters."""
+    scene = scoring(cup(), 4, 3, 1).qso(D, A, 50, nil=True).station(B, operators=person(rank="1"))
+    assert list(fulfilled(scene.judge(), norm)) == stations
+
+
+def test_of_the_ranks_fulfilled_the_highest_is_given(cup):
+    norms = {"rank": "KMS", "places": 1}, {"rank": "2", "places": 3}, {"rank": "1", "places": 2}
+    assert fulfilled(scoring(cup(), 3, 2, 1).judge(), *norms) == {A: "KMS", B: "1", C: "2"}
+
+
+@pytest.mark.parametrize(("ranks", "given"), [(("МС", "КМС"), {A: "1"}), (("МС", "1"), {})])
+def test_a_crew_is_a_strong_rival_only_if_all_its_members_have_the_rank(cup, ranks, given):
+    contest = scoring(cup(), 2, 1).station(B, **crew(*ranks)).judge()
+    assert fulfilled(contest, {"places": 1, "min_rivals": 1, "rival_rank": "KMS"}) == given

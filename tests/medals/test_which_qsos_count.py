@@ -1,0 +1,217 @@
+"""The edges of the checks: the first and the last QSO that each of them lets through."""
+
+import pytest
+
+from tests.helpers import column, log, result
+
+A, B, C, D, E = "R0AAA", "R0BBB", "R0CCC", "R0DDD", "R0EEE"
+ON_80, ON_40 = 3520, 7020
+LISTENERS = {"two_way_points": 3, "one_way_points": 1}
+
+
+def works(scene, *qsos):
+    """A works a new station at each minute and frequency."""
+    for number, (minute, khz) in enumerate(qsos):
+        scene.qso(A, "R0" + chr(ord("B") + number) * 3, minute, khz)
+    return scene
+
+
+def listener(*lines):
+    """A line is the time, then each station with what it sent."""
+    return log("R0-001", *(f"{ON_80} CW 2025-03-01 {line}" for line in lines), category_operator="SWL")
+
+
+def test_the_first_and_the_last_minute_and_both_ends_of_a_segment_count(cup):
+    scene = cup(air={"segments": [[3510, 3560]]})
+    works(scene, (-1, ON_80), (0, 3510), (5, 3509), (10, 3561), (239, 3560), (240, ON_80))
+    assert column(scene.judge(), A) == ["PERIOD", "OK", "FREQ", "FREQ", "OK", "PERIOD"]
+
+
+def test_a_time_past_the_end_is_forgiven_with_the_time_only_where_the_partners_is_inside(cup):
+    contest = cup().qso(A, B, 235, late=6).qso(A, C, 239, late=2).qso(A, D, 245, late=6).judge()
+    assert column(contest, A) == ["TIME", "PERIOD", "TIME"]
+    for line in (0, 2):
+        contest.credit(line, reason="Heard on the recording")
+    assert column(contest, A, "lost_to") == ["", "PERIOD", "PERIOD"]
+
+
+@pytest.mark.parametrize("limit", [{"bands": ["40M"]}, {"tours": [2]}])
+def test_a_qso_outside_the_category_is_lost_only_by_its_entrant(cup, limit):
+    narrow = {"id": "NARROW", "title": "Narrow", "when": {"named": True}} | limit
+    scene = cup(categories=[narrow, {"id": "ALL", "title": "Everybody"}]).station(A, category="NARROW")
+    contest = works(scene, (5, ON_80), (70, ON_40)).judge()
+    assert (column(contest, A), column(contest, B)) == (["CATEGORY", "OK"], ["OK"])
+
+
+@pytest.mark.parametrize(
+    ("rule", "credited"),
+    [
+        ({"per": []}, [1, 0, 0, 0]),
+        ({"per": ["band"]}, [1, 1, 0, 0]),
+        ({"per": ["tour"]}, [1, 0, 1, 0]),
+        ({"gap_minutes": 5}, [1, 0, 1, 1]),
+        ({"gap_minutes": 6}, [1, 0, 0, 1]),
+        ({"gap_minutes": 6, "gap_per": ["band"]}, [1, 1, 0, 1]),
+        ({"gap_minutes": 5, "per": ["tour"]}, [1, 0, 1, 0]),
+    ],
+)
+def test_a_repeat_is_measured_from_the_last_qso_that_counted(cup, rule, credited):
+    scene = cup(checks=[{"kind": "repeat"} | rule])
+    for minute, khz in ((55, ON_80), (58, ON_40), (60, ON_80), (65, ON_80)):
+        scene.qso(A, B, minute, khz)
+    assert column(scene.judge(), A, "credited") == credited
+
+
+@pytest.mark.parametrize(
+    "rule", [{"kind": "band_changes", "limit": 0}, {"kind": "time_on_band", "minutes": 10}]
+)
+class TestLimitsOnChangingBand:
+    def test_a_withdrawn_line_and_one_before_the_start_make_no_change(self, cup, rule):
+        scene = works(cup(checks=[rule]), (-1, ON_40), (1, ON_80), (2, ON_40), (3, ON_80), (4, ON_40))
+        scene.lines[A][2] = f"X-QSO: {scene.lines[A][2]}"
+        assert column(scene.judge(), A) == ["PERIOD", "OK", "X_QSO", "OK", "BAND_CHANGES"]
+
+    def test_it_holds_only_for_the_entries_named(self, cup, rule):
+        scene = works(cup(checks=[rule | {"when": {"operators": "multi"}}]), (1, ON_80), (2, ON_40))
+        assert column(scene.judge(), A) == ["OK", "OK"]
+
+    @pytest.mark.parametrize(("apart", "verdict"), [(True, "OK"), (False, "BAND_CHANGES")])
+    def test_transmitters_may_be_counted_apart(self, cup, rule, apart, verdict):
+        scene = works(cup(checks=[rule | {"per_transmitter": apart}]), (1, ON_80), (2, ON_40))
+        scene.lines[A] = [f"{line} {number}" for number, line in enumerate(scene.lines[A])]
+        assert column(scene.judge(), A) == ["OK", verdict]
+
+    @pytest.mark.parametrize(("counts", "verdict"), [(True, "BAND_CHANGES"), (False, "OK")])
+    def test_a_change_of_mode_may_count(self, cup, rule, counts, verdict):
+        scene = cup(checks=[rule | {"with_mode": counts}]).qso(A, B, 1)
+        scene.mode = "PH"
+        assert column(scene.qso(A, C, 2).judge(), A) == ["OK", verdict]
+
+
+def test_only_a_new_multiplier_may_be_worked_on_another_band_too_soon(cup):
+    scoring = [{"kind": "points", "points": 1}, {"kind": "multiplier", "title": "Areas", "of": "area"}]
+    scene = cup(
+        scoring=scoring, checks=[{"kind": "time_on_band", "minutes": 10, "unless_new_multiplier": True}]
+    )
+    works(scene.station(C, "2").station(D, "2"), (1, ON_80), (2, ON_40), (3, ON_40), (4, ON_80))
+    assert column(scene.judge(), A) == ["OK", "OK", "BAND_CHANGES", "OK"]
+
+
+def test_operating_time_is_not_used_up_by_a_withdrawn_line_or_before_the_start(cup):
+    scene = cup(checks=[{"kind": "operating_time", "hours": 0.5, "min_break_minutes": 30}])
+    works(scene, *((minute, ON_80) for minute in (-10, 0, 20, 40, 60, 69, 70)))
+    scene.lines[A][3] = f"X-QSO: {scene.lines[A][3]}"
+    assert column(scene.judge(), A) == ["PERIOD", "OK", "OK", "X_QSO", "OK", "OK", "CATEGORY"]
+
+
+@pytest.mark.parametrize(
+    ("rule", "credited"),
+    [
+        ({}, [1, 0, 1, 0]),
+        ({"voids": "all"}, [0, 0, 0, 0]),
+        ({"to_another_station": True}, [1, 0, 1, 1]),
+        ({"to_another_station": True, "voids": "all"}, [0, 0, 1, 1]),
+    ],
+)
+def test_a_serial_sent_again_voids_the_lines_that_the_rule_names(cup, rule, credited):
+    scene = cup(checks=[{"kind": "repeated_serial"} | rule])
+    scene.qso(A, B, 1).qso(A, C, 5, step=0).qso(A, D, 10).qso(A, D, 70, step=0)
+    assert column(scene.judge(), A, "credited") == credited
+
+
+@pytest.mark.parametrize(
+    ("rule", "credited"),
+    [({}, [1, 1, 0]), ({"subjects": ["AM"]}, [1, 0, 0]), ({"subjects": ["AM"], "foreign": True}, [1, 0, 1])],
+)
+def test_only_admitted_partners_count(cup, rule, credited):
+    scene = (
+        cup(checks=[{"kind": "eligible_partners"} | rule]).station(B, location="AM").station(C, location="HK")
+    )
+    assert column(scene.qso(A, B, 1).qso(A, C, 5).qso(A, "DL1AAA", 10).judge(), A, "credited") == credited
+
+
+@pytest.mark.parametrize(("days", "credited"), [(-2, [0, 0]), (-1, [1, 0]), (1, [1, 0]), (2, [0, 0])])
+def test_a_log_scored_as_logged_may_be_misdated_by_so_many_days_and_no_more(cup, days, credited):
+    scene = cup(checks=[{"kind": "as_logged", "days_off": 1}])
+    scene.qso(A, B, 0, late=days * 24 * 60).qso(A, C, 240, late=days * 24 * 60)
+    assert column(scene.judge(), A, "credited") == credited
+
+
+@pytest.mark.parametrize(
+    ("heard", "verdict", "points"),
+    [
+        (f"1008 {A} 1 1 {B} 1 2", "OK", 3),
+        (f"1012 {B} 1 2 {A} 1 1", "OK", 3),
+        (f"1007 {A} 1 1 {B} 1 2", "TIME", 0),
+        (f"1013 {A} 1 1 {B} 1 2", "TIME", 0),
+        (f"1010 {A} 1 1 {B} 9 2", "EXCH", 1),
+        (f"1010 {A} 9 1 {B} 9 2", "EXCH", 0),
+        (f"1020 {A} 2 1 {C} 1 1", "OK", 3),  # C sent no log, so A's copy decides
+        (f"1030 {B} 5 2 {C} 5 1", "NIL", 0),
+        (f"1030 {C} 5 1 {D} 5 1", "NO_LOG", 0),
+    ],
+)
+def test_a_listener_is_checked_against_the_logs_of_the_stations_heard(cup, heard, verdict, points):
+    scene = cup(listeners=LISTENERS).station(B, "2").qso(A, B, 10).qso(A, C, 20)
+    contest = scene.judge(listener(heard), without=[C])
+    assert (column(contest, "R0-001"), column(contest, "R0-001", "points")) == ([verdict], [points])
+
+
+def test_the_judge_may_credit_a_listener_with_two_qsos_that_no_log_has(cup):
+    scene = cup(listeners=LISTENERS | {"per": ["tour"]}).qso(A, B, 10)
+    contest = scene.judge(listener(f"1030 {C} 5 1 {D} 5 1", f"1130 {C} 9 1 {D} 9 1"))
+    contest.credit(contest.qsos["station"] == "R0-001", reason="Heard on the recording")
+    assert column(contest, "R0-001", "points") == [3, 3]
+
+
+def test_a_damaged_line_counts_once_the_judge_has_mended_all_of_it(cup):
+    scene = cup().qso(A, B, 10, own_khz="35?0")
+    contest = scene.judge()
+    contest.correct(0, "rcvd_area", "1", reason="By letter")
+    assert (column(contest, A), column(contest, B)) == (["UNREADABLE"], ["OK"])
+    contest.correct(0, "band", "80M", reason="By letter")
+    assert column(contest, A) == ["OK"]
+
+
+@pytest.mark.parametrize(
+    ("received", "status", "verdict"),
+    [
+        ("2025-03-06T23:59Z", "scored", "OK"),
+        ("2025-03-07T00:01Z", "check", "OK"),
+        ("2025-03-11T23:59Z", "check", "OK"),
+        ("2025-03-12T00:01Z", None, "NO_LOG"),
+    ],
+)
+def test_a_late_log_is_a_check_log_and_a_later_one_is_not_sent(cup, received, status, verdict):
+    contest = cup(logs={"scored_days": 5, "accepted_days": 10}).qso(A, B, 1).judge()
+    contest.set_log("001.log", received=received, reason="By post")
+    assert contest.entries.set_index("station")["status"].get(A) == status
+    assert column(contest, B) == [verdict]
+
+
+def test_the_judge_may_score_a_late_log_and_make_a_check_log_of_any(cup):
+    contest = cup(logs={"scored_days": 5}).qso(A, B, 1).judge()
+    contest.set_log("001.log", received="2025-04-01T00:00Z", reason="By post")
+    contest.set_entry(A, check_log=False, reason="The post was slow")
+    contest.set_entry(B, check_log=True, reason="At its own request")
+    assert [result(contest, station)["status"] for station in (A, B)] == ["scored", "check"]
+
+
+@pytest.mark.parametrize(
+    ("received", "counts"),
+    [
+        ((None, None), "long"),
+        (("2025-03-02T10:00Z", "2025-03-03T10:00Z"), "short"),
+        (("2025-03-03T10:00Z", "2025-03-02T10:00Z"), "long"),
+        (("2025-03-02T10:00Z", "2025-03-08T10:00Z"), "long"),
+        ((None, "2025-03-03T10:00Z"), "long"),
+    ],
+)
+def test_of_two_logs_the_later_in_time_counts_and_else_the_longer(cup, received, counts):
+    scene = cup(logs={"scored_days": 5}).qso(A, B, 1).qso(A, C, 5)
+    contest = scene.judge(log(A, scene.lines[A][0]))
+    files = {"long": "001.log", "short": "004.log"}
+    for file, when in zip(files.values(), received, strict=True):
+        if when:
+            contest.set_log(file, received=when, reason="By post")
+    assert set(column(contest, A, "file")) == {files[counts]}
