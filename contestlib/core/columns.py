@@ -10,6 +10,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 Column = NDArray[Any]
+# Columns by what they hold. The names are for the reader; a type checker does not tell them apart.
+Mask = Column  # true or false for each line
+LineNumbers = Column  # positions in the columns of `Lines`; -1 stands for no line
+Minutes = Column  # times since 1970 UTC, or the differences of two
 T = TypeVar("T")
 
 

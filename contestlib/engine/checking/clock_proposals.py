@@ -1,13 +1,21 @@
-"""A finding for each log whose clock was off, with the shift that would mend it and cost nobody a QSO."""
+"""A finding for each log whose clock was off, with the shift that would mend it and cost nobody a QSO.
 
-from collections.abc import Callable, Iterator
+Mending a line can void another. If a QSO with R3DA at 1710 comes to count, the repeat at 1750, which counts now,
+becomes a dupe in both logs. So a shift is made in three steps:
+
+1. Each line is moved by its clock's error.
+2. Lines that would plainly void a QSO are left as logged.
+3. What remains is tried on the whole contest (`Trials`), and more lines are left out until nothing is voided.
+"""
+
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from contestlib.core.columns import Column, expand
+from contestlib.core.columns import Column, LineNumbers, Mask, Minutes, expand
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import Message, _
 from contestlib.core.records import DAY, NO_TIME, Finding, Proposal
@@ -20,50 +28,68 @@ from contestlib.rules.checks.repeat import Repeat
 from contestlib.rules.checks.systematic import Systematic
 from contestlib.rules.records.checked import Checked
 
+_LEAST_LOST_LINES = 3  # fewer are slips, not a clock
+_FARTHEST_TIME_ZONE = 14 * 60  # minutes from UTC
+# A trial judges the whole contest again. Past so many lines in all trials, each waits until it is accepted.
+_TRIED_AT_ONCE = 30_000
 # So many lines are left out for each voided one, trial after trial. After the last nothing is shifted.
-_LEFT_OUT = (1, 1, 1, 1, 2, 4, 8, 16, 64, 0)
+_LEFT_OUT_BY_TRIAL = (1, 1, 1, 1, 2, 4, 8, 16, 64, 0)
+
+
+def clock_findings(checked: Checked, marks: Marks, regulation: Regulation) -> Iterator[Finding]:
+    """Yield a finding for each log whose clock cost it QSOs."""
+    qsos = checked.qsos
+    error, tolerance = qsos.comparison.clocks.error, qsos.regulation.crosscheck.tolerance_minutes
+    passes, trials = (checked.failed & ~checked.excused) == 0, Trials(checked, marks, regulation)
+    entries = np.unique(qsos.lines.entry[np.abs(error) > tolerance]).tolist()
+    try_at_once = len(entries) * len(error) <= _TRIED_AT_ONCE
+    for entry in entries:
+        if finding := _WrongClock(checked, passes, trials, entry).finding(try_at_once):
+            yield finding
 
 
 class Trials:
+    """Judges the contest again with one log's times shifted, to see which QSOs that would void."""
+
     def __init__(self, checked: Checked, marks: Marks, regulation: Regulation) -> None:
         self._checked, self._marks, self._qsos = checked, marks, checked.qsos
         self._regulation = regulation
 
     @cached_property
-    def credited(self) -> Column:
-        """By line, before any shift."""
+    def credited(self) -> Mask:
+        """The lines that count before any shift."""
         return credit(self._checked, self._marks).credited
 
-    def harmless(self, own: Column, shift: Column) -> Column:
-        """What is left of a `shift` of one entry's lines `own`, which are in the order made."""
+    def harmless_part(self, log: LineNumbers, shift: Minutes) -> Minutes:
+        """Return the `shift` of one entry's lines, with 0 for those that must stay if no QSO is to be voided."""
         shift = shift.copy()
-        for count in _LEFT_OUT:
-            if not shift.any() or not len(voided := self._voided(own, shift)):
+        for count in _LEFT_OUT_BY_TRIAL:
+            if not shift.any() or not len(voided := self._voided_by(log, shift)):
                 return shift
             moved = np.flatnonzero(shift)
             # Voided lines often share one cause, so the earliest are taken first.
             for line in voided[np.argsort(self._qsos.comparison.clocks.when[voided])][:count].tolist():
-                shift[moved[self._suspects(own[moved], line)[:count]]] = 0
-        return shift * 0
+                shift[moved[self._likeliest_causes(log[moved], line)[:count]]] = 0
+        return np.zeros_like(shift)
 
     @cached_property
-    def _by_judge(self) -> list[tuple[int, int]]:
+    def _pairs_by_judge(self) -> list[tuple[int, int]]:
         """The pairs that the computer would not have made."""
         qsos = self._qsos
         found = pair(qsos.lines, qsos.regulation, (), qsos.entries)
         made = np.flatnonzero((qsos.partner != found) & (qsos.partner > np.arange(len(found))))
         return list(zip(made.tolist(), qsos.partner[made].tolist(), strict=True))
 
-    def _voided(self, own: Column, shift: Column) -> Column:
+    def _voided_by(self, log: LineNumbers, shift: Minutes) -> LineNumbers:
         qsos, time = self._qsos, self._qsos.lines.time.copy()
-        time[own] += shift
+        time[log] += shift
         lines, regulation = replace(qsos.lines, time=time), self._regulation
-        partner = pair(lines, regulation, self._by_judge, qsos.entries)
+        partner = pair(lines, regulation, self._pairs_by_judge, qsos.entries)
         tried = check(qsos_of(lines, partner, qsos.entries, regulation, qsos.countries), regulation)
         return np.flatnonzero(self.credited & ~credit(tried, self._marks).credited)
 
-    def _suspects(self, moved: Column, voided: int) -> Column:
-        """Positions in `moved`, the likeliest cause first: a repeat, else the nearest QSO in the logs concerned."""
+    def _likeliest_causes(self, moved: LineNumbers, voided: int) -> Column:
+        """Rank the positions in `moved`: a repeat of the voided QSO first, then the nearest in the logs concerned."""
         qsos, group = self._qsos, self._checked.repeats.group
         sides, theirs = np.array([voided, qsos.other[voided]]), qsos.other[moved]
         repeat = np.isin(group[moved], group[sides]) | np.isin(group[theirs], group[sides])
@@ -73,65 +99,32 @@ class Trials:
         return np.lexsort((np.abs(when[moved] - when[voided]), ~qsos.paired[moved], ~concerned, ~repeat))
 
 
-_LEAST_LINES = 3
-# A trial judges the whole contest again. Past so many lines in all trials, each waits until it is accepted.
-_TRIED_AT_ONCE = 30_000
+class _WrongClock:
+    """One log whose clock may be off. Its columns are by the log's timed lines, in the order made."""
 
-
-def clock_findings(checked: Checked, marks: Marks, regulation: Regulation) -> Iterator[Finding]:
-    qsos = checked.qsos
-    error, tolerance = qsos.comparison.clocks.error, qsos.regulation.crosscheck.tolerance_minutes
-    counts, trials = (checked.failed & ~checked.excused) == 0, Trials(checked, marks, regulation)
-    entries = np.unique(qsos.lines.entry[np.abs(error) > tolerance]).tolist()
-    at_once = len(entries) * len(error) <= _TRIED_AT_ONCE
-    for entry in entries:
-        if finding := _Clock(checked, counts, trials, entry).finding(at_once):
-            yield finding
-
-
-class _TriedWhenAccepted(Proposal):
-    """A frozen record, so its fields are set by way of `vars`."""
-
-    def __init__(self, arguments: Callable[[], dict[str, Any]]) -> None:
-        vars(self).update(action="shift_clock", _arguments=arguments)
-
-    @cached_property
-    def arguments(self) -> dict[str, Any]:
-        return vars(self)["_arguments"]()
-
-    def __repr__(self) -> str:
-        return f"Proposal(action={self.action!r}, ...)"
-
-
-class _Clock:
-    """Its columns are by the entry's timed lines, in the order in which they were made."""
-
-    def __init__(self, checked: Checked, counts: Column, trials: Trials, entry: int) -> None:
+    def __init__(self, checked: Checked, passes: Mask, trials: Trials, entry: int) -> None:
+        """`passes` tells, for all lines of the contest, those that fail no check."""
         self._qsos = qsos = checked.qsos
-        self._entry, self._counts, self._trials = qsos.entries[entry], counts, trials
+        self._entry, self._passes, self._trials = qsos.entries[entry], passes, trials
         self._tolerance = qsos.regulation.crosscheck.tolerance_minutes
-        own = qsos.comparison.order[qsos.lines.of(entry)]
-        self._own = own = own[qsos.lines.time[own] != NO_TIME]
-        self._other, self._paired = qsos.other[own], qsos.paired[own]
-        self._error = qsos.comparison.clocks.error[own]
-        self._systematic = qsos.comparison.off_clock[own]
-        self._apart = np.abs(qsos.comparison.offset[own]) > self._tolerance
+        log = qsos.comparison.order[qsos.lines.of(entry)]
+        self._log = log = log[qsos.lines.time[log] != NO_TIME]
+        self._other, self._paired = qsos.other[log], qsos.paired[log]
+        self._error = qsos.comparison.clocks.error[log]
+        self._in_run = qsos.comparison.off_clock[log]
+        self._clock_is_off = np.abs(self._error) > self._tolerance
+        self._times_differ = np.abs(qsos.comparison.offset[log]) > self._tolerance
+        self._lost = self._clock_is_off & self._paired & (self._times_differ | ~qsos.inside[log])
 
-    def finding(self, at_once: bool) -> Finding | None:
-        qsos, own = self._qsos, self._own
-        off = np.abs(self._error) > self._tolerance
-        lost = off & self._paired & (self._apart | ~qsos.inside[own])
-        # Outside the contest's time, where its partner is inside, even one line shows whose clock is wrong.
-        evident = lost.sum() * 2 > self._paired.sum() and not qsos.inside[own[lost]].any()
-        if not (evident or (lost.sum() >= _LEAST_LINES and len(np.unique(qsos.worked[own[lost]])) > 1)):
+    def finding(self, try_at_once: bool) -> Finding | None:
+        """Return the finding, if the clock cost enough. Unless `try_at_once`, its shift is tried when accepted."""
+        if not self._costs_enough() or not (wanted := self._wanted_shift())[self._lost].any():
             return None
-        wanted = self._shift()
-        if not wanted[lost].any():
-            return None
-        shift = self._with_copies(np.where(self._left_out(wanted), 0, wanted))
-        shift = self._trials.harmless(own, shift) if at_once else shift
-        code, message = self._fault(off, int(np.count_nonzero(wanted)))
-        if not shift[lost].any():
+        shift = self._with_copies(np.where(self._would_void(wanted), 0, wanted))
+        if try_at_once:
+            shift = self._trials.harmless_part(self._log, shift)
+        code, message = self._describe(int(np.count_nonzero(wanted)))
+        if not shift[self._lost].any():
             message = Message(
                 "{fault} No shift is proposed: it would void a QSO that counts now.", fault=message
             )
@@ -142,17 +135,24 @@ class _Clock:
                 fault=message,
                 count=left,
             )
-        if (rule := qsos.regulation.rule(Systematic)) and self._systematic.any():
+        if (rule := self._qsos.regulation.rule(Systematic)) and self._in_run.any():
             message = rule.overridden(message)
-        proposal = (
-            Proposal("shift_clock", self._arguments(shift, lost))
-            if at_once
-            else _TriedWhenAccepted(lambda: self._arguments(self._trials.harmless(own, shift), lost))
-        )
+
+        def tried_arguments() -> dict[str, Any]:
+            return self._arguments(self._trials.harmless_part(self._log, shift))
+
+        proposal = Proposal("shift_clock", self._arguments(shift), None if try_at_once else tried_arguments)
         return self._entry.finding(code, "warning", message, proposal)
 
-    def _arguments(self, shift: Column, lost: Column) -> dict[str, Any]:
-        if not shift[lost].any():
+    def _costs_enough(self) -> bool:
+        qsos, lost = self._qsos, self._log[self._lost]
+        # Outside the contest's time, where its partner is inside, even one line shows whose clock is wrong.
+        mostly_outside = len(lost) * 2 > self._paired.sum() and not qsos.inside[lost].any()
+        return mostly_outside or (len(lost) >= _LEAST_LOST_LINES and len(np.unique(qsos.worked[lost])) > 1)
+
+    def _arguments(self, shift: Minutes) -> dict[str, Any]:
+        """Return the arguments of `Contest.shift_clock` that make this shift."""
+        if not shift[self._lost].any():
             raise ContestError(
                 _(
                     "The clock of {station} was not shifted: that would void a QSO that counts now.",
@@ -163,98 +163,101 @@ class _Clock:
         steady = len(np.unique(shift[moved])) == 1
         minutes = int(shift[moved[0]]) if steady else shift[moved].tolist()
         arguments: dict[str, Any] = {"station": self._entry.name, "minutes": minutes}
-        if not (steady and len(moved) == len(self._own)):
-            arguments["qsos"] = self._own[moved].tolist()
+        if not (steady and len(moved) == len(self._log)):
+            arguments["qsos"] = self._log[moved].tolist()
         return arguments
 
-    def _shift(self) -> Column:
-        """Minutes to add to each line."""
-        qsos, own, other, tolerance = self._qsos, self._own, self._other, self._tolerance
-        time, clocks = qsos.lines.time[own], qsos.comparison.clocks
-        off = np.abs(self._error) > tolerance
-        shift = np.where(off | self._apart, -self._rounded(), 0)
-        tour, inside = (
-            qsos.regulation.period.tour_at(time + shift),
-            qsos.regulation.period.includes(time + shift),
-        )
-        moves = (tour != qsos.tour[own]) | (inside != qsos.inside[own])
+    def _wanted_shift(self) -> Minutes:
+        """Return the minutes to add to each line. A line that counts stays, if moving it would spoil it."""
+        qsos, log, other, tolerance = self._qsos, self._log, self._other, self._tolerance
+        time, period = qsos.lines.time[log], qsos.regulation.period
+        shift = np.where(self._clock_is_off | self._times_differ, -self._rounded_error(), 0)
+        changes_tour = period.tour_at(time + shift) != qsos.tour[log]
+        changes_tour |= period.includes(time + shift) != qsos.inside[log]
+        either_side_passes = self._passes[log] | self._passes[other]
+
         # A systematic error counts with the partner's time already, and must not lose by the mending.
-        astray = np.abs(time + shift - qsos.time[own]) > tolerance
-        pinned = self._systematic & (moves | astray) & (self._counts[own] | self._counts[other])
-        shift[pinned] = (qsos.time[own] - time)[pinned]
-        parted = np.abs(time + shift - qsos.lines.time[other]) > tolerance
-        kept = (self._counts[own] & moves) | (
-            self._paired & parted & (self._counts[own] | self._counts[other])
-        )
+        misses_partners_time = np.abs(time + shift - qsos.time[log]) > tolerance
+        to_partners_time = self._in_run & (changes_tour | misses_partners_time) & either_side_passes
+        shift[to_partners_time] = (qsos.time[log] - time)[to_partners_time]
+
+        parts_the_pair = self._paired & (np.abs(time + shift - qsos.lines.time[other]) > tolerance)
+        would_be_spoilt = (self._passes[log] & changes_tour) | (parts_the_pair & either_side_passes)
+        single_slip = (qsos.comparison.clocks.blame[log] > 0) & ~self._clock_is_off
         # What is left of a run would be too short for one, so its lines always move.
-        shift[kept & ~self._systematic] = 0
-        shift[(clocks.blame[own] > 0) & ~off & ~self._systematic] = 0
+        shift[(would_be_spoilt | single_slip) & ~self._in_run] = 0
         return self._with_copies(shift)
 
-    def _with_copies(self, shift: Column) -> Column:
+    def _with_copies(self, shift: Minutes) -> Minutes:
         """A line entered twice stays with its original, or the copy might take the partner."""
-        own = self._own
-        original = self._qsos.comparison.original[own]
-        of_line = dict(zip(own.tolist(), shift.tolist(), strict=True))
-        shift[original >= 0] = [of_line.get(line, 0) for line in original[original >= 0].tolist()]
+        original = self._qsos.comparison.original[self._log]
+        shift_of_line = dict(zip(self._log.tolist(), shift.tolist(), strict=True))
+        shift[original >= 0] = [shift_of_line.get(line, 0) for line in original[original >= 0].tolist()]
         return shift
 
-    def _left_out(self, shift: Column) -> Column:
-        """Lines that would make a repeat of a later QSO; and with one of a run, enough of it to remain a run."""
-        qsos, run = self._qsos, np.flatnonzero(self._systematic)
-        left = self._displaces(qsos.lines.time[self._own] + shift, shift != 0)
+    def _would_void(self, shift: Minutes) -> Mask:
+        """Return the lines that must stay as logged, as far as that shows without a trial.
+
+        They are those that would make a repeat of a later QSO. If one is in a run, its nearest neighbours stay
+        too: alone it would be an ordinary error, which voids the partner's QSO.
+        """
+        qsos, run = self._qsos, np.flatnonzero(self._in_run)
+        stays = self._would_make_repeats(qsos.lines.time[self._log] + shift, shift != 0)
         if rule := qsos.regulation.rule(Systematic):
-            rank, worked = np.cumsum(self._paired)[run], qsos.worked[self._own[run]]
-            for at in np.flatnonzero((left & self._counts[self._other])[run]).tolist():
-                nearest = np.argsort(np.abs(rank - rank[at]), kind="stable")
+            place, worked = np.cumsum(self._paired)[run], qsos.worked[self._log[run]]
+            for at in np.flatnonzero((stays & self._passes[self._other])[run]).tolist():
+                nearest = np.argsort(np.abs(place - place[at]), kind="stable")
                 size = rule.in_a_row
                 while size < len(run) and len(np.unique(worked[nearest[:size]])) < rule.partners:
                     size += 1
-                left[run[nearest[:size]]] = True
-        return left
+                stays[run[nearest[:size]]] = True
+        return stays
 
-    def _rounded(self) -> Column:
-        """A clock on local time is mended by whole hours, where that brings every line within the tolerance."""
-        error, ahead = self._error, self._qsos.comparison.clocks.ahead[self._own]
-        hours = np.rint(error / 60).astype(np.int64) * 60
-        fits = self._paired & (np.abs(ahead - error) <= self._tolerance)
-        whole = (np.abs(error - hours) <= 1).all() and (np.abs(ahead - hours)[fits] <= self._tolerance).all()
-        return hours if whole else error
-
-    def _displaces(self, time: Column, moved: Column) -> Column:
-        """The lines that, once mended, would make a repeat of a later QSO that counts now in either log."""
-        qsos, own, other = self._qsos, self._own, self._other
-        displaces, rule = np.zeros(len(own), bool), qsos.regulation.rule(Repeat)
+    def _would_make_repeats(self, new_time: Minutes, moved: Mask) -> Mask:
+        """Return the lines that, once mended, would make a repeat of a later QSO that counts now in either log."""
+        qsos, log, other = self._qsos, self._log, self._other
+        makes_repeat, rule = np.zeros(len(log), bool), qsos.regulation.rule(Repeat)
         if rule is None:
-            return displaces
-        mended, worked = moved & self._paired & ~self._counts[own], qsos.worked[own]
-        sides = (own, time, qsos.regulation.period.tour_at(time)), (other, qsos.time[other], qsos.tour[other])
-        for line, minute, tour in sides:
-            # Each line that comes to count, with each that counts now and is with the same station.
-            counted = np.flatnonzero(self._paired & self._trials.credited[line])
-            counted = counted[np.argsort(worked[counted], kind="stable")]
-            asked = np.flatnonzero(mended & ~self._counts[line])
-            first, last = (
-                np.searchsorted(worked[counted], worked[asked], side) for side in ("left", "right")
+            return makes_repeat
+        mended, worked = moved & self._paired & ~self._passes[log], qsos.worked[log]
+        own_side = log, new_time, qsos.regulation.period.tour_at(new_time)
+        partners_side = other, qsos.time[other], qsos.tour[other]
+        for side, time, tour in (own_side, partners_side):
+            # Each line that comes to count is held against each that counts now and is with the same station.
+            counting = np.flatnonzero(self._paired & self._trials.credited[side])
+            counting = counting[np.argsort(worked[counting], kind="stable")]
+            coming = np.flatnonzero(mended & ~self._passes[side])
+            first = np.searchsorted(worked[counting], worked[coming], "left")
+            owner, position = expand(
+                first, np.searchsorted(worked[counting], worked[coming], "right") - first
             )
-            owner, position = expand(first, last - first)
-            new, rival = asked[owner], counted[position]
-            scope = {"tour": tour, "band": qsos.band[line], "mode": qsos.mode[line]}
+            new, rival = coming[owner], counting[position]
+            scope = {"tour": tour, "band": qsos.band[side], "mode": qsos.mode[side]}
             same = {name: column[rival] == column[new] for name, column in scope.items()}
-            later = minute[rival] - minute[new]
-            once = np.all([same.get(name, later >= 0) for name in rule.per or ()], axis=0) & (
-                rule.per is not None
+            later_by = time[rival] - time[new]
+            same_slot = rule.per is not None and np.all(
+                [same.get(name, later_by >= 0) for name in rule.per], 0
             )
-            soon = np.all([same[name] for name in rule.gap_per], axis=0) & (later < rule.gap_minutes)
-            displaces[new[(later >= 0) & (once | soon)]] = True
-        return displaces
+            too_soon = np.all([same[name] for name in rule.gap_per], axis=0) & (later_by < rule.gap_minutes)
+            makes_repeat[new[(later_by >= 0) & (same_slot | too_soon)]] = True
+        return makes_repeat
 
-    def _fault(self, off: Column, count: int) -> tuple[str, Message]:
-        error = self._rounded()
-        first, last = (int(each) for each in error[off][[0, -1]])
-        if len(np.unique(error[off])) > 1:
-            steps = np.diff(error[off])
-            if (steps >= 0).all() != (steps <= 0).all() and np.abs(steps).max() <= self._tolerance + 1:
+    def _rounded_error(self) -> Minutes:
+        """A clock on local time is mended by whole hours, where that brings every line within the tolerance."""
+        error, ahead = self._error, self._qsos.comparison.clocks.ahead[self._log]
+        hours = np.rint(error / 60).astype(np.int64) * 60
+        follows_clock = self._paired & (np.abs(ahead - error) <= self._tolerance)
+        mends_all = (np.abs(ahead - hours)[follows_clock] <= self._tolerance).all()
+        return hours if mends_all and (np.abs(error - hours) <= 1).all() else error
+
+    def _describe(self, count: int) -> tuple[str, Message]:
+        """Return the finding's code, and what is wrong with the clock of `count` lines."""
+        errors, in_whole_log = self._rounded_error()[self._clock_is_off], self._clock_is_off.all()
+        first, last = int(errors[0]), int(errors[-1])
+        if len(np.unique(errors)) > 1:
+            steps = np.diff(errors)
+            one_way = (steps >= 0).all() or (steps <= 0).all()
+            if one_way and np.abs(steps).max() <= self._tolerance + 1:
                 return "clock_offset", Message(
                     "The clock drifts from {first:+d} to {last:+d} min. QSOs: {count}.",
                     first=first,
@@ -263,17 +266,17 @@ class _Clock:
                 )
             return "clock_offset", Message(
                 "The clock is off by varying amounts, from {least:+d} to {most:+d} min. QSOs: {count}.",
-                least=int(error[off].min()),
-                most=int(error[off].max()),
+                least=int(errors.min()),
+                most=int(errors.max()),
                 count=count,
             )
-        if not off.all() and first % DAY == 0:
+        if not in_whole_log and first % DAY == 0:
             return "clock_offset", Message(
                 "The date is wrong in a part of the log. Days off: {days:+d}. QSOs: {count}.",
                 days=first // DAY,
                 count=count,
             )
-        if not off.all():
+        if not in_whole_log:
             return "clock_offset", Message(
                 "The clock is off by {minutes:+d} min in a part of the log. QSOs: {count}.",
                 minutes=first,
@@ -281,7 +284,7 @@ class _Clock:
             )
         if first % DAY == 0:
             return "wrong_date", Message("The date is wrong. Days off: {days:+d}.", days=first // DAY)
-        if first % 60 == 0 and abs(first) <= 14 * 60:
+        if first % 60 == 0 and abs(first) <= _FARTHEST_TIME_ZONE:
             return "local_time", Message(
                 "The times are off by {hours:+d} h: local time instead of UTC?", hours=first // 60
             )

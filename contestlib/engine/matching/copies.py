@@ -1,43 +1,87 @@
-"""Lines entered twice. The copy is a repeat, and not a QSO that the partner's log lacks."""
+"""Lines entered twice. The copy is a repeat, and not a QSO that the partner's log lacks.
+
+Each of the last three lines is a copy of the first::
+
+    1210 R0CAA 011 R0JBB 027
+    1210 R0CAA 011 R0JBB 027     pasted again
+    1211 R0CAA 012 R0JBB 027     entered anew, under the logger's next number
+    1211 R0CAA 011 R0JBB 029     entered with a miscopy, which the first line puts right
+
+Pairing keeps the plainest copies out, so that they take no partner. Once the pairs are known, `originals` names
+the line that each copy repeats.
+"""
 
 import numpy as np
 import pandas as pd
 
-from contestlib.core.columns import Column
+from contestlib.core.columns import Column, LineNumbers, Mask, group_ids, starts_of
 from contestlib.core.records import NO_TIME
 from contestlib.engine.matching.gathering import serials_sent
 from contestlib.engine.matching.weighing import neighbours
 from contestlib.rules.records.qsos import Lines
 from contestlib.rules.sections.base import BaseRegulation
 
+_FIRST_SERIALS = 2  # up to this number, a serial may well open a tour
 
-def originals(lines: Lines, partner: Column, regulation: BaseRegulation) -> Column:
-    """By line: the line that it is a copy of, or -1. The original is the paired one, else the first."""
+
+def without_copies(lines: Lines, free: LineNumbers, sent: Column, rcvd: Column) -> LineNumbers:
+    """Keep the first of `free` lines that are alike in everything, lest a copy be taken for a slip in another QSO."""
+    same = (lines.entry, lines.call, lines.time, lines.band, lines.mode, lines.x_qso, lines.unreadable)
+    alike = group_ids(*(column[free] for column in (*same, sent, rcvd)))
+    return free[starts_of(np.maximum.accumulate(alike))]
+
+
+def entered_twice_in_both_logs(
+    lines: Lines, one: LineNumbers, other: LineNumbers, group: Column, regulation: BaseRegulation
+) -> Mask:
+    """Tell which of the pairs `one`-`other` are made of two copies.
+
+    Pairs of one `group` differ only in time, and follow each other in its order.
+    """
+    exchange, period, tolerance = (
+        regulation.exchange,
+        regulation.period,
+        regulation.crosscheck.tolerance_minutes,
+    )
+    again = np.flatnonzero(group[1:] == group[:-1]) + 1
+    for side in (one, other):
+        line, before = side[again], side[again - 1]
+        time, earlier = lines.time[line], lines.time[before]
+        near = (time - earlier <= tolerance) & bool(exchange.named("serial"))
+        if exchange.serials_per_tour:
+            # Where a tour begins, the same numbers may well be exchanged again.
+            near &= period.tour_at(earlier - tolerance - 1) == period.tour_at(time + tolerance - 1)
+        again = again[(lines.entry[line] == lines.entry[before]) & (near | (time == earlier))]
+    copies = np.zeros(len(one), bool)
+    copies[again] = True
+    return copies
+
+
+def originals(lines: Lines, partner: LineNumbers, regulation: BaseRegulation) -> LineNumbers:
+    """Return, by line, the line that it is a copy of, or -1. The original is the paired one, else the first."""
     tolerance, serial = regulation.crosscheck.tolerance_minutes, regulation.exchange.named("serial")
     usable = (lines.time != NO_TIME) & (lines.call > 0) & ~lines.listening & ~lines.x_qso & ~lines.unreadable
-    alone = np.flatnonzero(usable & (partner < 0))
-    worked = lines.station.astype(np.int64) * len(lines.calls) + lines.call
-    related = np.flatnonzero(usable & pd.Index(worked).isin(worked[alone]))
-    unique = serial is not None and not regulation.exchange.serials_per_tour
-    keys = [(worked, worked), (lines.band, lines.band), (lines.family, lines.family)]
-    copy, twin = neighbours(alone, related, keys, lines.time, None if unique else tolerance)
-    sent, rcvd = (
+    unpaired = np.flatnonzero(usable & (partner < 0))
+    both_calls = lines.station.astype(np.int64) * len(lines.calls) + lines.call
+    related = np.flatnonzero(usable & pd.Index(both_calls).isin(both_calls[unpaired]))
+    numbers_are_unique = serial is not None and not regulation.exchange.serials_per_tour
+    keys = [(both_calls, both_calls), (lines.band, lines.band), (lines.family, lines.family)]
+    copy, twin = neighbours(unpaired, related, keys, lines.time, None if numbers_are_unique else tolerance)
+    same_sent, same_rcvd = (
         np.logical_and.reduce([column[copy] == column[twin] for column in side.values()])
         for side in (lines.sent, lines.rcvd)
     )
-    paired, near = partner[twin] >= 0, np.abs(lines.time[copy] - lines.time[twin]) <= tolerance
-    same = sent & rcvd & (paired | (twin < copy))
+    twin_is_paired, near = partner[twin] >= 0, np.abs(lines.time[copy] - lines.time[twin]) <= tolerance
+    is_copy = same_sent & same_rcvd & (twin_is_paired | (twin < copy))
     if serial:
-        # Entered anew: under the logger's next number, or with a miscopy put right.
         numbered = (lines.sent[serial][copy] > 0) & (lines.rcvd[serial][copy] > 0)
-        same = (same & (near | numbered)) | (paired & near & numbered & (sent | rcvd))
-    if not unique:
+        entered_anew = twin_is_paired & near & numbered & (same_sent | same_rcvd)
+        is_copy = (is_copy & (near | numbered)) | entered_anew
+    if not numbers_are_unique:
         # In the next tour the same numbers may well be exchanged again, if they are its first.
-        begun = regulation.period.tour_at(lines.time) * (lines.time >= regulation.period.starts[0])
-        same &= (serials_sent(lines, regulation)[copy] > 2) | np.equal(
-            *(begun[each] for each in (copy, twin))
-        )
+        tour = regulation.period.tour_at(lines.time) * (lines.time >= regulation.period.starts[0])
+        is_copy &= (serials_sent(lines, regulation)[copy] > _FIRST_SERIALS) | (tour[copy] == tour[twin])
     original = np.full(len(lines), -1, np.int64)
-    for preferred in (same, same & paired):
+    for preferred in (is_copy, is_copy & twin_is_paired):
         original[copy[preferred]] = twin[preferred]
     return original

@@ -1,100 +1,32 @@
 """Pair lines one to one across the whole contest. Who loses is decided afterwards.
 
-Nearly all lines have one exact answer. Those pairs show each log's clock; only the rest are weighed.
+1. Nearly every line has one exact answer: the same calls, band, mode and exchanges.
+2. Those pairs show each log's clock, and so the true time of every line.
+3. The lines left over are weighed against each other (`weighing`), and the best set of pairs is chosen (`assignment`).
 """
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from heapq import nlargest
+from collections.abc import Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from contestlib.core.columns import Column, group_ids, look_up, starts_of
+from contestlib.core.columns import Column, LineNumbers, Mask, Minutes, group_ids, look_up, starts_of
 from contestlib.core.radio import BAND_NAMES
 from contestlib.core.records import NO_TIME
 from contestlib.engine.entries.header import part_of
+from contestlib.engine.matching.assignment import assign
 from contestlib.engine.matching.clocks import clock_errors
+from contestlib.engine.matching.copies import entered_twice_in_both_logs, without_copies
 from contestlib.engine.matching.gathering import order_made
 from contestlib.engine.matching.weighing import ENOUGH, candidates, weigh
 from contestlib.rules.entry import Entry
 from contestlib.rules.records.qsos import Lines
 from contestlib.rules.sections.base import BaseRegulation
 
-# So many ways of pairing are kept in view. That is all of them in a knot of the size that real logs make.
-_WAYS, _WAYS_IN_A_LARGE_KNOT, _LARGE = 256, 4, 24
-
-_Edges = dict[int, list[tuple[int, int]]]  # by line: each candidate line, and the number of that pair
-_Chosen = tuple[int, "_Chosen"] | None
-
-
-def assign(one: Column, other: Column, worth: Column, time: Column) -> Column:
-    """The positions of the pairs chosen; no line is in two of them."""
-    chosen, left = [], np.arange(len(one))
-    while len(sure := left[_beats_all_rivals(one[left], other[left], worth[left])]):
-        chosen.append(sure)
-        taken = np.concatenate([one[sure], other[sure]])
-        left, before = left[~np.isin(one[left], taken) & ~np.isin(other[left], taken)], len(left)
-        if len(left) > 0.9 * before:
-            break
-    edges: _Edges = defaultdict(list)
-    for number, a, b in zip(left.tolist(), one[left].tolist(), other[left].tolist(), strict=True):
-        edges[a].append((b, number))
-        edges[b].append((a, number))
-    worths = dict(zip(left.tolist(), worth[left].tolist(), strict=True))
-    for knot in _knots(edges):
-        knot.sort(key=lambda line: (time[line], line))
-        chosen.append(np.array(_untie(knot, edges, worths), np.int64))
-    return np.concatenate([left[:0], *chosen])
-
-
-def _beats_all_rivals(one: Column, other: Column, worth: Column) -> Column:
-    """Worth more than the best other pairs of its two lines together, so every best assignment has it."""
-    line, both = np.concatenate([one, other]), np.tile(worth, 2)
-    order = np.lexsort((-both, line))
-    same = line[order][1:] == line[order][:-1]
-    rival = np.zeros(len(line))
-    rival[order[:-1][same]] = both[order[1:][same]]
-    rival[order[1:][same]] = np.inf
-    return worth > rival[: len(one)] + rival[len(one) :]
-
-
-def _knots(edges: _Edges) -> Iterator[list[int]]:
-    seen: set[int] = set()
-    for start in edges:
-        if start not in seen:
-            seen.add(start)
-            knot = [start]
-            for line in knot:
-                fresh = [other for other, _number in edges[line] if other not in seen]
-                seen.update(fresh)
-                knot += fresh
-            yield knot
-
-
-def _untie(knot: list[int], edges: _Edges, worth: dict[int, float]) -> list[int]:
-    """Line by line, keeping the best way to reach each set of later lines already taken."""
-    width = _WAYS if len(knot) <= _LARGE else _WAYS_IN_A_LARGE_KNOT
-    ways: dict[frozenset[int], tuple[float, _Chosen]] = {frozenset(): (0.0, None)}
-    done: set[int] = set()
-    for line in knot:
-        done.add(line)
-        later = [edge for edge in edges[line] if edge[0] not in done]
-        grown: dict[frozenset[int], tuple[float, _Chosen]] = {}
-        for taken, (total, chosen) in ways.items():
-            steps = [
-                (taken | {other}, (total + worth[number], (number, chosen)))
-                for other, number in (() if line in taken else later)
-                if other not in taken
-            ]
-            for key, way in [*steps, (taken - {line}, (total, chosen))]:
-                if key not in grown or way[0] > grown[key][0]:
-                    grown[key] = way
-        ways = dict(nlargest(width, grown.items(), key=lambda each: each[1][0]))
-    numbers, chosen = [], ways[frozenset()][1]
-    while chosen:
-        number, chosen = chosen
-        numbers.append(number)
-    return numbers
+# What a line that cannot count takes off the worth of its pair: less than any slip, more than a nearer time.
+_WITHDRAWN_OR_DAMAGED, _OUTSIDE_THE_PERIOD, _OUTSIDE_ITS_ENTRY = 0.7, 0.4, 0.3
+# So many weighed pairs that disagree on the time, and such a share of a log, show a clock that was missed.
+_LINES_OF_A_MISSED_CLOCK, _SHARE_OF_A_MISSED_CLOCK = 3, 0.25
 
 
 def pair(
@@ -102,8 +34,8 @@ def pair(
     regulation: BaseRegulation,
     by_judge: Sequence[tuple[int, int]] = (),
     entries: Sequence[Entry] = (),
-) -> Column:
-    """Each line's partner line, or -1."""
+) -> LineNumbers:
+    """Return each line's partner line, or -1. The pairs made `by_judge` are kept; of two that clash, the later."""
     partner = np.full(len(lines), -1, np.int64)
     for one, other in reversed(by_judge):
         if partner[one] < 0 and partner[other] < 0:
@@ -111,132 +43,137 @@ def pair(
     return _Pairing(lines, regulation, entries).complete(partner)
 
 
-def _joined(partner: Column, one: Column, other: Column) -> Column:
+def _joined(partner: LineNumbers, one: LineNumbers, other: LineNumbers) -> LineNumbers:
     partner = partner.copy()
     partner[one], partner[other] = other, one
     return partner
+
+
+class _ExactPairs(NamedTuple):
+    one: LineNumbers
+    other: LineNumbers
+    group: Column  # the same for pairs that differ only in time; those follow each other, in order of time
+
+    def only(self, kept: Mask) -> Self:
+        return type(self)(self.one[kept], self.other[kept], self.group[kept])
 
 
 class _Pairing:
     def __init__(self, lines: Lines, regulation: BaseRegulation, entries: Sequence[Entry]) -> None:
         self._lines, self._regulation, self._entries = lines, regulation, entries
         self._tolerance = regulation.crosscheck.tolerance_minutes
-        self._fields = regulation.exchange.identifying
-        self._sent, self._rcvd = lines.exchanges(self._fields)
+        self._sent, self._rcvd = lines.exchanges(regulation.exchange.identifying)
         self._order = order_made(lines, regulation)
 
-    def complete(self, partner: Column) -> Column:
+    def complete(self, partner: LineNumbers) -> LineNumbers:
+        """Return `partner` with all the pairs that the computer finds among the lines that have none."""
         lines = self._lines
         usable = (lines.time != NO_TIME) & (lines.call > 0) & (lines.call != lines.station) & ~lines.listening
-        sound = usable & ~lines.x_qso & ~lines.unreadable & (self._sent >= 0) & (self._rcvd >= 0)
-        one, other, group = self._exact(np.flatnonzero(sound & (partner < 0)))
-        if len(twice := self._entered_twice(one, other, group)):
-            usable[one[twice]] = usable[other[twice]] = False
-            one, other, group = (np.delete(each, twice) for each in (one, other, group))
-        true = self._true_times(_joined(partner, one, other))
-        doubtful = np.zeros(len(lines), bool)
-        doubtful[group[np.abs(true[one] - true[other]) > self._tolerance]] = True
-        partner = _joined(partner, one[~doubtful[group]], other[~doubtful[group]])
-        free = self._without_copies(np.flatnonzero(usable & (partner < 0)))
-        one, other = self._weighed(free, true)
-        # A log with a second fault throughout has no exact pairs, and shows its clock only now.
-        late = np.abs(true[one] - true[other]) > self._tolerance
-        count = np.bincount(lines.entry[np.append(one[late], other[late])], minlength=len(lines.bounds) - 1)
-        if ((count >= 3) & (count * 4 > np.diff(lines.bounds))).any():
-            one, other = self._weighed(free, self._true_times(_joined(partner, one, other)))
+        whole = usable & ~lines.x_qso & ~lines.unreadable & (self._sent >= 0) & (self._rcvd >= 0)
+        exact = self._exact_pairs(np.flatnonzero(whole & (partner < 0)))
+        copies = entered_twice_in_both_logs(lines, *exact, self._regulation)
+        usable[exact.one[copies]] = usable[exact.other[copies]] = False
+        exact = exact.only(~copies)
+
+        true_time = self._true_times(_joined(partner, exact.one, exact.other))
+        # Where no clock explains the times, some other line may fit better, so the whole group is weighed.
+        in_doubt = np.zeros(len(lines), bool)
+        in_doubt[exact.group[self._apart(exact.one, exact.other, true_time)]] = True
+        exact = exact.only(~in_doubt[exact.group])
+        partner = _joined(partner, exact.one, exact.other)
+
+        free = without_copies(lines, np.flatnonzero(usable & (partner < 0)), self._sent, self._rcvd)
+        one, other = self._weighed_pairs(free, true_time)
+        if self._show_a_missed_clock(one, other, true_time):
+            one, other = self._weighed_pairs(free, self._true_times(_joined(partner, one, other)))
         return _joined(partner, one, other)
 
-    def _true_times(self, partner: Column) -> Column:
+    def _true_times(self, partner: LineNumbers) -> Minutes:
         return self._lines.time - clock_errors(self._lines, partner, self._order, self._regulation)
 
-    def _exact(self, free: Column) -> tuple[Column, Column, Column]:
-        """Pairs that agree in all but time, where both logs have equally many such lines; and their groups."""
+    def _apart(self, one: LineNumbers, other: LineNumbers, time: Minutes) -> Mask:
+        return np.abs(time[one] - time[other]) > self._tolerance
+
+    def _show_a_missed_clock(self, one: LineNumbers, other: LineNumbers, true_time: Minutes) -> bool:
+        """A log with a second fault throughout has no exact pairs, and shows its clock only in the weighed ones."""
+        apart, log_size = self._apart(one, other, true_time), np.diff(self._lines.bounds)
+        count = np.bincount(self._lines.entry[np.append(one[apart], other[apart])], minlength=len(log_size))
+        return bool(
+            ((count >= _LINES_OF_A_MISSED_CLOCK) & (count > _SHARE_OF_A_MISSED_CLOCK * log_size)).any()
+        )
+
+    def _exact_pairs(self, free: LineNumbers) -> _ExactPairs:
+        """Return the pairs that agree in all but time, where both logs have equally many such lines."""
         lines = self._lines
         station, call, sent, rcvd = lines.station[free], lines.call[free], self._sent[free], self._rcvd[free]
         # Seen from the station that is first in the alphabet, both lines of a QSO have the same keys.
-        low = station < call
+        is_first = station < call
         group = group_ids(
             np.minimum(station, call),
             np.maximum(station, call),
             lines.band[free],
             lines.family[free],
-            np.where(low, sent, rcvd),
-            np.where(low, rcvd, sent),
+            np.where(is_first, sent, rcvd),
+            np.where(is_first, rcvd, sent),
         )
         size = np.bincount(group)
-        even = np.bincount(group[low], minlength=len(size)) * 2 == size
-        ends = np.empty((2, len(size)), np.int64)
-        ends[low.astype(np.int8), group] = free
-        plain = np.flatnonzero(even & (size == 2))
+        balanced = np.bincount(group[is_first], minlength=len(size)) * 2 == size
+        line_of_side = np.empty((2, len(size)), np.int64)
+        line_of_side[is_first.astype(np.int8), group] = free
+        single = np.flatnonzero(balanced & (size == 2))
+
         # The same numbers exchanged again, as where serials restart: first with first, and so on.
-        again = np.flatnonzero((even & (size > 2))[group])
-        again = again[np.lexsort((lines.time[free[again]], group[again]))]
-        first, second = again[~low[again]], again[low[again]]
+        repeated = np.flatnonzero((balanced & (size > 2))[group])
+        repeated = repeated[np.lexsort((lines.time[free[repeated]], group[repeated]))]
+        one, other = repeated[~is_first[repeated]], repeated[is_first[repeated]]
         # That is only a guess where it does not leave all of them about equally far apart.
-        apart = lines.time[free[first]] - lines.time[free[second]]
-        uneven = ~starts_of(group[first])[1:] & (np.abs(np.diff(apart)) > self._tolerance)
-        steady = ~np.isin(group[first], group[first][1:][uneven])
-        first, second = first[steady], second[steady]
-        return (
-            np.append(ends[0, plain], free[first]),
-            np.append(ends[1, plain], free[second]),
-            np.append(plain, group[first]),
+        offset = lines.time[free[one]] - lines.time[free[other]]
+        offset_jumps = ~starts_of(group[one])[1:] & (np.abs(np.diff(offset)) > self._tolerance)
+        steady = ~np.isin(group[one], group[one][1:][offset_jumps])
+        one, other = one[steady], other[steady]
+        return _ExactPairs(
+            np.append(line_of_side[0, single], free[one]),
+            np.append(line_of_side[1, single], free[other]),
+            np.append(single, group[one]),
         )
 
-    def _entered_twice(self, one: Column, other: Column, group: Column) -> Column:
-        """The pairs made of two copies, where both logs have entered a QSO twice."""
-        lines, exchange, tolerance = self._lines, self._regulation.exchange, self._tolerance
-        period = self._regulation.period
-        again = np.flatnonzero(group[1:] == group[:-1]) + 1
-        for side in (one, other):
-            line, before = side[again], side[again - 1]
-            time, earlier = lines.time[line], lines.time[before]
-            near = (time - earlier <= tolerance) & bool(exchange.named("serial"))
-            if exchange.serials_per_tour:
-                # Where a tour begins, the same numbers may well be exchanged again.
-                near &= period.tour_at(earlier - tolerance - 1) == period.tour_at(time + tolerance - 1)
-            again = again[(lines.entry[line] == lines.entry[before]) & (near | (time == earlier))]
-        return again
-
-    def _without_copies(self, free: Column) -> Column:
-        """A line entered twice must not be taken for a slip in another QSO."""
+    def _weighed_pairs(self, free: LineNumbers, true_time: Minutes) -> tuple[LineNumbers, LineNumbers]:
+        """Return the best pairs among the `free` lines that have evidence enough."""
         lines = self._lines
-        same = (lines.entry, lines.call, lines.time, lines.band, lines.mode, lines.x_qso, lines.unreadable)
-        alike = group_ids(*(column[free] for column in (*same, self._sent, self._rcvd)))
-        return free[starts_of(np.maximum.accumulate(alike))]
-
-    def _weighed(self, free: Column, true: Column) -> tuple[Column, Column]:
-        lines = self._lines
-        one, other = candidates(lines, free, self._sent, self._rcvd, true, self._tolerance)
-        weighed = weigh(lines, one, other, true, self._fields, self._regulation)
+        one, other = candidates(lines, free, self._sent, self._rcvd, true_time, self._tolerance)
+        weighed = weigh(lines, one, other, true_time, self._regulation)
         likely = weighed.evidence >= ENOUGH
-        one, other, evidence, slips, worth = (each[likely] for each in (one, other, *weighed))
-        chosen = assign(one, other, worth - self._handicap(one, true) - self._handicap(other, true), true)
+        one, other, evidence, slips, worth = (column[likely] for column in (one, other, *weighed))
+        worth = worth - self._handicap(one, true_time) - self._handicap(other, true_time)
+        chosen = assign(one, other, worth, true_time)
+
         # Two slips make one QSO only where no line left over, unless it is a copy, fits as well.
-        taken = np.full(len(lines), -1)
-        taken[one[chosen]] = taken[other[chosen]] = chosen
-        for mine, spare in ((one, other), (other, one)):
-            rival = np.flatnonzero((taken[mine] >= 0) & (taken[spare] < 0))
-            held = taken[mine[rival]]
-            winner, loser = one[held] + other[held] - mine[rival], spare[rival]
-            unlike = (self._sent[winner] != self._sent[loser]) & (self._rcvd[winner] != self._rcvd[loser])
-            unlike |= lines.station[winner] != lines.station[loser]
-            chosen = np.setdiff1d(
-                chosen, held[(slips[held] > 1) & (evidence[rival] >= evidence[held]) & unlike]
+        pair_of = np.full(len(lines), -1)
+        pair_of[one[chosen]] = pair_of[other[chosen]] = chosen
+        for taken, spare in ((one, other), (other, one)):
+            rival = np.flatnonzero((pair_of[taken] >= 0) & (pair_of[spare] < 0))
+            held = pair_of[taken[rival]]
+            winner, loser = np.where(one[held] == taken[rival], other[held], one[held]), spare[rival]
+            shares_a_number = (self._sent[winner] == self._sent[loser]) | (
+                self._rcvd[winner] == self._rcvd[loser]
             )
+            is_copy = shares_a_number & (lines.station[winner] == lines.station[loser])
+            undecided = (slips[held] > 1) & (evidence[rival] >= evidence[held]) & ~is_copy
+            chosen = np.setdiff1d(chosen, held[undecided])
         return one[chosen], other[chosen]
 
-    def _handicap(self, line: Column, true: Column) -> Column:
+    def _handicap(self, asked: LineNumbers, true_time: Minutes) -> Column:
         """A line that can count beats its copy that cannot, whichever is nearer in time."""
         lines, regulation = self._lines, self._regulation
-        tour, outside = regulation.period.tour_at(true[line]), ~regulation.period.includes(true[line])
+        tour = regulation.period.tour_at(true_time[asked])
         # Of one call's entries: that of a separate category within its limits, then any other, then the rest.
-        standing = np.zeros(len(line))
+        handicap = np.zeros(len(asked))
         for category in regulation.categories:
             if category.separate_entry and self._entries:
                 part = part_of(category, regulation)
-                member = look_up((each.part == part for each in self._entries), lines.entry[line], bool)
+                member = look_up((entry.part == part for entry in self._entries), lines.entry[asked], bool)
                 allowed = (name in (category.bands or BAND_NAMES) for name in BAND_NAMES)
-                within = look_up(allowed, lines.band[line], bool) & np.isin(tour, category.tours or tour)
-                standing[member] = np.where(within, -0.3, 0.3)[member]
-        return standing + 0.4 * outside + 0.7 * (lines.x_qso[line] | lines.unreadable[line])
+                within = look_up(allowed, lines.band[asked], bool) & np.isin(tour, category.tours or tour)
+                handicap[member] = np.where(within, -_OUTSIDE_ITS_ENTRY, _OUTSIDE_ITS_ENTRY)[member]
+        handicap += _OUTSIDE_THE_PERIOD * ~regulation.period.includes(true_time[asked])
+        return handicap + _WITHDRAWN_OR_DAMAGED * (lines.x_qso[asked] | lines.unreadable[asked])
