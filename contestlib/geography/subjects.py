@@ -12,6 +12,7 @@ from contestlib.core.radio import base_call, latin
 
 _MOVED_TO_FAR_EAST = {"BU": date(2018, 11, 3), "ZK": date(2018, 11, 3)}
 _RUSSIAN_CALL = re.compile(r"(?:R[A-Z]?|U[A-I]?)\d*(\d[A-Z])[A-Z]*(?:-.*)?")
+_POLAR_CALLS = ("RI1FJ", "RI1AN")  # Franz Josef Land and Antarctica, whose letters name no call area
 _CODE = re.compile(r"([A-Z]{2})[- ]?(\d\d)?")
 
 
@@ -70,7 +71,7 @@ def subject_of_call(call: str) -> str:
     base = base_call(call)
     match = _RUSSIAN_CALL.fullmatch(base)
     away = not re.fullmatch(r"(?:/(?!MM|AM)[A-Z]+)*", call.removeprefix(base))
-    return _BY_AREA.get(match[1], "") if match and not away else ""
+    return _BY_AREA.get(match[1], "") if match and not away and not base.startswith(_POLAR_CALLS) else ""
 
 
 def federal_district(subject: str, day: date) -> str:

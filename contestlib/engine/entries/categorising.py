@@ -5,9 +5,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import timedelta
 
+import numpy as np
+
 from contestlib.core.i18n import Message
-from contestlib.core.radio import latin
-from contestlib.core.records import Finding, Operator, Proposal
+from contestlib.core.radio import BAND_NAMES, MODE_NAMES, latin
+from contestlib.core.records import Finding, Intake, Operator, Proposal
 from contestlib.engine.entries.header import Header
 from contestlib.geography.countries import prefix_of
 from contestlib.regulation import Regulation
@@ -35,6 +37,22 @@ def classify(
         yield from doubts(
             entry, header, regulation, lambda other, names: _categories(other, names, [], regulation)
         )
+
+
+def drop_empty_tables(entry: Entry, intake: Intake, regulation: Regulation) -> None:
+    """Take the entry out of each added category on whose bands, modes and tours it has logged nothing."""
+    partial = [category for category in map(regulation.category, entry.categories[1:]) if category.is_partial]
+    if not partial:
+        return
+    lines = intake.lines.iloc[[row for log in entry.logs for row in log.rows]]
+    lines = lines[~(lines["x_qso"] | lines["band"].isin(entry.leaves))]
+    band = np.array([BAND_NAMES.index(name) for name in lines["band"]], int)
+    mode = np.array([MODE_NAMES.index(regulation.air.mode_of(name)) for name in lines["mode"]], int)
+    tour = regulation.period.tour_at(lines["time"].to_numpy())
+    empty = {
+        category.id for category in partial if not category.counts(band, mode, tour, regulation.air).any()
+    }
+    entry.categories = tuple(name for name in entry.categories if name not in empty)
 
 
 def _categories(

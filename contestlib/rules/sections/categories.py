@@ -6,9 +6,12 @@ from collections.abc import Iterator
 from itertools import product
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import Field, ValidationError, model_validator
 
+from contestlib.core.columns import Column
 from contestlib.core.i18n import _
+from contestlib.core.radio import BAND_NAMES, MODE_NAMES
 from contestlib.core.sections import Count, Rule, Section, Text
 from contestlib.rules.sections.conditions import Condition
 from contestlib.rules.sections.event import Air
@@ -61,6 +64,18 @@ class Category(Rule):
     @property
     def for_women(self) -> bool:
         return self.women or self.when.overlay == "YL"
+
+    @property
+    def is_partial(self) -> bool:
+        """Only some bands, modes or tours count in it."""
+        return bool(self.bands or self.modes or self.tours)
+
+    def counts(self, band: Column, mode: Column, tour: Column, air: Air) -> Column:
+        """Return whether each QSO is on its bands, in its modes and in its tours. One with no mode passes."""
+        inside = np.isin(BAND_NAMES, self.bands or BAND_NAMES)[band]
+        if self.modes:
+            inside &= np.isin(MODE_NAMES, ["", *air.modes_named(self.modes)])[mode]
+        return inside & np.isin(tour, self.tours) if self.tours else inside
 
 
 def spread(blocks: tuple[Category, ...], air: Air) -> tuple[Category, ...]:

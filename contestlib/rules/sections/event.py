@@ -12,17 +12,20 @@ from pydantic import Field, field_validator
 
 from contestlib.core.columns import Column
 from contestlib.core.i18n import _
-from contestlib.core.radio import MODE_FAMILIES
+from contestlib.core.radio import BAND_NAMES, MODE_FAMILIES, MODE_NAMES
 from contestlib.core.records import from_minute, to_minute
 from contestlib.core.sections import Amount, Band, Count, Mode, Rule, Section, Text
 
 
 class Tours(Section):
-    """`count` tours back to back, after a pause."""
+    """`count` tours of one length, after a pause."""
 
     minutes: Count
     count: Annotated[int, Field(ge=1, le=1000)] = 1
     pause_minutes: Amount = 0
+    break_minutes: Amount = 0
+    bands: tuple[Band, ...] = ()
+    modes: tuple[Mode, ...] = ()
 
 
 class Period(Rule):
@@ -50,14 +53,35 @@ class Period(Rule):
     @cached_property
     def spans(self) -> tuple[tuple[int, int], ...]:
         """Each tour's first minute and the minute after its last, since 1970."""
-        spans = []
+        spans: list[tuple[int, int]] = []
         minute = to_minute(self.start_utc)
         for tours in self.tours:
-            minute += tours.pause_minutes
-            for _tour in range(tours.count):
+            is_first = not spans
+            # Nothing comes before the start, so a pause on the first tours can only be one between them.
+            between = tours.break_minutes or (tours.pause_minutes if is_first else 0)
+            minute += 0 if is_first else tours.pause_minutes
+            for number in range(tours.count):
+                minute += between if number else 0
                 spans.append((minute, minute + tours.minutes))
                 minute += tours.minutes
         return tuple(spans)
+
+    @cached_property
+    def each_tour(self) -> tuple[Tours, ...]:
+        """For each tour, the block that it is of."""
+        return tuple(tours for tours in self.tours for _tour in range(tours.count))
+
+    def forbids(self, tour: Column, band: Column, mode: Column, air: "Air") -> Column:
+        """Whether each QSO is on a band or in a mode that its tour is not held on. One with no mode passes."""
+        forbidden = np.zeros(len(tour), bool)
+        for number, tours in enumerate(self.each_tour, 1):
+            if tours.bands:
+                forbidden |= (tour == number) & ~np.isin(BAND_NAMES, tours.bands)[band]
+            if tours.modes:
+                forbidden |= (tour == number) & ~np.isin(MODE_NAMES, ["", *air.modes_named(tours.modes)])[
+                    mode
+                ]
+        return forbidden
 
     @cached_property
     def starts(self) -> tuple[int, ...]:
@@ -127,6 +151,8 @@ class Crosscheck(Rule):
 class Logs(Rule):
     contest_names: tuple[str, ...] = ()  # expected in CONTEST; another name is a warning
     file_per: Literal["entry", "band", "tour"] = "entry"  # EDI files are always per band
+    # Of one log that is sent in two formats, the one asked for counts. Ermak is cabrillo.
+    formats: tuple[Literal["cabrillo", "edi", "adif", "table"], ...] = ()
     single_band_entries: Count = 1  # a log that declares up to so many bands is an entry on each
     scored_days: Amount | None = None  # until 23:59 UTC so many days after the contest; later: a check log
     accepted_days: Amount | None = None  # later: refused

@@ -1,6 +1,7 @@
 """`[exchange]`: what the stations send each other."""
 
 import re
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Annotated, Any, Literal
 
@@ -76,6 +77,7 @@ class ExchangeField(Part):
     digits: Annotated[int, Field(ge=1, le=3)] | None = None
     square_only: bool = False  # of a locator: a log may have all six characters, but four are sent
     compare: Literal["always", "if_both", "never"] = "always"  # if_both: only where both logs have it
+    optional: bool = False  # only some stations send it
     one_of: tuple[Alternative, ...] = ()
 
     @model_validator(mode="before")
@@ -96,6 +98,11 @@ class ExchangeField(Part):
     def title(self) -> Message | str:
         return " / ".join(str(each.title) for each in self.one_of) or super().title
 
+    @property
+    def may_be_absent(self) -> bool:
+        """A line without this field is whole, so the readers must not look for it in another field's digits."""
+        return self.optional or (self.compare == "if_both" and self.kind != "rst")
+
     @cached_property
     def spelling(self) -> str:
         """What a code may look like in a log: its shape, or an allowed number without its leading zeros."""
@@ -111,6 +118,7 @@ class ExchangeField(Part):
 class Exchange(Rule):
     fields: Annotated[tuple[ExchangeField, ...], Field(min_length=1)]
     serials_per_tour: bool = False
+    serials_per_band: bool = False
 
     def named(self, kind: str) -> str | None:
         """The name of the first field of a kind."""
@@ -119,13 +127,27 @@ class Exchange(Rule):
     @property
     def identifying(self) -> list[str]:
         """The fields that tell one QSO from another. RST is left out: logs omit it, and it is nearly always 59."""
-        return [field.name for field in self.fields if field.compare == "always" and field.kind != "rst"]
+        always_sent = (field for field in self.fields if field.compare == "always" and not field.optional)
+        return [field.name for field in always_sent if field.kind != "rst"]
 
     @property
     def place(self) -> str:
         """The name of the first field that may hold a subject or a district; else empty."""
         parts = ((field, part) for field in self.fields for part in (field, *field.one_of))
         return next((field.name for field, part in parts if part.kind in ("subject", "district")), "")
+
+    def place_in(self, sent: Mapping[str, str]) -> str:
+        """Return the subject's or district's code in an exchange; nothing if the value is of another alternative."""
+        for field in self.fields:
+            value = sent.get(field.name, "")
+            for part in field.one_of or (field,):
+                if (
+                    value
+                    and part.kind in ("subject", "district")
+                    and (part is field or field.holds(value, part))
+                ):
+                    return value
+        return ""
 
     @property
     def names(self) -> list[str]:

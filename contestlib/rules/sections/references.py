@@ -1,7 +1,5 @@
 """Keys that must name something else in the regulation."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
