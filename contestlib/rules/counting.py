@@ -1,7 +1,5 @@
 """What bonuses and multipliers share: counting each new value that an entry's credited lines bring."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -13,8 +11,9 @@ from contestlib.geography.countries import country_name
 from contestlib.rules.families import Scoring
 from contestlib.rules.qso_conditions import Conditional
 from contestlib.rules.records.facts import Facts, Values
+from contestlib.rules.records.measures import Distinct
 from contestlib.rules.records.qsos import Qsos
-from contestlib.rules.records.terms import Distinct, PerNew, TermKind
+from contestlib.rules.records.terms import PerNew, TermKind
 from contestlib.rules.sections.conditions import Attribute
 from contestlib.rules.words import once
 

@@ -1,7 +1,5 @@
 """The rules that only the judge's word sets off: `[recording]`, on audio recordings, and `[validity]` of the event."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """What a kind of rule must have, for each section of the file."""
 
-from __future__ import annotations
-
 import re
 from abc import abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence

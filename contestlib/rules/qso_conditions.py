@@ -1,7 +1,5 @@
 """What a QSO must be for a rule to apply to it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Annotated
 

@@ -1,7 +1,5 @@
 """The pieces that rules' sentences are made of."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable
 
 from contestlib.core.i18n import Message, _

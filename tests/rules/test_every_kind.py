@@ -10,6 +10,7 @@ import pytest
 
 from contestlib.core.i18n import speaking
 from contestlib.engine.scoring.tally import arithmetic
+from contestlib.engine.stakes.reach import reach_of
 from contestlib.regulation import parse_regulation
 from contestlib.reports.content import Table
 from contestlib.reports.documents.result_tables import ResultTables
@@ -47,9 +48,30 @@ def protocol_total(judgement):
     return total, row[table.header.index("Total")]
 
 
+def assert_bounded(contest):
+    """With every line open, each score lies within its span: now, with all credited, with all void, and in between."""
+    judgement, lines = contest.judgement, contest.qsos.index
+    spans = reach_of(judgement.tally, judgement.marks, np.arange(len(lines))).spans
+    own = lines[contest.qsos["station"] == OWN]
+    for rule, ruled in (
+        (contest.confirm, own),
+        (contest.credit, own),
+        (contest.void, own),
+        (contest.void, own[::2]),
+    ):
+        rule(ruled)
+        for span, outcome in zip(spans, contest.judgement.outcomes, strict=True):
+            assert span.worst.score <= outcome.score <= span.best.score
+            assert span.may_be_scored if outcome.status.code == "scored" else span.may_be_unscored
+        contest.undo()
+
+
 @every_kind
 def test_a_kind_is_whole(section, kind, tmp_path):
-    contest, worked = practice(kind, section, tmp_path), kind.worked
+    assert_whole(practice(kind, section, tmp_path), kind.worked, section)
+
+
+def assert_whole(contest, worked, section="scoring"):
     own = result(contest, OWN)
     scored = contest.teams.set_index("team")["score"]["MA"] if section == "teams" else own["score"]
     assert (scored, own["status"]) == (worked.score, worked.status)
@@ -67,6 +89,8 @@ def test_a_kind_is_whole(section, kind, tmp_path):
     contest.reinstate(OWN)  # only a scored entry has a row in the protocol
     assert protocol_total(contest.judgement) == (own["score"], own["score"])
     contest.undo()
+
+    assert_bounded(contest)
 
     contest.confirm(contest.qsos.index)  # which makes every QSO a dispute
     before = contest.entries.set_index("entry")

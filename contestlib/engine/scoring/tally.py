@@ -16,8 +16,9 @@ from contestlib.engine.entries.targets import Targets
 from contestlib.regulation import Regulation
 from contestlib.rules.entry import Entry
 from contestlib.rules.records.checked import Checked, Credit
+from contestlib.rules.records.measures import Totals
 from contestlib.rules.records.sheet import ScoreSheet, Step, work_out
-from contestlib.rules.records.terms import Fine, Term, Totals
+from contestlib.rules.records.terms import Fine, Term
 
 
 @dataclass(frozen=True)

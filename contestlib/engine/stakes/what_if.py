@@ -13,7 +13,7 @@ from contestlib.core.verdicts import ARGUABLE, OK
 from contestlib.engine.checking.crediting import Batch, Marks, credit, overruled_by_credit
 from contestlib.engine.scoring.standings import Ladder, Merit, Standings, merit, scores_by_team
 from contestlib.engine.scoring.tally import Outcome, Tally
-from contestlib.rules.records.terms import Totals
+from contestlib.rules.records.measures import Totals
 
 
 @dataclass

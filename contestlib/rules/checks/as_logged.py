@@ -1,7 +1,5 @@
 """No cross-check: each line is scored as it was logged, whatever the other log says."""
 
-from __future__ import annotations
-
 from typing import Literal
 
 import numpy as np

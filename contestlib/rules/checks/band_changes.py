@@ -1,7 +1,5 @@
 """The QSO that makes change number `limit + 1` is void, and all after it: to the end, or to the end of the hour."""
 
-from __future__ import annotations
-
 from typing import Literal
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Voids the lines that a function written in Python picks."""
 
-from __future__ import annotations
-
 from typing import Any, Literal
 
 from pydantic import Field

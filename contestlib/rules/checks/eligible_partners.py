@@ -1,7 +1,5 @@
 """QSOs count only with stations of these subjects and federal districts."""
 
-from __future__ import annotations
-
 from typing import Literal
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Warns when a log gives bands instead of frequencies."""
 
-from __future__ import annotations
-
 from typing import Literal
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Frequencies within a band on which QSOs are void."""
 
-from __future__ import annotations
-
 from typing import Literal
 
 from contestlib.core.i18n import _

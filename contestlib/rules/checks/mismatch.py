@@ -1,7 +1,5 @@
 """Who loses when two lines disagree. Without this rule both do."""
 
-from __future__ import annotations
-
 from typing import Literal
 
 from contestlib.core.columns import Column

@@ -1,7 +1,5 @@
 """QSOs after so many hours of operating do not count. The time runs from the first QSO, and stops for a break."""
 
-from __future__ import annotations
-
 from typing import Annotated, Literal
 
 import numpy as np

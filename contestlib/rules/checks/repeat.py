@@ -1,7 +1,5 @@
 """One QSO with a station in each `per`; with `gap_minutes`, not sooner than that either."""
 
-from __future__ import annotations
-
 from typing import Literal
 
 from contestlib.core.i18n import _

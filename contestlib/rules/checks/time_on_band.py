@@ -1,7 +1,5 @@
 """The 10-minute rule: a station stays on a band so long from its first QSO there. A QSO elsewhere before that is void."""
 
-from __future__ import annotations
-
 from typing import Literal
 
 import numpy as np

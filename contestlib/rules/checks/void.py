@@ -1,7 +1,5 @@
 """QSOs that fit a condition do not count."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Literal
 

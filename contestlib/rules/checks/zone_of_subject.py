@@ -1,7 +1,5 @@
 """Warns when the zone that a station sent is not its subject's."""
 
-from __future__ import annotations
-
 from typing import Literal
 
 from contestlib.core.i18n import Message, _

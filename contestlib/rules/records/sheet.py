@@ -10,7 +10,8 @@ from contestlib.core.columns import Column
 from contestlib.core.i18n import Message
 from contestlib.core.verdicts import BIT
 from contestlib.rules.records.checked import Checked, Credit
-from contestlib.rules.records.terms import Measure, PerQso, Sum, Term, Totals, scaled
+from contestlib.rules.records.measures import Measure, Sum, Totals
+from contestlib.rules.records.terms import PerQso, Term, scaled
 from contestlib.rules.sections.conditions import Condition
 
 

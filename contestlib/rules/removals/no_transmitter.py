@@ -1,7 +1,5 @@
 """Removed when over `percent` of the claimed QSOs do not say which transmitter made them."""
 
-from __future__ import annotations
-
 from typing import Literal
 
 import numpy as np

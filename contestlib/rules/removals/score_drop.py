@@ -1,7 +1,5 @@
 """Removed when checking cuts over `percent` off the score that the log would have if all of it were confirmed."""
 
-from __future__ import annotations
-
 from typing import Literal
 
 from contestlib.core.i18n import Message, _

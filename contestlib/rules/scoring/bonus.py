@@ -1,7 +1,5 @@
 """Points for each new value."""
 
-from __future__ import annotations
-
 from typing import Literal
 
 from contestlib.core.sections import Amount

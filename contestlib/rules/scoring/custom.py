@@ -1,7 +1,5 @@
 """Points from a function written in Python."""
 
-from __future__ import annotations
-
 from typing import Any, Literal
 
 from pydantic import Field

@@ -1,7 +1,5 @@
 """Multiplies the points that the rules above it give, for the QSOs that fit."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import takewhile
 from typing import Literal

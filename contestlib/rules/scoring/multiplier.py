@@ -1,7 +1,5 @@
 """Each new value adds 1 to the multiplier."""
 
-from __future__ import annotations
-
 from typing import Literal
 
 from contestlib.core.i18n import _

@@ -1,7 +1,5 @@
 """A share of the score, taken once however many of the causes hold."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Literal
 

@@ -1,7 +1,5 @@
 """Points for a QSO: by the first of `cases` that fits, else by its band, else by its mode, else `points`."""
 
-from __future__ import annotations
-
 from typing import Literal
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Points by how far apart the stations are: in km, in rings of locator squares, or in degrees."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from typing import Annotated, Literal

@@ -1,7 +1,5 @@
 """Points from a table: the row is the zone sent, the column the zone received, both from 1."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Literal
 

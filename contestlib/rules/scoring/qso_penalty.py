@@ -1,7 +1,5 @@
 """A lost QSO costs its points again, so many times over. They come off before the multipliers."""
 
-from __future__ import annotations
-
 from typing import Literal
 
 from contestlib.core.columns import Column
@@ -9,8 +7,9 @@ from contestlib.core.i18n import Message, _
 from contestlib.core.verdicts import bits
 from contestlib.rules.families import Qso, Scoring, Worked
 from contestlib.rules.records.checked import Credit
+from contestlib.rules.records.measures import Sum
 from contestlib.rules.records.sheet import ScoreSheet
-from contestlib.rules.records.terms import Factor, PerQso, Sum, scaled
+from contestlib.rules.records.terms import Factor, PerQso, scaled
 from contestlib.rules.words import listed
 
 _MISCOPIES = bits("CALL", "EXCH")

@@ -1,7 +1,5 @@
 """Multiplies the finished score of the entries that fit."""
 
-from __future__ import annotations
-
 from typing import Annotated, Literal
 
 from pydantic import Field

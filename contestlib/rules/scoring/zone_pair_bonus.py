@@ -1,7 +1,5 @@
 """A bonus for QSOs between two groups of zones."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Literal
 

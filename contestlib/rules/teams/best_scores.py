@@ -1,7 +1,5 @@
 """A subject's best scores in each group, each call once; the highest sum wins."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Literal
 

@@ -1,7 +1,5 @@
 """A subject's best place in each category, or its number of entries + 1; the lowest sum wins."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Literal
 

@@ -1,7 +1,5 @@
 """The scores of all of a club's or a region's entries; the highest sum wins."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Literal
 
