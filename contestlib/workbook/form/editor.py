@@ -5,17 +5,22 @@ from functools import partial
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import Message, _
 from contestlib.regulation.draft.cards import Card, Page
-from contestlib.regulation.draft.doubts import Inherited, doubts, inherited, is_another_contest, with_own_id
+from contestlib.regulation.draft.doubts import Inherited, doubts, inherited, with_own_id
 from contestlib.regulation.draft.draft import FILE, Draft
 from contestlib.regulation.draft.fields import Field, Flag, One, Path, Several, at
-from contestlib.regulation.draft.pages import TITLES, fields_in, pages_of
+from contestlib.regulation.draft.pages import TITLES, fields_in, pages_of, problems
 from contestlib.regulation.draft.toml_text import Data
 from contestlib.workbook.form import drawing
-from contestlib.workbook.form.drawing import Aside
+from contestlib.workbook.form.aside import Aside
 from contestlib.workbook.form.session import Session
 from contestlib.workbook.launcher.contests import regulation_titles
-from contestlib.workbook.steps.setup import ask_to_change_regulation
-from contestlib.workbook.toolkit.answers import Answer, Download, Question, configured
+from contestlib.workbook.toolkit.answers import (
+    Answer,
+    Download,
+    Question,
+    ask_to_change_regulation,
+    configured,
+)
 from contestlib.workbook.toolkit.controls import action, look
 from contestlib.workbook.toolkit.markup import Tag, nothing, pane, panes, pill, row, tag
 from contestlib.workbook.toolkit.screen import Desk, Screen
@@ -28,7 +33,8 @@ class RegulationEditor(Screen):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self.session, self._aside = Session(self.contest), Aside(self)
+        self.session = Session(self.contest)
+        self._aside = Aside(self, self.session, self.show, self.drop)
         self.opened: Path | None = None  # the card of a list that is unfolded
         self.refused: dict[str, str] = {}  # by field: why what is typed there is not in the draft
         self.pages: dict[str, Page] = {}
@@ -36,12 +42,6 @@ class RegulationEditor(Screen):
         self._read: object = None  # what those two were made from
         self._heard: dict[str, str] = {}  # typed texts stay as typed, or a trailing space would vanish
         self._last = ""  # the field that made the last change
-
-    @property
-    def is_borrowed(self) -> bool:
-        """Made from another contest's file."""
-        draft = self.session.draft
-        return is_another_contest(draft) or draft.data["id"] != self.contest.regulation.id
 
     def do_chores(self) -> None:
         self.has_chores = False
@@ -67,7 +67,7 @@ class RegulationEditor(Screen):
             action(_("Step back"), self._go_back, disabled=not session.can_go_back),
             look("⬇ " + _("File"), self._download, title=FILE),
         )
-        aside, self.has_chores = self._aside.draw(), self._aside.is_old
+        aside, self.has_chores = self._aside.draw(problems(self.mistakes, self.pages)), self._aside.is_old
         state = (
             pill(_("Draft: not in force"), "warning") if session.is_changed else pill(_("In force"), "good")
         )
@@ -231,8 +231,8 @@ class RegulationEditor(Screen):
         if not (self.session.is_changed and draft.regulation):
             return _("This regulation is already in force.")
         self._aside.try_again()
-        question = ask_to_change_regulation(self, self._adopt)
-        others = ", ".join(each.title for each in inherited(draft)) if self.is_borrowed else ""
+        question = ask_to_change_regulation(self.contest, self._adopt)
+        others = ", ".join(each.title for each in inherited(draft)) if self.session.is_borrowed else ""
         chosen = self.contest.settings.readings.keys() - self.session.readings().keys()
         readings = "; ".join(
             str(each.question) for each in self.contest.regulation.readings if each.id in chosen

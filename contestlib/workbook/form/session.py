@@ -13,7 +13,7 @@ from contestlib.contest import Contest
 from contestlib.contest.dry_runs import run_examples
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _
-from contestlib.regulation.draft.doubts import bundled, with_own_id
+from contestlib.regulation.draft.doubts import bundled, is_another_contest, with_own_id
 from contestlib.regulation.draft.draft import FILE, Draft
 from contestlib.regulation.draft.fields import start_of, store
 from contestlib.regulation.draft.toml_text import Data
@@ -45,6 +45,11 @@ class Session:
     @property
     def is_changed(self) -> bool:
         return self.draft.text != self.in_force.text
+
+    @property
+    def is_borrowed(self) -> bool:
+        """The draft is made from another contest's file."""
+        return is_another_contest(self.draft) or self.draft.data["id"] != self._contest.regulation.id
 
     @property
     def can_go_back(self) -> bool:
