@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 
 from contestlib.core.columns import Column, Words, look_up
+from contestlib.core.i18n import _
 from contestlib.core.radio import BAND_NAMES, MODE_NAMES
+from contestlib.core.records import from_minute
 from contestlib.core.verdicts import BIT, VERDICT_NAMES, bits
 from contestlib.engine.judging import Judgement
 from contestlib.engine.matching.runs import band_hints
-from contestlib.rules.records.qsos import as_texts, as_times
+from contestlib.rules.records.qsos import Run, as_texts, as_times
 
 _SIDES = ["", "own", "partner"]
 _SHARED = [VERDICT_NAMES.index(verdict) for verdict in ("CALL", "EXCH")]
@@ -92,6 +94,54 @@ def straddles(judgement: Judgement) -> Column:
     qsos = judgement.qsos
     agreed = (judgement.checked.failed & bits("TIME", "SYSTEMATIC")) == 0
     return (qsos.tour != qsos.tour[qsos.other]) & agreed & agreed[qsos.other]
+
+
+def systematic_reasons(judgement: Judgement, line: int) -> list[str]:
+    """Say why a line is `SYSTEMATIC`, in terms that its entrant can check against the lines in the check report.
+
+    There is a sentence for each run that the line is in, and none for a line with another verdict.
+    """
+    if not judgement.checked.failed[line] & BIT["SYSTEMATIC"]:
+        return []
+    lines, file_line = judgement.lines, judgement.intake.lines["line"].to_numpy()
+    return [
+        _(
+            "{error} The same kind of error stands in {count} {count:QSO|QSOs} in a row with {partners} "
+            "{partners:station|stations}, from line {first} to line {last} of the log.",
+            error=_error_in(judgement, line, run),
+            count=len(run.lines),
+            partners=run.partners,
+            first=int(file_line[lines.row[run.lines[0]]]),
+            last=int(file_line[lines.row[run.lines[-1]]]),
+        )
+        for run in judgement.qsos.comparison.runs_by_line[line]
+    ]
+
+
+def _error_in(judgement: Judgement, line: int, run: Run) -> str:
+    """Say what one line of a run has, and what its partner has."""
+    lines, other = judgement.lines, judgement.qsos.other[line]
+    if run.error == "BAND":
+        own, theirs = (BAND_NAMES[lines.band[side]] or f"{lines.khz[side]:g}" for side in (line, other))
+        return _("The log has the band {own}, and the correspondent {theirs}.", own=own, theirs=theirs)
+    if run.error != "TIME":
+        values = lines.values[run.error]
+        return _(
+            "The log says that {own} was sent, and the correspondent copied {theirs}.",
+            own=values[lines.sent[run.error][line]],
+            theirs=values[lines.rcvd[run.error][other]],
+        )
+    moments = [from_minute(int(lines.time[side])) for side in (line, other)]
+    form = "%H:%M" if moments[0].date() == moments[1].date() else "%Y-%m-%d %H:%M"
+    own, theirs = (moment.strftime(form) for moment in moments)
+    if partners_error := int(judgement.qsos.comparison.clocks.error[other]):
+        return _(
+            "The log has the time {own}, and the correspondent {theirs} by a clock that was {minutes:+d} min off.",
+            own=own,
+            theirs=theirs,
+            minutes=partners_error,
+        )
+    return _("The log has the time {own}, and the correspondent {theirs}.", own=own, theirs=theirs)
 
 
 def _rulings(judgement: Judgement) -> pd.Categorical:

@@ -2,6 +2,8 @@
 
 import pytest
 
+from contestlib.core.i18n import speaking
+from contestlib.tables.of_qsos import systematic_reasons
 from tests.crosscheck.scenes import copies_for, irkutsk, russia, unlike, works
 from tests.helpers import column
 
@@ -113,3 +115,27 @@ def test_irkutsk_8_6_2_a_repeat_must_be_one_on_both_logs_bands(bands, credited):
         scene.qso(S, SIBERIANS[0], 5 * number, theirs, own_khz=own)
     contest = scene.judge()
     assert column(contest, S, "credited") == copies_for(contest, S, "credited") == credited
+
+
+@pytest.mark.parametrize(
+    ("slip", "error"),
+    [
+        ({"late": 10}, "The log has the time 17:14, and the correspondent 17:04."),
+        ({"late": -1440}, "The log has the time 2023-04-14 17:04, and the correspondent 2023-04-15 17:04."),
+        ({"own_khz": 14020}, "The log has the band 20M, and the correspondent 40M."),
+        ({"sent": "4"}, "The log says that 4 was sent, and the correspondent copied 2."),
+    ],
+)
+def test_a_systematic_line_has_a_reason_that_its_entrant_can_check(slip, error):
+    scene = russia()
+    for number, other in enumerate(OTHERS[:5]):
+        scene.qso(A, other, 2 * number, **(slip if 1 <= number <= 3 else {}))
+    contest = scene.judge()
+    own = contest.qsos[contest.qsos["station"] == A]
+    first, last = own["line"].iloc[[1, 3]]
+    run = (
+        f"The same kind of error stands in 3 QSOs in a row with 3 stations, from line {first} to line {last}"
+    )
+    with speaking("en"):
+        assert systematic_reasons(contest.judgement, own.index[2]) == [f"{error} {run} of the log."]
+        assert systematic_reasons(contest.judgement, own.index[0]) == []

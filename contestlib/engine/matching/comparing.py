@@ -71,7 +71,7 @@ def compare(lines: Lines, partner: Column, regulation: BaseRegulation) -> Compar
     for verdict, own in erring.items():
         failed[own | own[other]] |= BIT[verdict]
         erred[own] |= BIT[verdict]
-    return Comparison(failed, erred, offset, miscopied, found.off_clock, order, clocks, original)
+    return Comparison(failed, erred, offset, miscopied, found.off_clock, order, clocks, original, found.runs)
 
 
 def _exchange_errors(

@@ -22,7 +22,7 @@ import numpy as np
 from contestlib.core.columns import Column, LineNumbers, Mask, most_common, starts_of
 from contestlib.core.records import DAY
 from contestlib.rules.checks.systematic import Systematic
-from contestlib.rules.records.qsos import Clocks, Lines
+from contestlib.rules.records.qsos import Clocks, Lines, Run
 
 _A_WRONG_DATE = DAY - 120  # minutes; a wrong date may come with a wrong clock
 _PLAINLY_OFF = 30  # minutes; two clocks that are so far off agree by a common mistake, such as local time
@@ -34,6 +34,7 @@ class Runs:
     def __init__(self, lines: Lines, partner: LineNumbers, order: LineNumbers, rule: Systematic) -> None:
         self._lines, self._partner, self._rule = lines, partner, rule
         self._paired = order[partner[order] >= 0]
+        self.found: list[Run] = []
 
     def stretches(self, wrong: Mask, passed_over: Mask | None = None) -> Iterator[LineNumbers]:
         """Yield each stretch of `wrong` lines of one log that is long enough for a run.
@@ -53,12 +54,13 @@ class Runs:
 
     def find(
         self,
+        error: str,
         wrong: Mask,
         surely_own: Mask,
         passed_over: Mask | None = None,
         trim: Callable[[LineNumbers], LineNumbers] = lambda stretch: stretch,
     ) -> Mask:
-        """Return the lines that are in a run.
+        """Return the lines that are in a run of this `error`, and add the runs to `found`.
 
         The error of a `wrong` line that is not `surely_own` may be its partner's. The log that disagrees with the
         most stations is settled first, and what its run explains is no error of the others.
@@ -69,7 +71,9 @@ class Runs:
             explained = in_run[self._partner[stretch]] & ~surely_own[stretch]
             own = np.flatnonzero(~explained)
             if len(own) >= self._rule.in_a_row and self._count_partners(stretch[own]) >= self._rule.partners:
-                in_run[stretch[own[0] : own[-1] + 1]] = True
+                run = stretch[own[0] : own[-1] + 1]
+                in_run[run] = True
+                self.found.append(Run(error, run, self._count_partners(run)))
         return in_run
 
     def _count_partners(self, stretch: LineNumbers) -> int:
@@ -109,6 +113,7 @@ class Disagreements:
     def __post_init__(self) -> None:
         self.systematic = np.zeros(len(self.lines), bool)
         self.off_clock = np.zeros(len(self.lines), bool)  # those of them with a wrong time
+        self.runs: list[Run] = []
 
     def take_out(self, rule: Systematic) -> None:
         """Runs of different kinds may overlap, so each kind is looked for by itself."""
@@ -120,6 +125,7 @@ class Disagreements:
         for name in rule.fields:
             if name in self.miscopied:
                 self._take_out_field(runs, name, rule.in_a_row)
+        self.runs = runs.found
 
     def _take_out_times(self, runs: Runs, rule: Systematic) -> None:
         """Find the runs of wrong times. With a tolerance of 2 minutes, for a QSO made at 1700:
@@ -148,6 +154,7 @@ class Disagreements:
         wrong_date = np.abs(np.where(partners_slip, clocks.error, clocks.ahead)) >= _A_WRONG_DATE
         rule_covers = np.where(wrong_date, "date" in rule.errors, "time" in rule.errors)
         in_run = runs.find(
+            "TIME",
             mistimed & rule_covers,
             surely_own=clock_is_off | own_slip,
             passed_over=follows_wrong_clock & ~mistimed,
@@ -182,7 +189,9 @@ class Disagreements:
             drop_first, drop_last = unlike_the_rest & (hints[partner[ends]] > hints[ends])
             return stretch[int(drop_first) : len(stretch) - int(drop_last)]
 
-        in_run = runs.find(bands_differ, surely_own=np.zeros(len(lines), bool), trim=without_partners_slips)
+        in_run = runs.find(
+            "BAND", bands_differ, surely_own=np.zeros(len(lines), bool), trim=without_partners_slips
+        )
         bands_differ[in_run] = bands_differ[partner[in_run]] = False
         self.systematic |= in_run
 
@@ -208,6 +217,6 @@ class Disagreements:
             partners_agree = np.bincount(same_copy)[same_copy] >= max(in_a_row, 2)
             own_error[stretch] = partners_agree | (recorded[stretch] != usually_sent[entry])
             really_sent[stretch] = np.where(partners_agree, copied[stretch], usually_sent[entry])
-        in_run = runs.find(own_error, surely_own=own_error)
+        in_run = runs.find(name, own_error, surely_own=own_error)
         self.miscopied[name][partner[in_run & (copied == really_sent)]] = False
         self.systematic |= in_run

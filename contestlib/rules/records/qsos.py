@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from contestlib.core.columns import Column, Words, group_ids, look_up
+from contestlib.core.columns import Column, LineNumbers, Words, group_ids, look_up
 from contestlib.core.radio import BAND_NAMES, MODE_NAMES
 from contestlib.core.records import NO_TIME
 from contestlib.geography.countries import RUSSIA, Countries
@@ -95,6 +95,14 @@ class Clocks:
         return usual
 
 
+class Run(NamedTuple):
+    """QSOs in a row in which one log has the same kind of error."""
+
+    error: str  # TIME, BAND, or the name of a sent field
+    lines: LineNumbers  # in the order made
+    partners: int  # how many stations they are with
+
+
 @dataclass
 class Comparison:
     """Sets of verdicts are numbers, with the bits of `verdicts.BIT`."""
@@ -107,6 +115,15 @@ class Comparison:
     order: Column  # all lines, entry after entry, each in the order in which its QSOs were made
     clocks: Clocks  # how far each log's clock was off
     original: Column  # of a line entered twice; else -1
+    runs: list[Run]  # of systematic errors
+
+    @cached_property
+    def runs_by_line(self) -> dict[int, list[Run]]:
+        found: dict[int, list[Run]] = {}
+        for run in self.runs:
+            for line in run.lines.tolist():
+                found.setdefault(line, []).append(run)
+        return found
 
 
 @dataclass
