@@ -1,6 +1,7 @@
 """Time contestlib on simulated championships: `python benchmarks/run.py [CASE ...] [--lines N]`.
 
 judge     `contestlib judge --tables-only` as a whole process, beside reading and splitting the same files
+real      the same with a real contest, NRAU-Baltic 2022 CW from ../shared/real-logs, copied many times under new calls
 dx        the same with 2,000,000 lines of the Russian DX Contest, whose regulation has far more rules
 workbook  a ruling, the ranked disputes and the full export, on 300 logs and 150,000 lines
 shapes    one huge log, one pair of stations, half the logs missing: each at two sizes, to show the growth
@@ -9,6 +10,7 @@ shapes    one huge log, one pair of stations, half the logs missing: each at two
 import argparse
 import os
 import platform
+import re
 import subprocess
 import sys
 import tempfile
@@ -17,6 +19,7 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from datetime import timedelta
 from pathlib import Path
+from string import ascii_uppercase
 
 from contestlib.regulation import load_regulation
 
@@ -24,6 +27,11 @@ REGULATION = "russia-cw-2023"
 RUNS = 5
 LINES_PER_LOG = 500
 FEWEST_LOGS = 100  # fewer stations soon run out of partners
+REAL_CONTEST, REAL_LINES = "nrau-baltic-2022-cw", 18_509
+REAL_LOGS = Path(__file__).parents[2] / "shared" / "real-logs"
+CALL = re.compile(r"\b((?:[A-Z]{1,2}|\d[A-Z])\d{1,4})([A-Z]{1,4})\b", re.IGNORECASE)
+
+MakeLogs = Callable[[int, str], dict[str, bytes]]  # from the number of lines and the regulation
 
 
 def timed(action: Callable[[], object]) -> float:
@@ -38,9 +46,28 @@ def simulated_logs(lines: int, regulation: str = REGULATION) -> dict[str, bytes]
     return simulate(regulation, max(FEWEST_LOGS, lines // LINES_PER_LOG), lines).files
 
 
-def write_logs(folder: Path, lines: int, regulation: str) -> None:
+def under_new_calls(text: str, copy: int) -> str:
+    """Shift the letters after each call's digit, and add the copy's own. A miscopied call stays as near as it was."""
+    turn, shift = divmod(copy, len(ascii_uppercase))
+    shifted = str.maketrans(ascii_uppercase, ascii_uppercase[shift:] + ascii_uppercase[:shift])
+    mark = ascii_uppercase[shift] + ("" if turn == 0 else ascii_uppercase[turn])
+    return CALL.sub(lambda call: call[1] + call[2].upper().translate(shifted) + mark, text)
+
+
+def copied_real_logs(lines: int, regulation: str) -> dict[str, bytes]:
+    logs = {
+        path.name: path.read_bytes().decode("latin-1") for path in (REAL_LOGS / regulation / "logs").iterdir()
+    }
+    return {
+        f"{copy}-{name}": under_new_calls(text, copy).encode("latin-1")
+        for copy in range(max(round(lines / REAL_LINES), 1))
+        for name, text in logs.items()
+    }
+
+
+def write_logs(folder: Path, make: MakeLogs, lines: int, regulation: str) -> None:
     folder.mkdir()
-    for name, data in simulated_logs(lines, regulation).items():
+    for name, data in make(lines, regulation).items():
         (folder / name).write_bytes(data)
 
 
@@ -68,11 +95,13 @@ def run_process(*arguments: str | Path) -> tuple[float, str]:
     return time.perf_counter() - start, memory
 
 
-def judge(folder: Path, lines: int, regulation: str = REGULATION) -> None:
+def judge(folder: Path, lines: int, regulation: str = REGULATION, make: MakeLogs = simulated_logs) -> None:
     logs, out = folder / "logs", folder / "out"
     # Simulated in another process: a child's peak memory starts from its parent's.
     with ProcessPoolExecutor(1) as pool:
-        print(f"simulation: {timed(pool.submit(write_logs, logs, lines, regulation).result):.1f} s")
+        print(
+            f"making the logs: {timed(pool.submit(write_logs, logs, make, lines, regulation).result):.1f} s"
+        )
     command = "judge", logs, "--regulation", regulation, "--out", out, "--tables-only"
     # In turn, so that a busy moment of the machine falls on both alike.
     runs = [(timed(lambda: read_and_split(logs)), *run_process(*command)) for _run in range(RUNS)]
@@ -81,6 +110,13 @@ def judge(folder: Path, lines: int, regulation: str = REGULATION) -> None:
         print(f"logs: {len(list(logs.iterdir()))}, lines judged: {sum(1 for _row in table) - 1}")
     print(f"baseline (best of {RUNS}, as is the next): {baseline:.2f} s")
     print(f"judge --tables-only: {seconds:.2f} s, {seconds / baseline:.1f} times the baseline, peak {memory}")
+
+
+def real(folder: Path, lines: int) -> None:
+    if (REAL_LOGS / REAL_CONTEST).is_dir():
+        judge(folder, lines, REAL_CONTEST, copied_real_logs)
+    else:
+        print(f"real: skipped, as there is no {REAL_LOGS / REAL_CONTEST}")
 
 
 def dx(folder: Path, lines: int) -> None:
@@ -158,6 +194,7 @@ def shapes(_folder: Path, lines: int) -> None:
 
 CASES = {
     "judge": (judge, 500_000),
+    "real": (real, 500_000),
     "dx": (dx, 2_000_000),
     "workbook": (workbook, 150_000),
     "shapes": (shapes, 20_000),
