@@ -14,6 +14,7 @@ from contestlib import Contest, ContestError
 from contestlib.core.resources import SAMPLE_LOGS
 from contestlib.intake import blank_sheet
 from contestlib.simulation import simulate
+from contestlib.tables.of_results import DESCRIBED
 from contestlib.workbook import Workbook
 from tests.engine.tiny import DFO
 
@@ -123,3 +124,11 @@ def test_a_contest_shows_its_leaders_and_keeps_text_as_text(sample, tmp_path):
     leader = contest.results.iloc[0]
     assert f"1. {leader['entry']} ({leader['score']})" in contest._repr_html_()
     assert "&lt;b&gt;Cup" in contest._repr_html_()
+
+
+@pytest.mark.parametrize("table", DESCRIBED)
+def test_the_reference_has_each_column_as_it_is_described(table):
+    section = API.partition(f"### `{table}")[2].partition("\n### ")[0]
+    rows = [f"| `{column.name}` | {column.meaning} |" for column in DESCRIBED[table]]
+    missing = [row for row in rows if row not in section]
+    assert not missing, "\n".join([f"Put these rows into docs/api.md, under {table}:", *missing])

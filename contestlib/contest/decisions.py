@@ -1,21 +1,13 @@
-"""Rulings on rulings: accepting a proposal, undoing, merging journals and settling their conflicts."""
+"""Rulings on rulings: accepting a proposal, and undoing."""
 
-from pathlib import Path
-from typing import Literal, Unpack
+from typing import Unpack
 
-import pandas as pd
-
-from contestlib import tables
-from contestlib.contest.state import State, Why, choose, in_own_language, new_ruling
+from contestlib.contest import merging
+from contestlib.contest.state import State, Why, in_own_language
 from contestlib.core import rulings
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import Message, _
 from contestlib.core.records import Finding
-from contestlib.core.rulings import Ruling
-from contestlib.engine.judging import Judgement
-from contestlib.storage import journal as journals
-from contestlib.storage.folder import Folder
-from contestlib.storage.journal import Journal
 
 # These findings ask a question, or argue for what the ruling overturns.
 _INSTEAD = {
@@ -25,10 +17,16 @@ _INSTEAD = {
 }
 
 
+def _cause(message: Message) -> Message:
+    """A finding's message wraps its cause in what follows from it."""
+    inner = message.values.get("fault") or message.values.get("what")
+    return _cause(inner) if isinstance(inner, Message) else message
+
+
 def grounds(finding: Finding) -> str:
     """The fault alone: no advice to the judge, and no lines quoted as examples."""
     values = finding.message.values
-    fault = _INSTEAD.get(finding.code) or values.get("fault") or values.get("what") or finding.message
+    fault = _INSTEAD.get(finding.code) or _cause(finding.message)
     if "fault" in values and "clause" in values:
         return _("{fault} The panel departs from clause {clause}.", fault=fault, clause=values["clause"])
     return str(fault)
@@ -55,6 +53,14 @@ def accept(self: State, finding: int, **why: Unpack[Why]) -> str:
     findings = self.judgement.findings
     if not 0 <= finding < len(findings) or (proposal := findings[finding].proposal) is None:
         raise ContestError(_("This finding proposes no ruling."))
+    if proposal.action == "merge":
+        if len(merging.merge(self, **proposal.arguments)):
+            raise ContestError(
+                _(
+                    "The journals conflict, so nothing was merged. Merge them in the journal, and say whose rulings stand."
+                )
+            )
+        return ""
     why["reason"] = why.get("reason") or grounds(findings[finding])
     reasons = {} if proposal.action == "configure" else why
     return str(getattr(self, proposal.action)(**proposal.final_arguments(), **reasons) or "")
@@ -82,103 +88,3 @@ def undo(self: State, ruling: str | None = None, **why: Unpack[Why]) -> str:
     if not undone:
         raise ContestError(_("There is no such ruling to undo."))
     return self._rule(rulings.Undo, why, station=undone[-1].station, undoes=undone[-1].id)
-
-
-@in_own_language
-def merge(self: State, journal: str | Path, prefer: Literal["ours", "theirs"] | None = None) -> pd.DataFrame:
-    """Take in the rulings made on another copy of the folder. Returns the conflicts between the two.
-
-    Parameters
-    ----------
-    journal
-        The other folder, or its `rulings.jsonl`.
-    prefer
-        Whose ruling stands where two conflict. With conflicts and without this, nothing is merged.
-
-    Examples
-    --------
-    >>> other = Contest(shutil.copytree(contest.folder, tmp / "copy"))
-    >>> ours, theirs = contest.credit(0), other.void(0)
-    >>> len(contest.merge(other.folder, prefer="theirs")), contest.qsos.loc[0, "ruling"]
-    (1, 'void')
-    """
-    if prefer:
-        choose(prefer, ["ours", "theirs"])
-    folder = Folder(Path(journal))
-    path = folder.rulings if folder.path.is_dir() else Path(journal)
-    # A copy on which nothing was ruled has no journal yet.
-    if not (path.is_file() or folder.settings.is_file()):
-        raise ContestError(_("There is no file or folder {path}.", path=path))
-    self._catch_up()
-    _refuse_another_contest(self, Folder(path.parent))
-    added, conflicts = journals.merge(self._journal.rulings, Journal(path).rulings)
-    if prefer or not conflicts:
-        why = Why(reason=_("Journals merged"))
-        self._enter(
-            [
-                *added,
-                *(
-                    _settled(ours, theirs, why) if prefer == "ours" else _settled(theirs, ours, why)
-                    for ours, theirs in conflicts
-                ),
-            ]
-        )
-    return tables.conflicts(conflicts)
-
-
-def _refuse_another_contest(self: State, other: Folder) -> None:
-    """Last year's sanctions would find this year's entrants by their calls."""
-    if self._folder and other.settings.is_file():
-        ours, theirs = ((each.regulation, each.start) for each in (self.settings, other.read_settings()))
-        if ours != theirs and not self._folder.shares_a_log_with(other):
-            raise ContestError(
-                _(
-                    "{folder} is another contest: its regulation or start differs, and it has none of "
-                    "these logs. Nothing was merged.",
-                    folder=other.path,
-                )
-            )
-
-
-def conflicts(self: State) -> pd.DataFrame:
-    """A row per two rulings that were made apart and differ, as in two open notebooks. Until `settle`, the later counts."""
-    return self._table(_open_conflicts)
-
-
-@in_own_language
-def settle(self: State, ruling: str, **why: Unpack[Why]) -> str:
-    """Say which ruling stands in a conflict. The other yields only where the two differ.
-
-    Parameters
-    ----------
-    ruling
-        An id from `conflicts`.
-    **why
-        `reason`, `judge` and `clause`, for the journal and the protocol.
-
-    Examples
-    --------
-    >>> other = Contest(contest.folder)
-    >>> theirs, ours = other.void(0), contest.credit(0)
-    >>> ruling = contest.settle(theirs)
-    >>> len(contest.conflicts), contest.qsos.loc[0, "ruling"]
-    (0, 'void')
-    """
-    conflicts = (
-        sorted(each, key=lambda side: side.id != ruling)
-        for each in self.judgement.conflicts
-        if ruling in each.ids
-    )
-    settled = [_settled(stands, yields, why) for stands, yields in conflicts]
-    if not settled:
-        raise ContestError(_("The ruling {id} is in no conflict.", id=ruling))
-    self._enter(settled)
-    return settled[-1].id
-
-
-def _open_conflicts(judgement: Judgement) -> pd.DataFrame:
-    return tables.conflicts(judgement.conflicts)
-
-
-def _settled(stands: Ruling, yields: Ruling, why: Why) -> Ruling:
-    return new_ruling(rulings.Settle, why, station=stands.station, stands=stands.id, yields=yields.id)

@@ -80,7 +80,9 @@ def shift_clock(
 
 
 @in_own_language
-def swap_columns(self: State, station: str, field: str | None = None, **why: Unpack[Why]) -> str:
+def swap_columns(
+    self: State, station: str, field: str | None = None, qsos: QsoSelection | None = None, **why: Unpack[Why]
+) -> str:
     """Read a log's sent exchange as received, and the other way round.
 
     Parameters
@@ -89,6 +91,8 @@ def swap_columns(self: State, station: str, field: str | None = None, **why: Unp
         The entry's call; with its category where the call has two entries.
     field
         Only this field of the exchange.
+    qsos
+        Only these lines of the log.
     **why
         `reason`, `judge` and `clause`, for the journal and the protocol.
 
@@ -99,7 +103,9 @@ def swap_columns(self: State, station: str, field: str | None = None, **why: Unp
     >>> contest.qsos.loc[0, "rcvd_district"] == sent
     True
     """
-    return _on_log(self, rulings.SwapColumns, station, why, field=_field(self, field) if field else None)
+    return _on_log(
+        self, rulings.SwapColumns, station, qsos, why, field=_field(self, field) if field else None
+    )
 
 
 @in_own_language
@@ -108,6 +114,7 @@ def reorder_fields(
     station: str,
     side: Literal["sent", "rcvd", "both"],
     fields: Sequence[str],
+    qsos: QsoSelection | None = None,
     **why: Unpack[Why],
 ) -> str:
     """Read a log whose exchange has its fields in another order.
@@ -120,6 +127,8 @@ def reorder_fields(
         `sent`, `rcvd` or `both`.
     fields
         For each field of the exchange, the name of the field whose column really holds it.
+    qsos
+        Only these lines of the log.
     **why
         `reason`, `judge` and `clause`, for the journal and the protocol.
 
@@ -134,12 +143,17 @@ def reorder_fields(
         raise ContestError(
             _("Name each field once: {fields}.", fields=", ".join(self.judgement.lines.values))
         )
-    return _on_log(self, rulings.ReorderFields, station, why, side=side, fields=fields)
+    return _on_log(self, rulings.ReorderFields, station, qsos, why, side=side, fields=fields)
 
 
 @in_own_language
 def drop_column(
-    self: State, station: str, side: Literal["sent", "rcvd"], field: str, **why: Unpack[Why]
+    self: State,
+    station: str,
+    side: Literal["sent", "rcvd"],
+    field: str,
+    qsos: QsoSelection | None = None,
+    **why: Unpack[Why],
 ) -> str:
     """Hold nothing in one column of a log against anybody: take it from the correspondents' logs instead.
 
@@ -151,6 +165,8 @@ def drop_column(
         `sent` or `rcvd`.
     field
         A field of the exchange.
+    qsos
+        Only these lines of the log.
     **why
         `reason`, `judge` and `clause`, for the journal and the protocol.
 
@@ -161,11 +177,13 @@ def drop_column(
     >>> contest.journal["kind"].tolist()
     ['drop_column']
     """
-    return _on_log(self, rulings.DropColumn, station, why, side=side, field=_field(self, field))
+    return _on_log(self, rulings.DropColumn, station, qsos, why, side=side, field=_field(self, field))
 
 
 @in_own_language
-def accept_sent(self: State, station: str, field: str | None = None, **why: Unpack[Why]) -> str:
+def accept_sent(
+    self: State, station: str, field: str | None = None, qsos: QsoSelection | None = None, **why: Unpack[Why]
+) -> str:
     """Take the sent exchange that a log lacks from what its correspondents copied.
 
     Parameters
@@ -174,6 +192,8 @@ def accept_sent(self: State, station: str, field: str | None = None, **why: Unpa
         The entry's call; with its category where the call has two entries.
     field
         Take this field from them even where the log has a value.
+    qsos
+        Only these lines of the log.
     **why
         `reason`, `judge` and `clause`, for the journal and the protocol.
 
@@ -185,12 +205,21 @@ def accept_sent(self: State, station: str, field: str | None = None, **why: Unpa
     ['accept_sent']
     """
     if field:
-        return drop_column(self, station, "sent", field, **why)
+        return drop_column(self, station, "sent", field, qsos, **why)
+    if qsos is not None:
+        raise ContestError(_("Name the field that is to be taken from the correspondents."))
     return self._on_entry(rulings.AcceptSent, station, why)
 
 
 @in_own_language
-def set_band(self: State, station: str, band: str, instead_of: str | None = None, **why: Unpack[Why]) -> str:
+def set_band(
+    self: State,
+    station: str,
+    band: str,
+    instead_of: str | None = None,
+    qsos: QsoSelection | None = None,
+    **why: Unpack[Why],
+) -> str:
     """Read a log's QSOs as made on another band.
 
     Parameters
@@ -201,6 +230,8 @@ def set_band(self: State, station: str, band: str, instead_of: str | None = None
         Such as `40M`.
     instead_of
         Only those that the log has with this band; an empty text: with none.
+    qsos
+        Only these lines of the log.
     **why
         `reason`, `judge` and `clause`, for the journal and the protocol.
 
@@ -213,12 +244,21 @@ def set_band(self: State, station: str, band: str, instead_of: str | None = None
     """
     instead_of = instead_of and choose(instead_of, BAND_NAMES)
     value = normalise("band", band, self.regulation)
-    return _on_log(self, rulings.SetColumn, station, why, field="band", value=value, instead_of=instead_of)
+    return _on_log(
+        self, rulings.SetColumn, station, qsos, why, field="band", value=value, instead_of=instead_of
+    )
 
 
 @in_own_language
-def set_mode(self: State, station: str, mode: str, instead_of: str | None = None, **why: Unpack[Why]) -> str:
-    """Read a log's QSOs as made in another mode.
+def set_mode(
+    self: State,
+    station: str,
+    mode: str,
+    instead_of: str | None = None,
+    qsos: QsoSelection | None = None,
+    **why: Unpack[Why],
+) -> str:
+    """Read a log's QSOs as made in another mode. Their RS(T), which went with the wrong mode, is not compared.
 
     Parameters
     ----------
@@ -228,6 +268,8 @@ def set_mode(self: State, station: str, mode: str, instead_of: str | None = None
         Such as `CW`.
     instead_of
         Only those that the log has with this mode; an empty text: with none.
+    qsos
+        Only these lines of the log.
     **why
         `reason`, `judge` and `clause`, for the journal and the protocol.
 
@@ -240,7 +282,17 @@ def set_mode(self: State, station: str, mode: str, instead_of: str | None = None
     """
     instead_of = instead_of and choose(instead_of, MODE_NAMES)
     value = normalise("mode", mode, self.regulation)
-    return _on_log(self, rulings.SetColumn, station, why, field="mode", value=value, instead_of=instead_of)
+    return _on_log(
+        self,
+        rulings.SetColumn,
+        station,
+        qsos,
+        why,
+        field="mode",
+        value=value,
+        without_rst=True,
+        instead_of=instead_of,
+    )
 
 
 @in_own_language
@@ -349,8 +401,15 @@ def _withdrawal(self: State, file: str, why: Why) -> Ruling:
     return new_ruling(rulings.Withdraw, why, file=file, digests=digests)
 
 
-def _on_log(self: State, kind: type[Ruling], station: str, why: Why, **fields: Any) -> str:
-    return self._on_lines(kind, _timed_lines(self, station)[:1], why, **fields)
+def _on_log(
+    self: State, kind: type[Ruling], station: str, qsos: QsoSelection | None, why: Why, **fields: Any
+) -> str:
+    if qsos is None:
+        return self._on_lines(kind, _timed_lines(self, station)[:1], why, **fields)
+    named = self._lines(qsos)
+    if (self.judgement.lines.entry[named] != self._number(station)).any():
+        raise ContestError(_("These QSOs are not in the log of {station}.", station=station))
+    return self._on_lines(kind, named, why, only=True, **fields)
 
 
 def _field(self: State, name: str) -> str:

@@ -73,6 +73,8 @@ def write_log_requests(
 ) -> list[Path]:
     """Draft requests to the stations whose missing logs cost others most, in `letters/missing/`. Returns the files.
 
+    A station whose log lacks a run of QSOs is asked for the file again, whatever the `count`.
+
     Parameters
     ----------
     count

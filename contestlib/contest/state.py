@@ -1,6 +1,7 @@
 """What a contest holds, how a ruling enters its journal, and how it is judged again after a change."""
 
 from collections.abc import Callable
+from copy import copy
 from functools import wraps
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypedDict, TypeVar
@@ -12,6 +13,7 @@ from contestlib.contest.selecting import NUMBERING, QsoSelection, numbering, sel
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import LANGUAGES, _, current_language, speaking
 from contestlib.core.radio import latin
+from contestlib.core.records import Proposal
 from contestlib.core.rulings import Ruling
 from contestlib.engine.entries.entrants import Atlas
 from contestlib.engine.judging import Engine, Judgement
@@ -109,7 +111,7 @@ class State:
             intake = (
                 read_path(source, regulation) if isinstance(source, Path) else read_files(source, regulation)
             )
-            self._engine = Engine(intake, regulation, self._atlas())
+            self._engine = Engine(intake, regulation, self._atlas(), self._rulings_for)
         self._judged_with = self._journal.findings
         return self._engine.judge(self._journal.rulings, self.settings.norms, self._judged_with)
 
@@ -155,6 +157,14 @@ class State:
         self._engine = None if reread else self._engine
         for callback in list(self._observers):
             callback()
+
+    def _rulings_for(self, judgement: Judgement, proposal: Proposal) -> list[Ruling]:
+        """What accepting a proposal would enter: its very method is run, on a stand-in with an empty journal."""
+        stand_in = copy(self)
+        stand_in._judgement, stand_in._journal, stand_in._observers = judgement, Journal(), []
+        stand_in._folder = None
+        getattr(stand_in, proposal.action)(**proposal.arguments)
+        return stand_in._journal.rulings
 
     def _enter(self, rulings: list[Ruling]) -> None:
         self._journal.append(rulings)

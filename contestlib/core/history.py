@@ -68,9 +68,11 @@ def claims(ruling: Ruling) -> dict[Topic, object]:
         case rulings.ShiftClock():
             return dict.fromkeys(_shifted(ruling), ruling.id)
         case rulings.SwapColumns() | rulings.ReorderFields():
-            return {Topic(ruling.kind, lines[0], adds_up=True): ruling.id}
+            return {Topic(ruling.kind, line, adds_up=True): ruling.id for line in lines}
         case rulings.SetColumn():
-            return {Topic(ruling.kind, (lines[0], ruling.instead_of), ruling.field): ruling.value}
+            return {
+                Topic(ruling.kind, (line, ruling.instead_of), ruling.field): ruling.value for line in lines
+            }
         case rulings.StatusRuling():
             return {Topic("status", who): ruling.kind for who in names}
         case rulings.SetLog():

@@ -40,6 +40,9 @@ class Ruling(Section):
     qsos: tuple[QsoName, ...] = ()  # the lines that it names
     after: tuple[str, ...] | None = None  # once merged: the last rulings of the journal that it was made in
     unseen: tuple[str, ...] | None = None  # rulings on the same thing that another notebook had just saved
+    contest: str | None = (
+        None  # the regulation and the start that it was made under; an older journal has none
+    )
 
     @property
     def details(self) -> dict[str, Any]:
@@ -117,6 +120,9 @@ class ShiftClock(Correction):
 class LogCorrection(Correction):
     """Its one line stands for the whole log, so that it lapses when a mended log arrives."""
 
+    _bookkeeping: ClassVar[tuple[str, ...]] = ("only",)
+    only: bool | None = None  # it is for the lines that it names, and not for the whole log
+
 
 class SwapColumns(LogCorrection):
     title = Message("Sent and received columns swapped")
@@ -142,10 +148,12 @@ class DropColumn(LogCorrection):
 
 class SetColumn(LogCorrection):
     title = Message("Band or mode of a log set")
+    _bookkeeping = ("only", "without_rst")
     kind: Literal["set_column"] = "set_column"
     field: Literal["band", "mode"]
     value: str
     instead_of: str | None = None  # only where the log has this; empty: where it has none; None: everywhere
+    without_rst: bool | None = None  # the reports went with the wrong mode, and are no longer compared
 
 
 class Withdraw(Ruling):

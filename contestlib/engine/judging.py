@@ -1,8 +1,9 @@
 """The result as a pure function of the logs, the regulation and the rulings."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
+from copy import copy
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from contestlib.core.columns import Column
 from contestlib.core.history import Conflict, History
 from contestlib.core.i18n import current_language
-from contestlib.core.records import Finding, Intake
+from contestlib.core.records import Finding, Intake, Proposal
 from contestlib.core.rulings import (
     AcceptSent,
     CorrectField,
@@ -27,19 +28,22 @@ from contestlib.core.rulings import (
     of_kind,
 )
 from contestlib.engine.checking.checks import check
+from contestlib.engine.checking.clock_proposals import clock_findings
 from contestlib.engine.checking.crediting import Marks, credit, lapse_reviews, marks_of
-from contestlib.engine.checking.diagnoses import diagnose, losses
+from contestlib.engine.checking.diagnoses import LogFault, log_faults
+from contestlib.engine.checking.fault_findings import finding_of
 from contestlib.engine.checking.remarks import remarks
 from contestlib.engine.entries.entrants import Atlas, Entrants, enter
 from contestlib.engine.entries.selection import dates_astray, without_withdrawn
 from contestlib.engine.entries.targets import Targets
 from contestlib.engine.matching.comparing import qsos_of
-from contestlib.engine.matching.corrections import Gap, Names, correct, fill_in
+from contestlib.engine.matching.corrections import Gap, Names, correct, fill_in, reached_by
 from contestlib.engine.matching.gathering import gather
 from contestlib.engine.matching.pairing import pair
 from contestlib.engine.scoring.norms import Norm, norm_findings
 from contestlib.engine.scoring.standings import Ladders, Prize, Standings
 from contestlib.engine.scoring.tally import Outcome, Tally, sanctions_of, score_sheet
+from contestlib.engine.trials import tried
 from contestlib.regulation import Regulation
 from contestlib.rules.checks.as_logged import AsLogged
 from contestlib.rules.entry import Entry
@@ -48,6 +52,7 @@ from contestlib.rules.records.qsos import Lines, Qsos
 from contestlib.rules.records.sheet import ScoreSheet
 
 T = TypeVar("T")
+CLOCK_FINDINGS = ("clock_offset", "local_time", "wrong_date")
 
 
 @dataclass
@@ -78,7 +83,9 @@ class Judgement:
     marks: Marks  # the judge's word on each line
     tally: Tally  # what counts, and the scores
     standings: Standings  # places, teams and awards
-    log_findings: Callable[[], list[Finding]]  # faults of whole logs, looked for only when asked
+    faults: Callable[[], list[LogFault]]  # of logs, whole or in a part; looked for only when asked
+    log_findings: Callable[[], list[Finding]]  # wrong clocks, and what the regulation asks of a log; likewise
+    if_accepted: Callable[["Judgement", Proposal], "Judgement"]  # the contest with a proposed ruling made
     ruling_findings: list[Finding]  # about the journal, and rulings that no longer fit
     _made: dict[Hashable, Any] = field(default_factory=dict)
 
@@ -124,6 +131,7 @@ class Judgement:
             *self.intake.findings,
             *self.entrants.findings,
             *self.paired.findings,
+            *self._fault_findings(),
             *self.log_findings(),
             *self.ruling_findings,
             *norm_findings(self.standings, self.norms),
@@ -134,13 +142,31 @@ class Judgement:
             ),
             *(validity.findings(self.standings.municipalities, self.rulings) if validity else ()),
         ]
-        return sorted(found, key=lambda each: (each.file, each.line or 0))
+        offered = tried(found, self.tally, lambda proposal: self.if_accepted(self, proposal).tally)
+        return sorted(offered, key=lambda finding: (finding.file, finding.line or 0))
+
+    def _fault_findings(self) -> list[Finding]:
+        """A wrong clock's own finding says more than that QSO after QSO is lost."""
+        off_clock = {finding.station for finding in self.log_findings() if finding.code in CLOCK_FINDINGS}
+        return [
+            finding_of(fault, self.tally.sheet, self.credit, self.intake)
+            for fault in self.faults()
+            if not (fault.code == "lost_lines" and self.entries[fault.entry].station in off_clock)
+        ]
 
 
 class Engine:
     """Judges one set of logs again and again, redoing only the steps that the new rulings reach."""
 
-    def __init__(self, intake: Intake, regulation: Regulation, atlas: Atlas) -> None:
+    def __init__(
+        self,
+        intake: Intake,
+        regulation: Regulation,
+        atlas: Atlas,
+        rulings_for: Callable[[Judgement, Proposal], list[Ruling]],
+    ) -> None:
+        """`rulings_for` gives the rulings that accepting a proposal would enter in the journal."""
+        self._rulings_for = rulings_for
         self._read, self.regulation, self.atlas = intake, regulation, atlas
         self._steps: dict[str, tuple[Hashable, Any]] = {}
 
@@ -150,10 +176,16 @@ class Engine:
         return self._steps[name][1]
 
     def judge(
-        self, journal: Sequence[Ruling], norms: Sequence[Norm] = (), known: Sequence[Finding] = ()
+        self,
+        journal: Sequence[Ruling],
+        norms: Sequence[Norm] = (),
+        known: Sequence[Finding] = (),
+        lapsed: Collection[str] = (),
     ) -> Judgement:
+        """`known` are findings on the journal; `lapsed` the ids of rulings made for another year of the contest."""
         regulation, atlas, history = self.regulation, self.atlas, History(journal)
-        rulings, findings = history.rulings, [*known, *history.findings]
+        rulings = [ruling for ruling in history.rulings if ruling.id not in lapsed]
+        findings = [*known, *history.findings]
         withdrawn = tuple(of_kind(rulings, Withdraw))
         intake = self._step("files", withdrawn, lambda: without_withdrawn(self._read, withdrawn))
         findings += self._step("dates", withdrawn, lambda: list(dates_astray(intake, regulation.period)))
@@ -184,13 +216,9 @@ class Engine:
             entries, regulation, Ladders(entries, regulation, sanctions.no_recording), tally.outcomes, void
         )
 
-        def whole_log_faults() -> list[Finding]:
-            diagnosed = list(diagnose(checked, marks, regulation))
-            return [
-                *diagnosed,
-                *losses(checked, intake, diagnosed),
-                *remarks(checked, intake, regulation, atlas.districts),
-            ]
+        def on_logs() -> list[Finding]:
+            clocks = clock_findings(checked, marks, regulation)
+            return [*clocks, *remarks(checked, intake, regulation, atlas.districts)]
 
         return Judgement(
             regulation=regulation,
@@ -208,11 +236,26 @@ class Engine:
             marks=marks,
             tally=tally,
             standings=standings,
-            log_findings=lambda: self._step(
-                "diagnoses", (both, tuple(of_kind(rulings, Mark))), whole_log_faults
-            ),
+            faults=lambda: self._step("faults", both, lambda: log_faults(checked)),
+            log_findings=lambda: self._step("remarks", (both, tuple(of_kind(rulings, Mark))), on_logs),
+            if_accepted=partial(self._if_accepted, self._step("trials", both, dict), lapsed),
             ruling_findings=findings,
         )
+
+    def _if_accepted(
+        self,
+        trials: dict[str, tuple["Engine", list[Ruling]]],
+        lapsed: Collection[str],
+        now: Judgement,
+        proposal: Proposal,
+    ) -> Judgement:
+        """Each proposal keeps an engine of its own, so that after a ruling on a QSO it is not paired anew."""
+        if (key := repr(proposal)) not in trials:
+            engine = copy(self)
+            engine._steps = dict(self._steps)
+            trials[key] = engine, self._rulings_for(now, proposal)
+        engine, rulings = trials[key]
+        return engine.judge([*now.journal, *rulings], now.norms, lapsed=lapsed)
 
     def _pair(
         self,
@@ -229,7 +272,7 @@ class Engine:
             columns = (name for name in intake.lines if str(name).startswith(("sent_", "rcvd_")))
             texts |= {text for name in columns for text in intake.lines[name].cat.categories}
         lines = gather(intake, entries, self.regulation, texts)
-        corrected = correct(lines, names, of_kind(rulings, Correction), findings)
+        corrected = correct(lines, names, of_kind(rulings, Correction), self.regulation, findings)
         found = (names.find(ruling, findings) for ruling in of_kind(rulings, PairLines))
         by_judge = [(each[0][0], each[1][0]) for each in found if len(each) == 2]
         partner = (
@@ -237,13 +280,15 @@ class Engine:
             if self.regulation.rule(AsLogged)
             else pair(lines, self.regulation, by_judge, entries)
         )
-        gaps = [Gap(number, "sent", name) for number in trusted for name in lines.values]
-        gaps += [
-            Gap(int(lines.entry[line]), ruling.side, ruling.field)
-            for ruling in of_kind(rulings, DropColumn)
-            for line, _name in names.find(ruling, [])
-            if ruling.field in lines.values
+        gaps = [
+            Gap(np.arange(*lines.bounds[number : number + 2]), "sent", name)
+            for number in trusted
+            for name in lines.values
         ]
+        for ruling in of_kind(rulings, DropColumn):
+            named = [line for line, _name in names.find(ruling, [])]
+            if len(named) == len(ruling.qsos) and ruling.field in lines.values:
+                gaps.append(Gap(reached_by(ruling, lines, named), ruling.side, ruling.field))
         lines = fill_in(lines, partner, gaps, self.regulation) if gaps else lines
         return Paired(lines, partner, corrected, by_judge, findings)
 

@@ -9,7 +9,7 @@ from contestlib.core.columns import Column, Words, look_up
 from contestlib.core.i18n import _
 from contestlib.core.radio import BAND_NAMES, MODE_NAMES
 from contestlib.core.records import from_minute
-from contestlib.core.verdicts import BIT, VERDICT_NAMES, bits
+from contestlib.core.verdicts import ARGUABLE, BIT, VERDICT_NAMES, bits
 from contestlib.engine.judging import Judgement
 from contestlib.engine.matching.runs import band_hints
 from contestlib.rules.records.qsos import Run, as_texts, as_times
@@ -162,7 +162,12 @@ def _rulings(judgement: Judgement) -> pd.Categorical:
 def _fault(judgement: Judgement) -> Column:
     verdict = judgement.credit.verdict
     own = ((judgement.qsos.comparison.erred >> verdict) & 1 > 0) | judgement.lines.listening
-    return np.select([np.isin(verdict, _NOBODYS), np.isin(verdict, _SHARED) & ~own], [0, 2], 1)
+    fault = np.select([np.isin(verdict, _NOBODYS), np.isin(verdict, _SHARED) & ~own], [0, 2], 1)
+    # Where several correspondents agree against one log, it is that log that erred.
+    for found in judgement.faults():
+        for lines, side in ((found.theirs, "partner"), (found.own, "own")):
+            fault[lines[(ARGUABLE >> verdict[lines].astype(np.int32)) & 1 > 0]] = _SIDES.index(side)
+    return fault
 
 
 def _suspect(judgement: Judgement) -> Column:

@@ -82,7 +82,7 @@ def conflicts(found: Sequence[Conflict]) -> pd.DataFrame:
 
 def details(ruling: Ruling) -> str:
     # A single line in these is only an anchor for the whole log.
-    anchor = isinstance(ruling, LogCorrection) or (
+    anchor = (isinstance(ruling, LogCorrection) and not ruling.only) or (
         isinstance(ruling, ShiftClock) and len(ruling.qsos) == 1 and not ruling.each
     )
     parts = (

@@ -119,7 +119,8 @@ def test_a_sanction_names_its_entry_by_the_call_that_it_has_now(tmp_path):
 
 
 def test_the_grounds_of_an_accepted_proposal_do_not_argue_against_it():
-    contest = dfo(*round_robin(), round_robin(lambda lines: lines[:3])[0])
+    miscopied = round_robin(lambda lines: [*lines[:-1], lines[-1].replace("SL02", "SL09"), lines[0]])[0]
+    contest = dfo(*round_robin(), miscopied)
     contest.accept(contest.findings.query("code == 'log_superseded'").index[0])
     assert (
         contest.journal["reason"][0] == "Several logs were sent with this call, and the panel chose this one."

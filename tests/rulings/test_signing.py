@@ -76,7 +76,7 @@ def test_the_rest_only_warns_and_says_what_to_do(contest):
     )
     contest.reload()
     contest.confirm(contest.disputes)
-    wanted = {"errors", "proposals", "stale_ruling", "no_reason", "doubtful_medallist", "panel"}
+    wanted = {"errors", "stale_ruling", "no_reason", "doubtful_medallist", "panel"}
     assert items(contest) == dict.fromkeys(wanted, False)
     assert contest.before_signing["advice"].all()
 

@@ -17,6 +17,7 @@ from contestlib.core.rulings import (
     CorrectField,
     Correction,
     DropColumn,
+    LogCorrection,
     QsoName,
     ReorderFields,
     Ruling,
@@ -112,14 +113,20 @@ class Names:
 
 
 class Gap(NamedTuple):
-    """A column of an entry's exchange whose empty cells the judge lets the correspondents' logs fill."""
+    """A column of some lines' exchange whose empty cells the judge lets the correspondents' logs fill."""
 
-    entry: int
+    lines: Column
     side: str
     field: str
 
 
-def correct(lines: Lines, names: Names, rulings: Sequence[Correction], findings: list[Finding]) -> Column:
+def correct(
+    lines: Lines,
+    names: Names,
+    rulings: Sequence[Correction],
+    regulation: BaseRegulation,
+    findings: list[Finding],
+) -> Column:
     """Apply corrections in place, and say which lines they touched."""
     touched, logged = np.zeros(len(lines), bool), lines.time.copy()
     # Clocks first: a time that the judge has set is the true one, and is never shifted.
@@ -127,7 +134,7 @@ def correct(lines: Lines, names: Names, rulings: Sequence[Correction], findings:
         found = [line for line, _name in names.find(ruling, findings)]
         if not found or (len(found) < len(ruling.qsos) and not isinstance(ruling, CorrectField)):
             continue
-        reached = _apply(ruling, lines, found, logged)
+        reached = _apply(ruling, lines, found, logged, regulation)
         if reached is None:
             findings.append(stale(ruling, ruling.station))
         else:
@@ -135,9 +142,18 @@ def correct(lines: Lines, names: Names, rulings: Sequence[Correction], findings:
     return touched
 
 
-def _apply(ruling: Correction, lines: Lines, found: list[int], logged: Column) -> Column | None:
+def reached_by(ruling: Correction, lines: Lines, named: list[int]) -> Column:
+    """The lines that a ruling on a log's column is for: those that it names, or the whole log of the one named."""
+    if isinstance(ruling, LogCorrection) and ruling.only:
+        return np.array(named)
+    return np.arange(*lines.of(lines.entry[named[0]]).indices(len(lines)))
+
+
+def _apply(
+    ruling: Correction, lines: Lines, found: list[int], logged: Column, regulation: BaseRegulation
+) -> Column | None:
     """The lines changed; None where the ruling no longer fits."""
-    own = np.arange(*lines.of(lines.entry[found[0]]).indices(len(lines)))
+    own = reached_by(ruling, lines, found)
     match ruling:
         case CorrectField():
             return (
@@ -162,6 +178,8 @@ def _apply(ruling: Correction, lines: Lines, found: list[int], logged: Column) -
             if ruling.instead_of is not None:
                 known = BAND_NAMES if ruling.field == "band" else MODE_NAMES
                 own = own[look_up(known, getattr(lines, ruling.field)[own], object) == ruling.instead_of]
+            if ruling.without_rst and ruling.value in MODE_NAMES:
+                _forget_reports(lines, own, ruling.value, regulation)
             return (
                 own
                 if all(_set_field(lines, line, ruling.field, ruling.value) for line in own.tolist())
@@ -170,6 +188,14 @@ def _apply(ruling: Correction, lines: Lines, found: list[int], logged: Column) -
         case _:
             raise NotImplementedError(ruling.kind)
     return own
+
+
+def _forget_reports(lines: Lines, own: Column, mode: str, regulation: BaseRegulation) -> None:
+    """A logger that was left on CW wrote 599 where 59 was said. That is no second error."""
+    changed = own[lines.counts_as[lines.mode[own]] != lines.counts_as[MODE_NAMES.index(mode)]]
+    for field in regulation.exchange.fields:
+        if field.kind == "rst":
+            lines.sent[field.name][changed] = lines.rcvd[field.name][changed] = 0
 
 
 def stretch(lines: Lines, anchors: Sequence[int], logged: Column) -> Column:
@@ -243,8 +269,7 @@ def fill_in(lines: Lines, partner: Column, gaps: Iterable[Gap], regulation: Base
     """The lines, with these gaps filled from the correspondents' lines."""
     filled = {side: dict(getattr(lines, side)) for side in ("sent", "rcvd")}
     kinds = {field.name: field.kind for field in regulation.exchange.fields}
-    for entry, side, name in gaps:
-        own = np.arange(*lines.of(entry).indices(len(lines)))
+    for own, side, name in gaps:
         column = filled[side][name] = filled[side][name].copy()
         absent = own[(partner[own] >= 0) & (column[own] == 0)]
         theirs = (lines.rcvd if side == "sent" else lines.sent)[name][partner[absent]]

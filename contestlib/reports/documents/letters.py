@@ -221,7 +221,7 @@ def log_requests(judgement: Judgement, settings: Settings, count: int) -> dict[s
         for event, row in drafts.days.items()
         if event in ("logs", "check_logs")
     )
-    letters, stems = {}, file_stems(costs.index)
+    letters, stems = _requests_for_whole_files(judgement, drafts), file_stems(costs.index)
     for call, cost in zip(costs.index, costs.to_dict("records"), strict=True):
         paragraphs = [
             f"{drafts.event}.\n"
@@ -238,3 +238,22 @@ def log_requests(judgement: Judgement, settings: Settings, count: int) -> dict[s
             [], _("{call}: please send your log", call=call), paragraphs
         )
     return letters
+
+
+def _requests_for_whole_files(judgement: Judgement, drafts: Drafts) -> dict[str, bytes]:
+    """To the stations whose logs lack a run of QSOs. It names none of them, so that they cannot be written in."""
+    incomplete = [
+        judgement.entries[fault.entry] for fault in judgement.faults() if fault.code == "lacks_qsos"
+    ]
+    stems = file_stems(entry.station for entry in incomplete)
+    return {
+        f"letters/missing/{stems[entry.station]}.eml": drafts.letter(
+            entry.logs,
+            _("{call}: please send your log again", call=entry.station),
+            [
+                f"{drafts.event}.\n" + _("Your log seems to have reached the panel incomplete."),
+                _("Please check it against your own records, and send the file again."),
+            ],
+        )
+        for entry in incomplete
+    }

@@ -32,6 +32,10 @@ class Ruled:
 
     def of_station(self, one: str, many: str = "") -> Order:
         whom = self.owner(self.lines[0]) if self.lines else present_name(self.ruling, self.judgement)
+        if isinstance(self.ruling, rulings.LogCorrection) and self.ruling.only and self.lines:
+            ends = " – ".join(dict.fromkeys(self.time(line) for line in (min(self.lines), max(self.lines))))
+            only = _(" (only in {count} {count:line|lines}, {times})", count=len(self.lines), times=ends)
+            return Order(one + only, one + only, [whom])
         return Order(one, many or one, [whom])
 
     def read(self, line: int, column: str) -> Any:

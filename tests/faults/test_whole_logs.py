@@ -85,7 +85,7 @@ def test_a_wrong_or_unreadable_band(judged, khz):
 def test_a_loss_that_no_ruling_mends_is_still_named(judged):
     ((_number, finding),) = net(judged(RIGHT.replace("{time}", "--:--"))).iterrows()
     assert (finding["station"], finding["code"]) == ("R9AA", "lost_lines")
-    assert "6 of 6" in finding["message"]
+    assert "This concerns 6 QSOs. The log loses 6 QSOs." in finding["message"]
 
 
 def test_right_logs_and_a_lone_partner_raise_nothing(judged):
@@ -110,5 +110,5 @@ def test_a_fault_in_one_file_of_several():
         "right": edi("R9AA", "144", "LO88EA", partners),
         "wrong": edi("R9AA", "432", "LO88AE", partners),
     }
-    contest = Contest.from_logs(files, Path(__file__).with_name("napoca-vhf-2016.toml"))
+    contest = Contest.from_logs(files, Path(__file__).parents[1] / "intake" / "napoca-vhf-2016.toml")
     assert net(contest)[["file", "code"]].to_numpy().tolist() == [["wrong", "lost_field"]]
