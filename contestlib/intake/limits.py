@@ -39,14 +39,24 @@ def too_many_lines() -> RefusedError:
     return RefusedError("limit", Message("The file has more lines than the limit of {limit}.", limit=LINES))
 
 
-def split_lines(text: str) -> list[str]:
-    if text.count("\n") > LINES:
+def check_lines(text: str) -> None:
+    """Refuse a text with too many lines, or with too long a line."""
+    if len(text) > LINES and text.count("\n") > LINES:
         raise too_many_lines()
-    lines = text.split("\n")
-    if max(map(len, lines)) > LINE_CHARACTERS:
-        number = next(number for number, line in enumerate(lines, 1) if len(line) > LINE_CHARACTERS)
-        message = Message(
-            "Line {line} has more characters than the limit of {limit}.", line=number, limit=LINE_CHARACTERS
-        )
-        raise RefusedError("limit", message)
-    return lines
+    start = 0
+    while start + LINE_CHARACTERS < len(text):
+        # Leap to the last line that begins within the limit's reach.
+        end = text.rfind("\n", start, start + LINE_CHARACTERS + 1)
+        if end < 0:
+            message = Message(
+                "Line {line} has more characters than the limit of {limit}.",
+                line=text.count("\n", 0, start) + 1,
+                limit=LINE_CHARACTERS,
+            )
+            raise RefusedError("limit", message)
+        start = end + 1
+
+
+def split_lines(text: str) -> list[str]:
+    check_lines(text)
+    return text.split("\n")

@@ -1,12 +1,16 @@
-"""From files to logs, lines and findings."""
+"""From files to logs, lines and findings.
+
+Each file is first read on its own, into a draft. The values of the QSO lines are then worked out for all logs at once,
+since the same words recur in every log. Last come each log's station, its people and its findings.
+"""
 
 import hashlib
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
-from itertools import accumulate, pairwise
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,15 +21,19 @@ from contestlib.core.radio import latin
 from contestlib.core.records import Finding, Intake, Log
 from contestlib.intake.containers.sources import files_at, unpack
 from contestlib.intake.formats.recognising import read_drafts
-from contestlib.intake.log_draft import Draft, RefusedError, Source
-from contestlib.intake.people.operators import crew_of
+from contestlib.intake.log_draft import Draft, Post, RefusedError, Source, finding_of
+from contestlib.intake.people.operators import People, crew_of
+from contestlib.intake.qso_lines.cells import Cells, Meanings, NamedColumns, read_call
 from contestlib.intake.qso_lines.grammar import NAMES, Listing, Repair
 from contestlib.intake.qso_lines.line_grammars import Grammars
 from contestlib.intake.qso_lines.spellings import CALL, LISTENER_CALL, clean, squeeze
-from contestlib.intake.qso_lines.splitting import Cells, Cutter, Meanings, read_call
+from contestlib.intake.qso_lines.splitting import Cutter, lines_of
 from contestlib.regulation import Regulation
 
 _LISTENER = re.compile(rf"(?<![A-Z])SWL(?![A-Z])|{latin('НАБЛЮДАТЕЛ')}")
+# Mail programs name a saved file after its sender: "R0AA (lev@example.org).log", "R0AA +7 900 555-01-99.log".
+_ADDRESS_OR_PHONE = re.compile(r"@|%40|(?<![0-9])(?:\+[0-9]{1,3}|[78])(?:[ ()_-]{0,2}[0-9]){10}(?![0-9])")
+_NOT_MAILED = Post()
 
 
 def read_files(files: Mapping[str, bytes], regulation: Regulation) -> Intake:
@@ -38,159 +46,142 @@ def read_path(path: Path, regulation: Regulation) -> Intake:
     return _read(files_at(Path(path)), regulation)
 
 
+class _OwnCall(NamedTuple):
+    """A call that a log's QSO lines give as the station's own."""
+
+    call: str
+    lines: int
+    first_line: int
+
+
 @dataclass
 class _Pending:
     """A log whose lines are not yet interpreted; they are held compactly, as there may be millions."""
 
-    log: Log
+    file: str
+    digest: str
+    post: Post | None
     draft: Draft
-    numbers: np.ndarray
-    texts: pa.Array
+    text: bytes  # the QSO lines as written
+    listener: bool
+    rows: range = range(0)  # in the table of all lines
+    own_calls: list[_OwnCall] = field(default_factory=list)
+    station: str = ""
 
 
 def _read(files: Iterable[tuple[str, bytes | RefusedError]], regulation: Regulation) -> Intake:
+    """Read every file that can be read. Whatever goes wrong with one file becomes a finding on that file."""
     findings: list[Finding] = []
-    with ThreadPoolExecutor(1) as pool:
-        cutter, pending = Cutter[_Pending](pool), []
-        for each in _drafted(files, regulation, findings):
-            pending.append(each)
-            if each.draft.bodies is not None:
-                cutter.add(each, each.draft.bodies, each.log.listener)
-        pending.sort(key=lambda each: each.log.file)
-        spans = [
-            range(*ends) for ends in pairwise(accumulate((len(each.numbers) for each in pending), initial=0))
-        ]
-        for each, span in zip(pending, spans, strict=True):
-            each.log = replace(each.log, rows=span)
-        cells = _fill_cells(pending, cutter, regulation)
-    own_calls = [read_call(word) for word in cells.words["own"]]
-    for each in pending:
-        rows = slice(each.log.rows.start, each.log.rows.stop)
-        _name_station(each, cells.codes["own"][rows], own_calls)
-        _keep_swapped_calls(each.log, cells, own_calls)
-        _name_people(each, regulation)
-    listener = np.repeat(np.array([each.log.listener for each in pending], bool), list(map(len, spans)))
-    meanings = Meanings(cells, spans, listener)
-    for each in pending:
-        _note_repairs(each, cells.repairs[each.log.rows.start : each.log.rows.stop])
-        _note_unreadable(each, meanings)
-        findings += [
-            replace(note, file=each.log.file, station=each.log.station) for note in each.draft.findings
-        ]
+    pending, cells, texts = _cells_of(unpack(files, findings), regulation, findings)
+    log_of_row = np.repeat(np.arange(len(pending)), [len(log.rows) for log in pending])
+    numbers = np.frombuffer(bytearray().join(log.draft.numbers for log in pending), np.int32)
+    _count_own_calls(pending, cells, log_of_row, numbers)
+    for log in pending:
+        _name_station(log)
+    _keep_swapped_calls(pending, cells, log_of_row)
+    listening = np.array([log.listener for log in pending], bool)[log_of_row]
+    meanings = Meanings(cells, [log.rows for log in pending], listening)
+    _note_repairs(pending, cells.repairs, log_of_row, numbers)
+    _note_unreadable(pending, meanings, log_of_row, numbers)
+    logs = tuple(_finished(log, regulation) for log in pending)
+    findings += [
+        replace(note, file=log.file, station=log.station) for log in pending for note in log.draft.findings
+    ]
     findings.sort(key=lambda finding: (finding.file, finding.line or 0))
     pa.default_memory_pool().release_unused()
-    return Intake(tuple(each.log for each in pending), _frame(pending, meanings), tuple(findings))
+    return Intake(logs, _frame(pending, meanings, numbers, texts), tuple(findings))
+
+
+def _cells_of(
+    sources: Iterable[Source], regulation: Regulation, findings: list[Finding]
+) -> tuple[list[_Pending], Cells, pa.Array]:
+    """The logs in the order of their names, the words of all their lines by column, and the lines as written."""
+    pending: list[_Pending] = []
+    grammars = Grammars(regulation)
+    with ThreadPoolExecutor(1) as pool:
+        cutter, named = Cutter(pool, grammars), NamedColumns(grammars)
+        for log, text_to_split in _drafted(sources, regulation, findings):
+            if log.draft.columns:
+                named.add(len(pending), log.draft.columns)
+            elif log.draft.numbers:
+                cutter.add(len(pending), text_to_split, len(log.draft.numbers), log.listener)
+            log.draft.texts, log.draft.columns = [], {}
+            pending.append(log)
+        by_name, size = sorted(pending, key=lambda log: log.file), 0
+        for log in by_name:
+            log.rows = range(size, size := size + len(log.draft.numbers))
+        cells = Cells([log.rows for log in pending], regulation)
+        cutter.finish()
+        texts = pool.submit(lines_of, [log.text for log in by_name if log.rows])
+        named.fill(cells)
+        cutter.fill(cells)
+    for log in pending:
+        log.text = b""
+    cells.repairs[[log.rows[at] for log in pending for at in log.draft.mended_tags]] |= int(Repair.TAG)
+    cells.repairs[[log.rows[at] for log in pending for at in log.draft.wrapped]] |= int(Repair.WRAPPED)
+    return by_name, cells, texts.result()
 
 
 def _drafted(
-    files: Iterable[tuple[str, bytes | RefusedError]], regulation: Regulation, findings: list[Finding]
-) -> Iterator[_Pending]:
-    for source in unpack(files, findings):
+    sources: Iterable[Source], regulation: Regulation, findings: list[Finding]
+) -> Iterator[tuple[_Pending, bytes]]:
+    for source in sources:
         try:
-            drafts = read_drafts(source, regulation)
-        except RefusedError as refusal:
-            findings.append(replace(refusal.finding, file=source.file))
-        else:
+            drafts = read_drafts(source.data, regulation)
             digest = hashlib.sha256(source.data).hexdigest()
-            yield from (_hold(source, digest, draft, part) for part, draft in enumerate(drafts, 1))
+            held = [_hold(source, digest, draft, part) for part, draft in enumerate(drafts, 1)]
+        except Exception as error:
+            findings.append(finding_of(error, source.file, source.post))
+        else:
+            yield from held
 
 
-def _hold(source: Source, digest: str, draft: Draft, part: int) -> _Pending:
+def _hold(source: Source, digest: str, draft: Draft, part: int) -> tuple[_Pending, bytes]:
+    """The file's `part`-th log, and its lines in the form in which they are split."""
     suffix = f"#{part}" * (part > 1)
-    categories = " ".join(
-        " ".join(texts) for name, texts in draft.tags.items() if name.startswith("CATEGORY")
+    digest = hashlib.sha256((digest + suffix).encode()).hexdigest() if suffix else digest
+    categories = [text for name, texts in draft.tags.items() if name.startswith("CATEGORY") for text in texts]
+    listener = bool(_LISTENER.search(latin(" ".join(categories))))
+    as_written = to_split = "\n".join(draft.texts).encode()
+    if draft.retagged:
+        lines = enumerate(as_written.decode().split("\n"))
+        to_split = "\n".join(draft.retagged.get(at, line) for at, line in lines).encode()
+    return _Pending(source.file + suffix, digest, source.post, draft, as_written, listener), to_split
+
+
+def _count_own_calls(
+    pending: list[_Pending], cells: Cells, log_of_row: np.ndarray, numbers: np.ndarray
+) -> None:
+    calls = [read_call(word) for word in cells.words["own"]]
+    keys, firsts, counts = np.unique(
+        log_of_row * len(calls) + cells.codes["own"], return_index=True, return_counts=True
     )
-    log = Log(
-        file=source.file + suffix,
-        digest=hashlib.sha256((digest + suffix).encode()).hexdigest() if suffix else digest,
-        format=draft.format,
-        station="",
-        rows=range(0),
-        tags=draft.tags,
-        listener=bool(_LISTENER.search(latin(categories))),
-        received=source.post.received,
-        other_dates=source.post.other_dates,
-        mail_subject=source.post.subject,
-        sender=source.post.sender,
-        quoted=source.post.quoted,
-    )
-    as_written = draft.bodies is not None and not draft.rewritten
-    texts = draft.bodies if as_written else pa.array(draft.texts, pa.large_string())
-    numbers = np.asarray(draft.numbers or np.arange(draft.span.start, draft.span.stop), np.int32)
-    draft.numbers, draft.texts = [], []
-    return _Pending(log, draft, numbers, texts)
+    for key, count, line in zip(keys.tolist(), counts.tolist(), numbers[firsts].tolist(), strict=True):
+        log, code = divmod(key, len(calls))
+        if calls[code]:
+            pending[log].own_calls.append(_OwnCall(calls[code], count, line))
 
 
-def _fill_cells(pending: list[_Pending], cutter: Cutter[_Pending], regulation: Regulation) -> Cells:
-    cells = Cells(sum(len(each.numbers) for each in pending), regulation)
-    grammars = Grammars(regulation)
-    for each in pending:
-        for row, record in enumerate(each.draft.records, each.log.rows.start):
-            cells.put_record(row, record, grammars)
-        for position in each.draft.mended_tags:
-            cells.repairs[each.log.rows[position]] |= int(Repair.TAG)
-        for position in each.draft.wrapped:
-            cells.repairs[each.log.rows[position]] |= int(Repair.WRAPPED)
-    cutter.fill(cells, grammars, lambda each: each.log.rows)
-    return cells
-
-
-def _frame(pending: list[_Pending], meanings: Meanings) -> pd.DataFrame:
-    x_qso = np.zeros(len(meanings.unreadable), bool)
-    x_qso[[each.log.rows[position] for each in pending for position in each.draft.x_qsos]] = True
-    texts = pa.chunked_array([each.texts for each in pending], pa.large_string()).combine_chunks()
-    columns = {
-        "line": np.concatenate([np.zeros(0, np.int32), *(each.numbers for each in pending)]),
-        "text": pd.array(texts, dtype="str"),
-        **meanings.columns,
-        "x_qso": x_qso,
-        "unreadable": meanings.unreadable,
-    }
-    return pd.DataFrame(columns, copy=False)
-
-
-def _name_station(pending: _Pending, own: np.ndarray, own_calls: list[str]) -> None:
-    log, draft = pending.log, pending.draft
-    counts = np.bincount(own)
-    signed = sorted((-counts[code], own_calls[code], code) for code in counts.nonzero()[0].tolist())
-    signed = [each for each in signed if each[1]]
-    declared = next(iter(log.tags.get("CALLSIGN", ())), "")
-    station = read_call(clean(declared)) or _call_in(declared) or read_call(squeeze(declared))
-    if not station:
-        station = signed[0][1] if signed else _call_in(PurePosixPath(log.file).stem)
-        if station:
-            message = Message("The header has no call; the log is taken as that of {call}.", call=station)
+def _name_station(log: _Pending) -> None:
+    """The header names the station; failing that the QSO lines do, and failing those the file's name."""
+    draft, signed = log.draft, sorted(log.own_calls, key=lambda own: (-own.lines, own.call))
+    declared = next(iter(draft.tags.get("CALLSIGN", ())), "")
+    log.station = read_call(clean(declared)) or _call_in(declared) or read_call(squeeze(declared))
+    if not log.station:
+        log.station = signed[0].call if signed else _call_in(PurePosixPath(log.file).stem)
+        if log.station:
+            message = Message("The header has no call; the log is taken as that of {call}.", call=log.station)
             draft.note("no_callsign", "warning", message)
         else:
             draft.note("no_station", "error", Message("Nothing in the file says whose log it is."))
-    if others := [each for each in signed if each[1] != station]:
+    if others := [own for own in signed if own.call != log.station]:
         message = Message(
             "The log is that of {station}, but its QSO lines give the own call as {calls}. Lines: {count}.",
-            station=station,
-            calls=", ".join(call for _count, call, _code in others[:5]),
-            count=-int(sum(count for count, _call, _code in others)),
+            station=log.station,
+            calls=", ".join(own.call for own in others[:5]),
+            count=sum(own.lines for own in others),
         )
-        first = np.isin(own, [code for _count, _call, code in others]).argmax()
-        draft.note("own_call", "warning", message, int(pending.numbers[first]))
-    pending.log = replace(log, station=station)
-
-
-def _name_people(pending: _Pending, regulation: Regulation) -> None:
-    log = pending.log
-    crew = crew_of(log, pending.draft.people, regulation.year)
-    pending.log = replace(
-        log, operators=tuple(crew.found), unplaced=tuple(crew.unplaced), doubts=tuple(crew.doubts)
-    )
-
-
-def _keep_swapped_calls(log: Log, cells: Cells, own_calls: list[str]) -> None:
-    """Where a station seems to work itself, the own call's column may hold the correspondent: keep it."""
-    if log.station and not log.listener:
-        called = cells.codes["call"][log.rows.start : log.rows.stop]
-        for row in (
-            np.flatnonzero(called == cells.words["call"].get(log.station, -1)) + log.rows.start
-        ).tolist():
-            cells.codes["call2"][row] = cells.code("call2", own_calls[cells.codes["own"][row]])
+        draft.note("own_call", "warning", message, min(own.first_line for own in others))
 
 
 def _call_in(text: str) -> str:
@@ -200,32 +191,89 @@ def _call_in(text: str) -> str:
     return found[0] if found else ""
 
 
-def _note_repairs(pending: _Pending, repairs: np.ndarray) -> None:
-    items = list(pending.draft.repairs)
-    made = int(np.bitwise_or.reduce(repairs))
-    for repair, name in NAMES.items() if made else ():
-        if made & repair.value:
-            numbers = pending.numbers[repairs & repair.value > 0]
-            items.append(
-                Message(
-                    "{kind} (lines: {count}, first: {line})",
-                    kind=name,
-                    count=len(numbers),
-                    line=int(numbers[0]),
-                )
-            )
-    if items:
-        pending.draft.note(
-            "repaired", "info", Message("Put right on reading: {items}.", items=Listing(items))
+def _keep_swapped_calls(pending: list[_Pending], cells: Cells, log_of_row: np.ndarray) -> None:
+    """Where a station seems to work itself, the own call's column may hold the correspondent: keep it."""
+    stations = [
+        cells.words["call"].get(log.station, -1) if log.station and not log.listener else -1
+        for log in pending
+    ]
+    own_words = list(cells.words["own"])
+    for row in np.flatnonzero(cells.codes["call"] == np.array(stations, np.int32)[log_of_row]).tolist():
+        cells.codes["call2"][row] = cells.code("call2", read_call(own_words[cells.codes["own"][row]]))
+
+
+def _note_repairs(
+    pending: list[_Pending], repairs: np.ndarray, log_of_row: np.ndarray, numbers: np.ndarray
+) -> None:
+    """One finding per log lists the kinds of repair made in it."""
+    repaired = np.flatnonzero(repairs)
+    for repair, name in NAMES.items():
+        rows = repaired[repairs[repaired] & repair.value > 0]
+        logs, firsts, counts = np.unique(log_of_row[rows], return_index=True, return_counts=True)
+        for at, count, line in zip(
+            logs.tolist(), counts.tolist(), numbers[rows[firsts]].tolist(), strict=True
+        ):
+            message = Message("{kind} (lines: {count}, first: {line})", kind=name, count=count, line=line)
+            pending[at].draft.repairs.append(message)
+    for draft in (log.draft for log in pending if log.draft.repairs):
+        draft.note(
+            "repaired", "info", Message("Put right on reading: {items}.", items=Listing(draft.repairs))
         )
 
 
-def _note_unreadable(pending: _Pending, meanings: Meanings) -> None:
-    rows = pending.log.rows
-    if not rows:
-        pending.draft.note("no_qsos", "warning", Message("The log has no QSO lines."))
-    for position in np.flatnonzero(meanings.unreadable[rows.start : rows.stop]).tolist():
-        message = Message(
-            "The line cannot be read: {causes}.", causes=Listing(meanings.causes(rows[position]))
-        )
-        pending.draft.note("unreadable", "warning", message, int(pending.numbers[position]))
+def _note_unreadable(
+    pending: list[_Pending], meanings: Meanings, log_of_row: np.ndarray, numbers: np.ndarray
+) -> None:
+    for log in pending:
+        if not log.rows:
+            log.draft.note("no_qsos", "warning", Message("The log has no QSO lines."))
+    for row in np.flatnonzero(meanings.unreadable).tolist():
+        message = Message("The line cannot be read: {causes}.", causes=Listing(meanings.causes(row)))
+        pending[log_of_row[row]].draft.note("unreadable", "warning", message, int(numbers[row]))
+
+
+def _finished(log: _Pending, regulation: Regulation) -> Log:
+    draft, post = log.draft, log.post or _NOT_MAILED
+    try:
+        crew = crew_of(draft.tags, draft.people, log.station, regulation.year, is_edi=draft.format == "edi")
+    except Exception as error:  # the QSOs are still good
+        crew = People()
+        draft.findings.append(finding_of(error, log.file))
+    return Log(
+        file=log.file,
+        digest=log.digest,
+        format=draft.format,
+        station=log.station,
+        rows=log.rows,
+        tags=draft.tags,
+        operators=tuple(crew.found),
+        listener=log.listener,
+        received=post.received,
+        other_dates=post.other_dates,
+        mail_subject=post.subject,
+        sender=post.sender,
+        quoted=post.quoted,
+        unplaced=tuple(crew.unplaced),
+        doubts=tuple(crew.doubts),
+        public_name=_public_name(log),
+    )
+
+
+def _public_name(log: _Pending) -> str:
+    """The file's name, or one such as R0AA-5d41402a where that came with an e-mail or holds an address."""
+    if log.post or _ADDRESS_OR_PHONE.search(log.file):
+        return f"{log.station}-{log.digest[:8]}".lstrip("-")
+    return log.file
+
+
+def _frame(pending: list[_Pending], meanings: Meanings, numbers: np.ndarray, texts: pa.Array) -> pd.DataFrame:
+    x_qso = np.zeros(len(numbers), bool)
+    x_qso[[log.rows[at] for log in pending for at in log.draft.x_qsos]] = True
+    columns = {
+        "line": numbers,
+        "text": pd.array(texts, dtype="str"),
+        **meanings.columns,
+        "x_qso": x_qso,
+        "unreadable": meanings.unreadable,
+    }
+    return pd.DataFrame(columns, copy=False)

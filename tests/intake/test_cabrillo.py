@@ -6,9 +6,11 @@ import pytest
 
 from contestlib.core.i18n import speaking
 from contestlib.core.records import NO_TIME, Operator
-from contestlib.intake import parse_operators, read_files
+from contestlib.core.resources import SAMPLE_LOGS
+from contestlib.intake import parse_operators, read_files, read_path
+from contestlib.intake.qso_lines import splitting
 from contestlib.intake.qso_lines.line_grammars import Grammars
-from contestlib.regulation import parse_regulation
+from contestlib.regulation import load_regulation, parse_regulation
 from tests.helpers import log
 from tests.intake.support import TEXT, codes, exchanges, minute, read, rules
 
@@ -289,3 +291,11 @@ KIM, LI = ("Ким", "Ян", "", 2010), ("Ли", "Ия", "", 2011)
 )
 def test_operators(text, people):
     assert list(parse_operators([text])) == people
+
+
+def test_the_size_of_a_batch_changes_nothing(monkeypatch):
+    regulation, folder = load_regulation("russia-cw-2023"), SAMPLE_LOGS / "russia-cw-2023" / "logs"
+    whole = read_path(folder, regulation)
+    monkeypatch.setattr(splitting, "BATCH_LINES", 100)
+    in_batches = read_path(folder, regulation)
+    assert whole.lines.equals(in_batches.lines) and whole.findings == in_batches.findings

@@ -6,7 +6,15 @@ import pytest
 
 from contestlib.core.records import Operator
 from contestlib.intake import parse_operators
-from contestlib.intake.people.operators import in_standard_form, read_people, word_by_word
+from contestlib.intake.people.header_words import words_of
+from contestlib.intake.people.operators import read_people
+from contestlib.intake.people.person_names import (
+    LIKELY_SHAPES,
+    POSSIBLE_SHAPES,
+    SURE_SHAPES,
+    letters_of,
+    shape_of,
+)
 from tests.helpers import judge, log
 from tests.intake.support import read, rules
 
@@ -122,24 +130,9 @@ def test_random_crews_are_read_back():
         assert list(parse_operators(lines)) == people, lines
 
 
-def test_the_quick_way_through_a_standard_line_changes_nothing():
-    chance, quick = random.Random(5), 0
-    fields = [
-        ["Эфиров", "Ключева", "Ильин", "Маркович", "Борисовна", "Иван", "Школа", "Тренер", "Мартов", "Домов"],
-        ["Иван", "Марта", "Май", "Августа", "Пётр", "Айдын", "Эфиров"],
-        ["Ильич", "Петровна", "Маркович", "Иван"],
-        ["1950", "2012", "1899"],
-        ["1", "2", "3", "КМС", "МС", "ЗМС", "МСМК", "б/р", "1ю", ""],
-        ["R0AZZ", "UA3Z", "RA9ZZZ", "?", "", "R0A/P"],
-        ["1", "2", "3", "4", "тренер"],
-    ]
-    for _ in range(3000):
-        lines = [chance.choice([", ", ","]).join(map(chance.choice, fields))] * chance.randint(1, 2)
-        lines += ["Герцев, Иван, Ильич, 1970, 1, ?, 2"] * chance.randint(0, 1)
-        chance.shuffle(lines)
-        quick += all(map(in_standard_form, lines))
-        assert read_people(lines) == word_by_word(lines), lines
-    assert quick > 100
+@pytest.mark.parametrize("shapes", [SURE_SHAPES, LIKELY_SHAPES, POSSIBLE_SHAPES])
+def test_each_shape_of_a_name_is_the_one_that_reads_its_example(shapes):
+    assert [shape_of(letters_of(words_of(shape.example)), shapes) for shape in shapes] == list(shapes)
 
 
 @pytest.mark.parametrize(

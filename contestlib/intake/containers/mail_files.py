@@ -24,9 +24,11 @@ from contestlib.intake.containers.mail_text import Attachment, Letter, holds_log
 from contestlib.intake.formats.decoding import decode, decode_verbatim
 from contestlib.intake.formats.headings import has_table
 from contestlib.intake.formats.text_documents import page_text
-from contestlib.intake.log_draft import RefusedError, Source, refusing
+from contestlib.intake.log_draft import Source, finding_of, refusing
 
 DAMAGED = Message("The letter is damaged. Save it again.")
+# In a .msg, the bytes before the properties of a letter, of a letter inside another, and of an attachment.
+_OUTER, _INNER, _ATTACHED = 32, 24, 8
 
 
 def attachments(source: Source, depth: int, findings: list[Finding]) -> Iterator[Source]:
@@ -40,11 +42,11 @@ def attachments(source: Source, depth: int, findings: list[Finding]) -> Iterator
         try:
             with refusing(DAMAGED):  # the email package fails on malformed headers in many ways
                 letter = _letter(message_from_bytes(saved, policy=policy.default), depth)
-        except RefusedError as refusal:
-            findings.append(replace(refusal.finding, file=name))
-        else:
             found = logs_in(letter, source.post, name, findings)
-            yield from (replace(each, file=folder + each.file) for each in found)
+        except Exception as error:
+            findings.append(finding_of(error, name, source.post))
+        else:
+            yield from (replace(log, file=folder + log.file) for log in found)
 
 
 def headed(headers: Part) -> Letter:
@@ -82,7 +84,7 @@ def _gather(part: Part, letter: Letter, depth: int) -> list[str]:
         letter.forwarded.append(_letter(inner, depth + 1))
         return []
     if part.is_multipart():
-        texts = [text for each in payload for text in _gather(each, letter, depth)]
+        texts = [text for inner in payload for text in _gather(inner, letter, depth)]
         return best_text(texts) if part.get_content_subtype() == "alternative" else texts
     data, name = part.get_payload(decode=True), part.get_filename()
     attached = part.get_content_disposition() == "attachment"
@@ -101,7 +103,7 @@ def _gather(part: Part, letter: Letter, depth: int) -> list[str]:
 
 
 def _raw(headers: Part, name: str) -> list[str]:
-    return [str(text) for each, text in headers.raw_items() if each.lower() == name]
+    return [str(text) for header, text in headers.raw_items() if header.lower() == name]
 
 
 def _subject(headers: Part) -> str:
@@ -117,10 +119,6 @@ def _date(text: str) -> datetime | None:
         if 1970 < moment.year < 2200:
             return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
     return None
-
-
-# The bytes before the properties of a letter, of a letter inside another, and of an attachment.
-_OUTER, _INNER, _ATTACHED = 32, 24, 8
 
 
 def read_msg(data: bytes, depth: int) -> Letter:
@@ -146,7 +144,7 @@ def _outlook_letter(storage: Storage, offset: int, depth: int) -> Letter:
     letter.texts = best_text([decode(text(ids.PID_BODY).encode())[0], page_text(page)])
     for attached in storage.iter_attachment_storages():
         own = Properties(attached, _ATTACHED)
-        if inner := next((each for each in attached.storages if _is_letter(each)), None):
+        if inner := next(filter(_is_letter, attached.storages), None):
             letter.forwarded.append(_outlook_letter(inner, _INNER, depth + 1))
             continue
         name = _text(own, ids.PID_ATTACH_LONG_FILENAME) or _text(own, ids.PID_ATTACH_FILENAME) or "attachment"

@@ -12,11 +12,11 @@ from datetime import UTC, date, datetime, time, timedelta, timezone
 from contestlib.core.i18n import Message
 from contestlib.core.records import EMAIL, Finding
 from contestlib.intake.formats.headings import has_table
-from contestlib.intake.formats.recognising import PICTURE, text_format
+from contestlib.intake.formats.recognising import PICTURE, bears_marks_of_a_log
 from contestlib.intake.log_draft import Post, Source
 from contestlib.intake.qso_lines import spellings
 
-_MARKS = re.compile(r"(?m)^[ \t]*(?:> ?)+")
+_MARKS = re.compile(r"(?m)^[ \t]*(?:> ?)+")  # of a quoted line
 _LOG_LINE = re.compile(r"[A-Z][A-Z-]{2,}:")
 _FORWARDED = re.compile(
     r"(?im)^\W*(?:(?:begin )?forwarded message|(?:пересылаемое|пересланное|перенаправленное) сообщение"
@@ -27,12 +27,34 @@ _ORIGINAL = re.compile(
     r"(?im)^\W*(?:original message|исходное сообщение)\W*$|^\W*(?=(?:from|от|от кого):.*\n\W*(?:sent|отправлено):)"
 )
 _FORWARD_SUBJECT = re.compile(r"(?i)\s*(?:fwd?|пересл\w*)\b")
+# 01.03.2025, 1 марта 2025, Mar 1, 2025
 _DAY = re.compile(
     r"[0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{2,4}|[0-9]{1,2} [^\W\d]{3,9}\.?,? [0-9]{4}|[A-Za-z]{3,9} [0-9]{1,2}, [0-9]{4}"
 )
+# 10:15, 10:15:30 PM, 10:15 +03:00, 10:15 GMT
 _CLOCK = re.compile(
     r"([0-9]{1,2}:[0-9]{2})(?::[0-9]{2})?\s*([AP]M)?\s*(?:(?:GMT|UTC)?([+-])([01]?[0-9]):?([0-5][0-9])?\b|(GMT|UTC))?"
 )
+_TRAPPINGS = re.compile(r"\.(?:p7s|asc|sig|vcf|ics)$", re.IGNORECASE)  # signatures and cards
+_WHOLE_LOG = re.compile(r"(?im)^\W{0,9}(?:START.OF.LOG|CALLSIGN *:|PCall *=)|<eor>")
+
+
+@dataclass
+class Attachment:
+    name: str
+    data: bytes
+    inline: bool = False  # shown in the text, as a logo is
+
+
+@dataclass
+class Letter:
+    taken: datetime | None = None  # by the receiving server
+    dated: datetime | None = None  # by the sender's clock, in the sender's zone
+    subject: str = ""
+    sender: str = ""
+    texts: list[str] = field(default_factory=list)
+    attachments: list[Attachment] = field(default_factory=list)
+    forwarded: list["Letter"] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -42,6 +64,86 @@ class Forward:
     dated: datetime | None
     subject: str
     sender: str
+
+
+def holds_log(text: str) -> bool:
+    return bears_marks_of_a_log(text) or has_table(text)
+
+
+def logs_in(letter: Letter, outer: Post | None, name: str, findings: list[Finding]) -> list[Source]:
+    """Attachments, and logs pasted into the text. `outer` tells of the letter that this one came in, if any."""
+    notes: list[Finding] = []
+    found = list(_contents(letter, outer or Post(), notes))
+    if not found:
+        message = Message("The letter holds no log. Ask for the log as an attachment.")
+        notes.append(Finding("not_a_log", "error", message, sender=_first_sender(letter, outer or Post())))
+    elif not all(source.post and source.post.received for source in found):
+        message = Message("The letter has no readable date, so the time of receipt is unknown.")
+        notes.append(Finding("mail_date", "warning", message))
+    findings += [replace(note, file=name) for note in notes]
+    return found
+
+
+def _first_sender(letter: Letter, outer: Post) -> str:
+    """The address of whoever wrote the letter, and not of one who only forwarded it."""
+    post = _post(letter, [], outer)
+    if letter.forwarded:
+        return _first_sender(letter.forwarded[0], post)
+    forward = forward_in("\n".join(letter.texts), letter.subject, letter.dated)
+    return (_post(forward, [], post) if forward else post).sender
+
+
+def _post(letter: Letter | Forward, dates: list[datetime | None], outer: Post) -> Post:
+    """What a letter says of itself, and where it is silent, what the letter around it says."""
+    known = [moment.astimezone(UTC) for moment in (*dates, outer.received, *outer.other_dates) if moment]
+    sender = EMAIL.search(letter.sender)
+    return Post(
+        received=known[0] if known else None,
+        other_dates=tuple(dict.fromkeys(moment for moment in known if moment != known[0])),
+        subject=letter.subject or outer.subject,
+        sender=sender[0] if sender else outer.sender,
+    )
+
+
+def _contents(letter: Letter, outer: Post, notes: list[Finding]) -> Iterator[Source]:
+    """All that may be a log in a letter and in those that it forwards. What the judge should know goes to `notes`."""
+    post = _post(letter, [letter.taken, letter.dated], outer)
+    inner = [source for forwarded in letter.forwarded for source in _contents(forwarded, post, notes)]
+    forward = None if inner else forward_in("\n".join(letter.texts), letter.subject, letter.dated)
+    if forward:
+        post = _post(forward, [forward.dated], post)
+        if not forward.dated:
+            message = Message(
+                "The forwarded letter's date cannot be read, so that of the forwarding is taken."
+            )
+            notes.append(Finding("mail_date", "warning", message))
+    files = [file for file in letter.attachments if not _TRAPPINGS.search(file.name)]
+    pictures = [file for file in files if PICTURE.match(file.data)]
+    found = [Source(file.name, file.data, post) for file in files if not PICTURE.match(file.data)] + inner
+    attached = bool(found)
+    for text in letter.texts:
+        own, quoted = own_and_quoted(text, forwarded=bool(forward))
+        for part, name in ((own, "letter.txt"), (quoted, "quotation.txt")):
+            if not holds_log(part):
+                continue
+            if _WHOLE_LOG.search(part) or has_table(part) or not (attached or part is quoted):
+                found.append(Source(name, part.encode(), replace(post, quoted=part is quoted)))
+            else:
+                message = Message(
+                    "The letter's text mentions QSO lines. They are not taken as a log; read it."
+                )
+                notes.append(Finding("mail_text", "info", message))
+    photographs = [file for file in pictures if not file.inline]
+    if not found:  # perhaps of a paper log, so each gets its own refusal
+        found = [Source(file.name, file.data, post) for file in photographs]
+    elif photographs:
+        names = ", ".join(file.name for file in photographs)
+        notes.append(
+            Finding(
+                "mail_text", "info", Message("Pictures in the letter are not read: {names}.", names=names)
+            )
+        )
+    yield from found
 
 
 def unflowed(text: str, delete_space: bool) -> str:
@@ -104,94 +206,3 @@ def _moment(text: str, outer: datetime) -> datetime | None:
         if clock[3]:
             zone = timezone(int(f"{clock[3]}1") * timedelta(hours=int(clock[4]), minutes=int(clock[5] or 0)))
     return datetime.combine(date(1970, 1, 1), time(), zone) + timedelta(days, minutes=minute)
-
-
-_TRAPPINGS = re.compile(r"\.(?:p7s|asc|sig|vcf|ics)$", re.IGNORECASE)  # signatures and cards
-_WHOLE_LOG = re.compile(r"(?im)^\W{0,9}(?:START.OF.LOG|CALLSIGN *:|PCall *=)|<eor>")
-
-
-@dataclass
-class Attachment:
-    name: str
-    data: bytes
-    inline: bool = False  # shown in the text, as a logo is
-
-
-@dataclass
-class Letter:
-    taken: datetime | None = None  # by the receiving server
-    dated: datetime | None = None  # by the sender's clock, in the sender's zone
-    subject: str = ""
-    sender: str = ""
-    texts: list[str] = field(default_factory=list)
-    attachments: list[Attachment] = field(default_factory=list)
-    forwarded: list["Letter"] = field(default_factory=list)
-
-
-def holds_log(text: str) -> bool:
-    return bool(text_format(text)) or has_table(text)
-
-
-def logs_in(letter: Letter, outer: Post, name: str, findings: list[Finding]) -> list[Source]:
-    """Attachments, and logs pasted into the text. `outer` tells of the letter that this one came in, if any."""
-    notes: list[Finding] = []
-    found = list(_contents(letter, outer, notes))
-    if not found:
-        message = Message("The letter holds no log. Ask for the log as an attachment.")
-        notes.append(Finding("not_a_log", "error", message))
-    elif any(each.post.received is None for each in found):
-        message = Message("The letter has no readable date, so the time of receipt is unknown.")
-        notes.append(Finding("mail_date", "warning", message))
-    findings += [replace(each, file=name) for each in notes]
-    return found
-
-
-def _post(letter: Letter | Forward, dates: list[datetime | None], outer: Post) -> Post:
-    known = [each.astimezone(UTC) for each in (*dates, outer.received, *outer.other_dates) if each]
-    sender = EMAIL.search(letter.sender)
-    return Post(
-        received=known[0] if known else None,
-        other_dates=tuple(dict.fromkeys(each for each in known if each != known[0])),
-        subject=letter.subject or outer.subject,
-        sender=sender[0] if sender else outer.sender,
-    )
-
-
-def _contents(letter: Letter, outer: Post, notes: list[Finding]) -> Iterator[Source]:
-    post = _post(letter, [letter.taken, letter.dated], outer)
-    inner = [each for forwarded in letter.forwarded for each in _contents(forwarded, post, notes)]
-    forward = None if inner else forward_in("\n".join(letter.texts), letter.subject, letter.dated)
-    if forward:
-        post = _post(forward, [forward.dated], post)
-        if not forward.dated:
-            message = Message(
-                "The forwarded letter's date cannot be read, so that of the forwarding is taken."
-            )
-            notes.append(Finding("mail_date", "warning", message))
-    files = [each for each in letter.attachments if not _TRAPPINGS.search(each.name)]
-    pictures = [each for each in files if PICTURE.match(each.data)]
-    found = [Source(each.name, each.data, post) for each in files if not PICTURE.match(each.data)] + inner
-    attached = bool(found)
-    for text in letter.texts:
-        own, quoted = own_and_quoted(text, forwarded=bool(forward))
-        for part, name in ((own, "letter.txt"), (quoted, "quotation.txt")):
-            if not holds_log(part):
-                continue
-            if _WHOLE_LOG.search(part) or has_table(part) or not (attached or part is quoted):
-                found.append(Source(name, part.encode(), replace(post, quoted=part is quoted)))
-            else:
-                message = Message(
-                    "The letter's text mentions QSO lines. They are not taken as a log; read it."
-                )
-                notes.append(Finding("mail_text", "info", message))
-    photographs = [each for each in pictures if not each.inline]
-    if not found:  # perhaps of a paper log, so each gets its own refusal
-        found = [Source(each.name, each.data, post) for each in photographs]
-    elif photographs:
-        names = ", ".join(each.name for each in photographs)
-        notes.append(
-            Finding(
-                "mail_text", "info", Message("Pictures in the letter are not read: {names}.", names=names)
-            )
-        )
-    yield from found

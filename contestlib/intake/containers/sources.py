@@ -14,18 +14,22 @@ from contestlib.intake import limits
 from contestlib.intake.containers.archives import SIGNATURES, Member, members_of
 from contestlib.intake.formats.decoding import decode_verbatim
 from contestlib.intake.formats.recognising import OLE
-from contestlib.intake.log_draft import RefusedError, Source
+from contestlib.intake.log_draft import Post, RefusedError, Source, finding_of
 
 _LITTER = re.compile(
     r"(?:^|/)(?:(?:thumbs\.db|desktop\.ini|\.ds_store|\.gitkeep|(?:~\$|\._|\.~lock\.)[^/]*)$"
     r"|(?:__macosx|\.ipynb_checkpoints|\.git)/)",
     re.IGNORECASE,
 )
+# Two header lines in a row, perhaps after the line that opens a mailbox.
 _MAIL_START = re.compile(rb"(?:From [^\n]*\n)?(?:[!-9;-~]+:[^\n]*\n(?:[ \t][^\n]*\n)*){2}")
 _OUTLOOK = "__properties_version1.0".encode("utf-16-le")
+_UNDECODED = re.compile("[\ud800-\udfff]")  # how Python keeps a name's bytes that are not UTF-8
+_UNFIT_IN_A_NAME = re.compile(r"[\x00-\x1f\x7f:#]")
 
 
 def files_at(path: Path) -> Iterator[tuple[str, bytes | RefusedError]]:
+    """Each file at or under `path` by its relative name, with its bytes or the reason why it cannot be had."""
     if not path.exists():
         raise ContestError(_("There is no file or folder of logs at {path}.", path=path))
     if not path.is_dir():
@@ -39,9 +43,9 @@ def files_at(path: Path) -> Iterator[tuple[str, bytes | RefusedError]]:
         for inner in [top.relative_to(path).as_posix()]
         for name in names
     }
-    for name, each in sorted(paths.items()):
+    for name in sorted(paths):
         if not _LITTER.search(name):
-            yield name, _load(each)
+            yield name, _load(paths[name])
     for error in closed:
         yield Path(error.filename).relative_to(path).as_posix(), _cannot_open(error.strerror)
 
@@ -86,15 +90,15 @@ def unpack(files: Iterable[tuple[str, bytes | RefusedError]], findings: list[Fin
             unpacker.refuse(_safe_name(name), data)
         elif not _LITTER.search(name):
             unpacker.bytes_left, unpacker.entries_left = limits.ARCHIVE_BYTES, limits.ENTRIES
-            yield from unpacker.open(Source(_safe_name(name), data), 0)
+            yield from unpacker.open(Source(_safe_name(name), data), depth=0)
 
 
 def _safe_name(name: str) -> str:
     """A relative name that can be printed and stored."""
-    if re.search("[\ud800-\udfff]", name):
+    if _UNDECODED.search(name):
         name = re.sub("[\ud800-\udc7f\udd00-\udfff]", "_", name)
         name = decode_verbatim(name.encode("utf-8", "surrogateescape"))[0]
-    parts = re.split(r"[/\\]", re.sub(r"[\x00-\x1f\x7f:#]", "_", name))
+    parts = _UNFIT_IN_A_NAME.sub("_", name).replace("\\", "/").split("/")
     return "/".join(part for part in parts if part.strip(". ")) or "_"
 
 
@@ -105,11 +109,13 @@ class _Unpacker:
     entries_left: int = 0
     names: dict[str, int] = field(default_factory=dict)
 
-    def refuse(self, name: str, refusal: RefusedError) -> None:
-        self.findings.append(replace(refusal.finding, file=name))
+    def refuse(self, name: str, error: Exception, post: Post | None = None) -> None:
+        self.findings.append(finding_of(error, name, post))
 
     def open(self, source: Source, depth: int) -> Iterator[Source]:
-        source = replace(source, file=self._unique(source.file))
+        """The file itself, or all the files inside it if it is an archive or an e-mail."""
+        if (name := self._unique(source.file)) != source.file:
+            source = replace(source, file=name)
         try:
             if len(source.data) > (limit := _limit(source.data)):
                 raise limits.too_large(limit)
@@ -121,8 +127,8 @@ class _Unpacker:
                 raise limits.too_deep()
             for member in members:
                 yield from self.open(member, depth + 1)
-        except RefusedError as refusal:
-            self.refuse(source.file, refusal)
+        except Exception as error:
+            self.refuse(source.file, error, source.post)
 
     def _unique(self, name: str) -> str:
         wanted = name
@@ -156,7 +162,7 @@ class _Unpacker:
                 if not _LITTER.search(name):
                     yield replace(source, file=name, data=member.read(_limit))
             except RefusedError as refusal:
-                self.refuse(name, refusal)
+                self.refuse(name, refusal, source.post)
 
     def _mail(self, source: Source, depth: int) -> Iterator[Source]:
         from contestlib.intake.containers.mail_files import attachments

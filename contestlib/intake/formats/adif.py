@@ -34,31 +34,33 @@ _NAMES = {
 
 
 def is_adif(text: str) -> bool:
-    return bool(re.search(r"(?i)<(?:eoh>|eor>|call:[0-9]+)", text))
+    return bool(re.search(r"(?i)<(?:eoh>|eor>|call:[0-9]+)", text)) or _is_xml(text)
 
 
-def is_adx(text: str) -> bool:
+def _is_xml(text: str) -> bool:
     return bool(re.search(r"(?i)<ADX[\s>]", text[:2000]))
 
 
-def read_adif(text: str, regulation: Regulation) -> Draft:
+def read_adif(text: str, regulation: Regulation) -> list[Draft]:
+    """The file's one log. ADIF has no header for the station, so that is gathered from the records."""
     draft = Draft("adif")
     tags: dict[tuple[str, str], None] = {}
-    for number, written, fields, end in _xml_records(text) if is_adx(text) else _records(text, draft):
+    for number, written, fields, end in _xml_records(text) if _is_xml(text) else _records(text, draft):
         tags |= {(tag, fields[name]): None for name, tag in _TAGS.items() if fields.get(name)}
         if end != "EOH":
             draft.add_record(number, " ".join(written.split()), _record(fields, regulation))
         if not end:
             draft.repairs.append(Message("no <EOR> after the last record (check that the file is whole)"))
-        if len(draft.records) > limits.LINES:
+        if len(draft.numbers) > limits.LINES:
             raise limits.too_many_lines()
     for tag, value in tags:
         if tag == "OPERATORS" or tag not in draft.tags:
             draft.add_tag(tag, value)
-    return draft
+    return [draft]
 
 
 def _records(text: str, draft: Draft) -> Iterator[_Record]:
+    """The records of tagged text such as `<CALL:4>R0BB <EOR>`. Lengths that had to be mended are noted in `draft`."""
     fields: dict[str, str] = {}
     start, line, at, mended = 0, 1, 0, 0
     while match := _FIELD.search(text, at):
@@ -90,7 +92,7 @@ def _value(text: str, at: int, length: int, free: bool) -> tuple[str, bool]:
         as_saved[:length].encode(),
         letters.encode(),
     )
-    for value in (each.decode(errors="ignore").replace("\r", "") for each in counted):
+    for value in (raw.decode(errors="ignore").replace("\r", "") for raw in counted):
         if _NEXT.match(text, at + len(value)) and (free or "<" not in value):
             return value, True
     if "<" not in letters and text[at + len(letters) : at + len(letters) + 1].isspace():
@@ -99,6 +101,7 @@ def _value(text: str, at: int, length: int, free: bool) -> tuple[str, bool]:
 
 
 def _xml_records(text: str) -> list[_Record]:
+    """The records of ADX, where a field is `<CALL>R0BB</CALL>`."""
     records: list[_Record] = []
     fields: dict[str, str] = {}
     opened: list[tuple[str, int]] = []

@@ -1,34 +1,64 @@
-"""What a file is, told by its content and never by its name."""
+"""What a file is, told by its content and never by its name, and which reader takes it.
+
+A document or a workbook is first opened by its row of `_IN_ZIP` or `_IN_OLE`, which gives a text or sheets. Any text
+then goes to the first row of `FORMATS` that knows it.
+"""
 
 import io
 import re
 import zipfile
+from collections.abc import Callable
+from typing import NamedTuple
 
 from contestlib.core.i18n import Message
 from contestlib.intake import limits
-from contestlib.intake.formats.adif import is_adif, is_adx, read_adif
-from contestlib.intake.formats.cabrillo import is_cabrillo, read_cabrillo
+from contestlib.intake.formats import adif, cabrillo, edi, sheet_logs, spreadsheets
+from contestlib.intake.formats import text_documents as documents
 from contestlib.intake.formats.decoding import decode, plain
-from contestlib.intake.formats.edi import is_edi, read_edi
-from contestlib.intake.formats.plain_logs import read_plain
-from contestlib.intake.formats.sheet_logs import read_csv, read_sheets
-from contestlib.intake.formats.spreadsheets import Rows, pasted_text, xls_sheets, xlsx_sheets
-from contestlib.intake.formats.text_documents import (
-    DAMAGED,
-    LOCKED,
-    doc_text,
-    is_web_page,
-    office_text,
-    page_text,
-    rtf_text,
-    without_markup,
-)
-from contestlib.intake.log_draft import Draft, RefusedError, Source, refusing
+from contestlib.intake.formats.spreadsheets import Sheets
+from contestlib.intake.log_draft import Draft, RefusedError, refusing
 from contestlib.regulation import Regulation
 
+
+class Format(NamedTuple):
+    """A format of logs."""
+
+    knows: Callable[[str], bool] | None  # whether a text bears its marks; None for a format that has none
+    read: Callable[
+        [str, Regulation], list[Draft]
+    ]  # a draft per log in the text; with none, the next row is tried
+
+
+# The surer marks come first: a remark in a Cabrillo log may quote ADIF, and `CALLSIGN:` may stand above a table.
+FORMATS = [
+    Format(cabrillo.opens_as_cabrillo, cabrillo.read_cabrillo),
+    Format(edi.is_edi, edi.read_edi),
+    Format(adif.is_adif, adif.read_adif),
+    Format(cabrillo.is_surely_cabrillo, cabrillo.read_cabrillo),
+    Format(None, sheet_logs.read_csv),
+    Format(cabrillo.may_be_cabrillo, cabrillo.read_cabrillo),
+]
+
+Opener = Callable[[bytes], str | Sheets]
+# Office files that are a ZIP inside, by a member's name or by the type that they state.
+_IN_ZIP: dict[str, Opener] = {
+    "xl/workbook.xml": spreadsheets.xlsx_sheets,
+    "opendocument.spreadsheet": spreadsheets.xls_sheets,
+    "word/document.xml": documents.docx_text,
+    "opendocument.text": documents.odt_text,
+}
+# Older office files, and any with a password, by a stream's name.
+_IN_OLE: dict[str, Opener] = {
+    "WordDocument": documents.doc_text,
+    "EncryptedPackage": documents.refuse_as_locked,
+    "Workbook": spreadsheets.xls_sheets,
+    "Book": spreadsheets.xls_sheets,
+}
+
 OLE = b"\xd0\xcf\x11\xe0"  # the container of DOC, XLS and MSG
+_ZIP = b"PK\x03\x04"
 PICTURE = re.compile(rb"\xff\xd8\xff|\x89PNG|GIF8|II\*\0|MM\0\*|RIFF|BM....\0\0|....ftyp", re.DOTALL)
-_OTHER_FILES = {
+_NEVER_READ = {
     re.compile(rb"%PDF"): Message(
         "This is a PDF document. Ask for the logger's own file, or type the log in."
     ),
@@ -38,75 +68,73 @@ _OTHER_FILES = {
     ),
 }
 _OTHER_DOCUMENT = Message("This office file is neither a text nor a workbook. Ask for the log as plain text.")
+_ERMAK_ENCODING = "cp1251"
 
 
-def text_format(text: str) -> str:
-    if text[:12].upper() == "START-OF-LOG":
-        return "cabrillo"
-    if is_edi(text):
-        return "edi"
-    return "adif" if is_adif(text) or is_adx(text) else "cabrillo" if is_cabrillo(text) else ""
+def bears_marks_of_a_log(text: str) -> bool:
+    return any(format.knows(text) for format in FORMATS if format.knows)
 
 
-def read_drafts(source: Source, regulation: Regulation) -> list[Draft]:
-    data = source.data
+def read_drafts(data: bytes, regulation: Regulation) -> list[Draft]:
+    """The logs in a file that is neither an archive nor an e-mail. Raises `RefusedError` if it holds none."""
     if len(data) > limits.FILE_BYTES:
         raise limits.too_large(limits.FILE_BYTES)
-    for signature, message in _OTHER_FILES.items():
+    for signature, message in _NEVER_READ.items():
         if signature.match(data):
             raise RefusedError("not_a_log", message)
-    if data.startswith((b"PK\x03\x04", OLE)):
-        content = _ole(data) if data.startswith(OLE) else _package(data)
-        if isinstance(content, str):
-            return _read_document(content, regulation)
-        return _read_workbook(content, regulation)
-    if usual := read_plain(data):
-        return _guessed([usual[0]], usual[1])
+    if not data.startswith((_ZIP, OLE)):
+        return _read_text_file(data, regulation)
+    content = _open_office_file(data)
+    return (
+        _read_document(content, regulation)
+        if isinstance(content, str)
+        else _read_workbook(content, regulation)
+    )
+
+
+def _read_text_file(data: bytes, regulation: Regulation) -> list[Draft]:
     text, code_page = decode(data)
     if text.startswith("{\\rtf"):
-        return _read_document(rtf_text(text), regulation)
-    if is_web_page(text) and not (is_adif(text) or is_adx(text)):
-        return _read_document(page_text(text), regulation)
-    bare = without_markup(text)
-    drafts = _read_text(text if bare is not text and is_adif(text) else bare, regulation)
-    if bare != text and drafts[0].format != "adif":
+        return _read_document(documents.rtf_text(text), regulation)
+    # ADIF's own tags look like a web page's.
+    if documents.is_web_page(text) and not adif.is_adif(text):
+        return _read_document(documents.page_text(text), regulation)
+    bare = documents.without_markup(text)
+    has_markup = bare != text and not adif.is_adif(text)
+    drafts = _read_text(bare if has_markup else text, regulation)
+    if has_markup:
         drafts[0].repairs.append(Message("a web page's markup left out"))
-    return _guessed(drafts, code_page)
-
-
-def _guessed(drafts: list[Draft], code_page: str) -> list[Draft]:
-    if code_page not in ("", "cp1251"):  # cp1251 is Ermak's usual encoding
+    if code_page not in ("", _ERMAK_ENCODING):
         drafts[0].repairs.append(Message("the encoding taken as {encoding}", encoding=code_page))
     return drafts
 
 
-def _package(data: bytes) -> str | dict[str, Rows]:
-    """The text or the sheets of an office file that is a ZIP inside."""
-    with refusing(DAMAGED), zipfile.ZipFile(io.BytesIO(data)) as package:
+def _open_office_file(data: bytes) -> str | Sheets:
+    with refusing(documents.DAMAGED):
+        openers, parts = (
+            (_IN_OLE, _ole_streams(data)) if data.startswith(OLE) else (_IN_ZIP, _zip_parts(data))
+        )
+        for part, opener in openers.items():
+            if part.lower() in parts:
+                return opener(data)
+    raise RefusedError("not_a_log", _OTHER_DOCUMENT)
+
+
+def _ole_streams(data: bytes) -> set[str]:
+    from olefile import OleFileIO
+
+    with OleFileIO(io.BytesIO(data)) as file:
+        return {"/".join(path).lower() for path in file.listdir()}
+
+
+def _zip_parts(data: bytes) -> set[str]:
+    """The names of the members, and an OpenDocument file's type."""
+    with zipfile.ZipFile(io.BytesIO(data)) as package:
         if sum(entry.file_size for entry in package.infolist()) > limits.DOCUMENT_BYTES:
             raise limits.unpacks_too_large(limits.DOCUMENT_BYTES)
         names = package.namelist()
-        kind = package.read("mimetype") if "mimetype" in names else b""
-    if "xl/workbook.xml" in names:
-        return xlsx_sheets(data)
-    if b"opendocument.spreadsheet" in kind:
-        return xls_sheets(data)
-    if "word/document.xml" in names or b"opendocument.text" in kind:
-        return office_text(data, "content.xml" if kind else "word/document.xml")
-    raise RefusedError("not_a_log", _OTHER_DOCUMENT)
-
-
-def _ole(data: bytes) -> str | dict[str, Rows]:
-    from olefile import OleFileIO
-
-    with refusing(DAMAGED), OleFileIO(io.BytesIO(data)) as file:
-        if file.exists("WordDocument"):
-            return doc_text(file)
-        if file.exists("EncryptedPackage"):
-            raise RefusedError("broken", LOCKED)
-        if file.exists("Workbook") or file.exists("Book"):
-            return xls_sheets(data)
-    raise RefusedError("not_a_log", _OTHER_DOCUMENT)
+        stated = package.read("mimetype").decode("latin-1") if "mimetype" in names else ""
+    return {*map(str.lower, names), *re.findall(r"opendocument\.[a-z]+", stated)}
 
 
 def _read_document(text: str, regulation: Regulation) -> list[Draft]:
@@ -115,10 +143,10 @@ def _read_document(text: str, regulation: Regulation) -> list[Draft]:
     return drafts
 
 
-def _read_workbook(sheets: dict[str, Rows], regulation: Regulation) -> list[Draft]:
-    if table := read_sheets(sheets, regulation):
-        return [table]
-    if text_format(text := pasted_text(sheets)):
+def _read_workbook(sheets: Sheets, regulation: Regulation) -> list[Draft]:
+    if drafts := sheet_logs.read_sheets(sheets, regulation):
+        return drafts
+    if bears_marks_of_a_log(text := spreadsheets.pasted_text(sheets)):
         return _read_document(text, regulation)
     message = Message("No sheet has a row of headings with the time, the call and the exchange.")
     raise RefusedError("not_a_log", message)
@@ -127,18 +155,9 @@ def _read_workbook(sheets: dict[str, Rows], regulation: Regulation) -> list[Draf
 def _read_text(text: str, regulation: Regulation) -> list[Draft]:
     if not text or text.isspace():
         raise RefusedError("empty", Message("The file is empty. Ask for the log again."))
-    kind = text_format(text)
-    if kind == "adif":
-        return [read_adif(text, regulation)]
-    lines = limits.split_lines(text)
-    if kind == "edi":
-        return read_edi(lines, regulation)
-    if kind == "cabrillo" and re.search(r"(?im)^\W{0,9}(?:START.OF.LOG|(?:X-)?QS[OО]\b)", text):
-        return read_cabrillo(lines)
-    if table := read_csv(lines, regulation):
-        return [table]
-    if kind:
-        return read_cabrillo(lines)
+    for knows, read in FORMATS:
+        if (knows is None or knows(text)) and (drafts := read(text, regulation)):
+            return drafts
     message = Message(
         "This is not an Ermak, Cabrillo, EDI or ADIF log, nor a table headed time, call and exchange. Ask for one of these."
     )

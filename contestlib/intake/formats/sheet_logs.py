@@ -7,11 +7,12 @@ from datetime import date, timedelta
 
 from contestlib.core.i18n import Message
 from contestlib.core.records import DAY
+from contestlib.intake import limits
 from contestlib.intake.formats.headings import columns_of, label_of
-from contestlib.intake.formats.spreadsheets import Rows, csv_readings
+from contestlib.intake.formats.spreadsheets import Rows, Sheets, csv_readings
 from contestlib.intake.log_draft import Draft
+from contestlib.intake.people.header_words import words_of
 from contestlib.intake.people.operators import People, read_people
-from contestlib.intake.people.person_names import words_of
 from contestlib.intake.qso_lines import spellings
 from contestlib.intake.qso_lines.spellings import CALL, pattern_of
 from contestlib.regulation import Regulation
@@ -96,11 +97,14 @@ SHEET_STEP = 1000  # keeps line numbers unique: row 12 of the second sheet is li
 _EXCEL_EPOCH = date(1899, 12, 30)
 
 
-def read_csv(lines: list[str], regulation: Regulation) -> Draft | None:
-    return next(filter(None, (_Table(regulation).read({"": rows}) for rows in csv_readings(lines))), None)
+def read_csv(text: str, regulation: Regulation) -> list[Draft]:
+    """The log in a text of separated cells; none if no separator shows a table of QSOs."""
+    readings = csv_readings(limits.split_lines(text))
+    return next(filter(None, (read_sheets({"": rows}, regulation) for rows in readings)), [])
 
 
-def read_sheets(sheets: dict[str, Rows], regulation: Regulation) -> Draft | None:
+def read_sheets(sheets: Sheets, regulation: Regulation) -> list[Draft]:
+    """The one log that all the sheets make; none if no sheet has a row of headings."""
     return _Table(regulation).read(sheets)
 
 
@@ -115,19 +119,19 @@ class _Table:
         self.points: bool | None = None  # the times below the heading are typed as 13.05
         self.skipped: list[int] = []
 
-    def read(self, sheets: dict[str, Rows]) -> Draft | None:
+    def read(self, sheets: Sheets) -> list[Draft]:
         offset, found = 0, False
         for name, rows in sheets.items():
             found |= self._read_sheet(f"[{name}] " * (len(sheets) > 1), rows, offset)
             offset += (rows[-1][0] // SHEET_STEP + 1) * SHEET_STEP if rows else SHEET_STEP
         draft = self.draft
         draft.people = people_of(self.people)
-        if any(record["call2"] for record in draft.records):
+        if any(draft.columns.get("call2", ())):
             draft.add_tag("CATEGORY-TRANSMITTER", "SWL")
         draft.note_skipped(self.skipped)
-        for timezone in sorted({record["timezone"] for record in draft.records}):
+        for timezone in sorted(set(draft.columns.get("timezone", ()))):
             draft.note("table_time", "info", Message("The table's times are read as {zone}.", zone=timezone))
-        return draft if found else None
+        return [draft] if found else []
 
     def _read_sheet(self, prefix: str, rows: Rows, offset: int) -> bool:
         columns: list[str] = []

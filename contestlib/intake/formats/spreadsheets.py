@@ -16,6 +16,7 @@ from contestlib.intake.formats.text_documents import LOCKED, attribute, local_na
 from contestlib.intake.log_draft import RefusedError, refusing
 
 Rows = list[tuple[int, list[str]]]  # the rows that are not empty, with their numbers
+Sheets = dict[str, Rows]  # by name
 _EXCEL_ROWS = 2**20
 _ROW_LINES = 12
 _DAY_ZERO = datetime(1899, 12, 30)
@@ -48,7 +49,7 @@ def _csv_rows(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]
         at += height
 
 
-def xlsx_sheets(data: bytes) -> dict[str, Rows]:
+def xlsx_sheets(data: bytes) -> Sheets:
     import openpyxl
 
     with refusing(_DAMAGED), warnings.catch_warnings(action="ignore"):
@@ -60,7 +61,7 @@ def xlsx_sheets(data: bytes) -> dict[str, Rows]:
         )
 
 
-def xls_sheets(data: bytes) -> dict[str, Rows]:
+def xls_sheets(data: bytes) -> Sheets:
     """XLS and ODS."""
     from python_calamine import CalamineWorkbook, PasswordError
 
@@ -100,8 +101,8 @@ def _check_extent(ods: bytes) -> None:
         )
 
 
-def _sheets(sheets: Iterable[tuple[str, Iterable[Sequence[object]]]], epoch: datetime) -> dict[str, Rows]:
-    found: dict[str, Rows] = {}
+def _sheets(sheets: Iterable[tuple[str, Iterable[Sequence[object]]]], epoch: datetime) -> Sheets:
+    found: Sheets = {}
     filled = scanned = 0
     for name, rows in sheets:
         found[name] = []
@@ -114,7 +115,7 @@ def _sheets(sheets: Iterable[tuple[str, Iterable[Sequence[object]]]], epoch: dat
     return found
 
 
-def pasted_text(sheets: dict[str, Rows]) -> str:
+def pasted_text(sheets: Sheets) -> str:
     """The sheets as lines of text, for a logger's file that was opened in a spreadsheet and saved there."""
     lines: list[str] = []
     for rows in sheets.values():

@@ -6,7 +6,7 @@ import struct
 import zipfile
 from collections.abc import Iterator, Sequence
 from html.parser import HTMLParser
-from typing import Any
+from typing import NoReturn
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -14,6 +14,10 @@ from contestlib.core.i18n import Message
 from contestlib.intake import limits
 from contestlib.intake.log_draft import RefusedError, refusing
 
+LOCKED = Message("The document has a password. Ask for the log without one.")
+DAMAGED = Message("The document is damaged. Ask for the log as plain text.")
+
+# Web pages.
 _PAGE = re.compile(r"<(?:!doctype html|html|body|table|pre|div|p)(?:\s[^<>]*)?>", re.IGNORECASE)
 _BREAK = re.compile(r"</?br ?/?>[ \t]*\n?", re.IGNORECASE)
 _INLINE = re.compile(r"</?(?:b|i|u|em|strong|font|span|a)(?:\s[^<>\n]*)?>", re.IGNORECASE)
@@ -21,6 +25,30 @@ _BLOCKS = {"p", "div", "br", "pre", "li", "blockquote", "table", "caption", "hr"
 _UNSEEN = {"style", "script", "title"}
 # A browser would join the source's lines, but one that starts as a log's line was meant to be a line.
 _WRAP = re.compile(r"\n(?![ \t]*(?:[A-Za-z-]{3,}:|\w+=|\[[A-Z]|[0-9]{6,8};))")
+
+# Word 97-2003, by its specification [MS-DOC].
+_WORD_97, _ENCRYPTED, _SECOND_TABLE, _ONE_BYTE = 0xC1, 0x100, 0x200, 0x40000000
+_TEXT_LENGTH, _PARAGRAPH_PAGES, _PIECES = 0x4C, 0x102, 0x1A2  # where the file's header states them
+_PAGE_BYTES = 512
+_SURROGATES = range(0xD800, 0xE000)  # halves of an emoji
+# A row's end is a cell's mark with sprmPFTtp, or with so many properties that they are kept elsewhere.
+_ENDS_ROW = re.compile(rb"\x17\x24\x01|^..\x46\x66", re.DOTALL)
+_CELL, _ROW = "\x07", "\x1d"
+_PLAIN = str.maketrans({"\x0b": "\r", "\x0c": "\r", "\x1e": "-"} | dict.fromkeys("\x01\x02\x05\x08\x15\x1f"))
+
+# DOCX and ODT, with both formats' names for the same things.
+_ROWS, _CELLS = {"tr", "table-row"}, {"tc", "table-cell", "covered-table-cell"}
+_MARKS = {"tab": "\t", "br": "\n", "cr": "\n", "line-break": "\n", "s": " ", "noBreakHyphen": "-"}
+_UNSEEN_ELEMENTS = {
+    "pPr",
+    "del",
+    "moveFrom",
+    "instrText",
+    "Fallback",
+    "drawing",
+    "tracked-changes",
+    "annotation",
+}
 
 
 def is_web_page(text: str) -> bool:
@@ -54,6 +82,8 @@ def page_text(page: str) -> str:
 
 
 class _Reader(HTMLParser):
+    """Gathers a page's text in `parts`. A table is held back until it closes, and is then written a row a line."""
+
     def __init__(self) -> None:
         super().__init__()
         self.parts: list[str] = []
@@ -107,18 +137,15 @@ class _Reader(HTMLParser):
                 self._write(line)
 
 
-LOCKED = Message("The document has a password. Ask for the log without one.")
-_WORD_97, _ENCRYPTED, _SECOND_TABLE, _ONE_BYTE = 0xC1, 0x100, 0x200, 0x40000000
-_TEXT_LENGTH, _PARAGRAPH_PAGES, _PIECES = 0x4C, 0x102, 0x1A2  # where the file's header states them
-_PAGE_BYTES = 512
-# A row's end is a cell's mark with sprmPFTtp, or with so many properties that they are kept elsewhere.
-_ENDS_ROW = re.compile(rb"\x17\x24\x01|^..\x46\x66", re.DOTALL)
-_CELL, _ROW = "\x07", "\x1d"
-_PLAIN = str.maketrans({"\x0b": "\r", "\x0c": "\r", "\x1e": "-"} | dict.fromkeys("\x01\x02\x05\x08\x15\x1f"))
+def refuse_as_locked(_data: bytes) -> NoReturn:
+    raise RefusedError("broken", LOCKED)
 
 
-def doc_text(file: Any) -> str:
-    """`file` is an open `olefile.OleFileIO`."""
+def doc_text(data: bytes) -> str:
+    """The text of a DOC file. It lies in pieces in one stream, and a second stream says where they are."""
+    from olefile import OleFileIO
+
+    file = OleFileIO(io.BytesIO(data))
     body = file.openstream("WordDocument").read()
     version, flags = struct.unpack_from("<2xH6xH", body)
     if version < _WORD_97:
@@ -140,11 +167,12 @@ def _part(body: bytes, table: bytes, stated_at: int) -> bytes:
 
 
 def _pieces(body: bytes, table: bytes, length: int, row_ends: set[int]) -> Iterator[str]:
+    """The first `length` characters of the text, with `_ROW` for the cell marks that end a table's row."""
     pieces = _part(body, table, _PIECES)
     while pieces[0] == 1:  # formatting comes first
         pieces = pieces[3 + struct.unpack_from("<H", pieces, 1)[0] :]
     count = (struct.unpack_from("<I", pieces, 1)[0] - 4) // 12
-    bounds = sorted(min(each, length) for each in struct.unpack_from(f"<{count + 1}I", pieces, 5))
+    bounds = sorted(min(bound, length) for bound in struct.unpack_from(f"<{count + 1}I", pieces, 5))
     for at in range(count):
         (place,) = struct.unpack_from("<2xI", pieces, 9 + 4 * count + 8 * at)
         start, width = ((place - _ONE_BYTE) // 2, 1) if place & _ONE_BYTE else (place, 2)
@@ -153,12 +181,10 @@ def _pieces(body: bytes, table: bytes, length: int, row_ends: set[int]) -> Itera
         for number, code in enumerate(codes, 1):
             if code == ord(_CELL) and start + number * width in row_ends:
                 yield _ROW
-            else:
-                yield (
-                    bytes([code]).decode("cp1252", "replace")
-                    if width == 1
-                    else chr(code) * (code >> 11 != 27)
-                )
+            elif width == 1:
+                yield bytes([code]).decode("cp1252", "replace")
+            elif code not in _SURROGATES:
+                yield chr(code)
 
 
 def _row_ends(body: bytes, table: bytes) -> Iterator[int]:
@@ -180,27 +206,19 @@ def _word_lines(text: str) -> Iterator[str]:
         first, *cells = row.split(_CELL)
         above, _mark, first = first.rpartition("\r")
         yield from filter(
-            None, [above, row_text([each.replace("\r", "\n") for each in [first, *cells[:-1]]])]
+            None, [above, row_text([cell.replace("\r", "\n") for cell in [first, *cells[:-1]]])]
         )
 
 
-DAMAGED = Message("The document is damaged. Ask for the log as plain text.")
-# Both formats' names for the same things.
-_ROWS, _CELLS = {"tr", "table-row"}, {"tc", "table-cell", "covered-table-cell"}
-_MARKS = {"tab": "\t", "br": "\n", "cr": "\n", "line-break": "\n", "s": " ", "noBreakHyphen": "-"}
-_UNSEEN_ELEMENTS = {
-    "pPr",
-    "del",
-    "moveFrom",
-    "instrText",
-    "Fallback",
-    "drawing",
-    "tracked-changes",
-    "annotation",
-}
+def docx_text(data: bytes) -> str:
+    return _office_text(data, "word/document.xml")
 
 
-def office_text(data: bytes, part: str) -> str:
+def odt_text(data: bytes) -> str:
+    return _office_text(data, "content.xml")
+
+
+def _office_text(data: bytes, part: str) -> str:
     """`part` is the member of the package that holds the text."""
     with refusing(DAMAGED), zipfile.ZipFile(io.BytesIO(data)) as package:
         return "\n".join(_lines(ElementTree.fromstring(package.read(part))))
@@ -229,7 +247,7 @@ def _lines(parent: Element) -> Iterator[str]:
 
 def _cell(cell: Element) -> list[str]:
     """A cell's text, and an empty one for each further column that it spans."""
-    spans = (attribute(each, "val") for each in cell.iterfind("{*}tcPr/{*}gridSpan"))
+    spans = (attribute(span, "val") for span in cell.iterfind("{*}tcPr/{*}gridSpan"))
     return ["\n".join(_lines(cell)), *[""] * (min(int(next(spans, "1")), limits.COLUMNS) - 1)]
 
 
@@ -249,4 +267,5 @@ def rtf_text(source: str) -> str:
 
     with refusing(DAMAGED):
         text = rtf_to_text(source, encoding="cp1251", errors="replace")
+    text = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")  # an emoji comes in two halves
     return re.sub(r"\|$", "", text, flags=re.MULTILINE).replace("|", "\t")  # its mark for a cell's end

@@ -1,30 +1,25 @@
 """A log's people, from lines such as those of an OPERATORS tag and the other header fields that may name them."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from typing import Any
 
 from contestlib.core.i18n import Message
 from contestlib.core.radio import base_call, latin
-from contestlib.core.records import Log, Operator
-from contestlib.intake.people.person_names import (
-    Name,
-    Setting,
-    Word,
-    is_plain_name,
-    name_at,
-    read_rank,
-    spelling,
-    words_of,
-)
+from contestlib.core.records import Operator
+from contestlib.intake.people.header_words import Word, words_of
+from contestlib.intake.people.person_names import Name, Setting, name_at, spelling
 
+YOUNGEST, OLDEST = 4, 110  # a year that gives another age is no year of birth
+_NOBODY = Operator()
+_END = Word("next", "")  # stands after the last word of a line
 _LOST_COACH = "?" * len("тренер")
-_STANDARD = re.compile(
-    r"([А-ЯЁ][а-яё]{2,}), ?" * 3
-    + r"((?:19|20)[0-9]{2}), ?([123]|[КЗ]?МС|МСМК|б/р), ?(?:([RU][A-Z]?[0-9][A-Z]{1,3})|\?|), ?([1-4])"
-)
+_MULTI = re.compile(r"MULTI|\bMO(?:ST|AB|MB|SB)?\b")
+_NAME_KINDS = ("word", "initial")
+_LONGEST_RUN = 8  # words looked at for one name
+Tags = Mapping[str, list[str]]
 
 
 @dataclass
@@ -40,26 +35,34 @@ def parse_operators(lines: Iterable[str]) -> tuple[Operator, ...]:
 
 
 def read_people(lines: Iterable[str]) -> People:
-    lines = list(lines)
-    standard = list(filter(None, map(in_standard_form, lines)))
-    return People(standard) if len(standard) == len(lines) else word_by_word(lines)
-
-
-def in_standard_form(line: str) -> Operator | None:
-    """A quick way through the line that loggers write. It gives just what reading word by word would."""
-    if not (match := _STANDARD.fullmatch(line)):
-        return None
-    surname, name, patronymic, year, rank, call, licence = match.groups("")
-    if not is_plain_name(surname, name, patronymic):
-        return None
-    return Operator(surname, name, patronymic, int(year), read_rank(rank), call, licence)
-
-
-def word_by_word(lines: Iterable[str]) -> People:
+    """The people in these lines, and the words that are no part of anyone. A person may run over several lines."""
     reader = _Reader()
     for line in lines:
         reader.read(words_of(line))
     return reader.finish()
+
+
+def crew_of(tags: Tags, listed: People | None, station: str, year: int, is_edi: bool) -> People:
+    """The people of a station's log: those of OPERATORS, filled in from the other tags of its header.
+
+    `listed` stands for OPERATORS where the format has fields of its own for people. `year` is the contest's.
+    """
+    crew = listed or read_people(tags.get("OPERATORS", ()))
+    multi = bool(
+        _MULTI.search(latin(" ".join((*tags.get("CATEGORY-OPERATOR", ()), *tags.get("CATEGORY", ())))))
+    )
+    crew.found = _without_repeats(crew.found, station, multi)
+    named = read_people(tags["NAME"]) if "NAME" in tags else People()
+    if is_edi and not listed:
+        _add_responsible(crew, named, tags.get("X-RCALL", []), station, multi)
+    operators = [person for person in crew.found if not person.coach]
+    if not operators or not all(person.birth_year and person.full_name for person in operators):
+        _add_named(crew, named, multi)
+    for at, person in enumerate(crew.found):
+        if person.birth_year and not YOUNGEST <= year - person.birth_year <= OLDEST:
+            crew.unplaced.append(str(person.birth_year))
+            crew.found[at] = replace(person, birth_year=None)
+    return crew
 
 
 class _Reader:
@@ -67,9 +70,9 @@ class _Reader:
 
     def __init__(self) -> None:
         self.people = People()
-        self.person = Operator()
-        self.rank_passed = False
-        self.coaches_follow = False
+        self.person = _NOBODY  # the one being read
+        self.rank_passed = False  # the place of the rank lies behind, so a bare digit is the licence
+        self.coaches_follow = False  # the word for a coach stood before the names
         self.last = "line"  # the kind of the word before; `other` for one left unplaced
         self.unnamed = False  # words that may have been a name stand before the facts to come
 
@@ -77,7 +80,7 @@ class _Reader:
         self.last, self.coaches_follow, at = "line", False, 0
         while at < len(words):
             word = words[at]
-            if word.kind in ("word", "initial") and (name := self._name(words[at:])):
+            if word.kind in _NAME_KINDS and (name := self._name(words[at:])):
                 self._open(name)
                 at, self.last = at + name.words, "word"
                 continue
@@ -90,48 +93,54 @@ class _Reader:
 
     @property
     def _fresh(self) -> bool:
+        """Whether the next word opens a line or an item of a list."""
         return self.last in ("line", "next")
 
     def _name(self, words: list[Word]) -> Name | None:
-        run = list(takewhile(lambda word: word.kind in ("word", "initial"), words[:8]))
-        rest = [word for word in words[len(run) : len(run) + 3] if word.kind != "gap"]
-        after = rest[0] if rest else Word("next", "")
-        named = [each for each in (*self.people.found[-1:], self.person) if each.full_name]
-        first = self._fresh or self.last == "coach" or not (self.person.full_name or self.last == "other")
-        own = self._fresh and (self.last == "line" or not named)
-        house = after.kind == "other" and after.text[0].isdecimal() and len(after.text) < 6
-        house &= not after.after_comma or run[-1].after_comma or len(run) == 1
+        """The name that the words begin with, judged by what was read before them and by what follows."""
+        run = list(takewhile(lambda word: word.kind in _NAME_KINDS, words[:_LONGEST_RUN]))
+        after = next((word for word in words[len(run) : len(run) + 3] if word.kind != "gap"), _END)
+        names = [name for person in (*self.people.found[-1:], self.person) if (name := person.full_name)]
+        after_stray = self.last == "other"
+        # Липовая 5, or Энск, Липовая, 5; but not Ершов Лев, 680000.
+        is_number = after.kind == "other" and after.text[0].isdecimal() and len(after.text) < 6
+        before_house = (
+            is_number and len(run) < 3 and (not after.after_comma or run[-1].after_comma or len(run) == 1)
+        )
+        # In "Ершов Лев, Энск, 1975" the year may be Ершов's, so it does not speak for Энск.
+        fact_is_theirs = after.kind in ("birth_year", "call") and (
+            self.last == "line" or not names or bool(getattr(self.person, after.kind))
+        )
         setting = Setting(
-            first=first,
-            alone=self.last != "other" and not any(" " in each.full_name for each in named),
+            first=self._fresh or self.last == "coach" or not (after_stray or self.person.full_name),
+            alone=not after_stray and not any(" " in name for name in names),
             dated=after.kind == "birth_year",
-            vouched=after.kind in ("birth_year", "call")
-            and (own or not named or bool(getattr(self.person, after.kind))),
-            in_address=(self.last == "other" and not words[0].after_comma) or (house and len(run) < 3),
+            vouched=fact_is_theirs,
+            in_address=before_house or (after_stray and not words[0].after_comma),
         )
         return name_at(run, setting)
 
     def _open(self, name: Name) -> None:
-        if self.person.full_name or self._fresh or self.unnamed:
+        """Begin a person. A call that stood before the name, as in R0AA Ершов Лев, stays with it."""
+        if self._fresh or self.unnamed or self.person.full_name:
             self._close()
-        self.person = replace(
-            self.person,
-            surname=name.surname,
-            name=name.name,
-            patronymic=name.patronymic,
-            coach=self.coaches_follow,
-        )
+        self._set(surname=name.surname, name=name.name, patronymic=name.patronymic, coach=self.coaches_follow)
+
+    def _set(self, **facts: Any) -> None:
+        self.person = Operator(**vars(self.person) | facts)
 
     def _close(self) -> None:
         person = self.person
         # A person whose name was lost still has an age, and it may decide the category.
-        if person.full_name or person.call or (person.birth_year and (person.rank or self.unnamed)):
+        if person.call or person.full_name or (person.birth_year and (person.rank or self.unnamed)):
             self.people.found.append(person)
         elif person.birth_year or person.rank:
             self.people.unplaced.append(str(person.birth_year or person.rank))
-        self.person, self.rank_passed, self.unnamed = Operator(coach=self.coaches_follow), False, False
+        self.person = Operator(coach=True) if self.coaches_follow else _NOBODY
+        self.rank_passed = self.unnamed = False
 
     def _leave(self, word: Word) -> str:
+        """Put a word among the unplaced ones, and return the kind that it then counts as."""
         if self._fresh and (self.last == "line" or self.person.birth_year):
             self._close()
         self.unnamed = word.kind == "word" and not self.person.full_name  # a number makes them an address
@@ -156,14 +165,15 @@ class _Reader:
             is_rank = not self.rank_passed and (not person.call or self.last == "birth_year")
             return self._fill("rank" if is_rank and word.value != "4" else "licence", word.value)
         elif kind == "call":
-            leads = self.last == "line" or (self.last == "next" and bool(rest) and rest[0].kind == "word")
-            if person.call or leads:
+            before_name = self.last == "next" and bool(rest) and rest[0].kind == "word"  # …; R0BB Окунев Ян
+            if person.call or self.last == "line" or before_name:
                 self._close()
             return self._fill(kind, word.value)
         elif kind == "birth_year":
-            if person.birth_year and (
-                self._fresh or (self.last == "other" and rest and rest[0].kind == "rank")
-            ):
+            after_unknown_name = (
+                self.last == "other" and bool(rest) and rest[0].kind == "rank"
+            )  # Язь 2008 КМС
+            if person.birth_year and (self._fresh or after_unknown_name):
                 self._close()
             return self._fill(kind, int(word.value))
         else:
@@ -173,7 +183,7 @@ class _Reader:
     def _fill(self, fact: str, value: Any) -> bool:
         if getattr(self.person, fact) or not value:
             return False
-        self.person = Operator(**{**vars(self.person), fact: value})
+        self._set(**{fact: value})
         self.rank_passed |= fact == "rank"
         return True
 
@@ -182,8 +192,8 @@ class _Reader:
         if self._fresh and len(word.text) > 1:  # a name lost as question marks
             self._close()
             self.unnamed = True
-        elif word.text == _LOST_COACH and self.rank_passed and not any(each.text for each in rest):
-            self.person = replace(person, coach=True)
+        elif word.text == _LOST_COACH and self.rank_passed and not any(later.text for later in rest):
+            self._set(coach=True)
             message = Message(
                 "The line of {person} ends in question marks, taken for a lost word “тренер”: a coach, not an operator.",
                 person=person.full_name or person.call,
@@ -193,15 +203,16 @@ class _Reader:
 
     def _coach(self, word: Word, rest: list[Word]) -> None:
         """The word ends a coach's line, or stands before the name."""
-        before_name = bool(rest) and rest[0].kind in ("word", "initial") and not word.text.endswith(")")
+        before_name = bool(rest) and rest[0].kind in _NAME_KINDS and not word.text.endswith(")")
         if self._fresh and rest:
             self._close()
             self.coaches_follow = True
-            self.person = replace(self.person, coach=True)
+            self._set(coach=True)
             return
         leads = before_name and not rest[0].after_comma
         if leads and not (word.after_comma or word.text.endswith(":") or word.text.startswith("(")):
-            theirs = next((int(each.value) for each in rest if each.kind == "birth_year"), 0)
+            # Ершов Лев 2008 тренер Окунев Ян 1960: no punctuation shows whose word it is.
+            theirs = next((int(later.value) for later in rest if later.kind == "birth_year"), 0)
             leads = not (self.person.birth_year and self.person.birth_year < theirs)
             self.people.doubts.append(
                 Message("The word for a coach stands between two people; the elder is taken for the coach.")
@@ -209,33 +220,13 @@ class _Reader:
         if leads:
             self.coaches_follow = True
         else:
-            self.person = replace(self.person, coach=True)
-
-
-YOUNGEST, OLDEST = 4, 110  # a year that gives another age is no year of birth
-_MULTI = re.compile(r"MULTI|\bMO(?:ST|AB|MB|SB)?\b")
-
-
-def crew_of(log: Log, listed: People | None, year: int) -> People:
-    """`listed` stands for OPERATORS where the format has fields of its own for people."""
-    tags = log.tags
-    crew = listed or read_people(tags.get("OPERATORS", ()))
-    multi = bool(_MULTI.search(latin(f"{log.tag('CATEGORY-OPERATOR')} {log.tag('CATEGORY')}")))
-    crew.found = _without_repeats(crew.found, log.station, multi)
-    if log.format == "edi" and not listed:
-        _add_responsible(crew, log, multi)
-    operators = [person for person in crew.found if not person.coach]
-    if not operators or not all(person.full_name and person.birth_year for person in operators):
-        _add_named(crew, read_people(tags.get("NAME", ())), multi)
-    for at, person in enumerate(crew.found):
-        if person.birth_year and not YOUNGEST <= year - person.birth_year <= OLDEST:
-            crew.unplaced.append(str(person.birth_year))
-            crew.found[at] = replace(person, birth_year=None)
-    return crew
+            self._set(coach=True)
 
 
 def _without_repeats(people: list[Operator], station: str, multi: bool) -> list[Operator]:
     """A bare call is nobody new beside the person who holds it, nor is a line that was pasted twice."""
+    if len(people) < 2:
+        return people
     kept: list[Operator] = []
     calls = {person.call for person in people if person.full_name}
     for person in people:
@@ -257,31 +248,31 @@ def _add_named(crew: People, named: People, multi: bool) -> None:
     if nameless:
         crew.unplaced += named.unplaced
         crew.doubts += named.doubts
-    others = [each for each in named.found if not _merge(crew, each)]
-    players = [each for each in others if not each.coach]
+    others = [person for person in named.found if not _merge(crew, person)]
+    players = [person for person in others if not person.coach]
     if not nameless or len(others) < len(named.found):
         return
+    # OPERATORS has only a call, and NAME one person: they are the same.
     if len(players) == len(operators) == 1 and _agree(players[0], operators[0]) and not multi:
         crew.found[crew.found.index(operators[0])] = _filled(operators[0], players[0])
-        crew.found += [each for each in others if each.coach]
+        crew.found += [person for person in others if person.coach]
     # One name under a crew's log is that of whoever sent it.
     elif len(players) >= max(len(operators), 1 + (multi or bool(operators))):
-        years = any(each.birth_year for each in operators)
-        crew.found = crew.found if years else [*others, *(each for each in crew.found if each.coach)]
+        years = any(person.birth_year for person in operators)
+        crew.found = crew.found if years else [*others, *(person for person in crew.found if person.coach)]
 
 
-def _add_responsible(crew: People, log: Log, multi: bool) -> None:
+def _add_responsible(crew: People, named: People, rcall: list[str], station: str, multi: bool) -> None:
     """EDI's responsible operator is one of the crew, though the list of the others may leave them out."""
-    named = read_people(log.tags.get("NAME", ()))
-    person = named.found[0] if len(named.found) == 1 else Operator()
-    calls = (each.call for each in read_people(log.tags.get("X-RCALL", ())).found)
+    person = named.found[0] if len(named.found) == 1 else _NOBODY
+    calls = (holder.call for holder in read_people(rcall).found)
     person = replace(person, call=next(calls, "") or person.call)
-    if person == Operator() or (multi and not crew.found):  # a crew of one would pass for the whole
+    if person == _NOBODY or (multi and not crew.found):  # a crew of one would pass for the whole
         return
     if person.call:
-        another = multi or base_call(person.call) != base_call(log.station)
+        another = multi or base_call(person.call) != base_call(station)
     else:
-        another = multi and all(each.full_name for each in crew.found)
+        another = multi and all(person.full_name for person in crew.found)
     if _merge(crew, person):
         crew.unplaced += named.unplaced
     elif another or not crew.found:
@@ -291,7 +282,7 @@ def _add_responsible(crew: People, log: Log, multi: bool) -> None:
 
 def _merge(crew: People, person: Operator) -> bool:
     """Fill in the one of the crew who is this person, if there is just one."""
-    same = [at for at, each in enumerate(crew.found) if _same(each, person)]
+    same = [at for at, member in enumerate(crew.found) if _same(member, person)]
     if len(same) == 1:
         crew.found[same[0]] = _filled(crew.found[same[0]], person)
     return bool(same)
@@ -304,15 +295,20 @@ def _same(one: Operator, other: Operator) -> bool:
 
 def _agree(one: Operator, other: Operator) -> bool:
     """Whether nothing that both state tells them apart; an initial agrees with its name."""
-    for part in ("surname", "name", "patronymic"):
-        short, long = sorted((spelling(getattr(each, part)).rstrip(".") for each in (one, other)), key=len)
-        if short != long and not (len(short) < 2 and long.startswith(short)):
-            return False
+    for own, its in (
+        (one.surname, other.surname),
+        (one.name, other.name),
+        (one.patronymic, other.patronymic),
+    ):
+        if own and its:
+            short, long = sorted((spelling(own).rstrip("."), spelling(its).rstrip(".")), key=len)
+            if short != long and not (len(short) < 2 and long.startswith(short)):
+                return False
     years = {one.birth_year, other.birth_year} - {None}
     calls = {base_call(one.call), base_call(other.call)} - {""}
     return len(years) < 2 and (len(calls) < 2 or bool(one.name and other.name))
 
 
 def _filled(person: Operator, other: Operator) -> Operator:
-    lacking = (each.name for each in fields(Operator) if not getattr(person, each.name))
-    return replace(person, **{name: getattr(other, name) for name in lacking})
+    """The person, with the other's facts in place of those that are missing."""
+    return Operator(**{fact: value or getattr(other, fact) for fact, value in vars(person).items()})

@@ -2,6 +2,10 @@
 
 A word's kind is the set of forms that it fits. The layout depends on kinds alone, so it is worked out once
 for all lines of one shape.
+
+With the slots serial, district, call, serial, district, the words `001HK06 R0BB AM01` are laid out so: the first fits
+a form that holds a serial and a district (cost 0.1), the second is a call (0), the received serial is absent (3), and
+the third is a district (0). Any other way costs more. The costs are in `line_grammars.py`.
 """
 
 import math
@@ -10,11 +14,21 @@ import string
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import IntFlag, auto
+from typing import NamedTuple
 
 from contestlib.core.i18n import Message
 
+EXTRA_WORD_COST = 8.0
+MISFIT_COST = 3.0  # from here up some value is missing or malformed
+_SET = re.compile(r"\[[^\]]+\]")
+_TIE = 1e-6
+Kind = tuple[int, ...]  # the forms that a word fits, by their places in the grammar
+Move = tuple[float, int, int, int]  # the cost from here on, words taken, slots taken, the form or -1
+
 
 class Repair(IntFlag):
+    """What was put right in a line."""
+
     LOWER_CASE = auto()
     LOOK_ALIKE = auto()
     PUNCTUATION = auto()
@@ -58,6 +72,7 @@ class Listing:
 
 
 def of_spelling(written: str, cleaned: str) -> int:
+    """The repairs that turned a word as written into the cleaned one."""
     if written == cleaned:
         return 0
     upper = written.upper()
@@ -66,16 +81,10 @@ def of_spelling(written: str, cleaned: str) -> int:
     return repairs | Repair.LOOK_ALIKE.value * (cleaned not in upper)
 
 
-EXTRA_WORD_COST = 8.0
-MISFIT_COST = 3.0  # from here up some value is missing or malformed
-_SET = re.compile(r"\[[^\]]+\]")
-_TIE = 1e-6
-Kind = tuple[int, ...]
-Move = tuple[float, int, int, int]  # the cost from here on, words taken, slots taken, the form or -1
-
-
 @dataclass(frozen=True)
 class Slot:
+    """A place in a line for one value."""
+
     holds: str
     column: str  # empty for what is recognised and not kept
     absence_cost: float
@@ -101,15 +110,24 @@ class Form:
 
 
 def form(cost: float, *parts: tuple[str, str], repair: int = 0, unless: str = "") -> Form:
+    """A form from what each part holds and its pattern. A word that matches `unless` does not fit it."""
     pattern = "[-/]?".join(f"(?P<v{index}>{part})" for index, (_holds, part) in enumerate(parts))
     guard = f"(?!(?:{unless})$)" if unless else ""
     return Form(tuple(holds for holds, _part in parts), re.compile(guard + pattern), cost, repair)
 
 
+class Place(NamedTuple):
+    """Where a value stands: in which word of the line, read by which form, as which part of it."""
+
+    word: int
+    form: int
+    part: int
+
+
 @dataclass(frozen=True)
 class Layout:
-    places: dict[str, tuple[int, int, int]]  # column: the word's position, its form, the part of the form
-    words: int
+    places: dict[str, Place]  # by column
+    words: int  # how many it takes
     repairs: int
 
 
@@ -119,10 +137,10 @@ class Grammar:
     ) -> None:
         """An open end leaves later words alone. `unusual` orders are tried only where the others misfit."""
         self.forms = forms
-        self._matchers = [each.pattern.fullmatch for each in forms]
+        self._matchers = [way.pattern.fullmatch for way in forms]
         self._orders = [_Order(forms, cost, slots, open_end) for cost, slots in orders]
         self._unusual = [_Order(forms, cost, slots, open_end) for cost, slots in unusual]
-        self._alike = _alike([each.pattern.pattern for each in forms])
+        self._alike = _alike([way.pattern.pattern for way in forms])
         self._kinds: dict[str, Kind] = {}
         self._layouts: dict[tuple[Kind, ...], Layout] = {}
 
@@ -137,7 +155,7 @@ class Grammar:
             usual = best = min(self._orders, key=lambda order: order.cost(shape))
             if usual.cost(shape) >= MISFIT_COST:
                 # Only where it makes every word fit, or mends two: one stray word shows no other order.
-                fitting = (each for each in self._unusual if each.mends(shape, usual.cost(shape)))
+                fitting = (order for order in self._unusual if order.mends(shape, usual.cost(shape)))
                 best = min(fitting, key=lambda order: order.cost(shape), default=usual)
             layout = best.layout(shape)
             self._layouts[shape] = (
@@ -146,6 +164,7 @@ class Grammar:
         return self._layouts[shape]
 
     def read(self, words: Sequence[str]) -> tuple[dict[str, str], Layout]:
+        """The values of these words by column, and the layout that gave them."""
         layout = self.layout(tuple(map(self.kind, words)))
         places = layout.places.items()
         return {name: self.forms[how].value(words[at], part) for name, (at, how, part) in places}, layout
@@ -160,9 +179,9 @@ def _alike(patterns: Sequence[str]) -> dict[int, str]:
     literal = _SET.sub("", text)
     first: dict[tuple[bool, ...], str] = {}
     return {
-        ord(each): first.setdefault((each.isdigit(), *(bool(re.match(one, each)) for one in sets)), each)
-        for each in string.digits + string.ascii_uppercase
-        if each not in literal
+        ord(sign): first.setdefault((sign.isdigit(), *(bool(re.match(one, sign)) for one in sets)), sign)
+        for sign in string.digits + string.ascii_uppercase
+        if sign not in literal
     }
 
 
@@ -173,8 +192,7 @@ class _Order:
         self._forms, self._cost, self._slots, self._open_end = forms, cost, slots, open_end
         holds = tuple(slot.holds for slot in slots)
         self._starts = [
-            [at for at in range(len(slots)) if holds[at : at + len(each.holds)] == each.holds]
-            for each in forms
+            [at for at in range(len(slots)) if holds[at : at + len(way.holds)] == way.holds] for way in forms
         ]
         self._known: dict[tuple[Kind, ...], list[Move]] = {}
 
@@ -207,13 +225,13 @@ class _Order:
         return moves
 
     def layout(self, shape: tuple[Kind, ...]) -> Layout:
-        places: dict[str, tuple[int, int, int]] = {}
+        places: dict[str, Place] = {}
         word = slot = repairs = 0
         while (move := self._moves(shape[word:])[slot])[1:3] != (0, 0):
             _cost, words, size, index = move
             if index >= 0:
                 repairs |= self._forms[index].repair
-                places |= {self._slots[slot + part].column: (word, index, part) for part in range(size)}
+                places |= {self._slots[slot + part].column: Place(word, index, part) for part in range(size)}
             elif words:
                 repairs |= Repair.EXTRA_WORD
             word, slot = word + words, slot + size

@@ -60,6 +60,7 @@ def _joined_pattern(field: ExchangeField, among_digits: bool) -> str:
 
 
 def _single_forms(field: ExchangeField, has_rst: bool) -> Iterator[Form]:
+    """The ways to write one field as a word: rightly (`001`), with a tail (`59.0`), as a gap (`-`), or miscopied (`0O1`)."""
     name = field.name
     if field.kind in ("serial", "number"):
         # A lone 599 is rather a report without its serial, and 17001 an age and a serial.
@@ -80,6 +81,7 @@ def _single_forms(field: ExchangeField, has_rst: bool) -> Iterator[Form]:
 
 
 def _joined_forms(fields: Sequence[ExchangeField], to_call: bool) -> Iterator[Form]:
+    """The ways to write neighbouring fields as one word: `001HK06`, `3001`, `3-1`; with `to_call` also `HK06R0BB`."""
     digits = [False, *(field.kind in NUMERIC for field in fields), False]
     parts = [
         (field.name, _joined_pattern(field, digits[at] or digits[at + 2])) for at, field in enumerate(fields)
@@ -91,12 +93,12 @@ def _joined_forms(fields: Sequence[ExchangeField], to_call: bool) -> Iterator[Fo
         return
     yield form(0.1, *parts)
     if len(fields) == 2 and first.kind in ("zone", "age") and last.kind == "serial":
-        yield form(1.2, parts[0], (last.name, "[0-9]{2}"), unless=_USUAL_RST)
-        yield form(1.3, parts[0], (last.name, "[1-9][0-9]{4}"))
+        yield form(1.2, parts[0], (last.name, "[0-9]{2}"), unless=_USUAL_RST)  # 301 for 3001
+        yield form(1.3, parts[0], (last.name, "[1-9][0-9]{4}"))  # a serial of five digits
         if first.kind == "age":  # a child's age without its zero
             yield form(1.1, (first.name, "[5-9]"), (last.name, "[0-9]{3}"))
-        yield form(3, parts[0], (last.name, "(?=.*[0-9])[0-9A-Z?]{3,4}"), unless=CALL)
-    if first.kind != "rst" and digits[-3] and not digits[-2]:
+        yield form(3, parts[0], (last.name, "(?=.*[0-9])[0-9A-Z?]{3,4}"), unless=CALL)  # 30O1
+    if first.kind != "rst" and digits[-3] and not digits[-2]:  # one half is miscopied: 001HK6, 0O1HK06
         yield form(3.6, *parts[:-1], (last.name, "[A-ZА-Я].{1,6}"), unless=CALL)
         yield form(3.7, (first.name, "[0-9][0-9A-Z?]{2,3}"), *parts[1:], unless=CALL)
     if len(fields) == 2 and all(digits[1:3]):
@@ -105,6 +107,8 @@ def _joined_forms(fields: Sequence[ExchangeField], to_call: bool) -> Iterator[Fo
 
 
 class Grammars:
+    """The grammar of each part of a line. Each is built when it is first needed."""
+
     def __init__(self, regulation: Regulation) -> None:
         self.fields = regulation.exchange.fields
         self.has_district = bool(regulation.exchange.named("district"))
@@ -128,6 +132,7 @@ class Grammars:
 
     @cached_property
     def station(self) -> Grammar:
+        """What follows the time: the own call, the sent exchange, the call, the received one, the transmitter."""
         own, call, transmitter = Slot("CALL", "own", 2), Slot("CALL", "call", 6), Slot("TX", "transmitter", 0)
 
         def line(sent: Sequence[ExchangeField], rcvd: Sequence[ExchangeField]) -> list[Slot]:
@@ -142,11 +147,12 @@ class Grammars:
             if other in (sent, rcvd) and (sent == rcvd or _numbers(other) == _numbers(fields))
         ]
         return Grammar(
-            self._forms, [(cost, line(each, each)) for cost, each in self._variants], unusual=unusual
+            self._forms, [(cost, line(order, order)) for cost, order in self._variants], unusual=unusual
         )
 
     @cached_property
     def listener(self) -> Grammar:
+        """What follows the time in a listener's line: the own call, then each station heard with what it sent."""
         own, first, second = Slot("OWN", "own", 0.2), Slot("CALL", "call", 9), Slot("CALL", "call2", 9)
         orders = [
             (cost, [own, first, *_slots(fields, "sent_", 1), second, *_slots(fields, "rcvd_", 1)])
@@ -160,14 +166,16 @@ class Grammars:
         """One station's exchange alone."""
         orders: Orders = [(cost, _slots(fields, "")) for cost, fields in self._variants]
         unusual = [
-            (cost + 1, _slots(each, "")) for cost, fields in self._variants for each in _other_orders(fields)
+            (cost + 1, _slots(order, ""))
+            for cost, fields in self._variants
+            for order in _other_orders(fields)
         ]
         return Grammar(self._forms, orders, unusual=unusual)
 
     @cached_property
     def typed(self) -> Grammar:
         """Both exchanges with no call between them, as on paper."""
-        orders = [(cost, _slots(each, "sent_") + _slots(each, "rcvd_")) for cost, each in self._variants]
+        orders = [(cost, _slots(order, "sent_") + _slots(order, "rcvd_")) for cost, order in self._variants]
         return Grammar(self._forms, orders)
 
     def read_side(self, text: str, spare: dict[str, str]) -> tuple[dict[str, str], int]:

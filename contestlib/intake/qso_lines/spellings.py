@@ -3,9 +3,10 @@
 import math
 import re
 import unicodedata
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from contestlib.core.radio import BANDS, band_of, latin
@@ -33,9 +34,21 @@ MODES = {
     for word in words.split()
 }
 
+# 3630, 3,63MHZ, 1.2G, 80M
 FREQUENCY = latin(r"([0-9]{1,11}(?:[.,][0-9]{1,9})?)(|G|GHZ|ГГЦ|MHZ|МГЦ|K|KHZ|КГЦ|M|CM|MM)")
+# 2025-02-28, 28.02.25, 20250228, 28FEB2025
 DATE = r"[0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{1,4}|[0-9]{8}|[0-9]{6}|[0-9]{1,2}-?[A-ZА-Я]{3,9}-?[0-9]{2,4}"
+# 1516, 15:16, 930, 15:16:59Z
 TIME = r"([0-9]{1,2})[:.\-]?([0-9]{2})(?::?[0-5][0-9](?:\.[0-9]+)?)?(?:Z|UTC|\.0)?"
+HOME_CALL = r"[A-Z]{1,2}[0-9]{1,4}[A-Z]{1,6}(?:/[A-Z0-9]{1,4}){0,2}"  # R0AA, R0AA/P
+CALL = rf"(?:[A-Z0-9]{{1,4}}/)?[0-9]?{HOME_CALL}"  # also DL/R0AA, 4X1AA
+# R3A-123, US-X-5555
+LISTENER_CALL = r"[A-Z][A-Z0-9]{0,4}(?:[-/][A-Z0-9]{1,4}){0,2}-[A-Z]?[0-9]{1,6}(?:/[A-Z0-9]{1,4})?"
+ANY_CALL = r"(?=.*[A-ZА-Я])[A-ZА-Я0-9/?\-]{3,20}"  # a miscopied call may have lost its digit
+LOCATOR = r"[A-R]{2}[0-9]{2}[A-X]{2}(?:[0-9]{2})?"  # LO88EA, LO88EA12
+NUMERIC = ("rst", "serial", "number", "zone", "age")  # kinds of field
+NOT_HEARD = r"[-?_.*]+"
+
 _KHZ_IN = {"K": 1, "M": 1e3, "G": 1e6, "Г": 1e6}
 _METRES = ("160", "80", "40", "20", "15", "10", "6", "2")
 _EDGES = {low for low, _high in BANDS.values()} | {430_000, 432_000, 1_296_000}
@@ -58,7 +71,8 @@ def squeeze(text: str) -> str:
     return clean("".join(text.split()))
 
 
-def read_frequency(word: str, bands: Collection[str]) -> tuple[str, float] | None:
+@lru_cache(maxsize=256)
+def read_frequency(word: str, bands: tuple[str, ...]) -> tuple[str, float] | None:
     """Band and kHz. A number without a unit takes the one that puts it on one of `bands`."""
     named = word.replace(",", ".")
     named = "23CM" if re.fullmatch(latin(r"1\.2(?:G|GHZ|ГГЦ)"), named) else named
@@ -72,7 +86,7 @@ def read_frequency(word: str, bands: Collection[str]) -> tuple[str, float] | Non
     if not match or match[2] in ("CM", "MM") or not (number := float(match[1].replace(",", "."))):
         return None
     scales = [_KHZ_IN[match[2][0]]] if match[2] else [1e3 if number < 1300 else 1, 1e3, 1e-3, 1e6]
-    scale = next((each for each in scales if band_of(round(number * each, 3)) in bands), scales[0])
+    scale = next((scale for scale in scales if band_of(round(number * scale, 3)) in bands), scales[0])
     khz = round(number * scale, 3)
     band = band_of(khz)
     band_only = khz in _EDGES or (scale > 1 and khz % 1000 == 0)
@@ -137,15 +151,6 @@ def contest_day(clock: int, timezone: str, tours: Sequence[tuple[int, int]]) -> 
     return min(range(start // DAY - 1, start // DAY + 3), key=distance)
 
 
-HOME_CALL = r"[A-Z]{1,2}[0-9]{1,4}[A-Z]{1,6}(?:/[A-Z0-9]{1,4}){0,2}"
-CALL = rf"(?:[A-Z0-9]{{1,4}}/)?[0-9]?{HOME_CALL}"
-LISTENER_CALL = r"[A-Z][A-Z0-9]{0,4}(?:[-/][A-Z0-9]{1,4}){0,2}-[A-Z]?[0-9]{1,6}(?:/[A-Z0-9]{1,4})?"
-ANY_CALL = r"(?=.*[A-ZА-Я])[A-ZА-Я0-9/?\-]{3,20}"  # a miscopied call may have lost its digit
-LOCATOR = r"[A-R]{2}[0-9]{2}[A-X]{2}(?:[0-9]{2})?"
-NUMERIC = ("rst", "serial", "number", "zone", "age")
-NOT_HEARD = r"[-?_.*]+"
-
-
 def pattern_of(field: ExchangeField) -> str:
     """What a field looks like as a word of its own."""
     return {
@@ -196,7 +201,7 @@ def value_of(field: ExchangeField, word: str) -> str:
         return word.lstrip("0") or "0"
     if field.kind == "locator" and field.square_only and re.fullmatch(pattern_of(field), word):
         return word[:4]
-    alternatives = (each.kind for each in field.one_of)
+    alternatives = (alternative.kind for alternative in field.one_of)
     if field.kind == "district" or ("district" in alternatives and re.fullmatch("[A-Z]{2}-[0-9]{2}", word)):
         return word.replace("-", "")
     return "599" if field.kind == "rst" and word == "5NN" else word

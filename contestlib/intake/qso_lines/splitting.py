@@ -1,224 +1,88 @@
-"""Cabrillo QSO lines to columns, many lines at a time. Each distinct word and shape is looked at once."""
+"""Cabrillo QSO lines to columns, many lines at a time.
 
-import math
+Half a million lines have only some thousands of distinct words, and some dozens of distinct shapes:
+
+    QSO: 3630 PH 2025-02-28 1516 R0AA 001 HK06 R0BB 002 AM01     … call serial district call serial district
+    QSO: 7080 PH 2025-02-28 1519 R0AA 002 HK06 R0CC 014 PK04     the same shape
+    QSO: 7080 PH 2025-02-28 1520 R0AA 003HK06 R0DD 007SL04       another: two fields in one word
+
+So the lines are cut into words, and each word is given a number. The grammar is asked once about each word (what it
+may be) and once about each shape (which word goes into which column). Its answers are spread over all the lines by
+indexing arrays.
+"""
+
 import operator
-import re
 from collections import deque
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import Executor, Future
 from functools import partial
-from typing import Any, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from contestlib.core.i18n import Message
-from contestlib.core.records import DAY, NO_TIME
-from contestlib.intake.qso_lines import spellings
-from contestlib.intake.qso_lines.grammar import Form, Grammar, Kind, Repair, of_spelling
+from contestlib.intake.qso_lines.cells import Cells
+from contestlib.intake.qso_lines.grammar import Form, Grammar, Kind, Layout, Repair, of_spelling
 from contestlib.intake.qso_lines.line_grammars import DISTRICT_DIGITS, DISTRICT_LETTERS, MAX_WORDS, Grammars
-from contestlib.intake.qso_lines.spellings import ANY_CALL, clean, has_tail, value_of
-from contestlib.regulation import Regulation
-
-
-class Cells:
-    """`codes[column][row]` indexes the column's distinct words; 0 is the empty one."""
-
-    def __init__(self, size: int, regulation: Regulation) -> None:
-        self.regulation = regulation
-        sides = ("sent", "rcvd")
-        self.fields = {f"{side}_{each.name}": each for side in sides for each in regulation.exchange.fields}
-        names = [
-            "freq",
-            "mode",
-            "date",
-            "time",
-            "timezone",
-            "own",
-            "call",
-            "call2",
-            "transmitter",
-            *self.fields,
-        ]
-        self.codes = {name: np.zeros(size, np.int32) for name in names}
-        self.words = {name: {"": 0} for name in names}
-        self.repairs = np.zeros(size, np.uint16)
-
-    def code(self, column: str, word: str) -> int:
-        words = self.words[column]
-        return words.setdefault(word, len(words))
-
-    def put_record(self, row: int, record: dict[str, str], grammars: Grammars) -> None:
-        words: dict[str, str] = {}
-        for side in ("sent", "rcvd"):
-            spare = {each.name: record.get(f"else_{side}_{each.name}", "") for each in grammars.fields}
-            found, repairs = grammars.read_side(record.get(side, ""), spare)
-            words |= {f"{side}_{name}": word for name, word in found.items()}
-            self.repairs[row] |= repairs
-        for column, text in record.items():
-            if column in self.codes and text.strip():
-                words[column] = text if column == "timezone" else spellings.squeeze(text)
-        self.repairs[row] |= of_spelling("".join(record.get("call", "").split()), words.get("call", ""))
-        for column, word in words.items():
-            self.codes[column][row] = self.code(column, word)
-
-    def map(self, column: str, read: Callable[[str], Any], dtype: type) -> np.ndarray:
-        return np.array([read(word) for word in self.words[column]], dtype).take(self.codes[column])
-
-    def category(self, column: str, read: Callable[[str], str]) -> pd.Categorical:
-        texts = [read(word) for word in self.words[column]]
-        used = np.flatnonzero(np.bincount(self.codes[column]))
-        categories = sorted({texts[code] for code in used.tolist()})
-        place = {text: at for at, text in enumerate(categories)}
-        narrow = np.min_scalar_type(-len(categories) - 2)  # the type that pandas would give them
-        codes = np.array([place.get(text, 0) for text in texts], narrow).take(self.codes[column])
-        return pd.Categorical.from_codes(codes, pd.Index(categories, dtype="str"), validate=False)
-
-
-def read_call(word: str) -> str:
-    return word if re.fullmatch(ANY_CALL, word) else ""
-
-
-class Meanings:
-    """The columns of `Intake.lines` that come from words, and why a line is unreadable."""
-
-    def __init__(self, cells: Cells, spans: list[range], listener: np.ndarray) -> None:
-        self._cells = cells
-        self._words = {column: list(words) for column, words in cells.words.items()}
-        self._faults: dict[str, np.ndarray] = {}
-        self.columns: dict[str, Any] = {"time": self._times(spans), **self._frequencies()}
-        self.columns["mode"] = cells.category("mode", lambda word: spellings.MODES.get(word, ""))
-        cells.repairs |= cells.map(
-            "mode", lambda word: word not in ("", *spellings.MODES), np.uint16
-        ) * np.uint16(Repair.MODE)
-        self.columns["transmitter"] = cells.map("transmitter", lambda word: int(word or -1), np.int8)
-        for column in ("call", "call2"):
-            self.columns[column] = cells.category(column, read_call)
-            self._faults[column] = np.asarray(self.columns[column] == "")
-        self._faults["call2"] = self._faults["call2"] & listener
-        for column, field in cells.fields.items():
-            self.columns[column] = cells.category(column, partial(value_of, field))
-            cells.repairs[cells.map(column, partial(has_tail, field), bool)] |= int(Repair.TAIL)
-        received = [cells.codes[column] == 0 for column in cells.fields if column.startswith("rcvd_")]
-        self._faults["rcvd"] = np.all(received, axis=0) & ~listener
-        self.unreadable = np.any(list(self._faults.values()), axis=0)
-
-    def _frequencies(self) -> dict[str, Any]:
-        cells = self._cells
-        read = {
-            word: spellings.read_frequency(word, cells.regulation.air.bands) for word in cells.words["freq"]
-        }
-        self._faults["freq"] = cells.map("freq", lambda word: read[word] is None, bool)
-        known = {word: each or ("", math.nan) for word, each in read.items()}
-        return {
-            "khz": cells.map("freq", lambda word: known[word][1], np.float64),
-            "band": cells.category("freq", lambda word: known[word][0]),
-        }
-
-    def _times(self, spans: list[range]) -> np.ndarray:
-        cells = self._cells
-        start = cells.regulation.period.start_utc.date()
-        days = cells.map("date", lambda word: spellings.read_date(word, start) or -1, np.int64)
-        clock = cells.map(
-            "time", lambda word: -1 if (at := spellings.read_time(word)) is None else at, np.int64
-        )
-        self._faults |= {"date": days < 0, "time": clock < 0}
-        for span in spans if self._faults["date"].any() else ():
-            part = slice(span.start, span.stop)
-            _borrow_dates(days[part], clock[part])
-        times = np.where((days < 0) | (clock < 0), NO_TIME, days * DAY + clock)
-        for row in np.flatnonzero((cells.codes["timezone"] > 0) & (times != NO_TIME)).tolist():
-            times[row] = spellings.local_to_utc(int(times[row]), self._word("timezone", row))
-        return times
-
-    def _word(self, column: str, row: int) -> str:
-        return self._words[column][self._cells.codes[column][row]][:40]
-
-    def causes(self, row: int) -> list[Message]:
-        return [self._cause(column, row) for column, faulty in self._faults.items() if faulty[row]]
-
-    def _cause(self, column: str, row: int) -> Message:
-        if column == "rcvd":
-            return Message("the received exchange is missing")
-        word = self._word(column, row)
-        return misfit(column, word) if word else _MISSING[column]
-
-
-_MISSING = {
-    "freq": Message("the frequency is missing"),
-    "date": Message("the date is missing"),
-    "time": Message("the time is missing"),
-    "call": Message("the call is missing"),
-    "call2": Message("the second call is missing"),
-}
-
-
-def misfit(column: str, word: str) -> Message:
-    return {
-        "freq": Message("“{word}” is not a frequency or a band", word=word),
-        "date": Message("“{word}” is not a date", word=word),
-        "time": Message("“{word}” is not a time", word=word),
-    }.get(column, Message("“{word}” is not a call", word=word))
-
-
-def _borrow_dates(days: np.ndarray, clock: np.ndarray) -> None:
-    """Give a line without a date the day that puts it nearest to its neighbour in the log."""
-    lacking = np.flatnonzero(days < 0)
-    if len(lacking) and len(whole := np.flatnonzero((days >= 0) & (clock >= 0))):
-        neighbour = whole[np.maximum(np.searchsorted(whole, lacking) - 1, 0)]
-        days[lacking] = days[neighbour] + np.round((clock[neighbour] - clock[lacking]) / DAY)
-
+from contestlib.intake.qso_lines.spellings import clean
 
 BATCH_LINES = 80_000
-_HEAD_WORDS = 5
-Owner = TypeVar("Owner")
+_HEAD_WORDS = 5  # frequency, mode, date and time, and one stray word among them
 _Cut = tuple[pa.DictionaryArray, np.ndarray]  # all words, and where each line starts among them
 
 
-class Cutter(Generic[Owner]):
+class Cutter:
     """Arrow cuts lines into words on another core, while Python goes on reading files."""
 
-    def __init__(self, pool: Executor) -> None:
-        self._pool = pool
-        # Both are by whether the logs are listeners'.
-        self._waiting: dict[bool, list[tuple[Owner, pa.Array]]] = {False: [], True: []}
+    def __init__(self, pool: Executor, grammars: Grammars) -> None:
+        self._pool, self._grammars = pool, grammars
+        # Both are by whether the logs are listeners', whose lines have another grammar.
+        self._waiting: dict[bool, list[tuple[int, bytes]]] = {False: [], True: []}
         self._lines = {False: 0, True: 0}
-        self._batches: deque[tuple[list[Owner], bool, Future[_Cut]]] = deque()
+        self._batches: deque[tuple[list[int], bool, Future[_Cut]]] = deque()
 
-    def add(self, log: Owner, bodies: pa.Array, listener: bool) -> None:
-        """`bodies` are a log's lines, each beginning with a tag."""
-        self._waiting[listener].append((log, bodies))
-        self._lines[listener] += len(bodies)
+    def add(self, log: int, text: bytes, lines: int, listener: bool) -> None:
+        """Take the log with this number: a text of so many lines, each beginning with a tag."""
+        self._waiting[listener].append((log, text))
+        self._lines[listener] += lines
         if self._lines[listener] >= BATCH_LINES:
             self._send(listener)
 
     def _send(self, listener: bool) -> None:
-        logs, bodies = zip(*self._waiting[listener], strict=True)
-        self._batches.append((list(logs), listener, self._pool.submit(_cut, list(bodies))))
+        logs, texts = zip(*self._waiting[listener], strict=True)
+        self._batches.append((list(logs), listener, self._pool.submit(_cut, texts)))
         self._waiting[listener], self._lines[listener] = [], 0
 
-    def fill(self, cells: Cells, grammars: Grammars, rows_of: Callable[[Owner], range]) -> None:
-        for listener in [each for each, lines in self._lines.items() if lines]:
+    def finish(self) -> None:
+        """Have the last lines cut: no more will come."""
+        for listener in [listener for listener, lines in self._lines.items() if lines]:
             self._send(listener)
+
+    def fill(self, cells: Cells) -> None:
+        """After `finish`, put the words of all the lines into their columns."""
         vocabulary = _Vocabulary()
         while self._batches:
             logs, listener, cut = self._batches.popleft()
-            rows = np.concatenate([np.arange(each.start, each.stop) for each in map(rows_of, logs)])
-            _split(_Words(*cut.result(), vocabulary), rows, listener, grammars, cells)
+            _split(_Words(*cut.result(), vocabulary), cells.rows_of(logs), listener, self._grammars, cells)
 
 
-def _cut(bodies: list[pa.Array]) -> _Cut:
-    lists = pc.ascii_split_whitespace(pa.concat_arrays(bodies))
+def lines_of(texts: Sequence[bytes]) -> pa.Array:
+    """The lines of these UTF-8 texts, one text after another."""
+    return pc.split_pattern(pa.array(texts, pa.large_binary()), "\n").flatten().view(pa.large_string())
+
+
+def _cut(texts: Sequence[bytes]) -> _Cut:
+    lists = pc.ascii_split_whitespace(lines_of(texts))
     return lists.flatten().dictionary_encode(), lists.offsets.to_numpy().astype(np.int64)
 
 
 def _split(words: "_Words", rows: np.ndarray, listener: bool, grammars: Grammars, cells: Cells) -> None:
+    """Read each line's head, which ends with the time, and then its calls and exchanges."""
     cells.repairs[rows] |= words.repairs
     if grammars.has_district:
         words.join_districts()
-    starts, ends = words.offsets[:-1] + 1, words.offsets[1:]
+    starts, ends = words.offsets[:-1] + 1, words.offsets[1:]  # the first word is the tag
     starts = starts + words.lay_out(
         grammars.head, starts, np.minimum(ends, starts + _HEAD_WORDS), rows, cells
     )
@@ -273,7 +137,7 @@ class _Words:
             self.repairs, np.searchsorted(offsets, places, "right") - 1, mended[self.codes[places]]
         )
         if "" in self.texts:
-            self._drop(self._where(operator.not_))
+            self._drop(self._where(operator.not_))  # words that were nothing but punctuation
 
     def _where(self, test: Callable[[str], object]) -> np.ndarray:
         passed = self.vocabulary.ask(test, self.numbers, lambda word: bool(test(self.texts[word])))
@@ -288,6 +152,7 @@ class _Words:
             self.codes = self.codes[~unwanted]
 
     def join_districts(self) -> None:
+        """Make one word of a district typed as `HK 06`."""
         tails = self._where(DISTRICT_DIGITS.fullmatch)
         tails &= np.roll(self._where(DISTRICT_LETTERS.fullmatch), 1)
         places = np.flatnonzero(tails)
@@ -306,35 +171,54 @@ class _Words:
         shape_of, shapes = self._shapes(grammar, starts, ends)
         layouts = [grammar.layout(shape) for shape in shapes]
         cells.repairs[rows] |= np.array([layout.repairs for layout in layouts], np.uint16)[shape_of]
-        size = len(self.numbers)
         target = slice(rows[0], rows[-1] + 1) if (np.diff(rows) == 1).all() else rows  # a slice is quicker
+        for column in {column for layout in layouts for column in layout.places}:
+            cells.codes[column][target] = self._column(column, grammar, layouts, shape_of, starts, cells)
+        return np.array([layout.words for layout in layouts])[shape_of]
 
-        def code(column: str, form: Form, part: int, word: int) -> int:
+    def _column(
+        self,
+        column: str,
+        grammar: Grammar,
+        layouts: list[Layout],
+        shape_of: np.ndarray,
+        starts: np.ndarray,
+        cells: Cells,
+    ) -> np.ndarray:
+        """Each line's code in one column of `cells`.
+
+        A value depends on the word and on the way in which it is read: `001HK06` gives 001 as the first part of one
+        form. So a table is made with a row per way and a column per word, and only the pairs that occur are worked out.
+        """
+        size = len(self.numbers)
+        places = [layout.places.get(column) for layout in layouts]
+        # The first way is that of the lines without this column. Its row stays 0, the code of the empty word.
+        ways = [None, *dict.fromkeys((place.form, place.part) for place in places if place)]
+        row = _by_line([ways.index((place.form, place.part)) if place else 0 for place in places], shape_of)
+        position = _by_line([place.word if place else -1 for place in places], shape_of)
+        pairs = np.add(self.codes.take(starts + position), row * size, dtype=np.intp)
+        occurs = np.zeros((len(ways), size), bool)
+        occurs.ravel()[pairs] = True
+
+        def code(form: Form, part: int, word: int) -> int:
             return cells.code(column, form.value(self.texts[word], part))
 
-        for column in {column for layout in layouts for column in layout.places}:
-            places = [layout.places.get(column) for layout in layouts]
-            ways = list({None: None} | dict.fromkeys(place[1:] for place in places if place))
-            way = _by_line([ways.index(place and place[1:]) * size for place in places], shape_of)
-            position = _by_line([place[0] if place else -1 for place in places], shape_of)
-            keys = np.add(self.codes.take(starts + position), way, dtype=np.intp)
-            met = np.zeros((len(ways), size), bool)
-            met.ravel()[keys] = True
-            codes = np.zeros(met.shape, np.int32)
-            for at, how in enumerate(ways):
-                if how:
-                    value = partial(code, column, grammar.forms[how[0]], how[1])
-                    codes[at, met[at]] = self.vocabulary.ask(
-                        (grammar, column, how), self.numbers[met[at]], value
-                    )
-            cells.codes[column][target] = codes.take(keys)
-        return np.array([layout.words for layout in layouts])[shape_of]
+        table = np.zeros(occurs.shape, np.int32)
+        for at, way in enumerate(ways):
+            if way:
+                answer = partial(code, grammar.forms[way[0]], way[1])
+                table[at, occurs[at]] = self.vocabulary.ask(
+                    (grammar, column, way), self.numbers[occurs[at]], answer
+                )
+        return table.take(pairs)
 
     def _shapes(
         self, grammar: Grammar, starts: np.ndarray, ends: np.ndarray
     ) -> tuple[np.ndarray, list[tuple[Kind, ...]]]:
+        """The number of each line's shape, and the distinct shapes: the kinds of a line's words, in order."""
         lengths = ends - starts
         size, kinds = len(self.numbers), self.vocabulary.kinds
+        # The first word of every line, the second, and so on. `size` stands for no word, past a line's end.
         shortest = max(lengths.min(), 0)
         columns = [self.codes[at:].take(starts, mode="clip").astype(np.intp) for at in range(lengths.max())]
         for at, column in enumerate(columns[shortest:], shortest):
@@ -348,6 +232,7 @@ class _Words:
             self.numbers[asked],
             lambda word: kinds.setdefault(grammar.kind(self.texts[word]), len(kinds) + 1),
         )
+        # A line's kinds are the digits of one number. Before that would overflow, the numbers so far are made small.
         keys = np.zeros(len(starts), np.int64)
         bound = 1
         for column in columns:
@@ -366,4 +251,5 @@ class _Words:
 
 
 def _by_line(values: list[int], shape_of: np.ndarray) -> np.ndarray | int:
+    """Spread a value per shape over the lines; one value for all of them needs no array."""
     return values[0] if len(set(values)) == 1 else np.array(values).take(shape_of)

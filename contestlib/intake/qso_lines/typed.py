@@ -9,10 +9,10 @@ from contestlib.core.i18n import _
 from contestlib.core.radio import BANDS, MODE_FAMILIES
 from contestlib.core.records import DAY, from_minute
 from contestlib.intake.qso_lines import spellings
+from contestlib.intake.qso_lines.cells import misfit, read_call
 from contestlib.intake.qso_lines.grammar import Repair
 from contestlib.intake.qso_lines.line_grammars import Grammars
 from contestlib.intake.qso_lines.spellings import pattern_of, value_of
-from contestlib.intake.qso_lines.splitting import misfit, read_call
 from contestlib.regulation import Regulation
 
 
@@ -31,14 +31,16 @@ def normalise(name: str, text: str, regulation: Regulation) -> str | int | float
                 _("“{word}” is not one of the modes {modes}", word=text, modes=", ".join(MODE_FAMILIES))
             )
         return spellings.MODES.get(word, "")
-    fields = {f"{side}_{each.name}": each for side in ("sent", "rcvd") for each in regulation.exchange.fields}
+    fields = {
+        f"{side}_{field.name}": field for side in ("sent", "rcvd") for field in regulation.exchange.fields
+    }
     if name not in fields:
         names = ", ".join(["time", "band", "mode", "call", "call2", *fields])
         raise ContestError(
             _("A QSO line has no field “{name}”. Its fields: {names}.", name=name, names=names)
         )
     value = value_of(fields[name], word)
-    if value and not any(re.fullmatch(pattern_of(fields[name]), each) for each in (value, word)):
+    if value and not any(re.fullmatch(pattern_of(fields[name]), spelt) for spelt in (value, word)):
         raise ContestError(
             _("“{word}” does not fit the exchange field {name}", word=text, name=fields[name].name)
         )
