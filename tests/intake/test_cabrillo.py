@@ -171,11 +171,6 @@ def test_a_field_that_is_a_district_or_a_serial():
     assert exchanges(read(log("R0AA", f"{HEAD} R0AA 599 TB-02 R0BB 599 008"), regulation)) == ["TB02 R0BB 8"]
 
 
-def test_a_qtc_is_no_qso():
-    intake = read(log("R0AA", QSO, qtc=f"{HEAD} R0BB 1/10 R0AA 1500 R0CC 005"))
-    assert (len(intake.lines), codes(intake)) == (1, [])
-
-
 def test_a_borrowed_date_follows_midnight():
     intake = read(log("R0AA", QSO.replace("1516", "2359"), QSO.replace("2025-02-28 1516", "?? 0001")))
     assert intake.lines["time"].tolist() == [minute(23, 59), minute(0, 1, day=1, month=3)]
@@ -299,3 +294,39 @@ def test_the_size_of_a_batch_changes_nothing(monkeypatch):
     monkeypatch.setattr(splitting, "BATCH_LINES", 100)
     in_batches = read_path(folder, regulation)
     assert whole.lines.equals(in_batches.lines) and whole.findings == in_batches.findings
+
+
+RST, AGE = '{ name = "rst", kind = "rst" }', '{ name = "age", kind = "number" }'
+MEMORIAL = f"""{RST}, {AGE}, {{ name = "key", kind = "code", pattern = "[A-Z0-9]+", compare = "if_both" }},
+    {{ name = "key_age", kind = "number", optional = true }}"""
+YOUTH = f"""{RST}, {{ name = "name", kind = "code" }}, {{ name = "qth", kind = "code" }},
+    {{ name = "age", kind = "age", optional = true }}"""
+NUMBERED = f'{RST}, {{ name = "serial", kind = "serial", compare = "if_both" }}'
+
+
+@pytest.mark.parametrize(
+    ("fields", "written", "expected"),
+    [
+        (MEMORIAL, "599 45 R3AZB 599 18", "599 45 _ _ R3AZB 599 18 _ _"),
+        (MEMORIAL, "599 45 UA3ZZ 55 R3AZB 599 18", "599 45 UA3ZZ 55 R3AZB 599 18 _ _"),
+        (MEMORIAL, "599 45 R3AZB 599 18 UA3YY 81", "599 45 _ _ R3AZB 599 18 UA3YY 81"),
+        (MEMORIAL, "599 45 UA3ZZ 70 R3AZB 599 18 UA3YY 81", "599 45 UA3ZZ 70 R3AZB 599 18 UA3YY 81"),
+        (MEMORIAL, "599 45 R3AZB 599 18/UA3YY/81", "599 45 _ _ R3AZB 599 18 UA3YY 81"),
+        (YOUTH, "59 IVAN TULA R3AZB 59 OLGA OREL 14", "59 IVAN TULA _ R3AZB 59 OLGA OREL 14"),
+        (NUMBERED, "59001 R3AZB 59", "59 1 R3AZB 59 _"),
+        ('{ name = "age", kind = "age", optional = true }', "14 R3AZB", "14 R3AZB _"),
+    ],
+)
+def test_fields_that_only_some_stations_send(fields, written, expected):
+    text = TEXT.format(fields=fields.replace("\n", ""), bands=["80M"], zone="UTC", per_tour="false")
+    lines = f"CALLSIGN: R3AZA\nQSO: 3550 CW 2025-02-28 1516 R3AZA {written}"
+    intake = read(lines, parse_regulation(text, "test.toml"))
+    assert (exchanges(intake), codes(intake)) == ([expected], [])
+
+
+def test_qtc_lines_are_left_out_with_a_warning():
+    qtc = "QTC: 3530 CW 2025-02-28 1517 R0AA 1/2 R0BB 1510 R0CC 001\n"
+    intake = read(f"CALLSIGN: R0AA\nQSO: 3530 CW 2025-02-28 1516 R0AA 1 HK06 R0BB 2 AM01\n{qtc}X-{qtc}")
+    (finding,) = intake.findings
+    assert (len(intake.lines), finding.code, finding.line) == (1, "qtc", 3)
+    assert str(finding.message).startswith("2 QTC lines are left out")

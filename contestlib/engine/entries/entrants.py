@@ -15,7 +15,7 @@ from contestlib.core.i18n import Message
 from contestlib.core.radio import BAND_NAMES, latin
 from contestlib.core.records import Finding, Intake, Log, Operator
 from contestlib.core.rulings import Ruling, SetEntry, SetLog, of_kind
-from contestlib.engine.entries.categorising import classify
+from contestlib.engine.entries.categorising import classify, drop_empty_tables
 from contestlib.engine.entries.header import Header, Headers, words
 from contestlib.engine.entries.selection import Received, select
 from contestlib.engine.entries.targets import Targets
@@ -55,17 +55,22 @@ def place(entry: Entry, regulation: Regulation, said: dict[str, Any], atlas: Atl
         return
     stated = _stated(entry, regulation, atlas)
     district = entry.sent.get(regulation.exchange.named("district") or "", "")
+    sent_place = regulation.exchange.place_in(entry.sent)
+    # A code that the regulation adds to the subjects', such as FJ for Franz Josef Land, lies in none of them.
+    outside_subjects = (
+        sent_place.isalpha() and not subject_of_code(sent_place) and _is_listed(sent_place, regulation)
+    )
     sources = [
         *((Message("the header"), _subject_of(text)) for text in stated),
-        (Message("the district sent"), subject_of_code(entry.sent.get(regulation.exchange.place, ""))),
-        (Message("the call area"), subject_of_call(entry.station)),
+        (Message("the district sent"), subject_of_code(sent_place)),
+        (Message("the call area"), "" if outside_subjects else subject_of_call(entry.station)),
     ]
     known = list(dict.fromkeys((source, subject) for source, subject in sources if subject))
     entry.subject = said.get("subject") or (known[0][1] if known else "")
     entry.federal_district = federal_district(entry.subject, regulation.period.start_utc.date())
     district = district or next((text for text in stated if text[-1].isdecimal()), "")
     entry.municipality = said.get("municipality") or _municipality(entry, district, atlas)
-    if said.get("subject") or not regulation.uses_subjects or entry.listener:
+    if said.get("subject") or not regulation.uses_subjects or entry.listener or outside_subjects:
         return
     if not known:
         message = Message(
@@ -90,6 +95,11 @@ def place(entry: Entry, regulation: Regulation, said: dict[str, Any], atlas: Atl
             source=known[0][0],
         )
         yield entry.finding("location", "info", message)
+
+
+def _is_listed(code: str, regulation: Regulation) -> bool:
+    parts = (part for field in regulation.exchange.fields for part in field.one_of)
+    return any(code == str(value).upper() for part in parts for value in part.values)
 
 
 @lru_cache(maxsize=4096)
@@ -221,6 +231,7 @@ def enter(intake: Intake, regulation: Regulation, rulings: Sequence[Ruling], atl
         findings += place(entry, regulation, said[number], atlas)
         findings += name_people(entry, regulation, said[number])
         findings += _standing(entry, headers.of(entry.logs), regulation, said[number])
+        drop_empty_tables(entry, intake, regulation)
         findings += _contest_name(entry, regulation)
     findings += _doubtful_dates(files, regulation, rulings)
     return Entrants(entries, files, findings)
@@ -241,8 +252,12 @@ def _said(
 
 def _steady_fields(intake: Intake, regulation: Regulation) -> dict[str, tuple[Column, Column, Column]]:
     """The sent fields that stay the same through a log, as codes, their values, and which are not empty."""
+    named = regulation.attributes
     steady = (
-        each.name for each in regulation.exchange.fields if each.kind not in ("rst", "serial", "number")
+        field.name
+        for field in regulation.exchange.fields
+        if field.kind not in ("rst", "serial")
+        and (field.kind != "number" or field.optional or field.name in named)
     )
     columns = {name: intake.lines[f"sent_{name}"].cat for name in steady}
     return {

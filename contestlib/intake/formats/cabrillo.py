@@ -18,6 +18,7 @@ _QSO_TAG = re.compile(r"\W*([XХ][-_ ]?)?QS[OО0](?:\s*[:;]|(?=\s+[0-9]))", re.I
 _UNTAGGED_QSO = re.compile(
     r"\s*(?:(?!(?i:(?:X-)?QTC))\S{1,5}\s+)??(?=[0-9.,]{2,9}\s+\w{2,4}\s+[0-9./-]{8,10}\s+[0-9:]{3,5}\s)"
 )
+_QTC_TAG = re.compile(r"\W*(?:X-)?QTC\b", re.IGNORECASE)
 # "002 AM01" on a line of its own.
 _REST_OF_QSO = re.compile(r"[\s>]*(?:(?:[^\s:]*[0-9][^\s:]*|[A-ZА-Я?-]{1,4})(?:\s+|$)){1,12}")
 _WRAP_WIDTH = 60  # no mail program wraps a shorter line
@@ -82,6 +83,7 @@ class _Log:
         self.rests: dict[int, str] = {}  # by a QSO's position: the next line, which may be its wrapped end
         self.operators_line = -1, 0  # the number and the length of the latest line of OPERATORS
         self.skipped: list[int] = []
+        self.qtcs: list[int] = []
         self.misspelt = 0
 
     def has_qsos_after_start(self) -> bool:
@@ -92,6 +94,8 @@ class _Log:
         draft, known = self.draft, _is_known(name)
         if not known and (tag := _QSO_TAG.match(line) or _UNTAGGED_QSO.match(line)):
             self._take_qso(number, line, tag)
+        elif not known and _QTC_TAG.match(line):
+            self.qtcs.append(number)
         elif known or (name and self.inside):
             draft.add_tag(name, value)
             self.misspelt += not line.startswith(f"{name}:")
@@ -114,6 +118,12 @@ class _Log:
         if self.rests:
             self._join_wrapped()
         draft.note_skipped(sorted(self.skipped))
+        if self.qtcs:
+            message = Message(
+                "{count} QTC {count:line is|lines are} left out: QTCs are neither checked nor scored.",
+                count=len(self.qtcs),
+            )
+            draft.note("qtc", "warning", message, self.qtcs[0])
         if self.misspelt:
             draft.repairs.append(Message("misspelt header tags ({count})", count=self.misspelt))
         if self.inside and self.has_start:

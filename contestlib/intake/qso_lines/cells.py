@@ -173,6 +173,7 @@ class Meanings:
             cells.repairs[cells.map(column, partial(has_tail, field), bool)] |= int(Repair.TAIL)
         received = [cells.codes[column] == 0 for column in cells.fields if column.startswith("rcvd_")]
         self._faults["rcvd"] = np.all(received, axis=0) & ~listener
+        self._faults["rcvd"] &= not all(field.may_be_absent for field in cells.fields.values())
         self.unreadable = np.any(list(self._faults.values()), axis=0)
 
     def _frequencies(self) -> dict[str, Any]:

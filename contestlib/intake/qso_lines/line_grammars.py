@@ -3,6 +3,7 @@
 A line is read in the way that costs least. Only the order of the sums matters, and the scale is:
 
     0          a value as the regulation spells it
+    0.02       a field that only some stations send is absent
     0.05-0.6   another common spelling: joined values, an RST not asked for, a transmitter, a dash, a tail
     1-2.8      rare but whole: another order, glued words, an unusual width; an RST or the own call missing
     3-5        a value missing (3) or miscopied (3.2-3.7); any word at all taken as a value (4-5)
@@ -91,7 +92,9 @@ def _joined_forms(fields: Sequence[ExchangeField], to_call: bool) -> Iterator[Fo
     first, last = fields[0], fields[-1]
     if len(fields) == 1 or (first.kind == "rst" and last.kind in ("zone", "age")):  # 599 is not 59 and zone 9
         return
-    yield form(0.1, *parts)
+    # Where a field may be absent, 599 18 is an RST and a number rather than 59, 9 and 18.
+    may_take_digits = any(field.may_be_absent and re.fullmatch(pattern_of(field), "18") for field in fields)
+    yield form(2.2 if may_take_digits else 0.1, *parts)
     if len(fields) == 2 and first.kind in ("zone", "age") and last.kind == "serial":
         yield form(1.2, parts[0], (last.name, "[0-9]{2}"), unless=_USUAL_RST)  # 301 for 3001
         yield form(1.3, parts[0], (last.name, "[1-9][0-9]{4}"))  # a serial of five digits
@@ -228,10 +231,11 @@ def _other_orders(fields: Sequence[ExchangeField]) -> list[tuple[ExchangeField, 
 
 
 def _slots(fields: Sequence[ExchangeField], side: str, absence_cost: float = 3) -> list[Slot]:
-    # A logger that adds a report adds it to both exchanges, so a lone 59 opposite one is a report too.
-    return [
-        Slot(field.name, side + field.name, 1 if field.kind == "rst" else absence_cost)
-        if field.name
-        else Slot("", "", absence_cost + 0.05)
-        for field in fields
-    ]
+    def slot(field: ExchangeField) -> Slot:
+        if not field.name:
+            # A logger that adds a report adds it to both exchanges, so a lone 59 opposite one is a report too.
+            return Slot("", "", absence_cost + 0.05)
+        cost = 0.02 if field.may_be_absent else 1 if field.kind == "rst" else absence_cost
+        return Slot(field.name, side + field.name, cost)
+
+    return list(map(slot, fields))

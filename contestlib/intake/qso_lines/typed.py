@@ -110,7 +110,8 @@ def _typed_qso(own: str, line: str, regulation: Regulation, grammars: Grammars, 
     call = _call(words.pop(0) if words else "")
     found, layout = grammars.typed.read(words)
     columns = [(side, field) for side in ("sent", "rcvd") for field in grammars.fields]
-    absent = any(f"{side}_{field.name}" not in found and field.kind != "rst" for side, field in columns)
+    needed = [(side, field) for side, field in columns if field.kind != "rst" and not field.may_be_absent]
+    absent = any(f"{side}_{field.name}" not in found for side, field in needed)
     if absent or layout.repairs & Repair.EXTRA_WORD:
         names = " ".join(field.name for field in grammars.fields)
         raise ContestError(
