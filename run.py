@@ -65,7 +65,8 @@ def main(arguments: "list[str]") -> int:
         cores = ["--numprocesses", workers, "--maxprocesses", "4", "--dist", "loadfile"]
         return subprocess.call([python, "-m", "pytest", "--nbval", *cores, *rest], cwd=ROOT)
     os.environ["CONTESTLIB_COMMAND"] = program
-    return subprocess.call([python, "-m", "contestlib", command, *rest])
+    # The current folder may be another judge's contest: -P keeps Python from importing anything that lies in it.
+    return subprocess.call([python, "-P", "-m", "contestlib", command, *rest])
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from contestlib.core.resources import SAMPLE_LOGS
     from contestlib.rules.functions import register_rule
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["SAMPLE_LOGS", "Contest", "ContestError", "register_rule", "total"]
 
 _HOMES = {

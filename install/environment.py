@@ -67,7 +67,9 @@ class Environment:
         if version == "{}.{}".format(*sys.version_info) and self._answer("-m", "pip", "--version"):
             return
         _say(f"[1/3] Подготовка папки {self.folder}", "Preparing the folder")
-        if subprocess.call([sys.executable, "-m", "venv", "--clear", str(self.folder)], env=_variables()):
+        if subprocess.call(
+            [sys.executable, "-P", "-m", "venv", "--clear", str(self.folder)], env=_variables()
+        ):
             sys.exit(f"Не удалось создать / Cannot make {self.folder}\n\n{self._which_python()}")
 
     def _libraries(self, tests: bool) -> None:
@@ -126,9 +128,9 @@ class Environment:
         return self._answer("-c", "import sys, pip; print(*sys.version_info[:2], sep='.')")
 
     def _answer(self, *words: str) -> str:
-        """What the environment's Python prints; nothing if it does not work."""
+        """What the environment's Python prints; nothing if it does not work. It imports nothing from the current folder."""
         try:
-            done = subprocess.run([str(self.python), "-E", *words], capture_output=True)
+            done = subprocess.run([str(self.python), "-E", "-P", *words], capture_output=True)
         except OSError:
             return ""
         return "" if done.returncode else done.stdout.decode(errors="replace").strip()

@@ -1,6 +1,7 @@
 """The commands: those that judge without the workbook, and those that make a contest and open it."""
 
 import argparse
+import os
 import tomllib
 from collections.abc import Callable
 from pathlib import Path
@@ -105,6 +106,10 @@ def _judge(arguments: Arguments) -> None:
         contest = contestlib.Contest.from_logs(folder, arguments.regulation, arguments.start)
     if not (contest.judgement.intake.logs or contest.judgement.intake.findings):
         raise ContestError(_("There are no logs in {folder}.", folder=folder))
+    # The export may issue a new edition, and then nothing differs from it any more.
+    for finding in contest._folder_findings():
+        if finding.code == "judged_differently" or not arguments.final:
+            print(finding.message)
     contest.export(
         arguments.out, arguments.tables_only, arguments.final, arguments.language, despite_disputes=True
     )
@@ -113,8 +118,8 @@ def _judge(arguments: Arguments) -> None:
     if arguments.final:
         warnings = [(row.message, row.advice) for row in contest.before_signing.itertuples()]
     else:
-        astray = (each for each in judgement.findings if each.code == "wrong_period")
-        warnings = [(each.message, _("Set the start of this edition.")) for each in astray]
+        astray = (finding for finding in judgement.findings if finding.code == "wrong_period")
+        warnings = [(finding.message, _("Set the start of this edition.")) for finding in astray]
     for message, advice in warnings:
         print(_("Warning: {message} {advice}", message=message, advice=advice))
     print(
@@ -201,8 +206,9 @@ def _new(arguments: Arguments) -> None:
 def _open(arguments: Arguments) -> int:
     from contestlib.workbook.launcher.launch import launch
 
-    contest = contestlib.Contest(arguments.folder, arguments.language)
-    if arguments.language:
-        contest.configure(language=arguments.language)
+    # The engine is loaded only where it must be, so that the page appears sooner.
+    language = contests.language_of(arguments.folder)
+    if arguments.language and os.access(arguments.folder, os.W_OK):
+        contestlib.Contest(arguments.folder, arguments.language).configure(language=arguments.language)
     contests.remember(arguments.folder)
-    return launch(arguments.folder.resolve(), contest.language, not arguments.no_browser, arguments.lab)
+    return launch(arguments.folder.resolve(), arguments.language or language, not arguments.no_browser, arguments.lab)

@@ -4,6 +4,7 @@ Making and setting up a contest is here. Every other method is a function in the
 contest as `self`; the class lists them all.
 """
 
+import warnings
 from collections.abc import Callable, Mapping
 from datetime import datetime
 from pathlib import Path
@@ -12,7 +13,16 @@ from typing import TYPE_CHECKING, Any, Self
 import pandas as pd
 
 from contestlib import tables
-from contestlib.contest import decisions, entry_rulings, log_rulings, merging, paperwork, qso_rulings, views
+from contestlib.contest import (
+    decisions,
+    entry_rulings,
+    log_rulings,
+    merging,
+    paperwork,
+    protests,
+    qso_rulings,
+    views,
+)
 from contestlib.contest.state import State, in_own_language
 from contestlib.core.dates import as_utc
 from contestlib.core.errors import ContestError
@@ -23,7 +33,7 @@ from contestlib.intake import blank_sheet, typed_log
 from contestlib.regulation import parse_regulation
 from contestlib.regulation.loading import read_toml_text, regulation_path
 from contestlib.storage.folder import Folder, files_under
-from contestlib.storage.settings import validate_settings
+from contestlib.storage.settings import Settings, same_start, validate_settings
 from contestlib.storage.writing import disk_errors_told, locked, write_together
 
 if TYPE_CHECKING:
@@ -31,9 +41,27 @@ if TYPE_CHECKING:
 
 Logs = str | Path | Mapping[str, bytes]
 
+# Besides the regulation, next year's contest takes these: the lists, the pictures and the judge's own diploma.
+_HANDED_ON = ("rda.txt", "*.typ", "*.png", "*.jpg", "*.jpeg", "*.svg")
+
 
 def _read_only(get: Callable[[State], object]) -> Any:
     return property(get)
+
+
+def _make_folder(place: Folder, regulation: str, settings: Settings, files: Mapping[str, bytes]) -> None:
+    """Write a new contest's files. The settings come last: until they are there, the folder is no contest."""
+    if place.settings.exists():
+        raise ContestError(_("{folder} already holds a contest.", folder=place.path))
+    with disk_errors_told(place.path):
+        place.logs.mkdir(parents=True, exist_ok=True)
+        extras = {place.country_file: current_file()} | {
+            place.path / name: data for name, data in files.items()
+        }
+        lacking = {path: data for path, data in extras.items() if not path.exists()}
+        write_together(
+            {**lacking, place.regulation: regulation.encode(), place.settings: settings.to_toml().encode()}
+        )
 
 
 class Contest(State):
@@ -74,7 +102,6 @@ class Contest(State):
     header_of = views.header_of
     facts_of = views.facts_of
     rulings_on = views.rulings_on
-    written_decision = views.written_decision
     chart = views.chart
 
     # Rulings on QSOs.
@@ -121,6 +148,8 @@ class Contest(State):
     before_signing: pd.DataFrame = _read_only(paperwork.before_signing)
     stake = paperwork.stake
     export = paperwork.export
+    editions: pd.DataFrame = _read_only(paperwork.editions)
+    written_decision = protests.written_decision
     verify = paperwork.verify
     fingerprint: dict[str, str] = _read_only(paperwork.fingerprint)
 
@@ -155,19 +184,12 @@ class Contest(State):
         <Contest dfo-ssb-2025>
         """
         place, path = Folder(Path(folder)), regulation_path(regulation)
-        if place.settings.exists():
-            raise ContestError(_("{folder} already holds a contest.", folder=place.path))
         text = read_toml_text(path)
         name = parse_regulation(text, path.name).id
         settings = validate_settings(
             {"regulation": name, "start": as_utc(start) if start else None, "language": language or None}
         )
-        with disk_errors_told(place.path):
-            place.logs.mkdir(parents=True, exist_ok=True)
-            lists = {} if place.country_file.exists() else {place.country_file: current_file()}
-            write_together(
-                {**lists, place.regulation: text.encode(), place.settings: settings.to_toml().encode()}
-            )
+        _make_folder(place, text, settings, {})
         return cls(folder)
 
     @classmethod
@@ -214,6 +236,44 @@ class Contest(State):
         return contest
 
     @in_own_language
+    def new_like(self, folder: str | Path, start: datetime | str, title: str = "") -> Self:
+        """Make the next contest: with this one's regulation, readings, panel, norms and pictures, and no logs or rulings.
+
+        Parameters
+        ----------
+        folder
+            For the new contest. It may exist, if it holds no contest yet.
+        start
+            Of the new contest: `27.02.2026 12:00` or `2026-02-27T12:00`, in UTC.
+        title
+            By default this one's, with the new year in it.
+
+        Examples
+        --------
+        >>> following = contest.new_like(tmp / "2026", "27.02.2026 12:00")
+        >>> following.regulation.year, len(following.logs)
+        (2026, 0)
+        """
+        self._catch_up()
+        changes = {"start": as_utc(start), "published": None, "calendar_number": ""} | (
+            {"title": title} if title else {}
+        )
+        settings = self.settings.changed(changes, self._regulation_text, "regulation.toml")
+        settings.edition(self._regulation_text, "regulation.toml")
+        own = (
+            (path for pattern in _HANDED_ON for path in self._folder.path.glob(pattern))
+            if self._folder
+            else ()
+        )
+        _make_folder(
+            Folder(Path(folder)),
+            self._regulation_text,
+            settings,
+            {path.name: path.read_bytes() for path in own},
+        )
+        return type(self)(folder)
+
+    @in_own_language
     def add_logs(self, logs: Logs) -> list[str]:
         """Copy files into the contest, exactly as they are. Returns their names in `logs/`; none is ever overwritten.
 
@@ -227,7 +287,7 @@ class Contest(State):
         >>> contest.add_logs({"R0ZZZ.log": b"START-OF-LOG: 3.0\\nCALLSIGN: R0ZZZ\\nEND-OF-LOG:"})
         ['R0ZZZ.log']
         """
-        stored = self._saved().add_logs(logs if isinstance(logs, Mapping) else files_under(Path(logs)))
+        stored = self._writable().add_logs(logs if isinstance(logs, Mapping) else files_under(Path(logs)))
         self.reload()
         return stored
 
@@ -253,6 +313,8 @@ class Contest(State):
             Pictures for the documents, as paths or bytes. Empty bytes take one away.
         **settings
             Any key of `contest.toml`: `start`, `language`, `title`, `readings`, `panel`, `norms`, `place` and so on.
+            Setting `published` keeps the last export as the published edition. For next year's contest use
+            `new_like`, and not a new `start`.
 
         Examples
         --------
@@ -282,13 +344,22 @@ class Contest(State):
                 )
                 parse(data, name)
         pictures = self._picture_files({"emblem": emblem, "diploma_background": diploma_background})
-        before, folder = (self.settings, self._regulation_text, self.regulation), self._folder
+        before = self.settings, self._regulation_text, self.regulation
+        folder = self._writable() if self._folder else None
+        if settings.get("start") and (warning := self._why_not_move(as_utc(settings["start"]))):
+            warnings.warn(warning, stacklevel=3)
+        if folder and (regulation is not None or settings.keys() & {"start", "published"}):
+            # Whether the export in `out/` is an edition, and of which contest, depends on these.
+            self._editions().secure()
         try:
             if folder:
                 with locked(folder.lock, folder.settings):
                     stale = folder.stamp() != self._stamp
                     text = text if regulation is not None else read_toml_text(folder.regulation)
-                    self._adopt(folder.read_settings().changed(settings, text, file), text, file)
+                    on_disk = folder.read_settings()
+                    self._adopt(on_disk.changed(settings, text, file), text, file)
+                    if self.settings.published and self.settings.published != on_disk.published:
+                        self._editions().publish(self.settings.published)
                     own = (
                         {**folder.copy_of_regulation(text), folder.regulation: text.encode()}
                         if regulation is not None
@@ -296,7 +367,7 @@ class Contest(State):
                     )
                     saved = {folder.settings: self.settings.to_toml().encode()}
                     write_together({**lists, **own, **pictures, **saved})
-                    for picture in (each for each, data in pictures.items() if not data):
+                    for picture in (path for path, data in pictures.items() if not data):
                         picture.unlink()
                     self._stamp = None if stale else folder.stamp()
             else:
@@ -307,13 +378,30 @@ class Contest(State):
         self._language = settings.get("language", self._language)
         self._changed(reread=bool(lists) or self.regulation.model_dump() != before[2].model_dump())
 
+    def _why_not_move(self, start: datetime) -> str:
+        """The warning that is due before a judged contest is moved to `start`; empty where that does no harm.
+
+        It does none where only the hour is corrected, where nothing is ruled or issued, or where the logs say that the
+        present date is wrong.
+        """
+        if same_start(start, self.regulation.period.start_utc) or not (
+            self._journal.rulings or self._issued()
+        ):
+            return ""
+        if any(finding.code == "wrong_period" for finding in self.judgement.findings):
+            return ""
+        return _(
+            "This contest already has rulings or issued results, and on another date its QSOs will not count. "
+            "For the next contest, make a new one like this one."
+        )
+
     def _picture_files(self, given: "dict[Kind, str | Path | bytes | None]") -> dict[Path, bytes]:
         from contestlib.reports.content import picture_file
 
         files = (
-            picture_file(kind, each if isinstance(each, bytes) else Path(each).read_bytes())
-            for kind, each in given.items()
-            if each is not None
+            picture_file(kind, picture if isinstance(picture, bytes) else Path(picture).read_bytes())
+            for kind, picture in given.items()
+            if picture is not None
         )
         return {self._saved().path / name: data for name, data in files}
 

@@ -43,8 +43,9 @@ def merge(self: State, journal: str | Path, prefer: Literal["ours", "theirs"] | 
     if not (path.is_file() or folder.settings.is_file()):
         raise ContestError(_("There is no file or folder {path}.", path=path))
     self._catch_up()
-    _refuse_another_contest(self, Folder(path.parent))
-    added, conflicts = journals.merge(self._journal.rulings, Journal(path).rulings)
+    their_rulings = Journal(path).rulings
+    _refuse_another_contest(self, path, their_rulings)
+    added, conflicts = journals.merge(self._journal.rulings, their_rulings)
     if prefer or not conflicts:
         why = Why(reason=_("Journals merged"))
         self._enter(
@@ -59,10 +60,21 @@ def merge(self: State, journal: str | Path, prefer: Literal["ours", "theirs"] | 
     return tables.conflicts(conflicts)
 
 
-def _refuse_another_contest(self: State, other: Folder) -> None:
-    """Last year's sanctions would find this year's entrants by their calls."""
-    if self._folder and other.settings.is_file():
-        ours, theirs = ((each.regulation, each.start) for each in (self.settings, other.read_settings()))
+def _refuse_another_contest(self: State, path: Path, their_rulings: list[Ruling]) -> None:
+    """Last year's sanctions would find this year's entrants by their calls.
+
+    A journal in another contest folder is known by that folder. A bare file is known by what its rulings name.
+    """
+    other = Folder(path.parent)
+    if (
+        self._folder
+        and other.path != self._folder.path
+        and path.name == other.rulings.name
+        and other.settings.is_file()
+    ):
+        ours, theirs = (
+            (settings.regulation, settings.start) for settings in (self.settings, other.read_settings())
+        )
         if ours != theirs and not self._folder.shares_a_log_with(other):
             raise ContestError(
                 _(
@@ -71,6 +83,19 @@ def _refuse_another_contest(self: State, other: Folder) -> None:
                     folder=other.path,
                 )
             )
+        return
+    shares_a_ruling = {ruling.id for ruling in their_rulings} & {
+        ruling.id for ruling in self._journal.rulings
+    }
+    _engine, belonging = self._read_logs()
+    if not shares_a_ruling and belonging.is_foreign(their_rulings):
+        raise ContestError(
+            _(
+                "{file} is the journal of another contest: none of its rulings is about these logs. Nothing was "
+                "merged. If the other judge has logs that are not here yet, add them first.",
+                file=path.name,
+            )
+        )
 
 
 def conflicts(self: State) -> pd.DataFrame:
@@ -98,9 +123,9 @@ def settle(self: State, ruling: str, **why: Unpack[Why]) -> str:
     (0, 'void')
     """
     conflicts = (
-        sorted(each, key=lambda side: side.id != ruling)
-        for each in self.judgement.conflicts
-        if ruling in each.ids
+        sorted(conflict, key=lambda side: side.id != ruling)
+        for conflict in self.judgement.conflicts
+        if ruling in conflict.ids
     )
     settled = [_settled(stands, yields, why) for stands, yields in conflicts]
     if not settled:

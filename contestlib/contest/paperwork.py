@@ -3,22 +3,21 @@
 Letters are drafts for the judge's own mail program. Nothing is sent.
 """
 
+import warnings
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
 
-from contestlib import __version__, tables
+from contestlib import tables
 from contestlib.contest.state import State, choose, in_own_language
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import LANGUAGES, _, speaking
 from contestlib.core.radio import latin
 from contestlib.reports.export.table_files import write_tables
-from contestlib.rules.checks.custom import CustomCheck
-from contestlib.rules.functions import origin_of
-from contestlib.rules.scoring.custom import CustomPoints
-from contestlib.storage.folder import digest
+from contestlib.storage.writing import cause_of
 from contestlib.tables import of_signing
 
 
@@ -127,7 +126,7 @@ def export_log_list(self: State, out: str | Path | None = None, language: str | 
 
 def _destination(self: State, out: str | Path | None, language: str | None) -> tuple[Path, str]:
     """The folder and the language, once what other notebooks have saved is taken in."""
-    folder = Path(out) if out else self._saved().out
+    folder = Path(out) if out else self._writable().out
     self._catch_up()
     return folder, choose(language or self.regulation.language, list(LANGUAGES))
 
@@ -177,6 +176,7 @@ def export(
         Just the four CSV files.
     final
         Mark the documents as final. That stops at any row of `before_signing` whose `stops` is true.
+        A copy of them is kept in `editions/`, where no later export replaces it.
     language
         Of the documents; by default the regulation's.
     progress
@@ -189,8 +189,15 @@ def export(
     >>> [file.name for file in contest.export(tables_only=True)]
     ['qsos.csv', 'results.csv', 'teams.csv', 'findings.csv']
     """
-    folder = Path(out) if out else self._saved().out
+    folder = Path(out) if out else self._writable().out
     self._catch_up()
+    if self._folder and folder.resolve().is_relative_to(self._folder.editions):
+        raise ContestError(
+            _(
+                "An edition is never written over. Export to a folder outside {folder}.",
+                folder=self._folder.editions,
+            )
+        )
     if language:
         choose(language, list(LANGUAGES))
     if final and not despite_disputes and len(stopping := before_signing(self).query("stops")):
@@ -198,6 +205,9 @@ def export(
         raise ContestError(
             "\n".join([_("The final results are not ready."), *causes, _("Or export despite the disputes.")])
         )
+    keeps_editions = self._folder and not self._folder.read_only
+    if keeps_editions and self._issued():
+        self._editions().secure()
     if tables_only:
         with speaking(language):
             files = write_tables(self.judgement, folder)
@@ -205,8 +215,36 @@ def export(
         files = _write_documents(self, folder, final, language, progress)
     # A folder that cannot be written to may still be exported to another place.
     with suppress(OSError):
-        self._journal.note_export(final)
+        if keeps_editions:
+            self._journal.note_export(final)
+        if keeps_editions and not tables_only:
+            self._editions().note_export(folder)
+    if keeps_editions and not tables_only:
+        _keep_if_issued(self, folder, final)
+    elif self._folder and final and not tables_only:
+        warnings.warn(
+            _("The contest is open only for reading, so no edition of this protocol is kept."), stacklevel=3
+        )
+    # A new edition, or a loss that a final export has accepted, changes the findings.
+    self._catch_up()
     return files
+
+
+def _keep_if_issued(self: State, out: Path, final: bool) -> None:
+    try:
+        if final:
+            self._editions().keep(out, date.today())
+        else:
+            self._editions().secure()
+    except OSError as error:
+        raise ContestError(
+            _(
+                "The documents are in {folder}, but their copy could not be kept as an edition: {cause}. "
+                "Check that the disk has room, and export again.",
+                folder=out,
+                cause=cause_of(error),
+            )
+        ) from None
 
 
 def _write_documents(
@@ -223,6 +261,7 @@ def _write_documents(
             folder,
             final=final,
             fingerprint=fingerprint(self),
+            editions=self._issued(),
             template=template,
             pictures=Pictures.of(self.folder),
             progress=progress,
@@ -253,15 +292,12 @@ def verify(self: State, out: str | Path | None = None) -> list[str]:
 
 def fingerprint(self: State) -> dict[str, str]:
     """Digests of all that the result depends on, the program's version, and any rules written in Python."""
-    logs = sorted(f"{log.digest} {log.received} {log.mail_subject}" for log in self.judgement.intake.logs)
-    settings = self.settings.model_dump_json(exclude={"language"}, exclude_defaults=True)
-    functions = sorted(
-        {rule.function for rule in self.regulation.kinds if isinstance(rule, CustomCheck | CustomPoints)}
-    )
-    return {
-        "logs": digest(*logs),
-        "regulation": digest(self._regulation_text.replace("\r\n", "\n")),
-        "rulings": digest(*(ruling.model_dump_json(exclude_none=True) for ruling in self._journal.rulings)),
-        "settings": digest(settings, *self._lists()),
-        "version": __version__,
-    } | ({"rules": ", ".join(map(origin_of, functions))} if functions else {})
+    return self._fingerprint(self.judgement, self.settings)
+
+
+@in_own_language
+def editions(self: State) -> pd.DataFrame:
+    """A row per edition that was issued, the oldest first: the published preliminary results, and each final protocol."""
+    from contestlib.reports.export.editions import editions_table
+
+    return editions_table(self._issued())

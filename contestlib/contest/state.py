@@ -1,20 +1,22 @@
 """What a contest holds, how a ruling enters its journal, and how it is judged again after a change."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from copy import copy
 from functools import wraps
 from pathlib import Path
-from typing import Any, Concatenate, ParamSpec, TypedDict, TypeVar
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypedDict, TypeVar
 
 import pandas as pd
 from pydantic import ValidationError
 
+from contestlib import __version__
 from contestlib.contest.selecting import NUMBERING, QsoSelection, numbering, selected
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import LANGUAGES, _, current_language, speaking
 from contestlib.core.radio import latin
-from contestlib.core.records import Proposal
-from contestlib.core.rulings import Ruling
+from contestlib.core.records import Finding, Proposal
+from contestlib.core.rulings import Ruling, in_force
 from contestlib.engine.entries.entrants import Atlas
 from contestlib.engine.judging import Engine, Judgement
 from contestlib.geography.countries import Countries
@@ -22,11 +24,20 @@ from contestlib.geography.subjects import Districts
 from contestlib.intake import read_files, read_path
 from contestlib.regulation import Regulation
 from contestlib.regulation.loading import explain_errors, read_toml_text
+from contestlib.reports.export.replacing import recover
+from contestlib.rules.checks.custom import CustomCheck
 from contestlib.rules.entry import Entry
-from contestlib.storage.folder import Folder
+from contestlib.rules.functions import origin_of
+from contestlib.rules.scoring.custom import CustomPoints
+from contestlib.storage.belonging import Belonging, contest_name, left_over_finding
+from contestlib.storage.folder import Folder, digest
 from contestlib.storage.journal import Journal
 from contestlib.storage.settings import Settings
 from contestlib.storage.writing import disk_errors_told
+
+if TYPE_CHECKING:
+    from contestlib.reports.changes import Manifest
+    from contestlib.reports.export.editions import Edition, Editions
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -82,6 +93,11 @@ class State:
         self._stamp: object = None  # of the folder, when it was last read
         self._observers: list[Callable[[], None]] = []
         self._journal = Journal()
+        self._judged_with: list[Finding] = []  # what was found in the folder when it was last judged
+        self._compared: tuple[object, list[Finding]] = (
+            None,
+            [],
+        )  # an edition, and how it is judged differently now
 
     def _adopt(self, settings: Settings, text: str, file: str) -> None:
         self.regulation: Regulation = settings.edition(text, file)
@@ -106,14 +122,61 @@ class State:
 
     @in_own_language
     def _judge(self) -> Judgement:
+        self._judged_with = self._folder_findings()
+        return self._judged(self._journal.rulings, self._judged_with)
+
+    def _read_logs(self) -> tuple[Engine, Belonging]:
+        """The engine for the present logs and regulation, and what tells their rulings. The logs are read once."""
         if self._engine is None:
+            if self._folder:
+                self._saved()  # a folder that has moved would be judged as one with no logs
             source, regulation = self._source, self.regulation
             intake = (
                 read_path(source, regulation) if isinstance(source, Path) else read_files(source, regulation)
             )
             self._engine = Engine(intake, regulation, self._atlas(), self._rulings_for)
-        self._judged_with = self._journal.findings
-        return self._engine.judge(self._journal.rulings, self.settings.norms, self._judged_with)
+            self._belonging = Belonging(regulation, intake)
+            self._compared = None, []
+        return self._engine, self._belonging
+
+    def _judged(self, journal: Sequence[Ruling], known: Sequence[Finding] = ()) -> Judgement:
+        """Judge the logs under any journal, leaving out the rulings that another year has left in it."""
+        engine, belonging = self._read_logs()
+        left_over = belonging.of_other_years(in_force(journal))
+        findings = [*known, *map(left_over_finding, left_over)]
+        return engine.judge(journal, self.settings.norms, findings, {ruling.id for ruling in left_over})
+
+    def _folder_findings(self) -> list[Finding]:
+        """What is wrong with the folder itself, rather than with a log in it."""
+        second_settings = self._folder.second_settings() if self._folder else []
+        return [*self._journal.findings, *second_settings, *self._judged_differently()]
+
+    def _judged_differently(self) -> list[Finding]:
+        """Judge the last edition again with the rulings that it had, if another version of the program issued it."""
+        try:
+            last = next(reversed(self._issued()), None)
+        except ContestError:
+            return []  # a damaged edition stops the next export, and must not stop the judging
+        if last is None or last.manifest.version == __version__:
+            return []
+        from contestlib.reports.changes import judged_differently, rulings_then, standings_of
+        from contestlib.reports.export.editions import is_of
+
+        self._read_logs()
+        issued, journal = last.manifest, self._journal.rulings
+        if self._compared[0] != (key := (issued, self.language)):
+            then = rulings_then(issued, journal)
+            judgement = self._judged(journal if then is None else then)
+            # The day of publication is usually entered after the export, and changes no result.
+            unpublished = self._fingerprint(judgement, self.settings.model_copy(update={"published": None}))
+            same = unpublished["settings"] == issued.fingerprint.get("settings")
+            now = unpublished if same else self._fingerprint(judgement, self.settings)
+            ours = is_of(issued, self.regulation.period.start_utc, now["logs"])
+            self._compared = (
+                key,
+                judged_differently(issued, last.number, standings_of(judgement), now) if ours else [],
+            )
+        return self._compared[1]
 
     def _lists(self) -> tuple[bytes, bytes]:
         paths = (self._folder.country_file, self._folder.rda_list) if self._folder else (None, None)
@@ -167,7 +230,13 @@ class State:
         return stand_in._journal.rulings
 
     def _enter(self, rulings: list[Ruling]) -> None:
-        self._journal.append(rulings)
+        if self._folder:
+            self._writable()
+        # A merged ruling stays as it was made.
+        own = {"contest": contest_name(self.regulation)}
+        self._journal.append(
+            [ruling.model_copy(update=own) if ruling.after is None else ruling for ruling in rulings]
+        )
         self._changed()
 
     @in_own_language
@@ -182,31 +251,77 @@ class State:
         1
         """
         if folder := self._folder:
+            if not folder.settings.is_file():
+                folder.refuse_if_moved(self._stamp)
             stamp, settings = folder.stamp(), folder.read_settings()
-            journal = Journal(folder.rulings, folder.lock)
+            # The journal that is open already knows which rulings the file should have.
+            journal = self._journal if self._journal.path else Journal(folder.rulings, folder.lock)
+            journal.read()
             self._language = self._language or settings.language
             self._adopt(settings, read_toml_text(folder.regulation), folder.regulation.name)
             self._journal, self._stamp = journal, stamp
             self._source = folder.logs if folder.logs.exists() else {}
+            folder.remember_identity()
+            recover(folder.out)
+            recover(folder.editions)
         self._changed(reread=True)
 
+    @in_own_language
     def _catch_up(self) -> None:
         """Take in whatever another notebook has saved, judging again only if there is something."""
-        if self._folder and self._folder.stamp() != self._stamp:
+        if self._folder and self._saved().stamp() != self._stamp:
             self.reload()
             return
         self._journal.read()
         judged = self._judgement
         if judged and (list(judged.journal), self._judged_with) != (
             self._journal.rulings,
-            self._journal.findings,
+            self._folder_findings(),
         ):
             self._changed()
 
     def _saved(self) -> Folder:
         if self._folder is None:
             raise ContestError(_("This contest has no folder. Make one with Contest.create."))
+        self._folder.refuse_if_moved(self._stamp)
         return self._folder
+
+    def _writable(self) -> Folder:
+        folder = self._saved()
+        folder.refuse_if_read_only()
+        return folder
+
+    def _editions(self) -> "Editions":
+        from contestlib.reports.export.editions import Editions
+
+        return Editions(self._saved(), self.regulation.period.start_utc, self.settings.published)
+
+    def _issued(self) -> "list[Edition]":
+        exported = self._folder and (self._folder.out.exists() or self._folder.editions.exists())
+        return self._editions().issued() if exported else []
+
+    def _last_draft(self) -> "Manifest | None":
+        from contestlib.reports.changes import read_manifest
+
+        with suppress(ContestError):  # the next export says what is wrong with it
+            return read_manifest(self._folder.out) if self._folder else None
+        return None
+
+    def _fingerprint(self, judgement: Judgement, settings: Settings) -> dict[str, str]:
+        from contestlib.reports.changes import journal_digests
+
+        logs = sorted(f"{log.digest} {log.received} {log.mail_subject}" for log in judgement.intake.logs)
+        set_up = settings.model_dump_json(exclude={"language"}, exclude_defaults=True)
+        functions = sorted(
+            {rule.function for rule in self.regulation.kinds if isinstance(rule, CustomCheck | CustomPoints)}
+        )
+        return {
+            "logs": digest(*logs),
+            "regulation": digest(self._regulation_text.replace("\r\n", "\n")),
+            "rulings": journal_digests(judgement.journal)[-1],
+            "settings": digest(set_up, *self._lists()),
+            "version": __version__,
+        } | ({"rules": ", ".join(map(origin_of, functions))} if functions else {})
 
     def _lines(self, qsos: QsoSelection, both: bool = False) -> list[int]:
         partner = self.judgement.qsos.partner

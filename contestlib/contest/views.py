@@ -9,9 +9,8 @@ import pandas as pd
 from contestlib import tables
 from contestlib.contest.state import State, choose, in_own_language
 from contestlib.core.errors import ContestError
-from contestlib.core.i18n import _, speaking
+from contestlib.core.i18n import _
 from contestlib.core.records import from_minute
-from contestlib.core.rulings import DecideProtest
 from contestlib.engine.judging import Judgement
 from contestlib.tables import of_logs
 
@@ -156,47 +155,6 @@ def rulings_on(self: State, station: str) -> pd.DataFrame:
     about = [each.id for each in of_logs.rulings_on(self.judgement, self._number(station))]
     journal = self._table(tables.journal)
     return journal[journal["id"].isin(about)]
-
-
-@in_own_language
-def written_decision(
-    self: State, protest: str, form: Literal["pdf", "docx", "html"] = "pdf", language: str | None = None
-) -> bytes:
-    """The document that answers a protest: its text, the decision, the station's rulings and its standing.
-
-    Parameters
-    ----------
-    protest
-        The id that `decide_protest` returned.
-    form
-        The kind of file.
-    language
-        The regulation's by default.
-
-    Examples
-    --------
-    >>> protest = contest.decide_protest("R0DJ", "The QSO at 12:03 took place", "Upheld")
-    >>> contest.written_decision(protest)[:4]
-    b'%PDF'
-    """
-    from contestlib.reports import changes
-    from contestlib.reports.content import Pictures
-    from contestlib.reports.documents.minutes import written_decision
-    from contestlib.reports.renderers import as_docx, as_page, as_pdf
-
-    writers = {"pdf": as_pdf.as_pdf, "docx": as_docx.as_docx, "html": as_page.as_html}
-    write, judgement = writers[choose(form, list(writers))], self.judgement
-    ruling = next((each for each in judgement.rulings if each.id == protest), None)
-    if not isinstance(ruling, DecideProtest):
-        raise ContestError(_("There is no decision on a protest with the id {id}.", id=protest))
-    number = next(iter(judgement.targets.meant_by(ruling)), None)
-    number = self._number(ruling.station) if number is None else number
-    exported = self._folder and changes.read_manifest(self._folder.out)
-    preliminary = (exported and exported.preliminary) or []
-    with speaking(language or self.regulation.language):
-        return write(
-            written_decision(judgement, self.settings, Pictures.of(self.folder), number, ruling, preliminary)
-        )
 
 
 @in_own_language

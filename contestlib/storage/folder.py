@@ -1,15 +1,18 @@
 """The contest folder on disk."""
 
 import hashlib
+import os
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from itertools import count
 from pathlib import Path, PurePosixPath
 
 from filelock import FileLock
 
 from contestlib.core.errors import ContestError
-from contestlib.core.i18n import _
+from contestlib.core.i18n import Message, _
+from contestlib.core.records import Finding
 from contestlib.core.resources import bundled_regulations
 from contestlib.regulation.loading import read_toml_text
 from contestlib.storage.settings import Settings, parse_settings
@@ -21,6 +24,8 @@ _UNSAFE = re.compile(
 
 
 class Folder:
+    """Where each file of a contest lies. Making one reads and writes nothing."""
+
     def __init__(self, path: Path) -> None:
         self.path = path.resolve()
         self.settings = self.path / "contest.toml"
@@ -31,7 +36,72 @@ class Folder:
         self.country_file = self.path / "cty.dat"
         self.diploma = self.path / "diploma.typ"
         self.out = self.path / "out"
+        self.editions = self.path / "editions"
+        self.last_export = self.path / ".last-export"
         self.lock = FileLock(self.path / ".lock", timeout=30)
+        self._identity: tuple[int, int] | None = (
+            None  # the disk's own number for the folder, when it was read
+        )
+
+    @property
+    def read_only(self) -> bool:
+        return not all(os.access(path, os.W_OK) for path in (self.path, self.rulings) if path.exists())
+
+    def remember_identity(self) -> None:
+        self._identity = _identity(self.path)
+
+    def refuse_if_moved(self, stamp: object) -> None:
+        """Raise if the folder has left its place since it was read and had this `stamp`.
+
+        Otherwise a ruling would make the old path anew, and be saved where no contest is.
+        """
+        if self._identity is None:
+            return
+        # Some network disks number a folder anew now and then, so another number alone proves nothing.
+        if self.settings.is_file() and (_identity(self.path) == self._identity or self.stamp() == stamp):
+            return
+        beside = (path for path in self.path.parent.glob("*") if path != self.path)
+        if renamed := next((path for path in beside if _identity(path) == self._identity), None):
+            raise ContestError(
+                _(
+                    "The contest's folder {old} has been renamed to {new}, so nothing was saved. "
+                    "Open the contest again under its new name.",
+                    old=self.path.name,
+                    new=renamed.name,
+                )
+            )
+        raise ContestError(
+            _(
+                "The contest is no longer in {folder}: it was moved, replaced or deleted, or its disk is unplugged. "
+                "Nothing was saved. Open it again from where it is now.",
+                folder=self.path,
+            )
+        )
+
+    def refuse_if_read_only(self) -> None:
+        if self.read_only:
+            raise ContestError(
+                _(
+                    "The contest in {folder} is open only for reading, so nothing was saved. "
+                    "To change it, copy its folder to a place that you may write to.",
+                    folder=self.path,
+                )
+            )
+
+    def second_settings(self) -> list[Finding]:
+        """A finding for each other version of `contest.toml` that a sync program has left beside it."""
+        found = []
+        for path in sorted(set(self.path.glob("*contest*.toml")) - {self.settings}):
+            # A regulation of the judge's own may have such a name too, and is no set-up.
+            with suppress(ContestError, OSError):
+                if parse_settings(read_toml_text(path), path.name) != self.read_settings():
+                    message = Message(
+                        "The folder has a second, different set-up, {file}, which is not used. A sync program leaves "
+                        "such copies. Compare it with the set-up, and then delete it.",
+                        file=path.name,
+                    )
+                    found.append(Finding("second_settings", "warning", message, path.name))
+        return found
 
     def read_settings(self) -> Settings:
         if not self.settings.is_file():
@@ -75,9 +145,18 @@ class Folder:
                 while path.exists() and not (path.is_file() and path.read_bytes() == data):
                     number += 1
                     path = self.logs / f"{Path(plain).stem} ({number}){Path(plain).suffix}"
-                write_whole(path, data, self.path)
+                # Writing an identical log again would only make a sync program send it again.
+                if not path.exists():
+                    write_whole(path, data, self.path)
                 stored.append(path.name)
         return stored
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    with suppress(OSError):
+        about = path.stat()
+        return about.st_dev, about.st_ino
+    return None
 
 
 def _size_and_time(path: Path) -> tuple[int, int]:
@@ -88,8 +167,8 @@ def _size_and_time(path: Path) -> tuple[int, int]:
 def files_under(path: Path) -> dict[str, bytes]:
     if not path.exists():
         raise ContestError(_("There is no file or folder {path}.", path=path))
-    found = sorted(each for each in path.rglob("*") if each.is_file()) if path.is_dir() else [path]
-    return {each.relative_to(path.parent).as_posix(): each.read_bytes() for each in found}
+    found = sorted(file for file in path.rglob("*") if file.is_file()) if path.is_dir() else [path]
+    return {file.relative_to(path.parent).as_posix(): file.read_bytes() for file in found}
 
 
 def digest(*parts: str | bytes) -> str:

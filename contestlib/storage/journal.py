@@ -1,7 +1,8 @@
 """`rulings.jsonl`: append-only, a ruling a line; and joining the journals of judges who worked on separate copies."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,18 +12,22 @@ from pydantic import ValidationError
 from contestlib.core.errors import ContestError
 from contestlib.core.history import Conflict, History, claims, parents
 from contestlib.core.i18n import Message, _
-from contestlib.core.records import Finding
+from contestlib.core.records import Finding, Proposal
 from contestlib.core.rulings import Ruling, parse_ruling
-from contestlib.storage.writing import failing_as, locked, write_whole
+from contestlib.storage.folder import digest
+from contestlib.storage.writing import failing_as, locked, move, patiently, write_whole
+
+_RECOVERED = "rulings-recovered-"  # begins the name of the journal as it was before it shrank
 
 
 class Journal:
-    """Without a path the rulings are kept in memory only."""
+    """The rulings in one file, in the order of their lines. Without a path they are kept in memory only."""
 
     def __init__(self, path: Path | None = None, lock: FileLock | None = None) -> None:
         self.path, self._lock = path, lock
         self.rulings: list[Ruling] = []
         self._parsed: dict[bytes, Ruling] = {}
+        self._vanished: set[str] = set()  # ids that the file has lost while it was open
         self._torn = b""
         self._repeated: list[Finding] = []
         self.read()
@@ -62,7 +67,16 @@ class Journal:
                         Finding("repeated_ruling", "error", message, self.path.name, number)
                     )
                 rulings[ruling.id] = self._parsed[line] = ruling
+        if vanished := {ruling.id for ruling in self.rulings} - rulings.keys():
+            self._vanished |= vanished
+            self._save_what_was_read(self.path)
         self.rulings = list(rulings.values())
+
+    def _save_what_was_read(self, path: Path) -> None:
+        """An older copy has replaced the file, and this may be the only place that still has the newer rulings."""
+        text = "".join(map(_as_line, self.rulings))
+        with suppress(OSError):
+            write_whole(path.with_name(f"{_RECOVERED}{digest(text)[:8]}.jsonl"), text.encode())
 
     def append(self, rulings: Sequence[Ruling]) -> None:
         """Returns once the rulings are on disk."""
@@ -73,9 +87,7 @@ class Journal:
             seen = {ruling.id for ruling in self.rulings}
             self.read()
             unseen = [ruling for ruling in self.rulings if ruling.id not in seen]
-            text = "".join(
-                _beside(ruling, unseen).model_dump_json(exclude_none=True) + "\n" for ruling in rulings
-            )
+            text = "".join(_as_line(_beside(ruling, unseen)) for ruling in rulings)
             if self._torn:
                 _append(self.path.with_suffix(".torn"), self._torn + b"\n")
                 os.truncate(self.path, self.path.stat().st_size - len(self._torn))
@@ -85,35 +97,91 @@ class Journal:
 
     def note_export(self, final: bool) -> None:
         """Remember the exported rulings, to notice if any go missing. Only a final export accepts a loss."""
-        if self.path and (self.rulings or self._exported.exists()):
-            ids = [*(ruling.id for ruling in self.rulings), *(() if final else self._lost)]
-            write_whole(self._exported, "".join(f"{each}\n" for each in ids).encode())
+        if self.path is None:
+            return
+        if final:
+            self._vanished = set()
+            for copy in self._copies(recovered=True):
+                move(copy, copy.with_suffix(".accepted"))
+        if self.rulings or self._exported.exists():
+            ids = [*(ruling.id for ruling in self.rulings), *(() if final else sorted(self._lost))]
+            write_whole(self._exported, "".join(f"{name}\n" for name in ids).encode())
 
     @property
     def _exported(self) -> Path:
         assert self.path
         return self.path.with_suffix(".exported")
 
+    def _copies(self, recovered: bool) -> list[Path]:
+        """The other journals in the folder: our own recovered ones, or such as `rulings-LAPTOP.jsonl`."""
+        beside = sorted(self.path.parent.glob("*.jsonl")) if self.path else []
+        others = (
+            path for path in beside if path != self.path and "rulings" in path.name.lower() and path.is_file()
+        )
+        return [path for path in others if path.name.startswith(_RECOVERED) == recovered]
+
+    def _only_in(self, copy: Path) -> set[str] | None:
+        """The ids that another journal has and this one lacks; None if it cannot be read."""
+        try:
+            return {ruling.id for ruling in Journal(copy).rulings} - {ruling.id for ruling in self.rulings}
+        except (ContestError, OSError):
+            return None
+
     @property
-    def _lost(self) -> list[str]:
-        if self.path is None or not self._exported.is_file():
-            return []
-        then = self._exported.read_text(encoding="utf-8", errors="replace").splitlines()
-        return sorted(set(then) - {ruling.id for ruling in self.rulings} - {""})
+    def _lost(self) -> set[str]:
+        known = self._vanished.union(*(self._only_in(copy) or () for copy in self._copies(recovered=True)))
+        if self.path and self._exported.is_file():
+            known |= set(self._exported.read_text(encoding="utf-8", errors="replace").splitlines())
+        return known - {ruling.id for ruling in self.rulings} - {""}
 
     @property
     def shrunk(self) -> Finding | None:
-        lost = self._lost
-        message = Message(
-            "Rulings that an earlier export had are missing from the journal: {count}. "
-            "If an older copy replaced the file, merge the newer one back in.",
-            count=len(lost),
-        )
-        return Finding("journal_shrunk", "error", message, self.path.name) if self.path and lost else None
+        """That rulings which the journal once had are gone. It proposes to bring back those that were recovered."""
+        if not (self.path and (lost := self._lost)):
+            return None
+        if copy := next(filter(self._only_in, self._copies(recovered=True)), None):
+            message = Message(
+                "Rulings are missing from the journal: {count}. An older copy seems to have replaced its file. "
+                "The journal as it was is saved in {file}: merge it back in.",
+                count=len(lost),
+                file=copy.name,
+            )
+        else:
+            message = Message(
+                "Rulings are missing from the journal: {count}. "
+                "If an older copy replaced the file, merge the newer one back in.",
+                count=len(lost),
+            )
+        proposal = Proposal("merge", {"journal": copy}) if copy else None
+        return Finding("journal_shrunk", "error", message, self.path.name, proposal=proposal)
+
+    def _second_journals(self) -> Iterator[Finding]:
+        for copy in self._copies(recovered=False):
+            if (unknown := self._only_in(copy)) is None:
+                message = Message(
+                    "The folder has a second journal, {file}, which cannot be read. "
+                    "Look whether it holds rulings that are needed, and then take it out of the folder.",
+                    file=copy.name,
+                )
+                yield Finding("second_journal", "error", message, copy.name)
+            elif unknown:
+                message = Message(
+                    "The folder has a second journal, {file}, with {count} {count:ruling|rulings} that this contest "
+                    "does not count. A sync program leaves such copies. Merge it, or take it out of the folder.",
+                    file=copy.name,
+                    count=len(unknown),
+                )
+                yield Finding(
+                    "second_journal",
+                    "error",
+                    message,
+                    copy.name,
+                    proposal=Proposal("merge", {"journal": copy}),
+                )
 
     @property
     def findings(self) -> list[Finding]:
-        found = [*self._repeated, *filter(None, [self.shrunk])]
+        found = [*self._repeated, *filter(None, [self.shrunk]), *self._second_journals()]
         if self.path and (self._torn or self.path.with_suffix(".torn").exists()):
             message = Message(
                 "A ruling was cut off while being saved and is set aside (see rulings.torn). Check the last rulings."
@@ -122,16 +190,20 @@ class Journal:
         return found
 
 
+def _as_line(ruling: Ruling) -> str:
+    return ruling.model_dump_json(exclude_none=True) + "\n"
+
+
 def _beside(ruling: Ruling, unseen: Sequence[Ruling]) -> Ruling:
     """The ruling, with those on the same topics that its judge has not seen."""
     topics = claims(ruling).keys() if unseen and ruling.after is None else set()
-    ids = tuple(each.id for each in unseen if not topics.isdisjoint(claims(each)))
+    ids = tuple(other.id for other in unseen if not topics.isdisjoint(claims(other)))
     return ruling.model_copy(update={"unseen": ids}) if ids else ruling
 
 
 def _append(path: Path, data: bytes) -> None:
     """All of it, or none: a ruling that was reported as failed must not turn up later."""
-    with failing_as(path), path.open("ab", buffering=0) as file:
+    with failing_as(path), patiently(lambda: path.open("ab", buffering=0)) as file:
         size = file.tell()
         try:
             while data:
@@ -148,6 +220,7 @@ class Merge(NamedTuple):
 
 
 def merge(ours: Sequence[Ruling], theirs: Sequence[Ruling]) -> Merge:
+    """Work out what their journal adds to ours, and which new conflicts that brings. Nothing is written."""
     known = {ruling.id: ruling for ruling in ours}
     for ruling in theirs:
         if ruling.id in known and known[ruling.id].model_dump(exclude={"after"}) != ruling.model_dump(
@@ -165,7 +238,7 @@ def merge(ours: Sequence[Ruling], theirs: Sequence[Ruling]) -> Merge:
     ]
     own = History(ours)
     open_before, standing = (
-        {each.ids for each in own.conflicts},
+        {conflict.ids for conflict in own.conflicts},
         {ruling.id: ruling for ruling in own.rulings},
     )
 
@@ -174,8 +247,8 @@ def merge(ours: Sequence[Ruling], theirs: Sequence[Ruling]) -> Merge:
         return ruling.id in standing, standing.get(ruling.id) == ruling
 
     conflicts = [
-        Conflict(*sorted(each, key=stands_here, reverse=True))
-        for each in History([*ours, *added]).conflicts
-        if each.ids not in open_before
+        Conflict(*sorted(conflict, key=stands_here, reverse=True))
+        for conflict in History([*ours, *added]).conflicts
+        if conflict.ids not in open_before
     ]
     return Merge(added, conflicts)

@@ -15,7 +15,12 @@ from contestlib.regulation import Regulation, parse_regulation
 from contestlib.regulation.loading import explain_errors, parse_toml
 
 FORMAT = 1
-_SAME_EDITION = timedelta(days=1)  # a start moved by less only mends the hour
+_SAME_CONTEST = timedelta(days=1)  # a start that is moved by less only has its hour corrected
+
+
+def same_start(one: datetime, other: datetime) -> bool:
+    """Whether two starts are of one contest, and not of two years or two rounds."""
+    return abs(one - other) < _SAME_CONTEST
 
 
 class PanelMember(Section):
@@ -58,7 +63,7 @@ class Settings(Section):
             parse_regulation(text, file),
             parse_regulation(text, file, self.start, self.readings),
         )
-        if abs(regulation.period.start_utc - own.period.start_utc) >= _SAME_EDITION:
+        if not same_start(regulation.period.start_utc, own.period.start_utc):
             protocol = regulation.protocol.model_copy(update={"calendar_number": ""})
             title = Text(
                 ru=_in_year(own.title.ru, own.year, regulation.year),
@@ -78,7 +83,7 @@ class Settings(Section):
         own = parse_regulation(text, file)
         if "norms" in changes and (unknown := unknown_categories(new.norms, own)):
             raise ContestError("\n".join(map(str, unknown)))
-        was, now = ((each.start or own.period.start_utc).year for each in (self, new))
+        was, now = ((settings.start or own.period.start_utc).year for settings in (self, new))
         if (self.regulation, was) == (new.regulation, now):
             return new
         title = _in_year(self.title, was, now) if self.regulation == new.regulation else ""

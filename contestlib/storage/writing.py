@@ -1,9 +1,11 @@
 """Writing files so that a failure leaves the old ones whole, and names the judge's file."""
 
 import os
-from collections.abc import Iterator, Mapping
+import time
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TypeVar
 from uuid import uuid4
 
 from filelock import FileLock, Timeout
@@ -11,10 +13,13 @@ from filelock import FileLock, Timeout
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import Message, _
 
+T = TypeVar("T")
+
+_PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)  # seconds between tries at a file that another program holds
 # Python has the system's words in English, whatever the judge's language.
 _CAUSES = {
-    each.text: each
-    for each in (
+    cause.text: cause
+    for cause in (
         Message("No space left on device"),
         Message("Permission denied"),
         Message("Read-only file system"),
@@ -59,6 +64,23 @@ def failing_as(path: Path) -> Iterator[None]:
         raise OSError(error.errno, error.strerror or str(error), str(path)) from error
 
 
+def patiently(action: Callable[[], T]) -> T:
+    """Do something to a file, trying for a second and a half while it is refused.
+
+    On Windows a file cannot be renamed or written while a virus scanner or a sync program is reading it.
+    """
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            return action()
+        time.sleep(pause)
+    return action()
+
+
+def move(source: Path, target: Path) -> None:
+    """Rename a file or a folder in one step. A file that has the name already is replaced."""
+    patiently(lambda: source.replace(target))
+
+
 def write_whole(path: Path, data: bytes, scratch: Path | None = None) -> None:
     """Either the old contents or the new, whenever the power fails."""
     write_together({path: data}, scratch)
@@ -77,7 +99,7 @@ def write_together(files: Mapping[Path, bytes], scratch: Path | None = None) -> 
         for path, draft in drafts.items():
             with failing_as(path):
                 old = path.read_bytes() if len(files) > 1 and path.is_file() else None
-                draft.replace(path)
+                move(draft, path)
             replaced[path] = old
     except OSError:
         for path, old in replaced.items():

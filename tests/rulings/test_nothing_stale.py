@@ -33,12 +33,13 @@ def test_export_and_verify_take_in_another_notebooks_logs_and_settings(contest):
     assert "PERIOD" in (contest.folder / "out/qsos.csv").read_text(encoding="utf-8-sig")
 
 
-def test_a_kill_during_the_swap_is_mended_by_the_next_export(contest):
+def test_a_kill_during_the_swap_is_undone_on_opening(contest):
     out = contest.folder / "out"
     contest.export()
     contest.penalise(A, points=7)
     assert subprocess.call([sys.executable, "-c", KILLED, str(contest.folder)]) == 9
     assert not (out / "manifest.json").exists()
+    assert not any("file" in line for line in Contest(contest.folder).verify()) and not list(out.glob(".*"))
     contest.export(final=True, language="en")
     assert contest.verify() == [] and not list(out.glob(".*"))
     assert "Changes since the preliminary results" in (out / "site/index.html").read_text(encoding="utf-8")

@@ -18,6 +18,7 @@ from contestlib.intake import as_sent
 from contestlib.reports.content import Bars, Block, Cell, Document, Table, Text, section
 from contestlib.reports.wording import STATUS_NAMES, category_title, dates, stage
 from contestlib.rules.records.terms import PerQso
+from contestlib.tables.of_qsos import systematic_reasons
 
 _FAULTS = {"own": Message("yours"), "partner": Message("the correspondent's")}
 _SUSPECTS = {"own": Message("probably yours"), "partner": Message("probably the correspondent's")}
@@ -92,12 +93,7 @@ class QsoTables:
             (
                 column["line"][line],
                 self._pair(line, column["partner"][line]),
-                "\n".join(
-                    filter(
-                        None,
-                        (self._cause(line), self._apart(line), *self._miscopies(line), self._ruling(line)),
-                    )
-                ),
+                self._reason(line),
                 self._whose(line),
                 None if self._lost[line] else column["points"][line],
                 int(self._fines[line]) or None,
@@ -134,13 +130,18 @@ class QsoTables:
             (_("Call"), _("The correspondent's line, and yours below it"), _("Reason"), _("Clause")), rows
         )
 
+    def _reason(self, line: int) -> str:
+        systematic = systematic_reasons(self._judgement, line)
+        said = self._cause(line), self._apart(line), *systematic, *self._miscopies(line), self._ruling(line)
+        return "\n".join(filter(None, said))
+
     def _cause(self, line: int) -> str:
         verdict = self._column["lost_to" if self._lost[line] else "verdict"][line]
         return str(VERDICTS[verdict]) if verdict in BIT else _("Voided by the panel")
 
     def _apart(self, line: int) -> str:
         partner, times = self._column["partner"][line], self._times
-        if partner is None or self._column["verdict"][line] not in ("TIME", "SYSTEMATIC"):
+        if partner is None or self._column["verdict"][line] != "TIME":
             return ""
         minutes = abs(times[line] - times[partner]) / np.timedelta64(1, "m")
         if minutes > self._judgement.regulation.crosscheck.tolerance_minutes:
@@ -151,6 +152,8 @@ class QsoTables:
         column, qsos = self._column, self._judgement.qsos
         partner = qsos.partner[line]
         if partner < 0 or column["verdict"][line] not in _MISCOPIES:
+            return
+        if self._judgement.lines.unreadable[[line, partner]].any():
             return
         for copier, sender in ((line, partner), (partner, line)):
             erred = qsos.comparison.erred[copier]
@@ -200,6 +203,10 @@ class QsoTables:
         calls = ("call", "call2") if self._judgement.lines.listening[line] else ("station", "call")
         first, second = (column[name][line] or "?" for name in calls)
         time = "" if np.isnat(self._times[line]) else str(self._times[line]).replace("T", " ")
+        if self._judgement.lines.unreadable[line]:
+            # Its words may be anything, an address among them, and the report is published.
+            worked = second if column["partner"][line] is not None else ""
+            return " ".join(filter(None, (column["band"][line], time, worked, _("(an unreadable line)"))))
         khz = column["khz"][line]
         where = f"{khz:.10g}" if khz else column["band"][line]
         return " ".join(filter(None, (where, column["mode"][line], time, first, sent, second, received)))

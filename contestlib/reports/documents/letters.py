@@ -43,15 +43,15 @@ class Drafts:
 
     def letter(
         self,
-        logs: Sequence[Log],
+        addresses: Iterable[str],
         subject: str,
         paragraphs: Iterable[str],
         attached: Mapping[str, bytes] | None = None,
     ) -> bytes:
-        """To the first address in `logs`. It has no sender and no date: the mail program gives both."""
+        """To the first of `addresses` that is one. It has no sender and no date: the mail program gives both."""
         letter = EmailMessage(_POLICY)
         letter["X-Unsent"] = "1"
-        if address := next(filter(None, (_address(log.email) for log in logs)), None):
+        if address := next(filter(None, map(_address, addresses)), None):
             letter["To"] = address
         # One line, encoded whole: the newer folding drops spaces between words, and would decode an entrant's `=?`.
         line = Header(" ".join(printable(f"{subject}. {self.event}").split()), "utf-8", header_name="Subject")
@@ -89,7 +89,9 @@ class Drafts:
             enclosed,
             "" if final else self._right_to_protest(),
         ]
-        return self.letter(logs, f"{call}: {stage(final).lower()}", paragraphs, attached)
+        return self.letter(
+            [log.email for log in logs], f"{call}: {stage(final).lower()}", paragraphs, attached
+        )
 
     def _right_to_protest(self) -> str:
         if self._protests is None:
@@ -139,7 +141,7 @@ def acknowledgements(
             _("This confirms receipt only. The QSOs will be checked against the other logs."),
         ]
         subject = _("{call}: log received", call=files[0].station or _own_name(name))
-        letters[name] = drafts.letter([file.log for file in files], subject, paragraphs)
+        letters[name] = drafts.letter([file.log.email for file in files], subject, paragraphs)
     read = {
         str(part) for log in judgement.intake.logs for part in (log.file, *PurePosixPath(log.file).parents)
     }
@@ -151,7 +153,9 @@ def acknowledgements(
                 "\n".join(_listed(found)),
                 _("Please send the log again."),
             ]
-            letters[name] = drafts.letter([], _("Your log could not be read"), paragraphs)
+            letters[name] = drafts.letter(
+                [finding.sender for finding in found], _("Your log could not be read"), paragraphs
+            )
     stems = file_stems(letters)
     return {f"letters/received/{stems[name]}.eml": letter for name, letter in letters.items()}
 
@@ -248,7 +252,7 @@ def _requests_for_whole_files(judgement: Judgement, drafts: Drafts) -> dict[str,
     stems = file_stems(entry.station for entry in incomplete)
     return {
         f"letters/missing/{stems[entry.station]}.eml": drafts.letter(
-            entry.logs,
+            [log.email for log in entry.logs],
             _("{call}: please send your log again", call=entry.station),
             [
                 f"{drafts.event}.\n" + _("Your log seems to have reached the panel incomplete."),

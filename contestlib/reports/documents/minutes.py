@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from contestlib.core.i18n import Message, _, current_language
-from contestlib.core.rulings import ConfirmVerdict, CorrectField, DecideProtest, Mark, Ruling, of_kind
+from contestlib.core.rulings import ConfirmVerdict, CorrectField, DecideProtest, Mark, Ruling, Undo, of_kind
 from contestlib.engine.judging import Judgement
-from contestlib.reports.changes import Standing, standings_of
+from contestlib.reports.changes import Manifest, Standing, standings_of
 from contestlib.reports.content import Block, Document, Pictures, Signatures, Table, Text, section
 from contestlib.reports.documents.sentences import ORDERS, UNRECORDED, WHOM, Order, Ruled, present_name
 from contestlib.reports.wording import dates, letterhead, signers
-from contestlib.rules.entry import Entry
 from contestlib.storage.settings import Settings
-from contestlib.tables.of_logs import rulings_on
 from contestlib.tables.of_signing import lateness
 
 _ON_ENTRIES = Message("On logs and entrants")
@@ -164,23 +163,20 @@ def _late(protest: DecideProtest, judgement: Judgement, settings: Settings) -> s
     )
 
 
-def written_decision(
-    judgement: Judgement,
-    settings: Settings,
-    pictures: Pictures,
-    number: int,
-    protest: DecideProtest,
-    preliminary: list[Standing],
-) -> Document:
-    """`number` is the entry's. `preliminary` are the published standings that were protested; none if nothing was exported."""
-    entry = judgement.entries[number]
-    regulation, title = judgement.regulation, _("Decision on the protest of {station}", station=entry.name)
-    standing = {each.id for each in judgement.rulings}
-    rulings = (
-        (f"{each.at:%d.%m.%Y}", sentence(each, judgement), each.reason, each.clause)
-        for each in rulings_on(judgement, number)
-        if each.id in standing and each.kind != "protest"
-    )
+class ProtestCase(NamedTuple):
+    """A protest, and the contest as it stood when that was decided."""
+
+    protest: DecideProtest
+    entry: str  # the protester's name
+    answers: list[Ruling]  # the rulings that were made on it
+    before: Judgement  # without those rulings
+    after: Judgement  # with them
+    protested: Manifest | None  # the last results that were out before it
+
+
+def written_decision(case: ProtestCase, settings: Settings, pictures: Pictures) -> Document:
+    protest, regulation = case.protest, case.after.regulation
+    title = _("Decision on the protest of {station}", station=case.entry)
     made = protest.made and _("Made on {day}.", day=f"{protest.made:%d.%m.%Y}")
     late = protest.made and lateness(regulation, settings.published, protest.made)
     clause = protest.clause and _("cl. {clause}", clause=protest.clause)
@@ -190,24 +186,58 @@ def written_decision(
         Text(f"{regulation.title}, {dates(regulation)}", "subtitle"),
         Text(_("Date: {blank}", blank=f"{protest.at:%d.%m.%Y}")),
         Text(_("The protest"), "heading"),
-        *(Text(each) for each in (protest.claim, made, late) if each),
+        *(Text(words) for words in (protest.claim, made, late) if words),
         Text(_("The decision"), "heading"),
-        *(Text(each) for each in (protest.decision, protest.reason, clause) if each),
+        *(Text(words) for words in (protest.decision, protest.reason, clause) if words),
         *section(
-            _("Rulings on this station"), Table((_("Date"), _("Decision"), _("Reason"), _("Clause")), rulings)
+            _("Rulings made on the protest"),
+            Table((_("Date"), _("Decision"), _("Reason"), _("Clause")), _answers(case)),
         ),
-        *section(_("Standing"), _standing(entry, preliminary, standings_of(judgement))),
+        *_effect(case),
         Signatures([(role, member.name) for role, member in signers(settings)]),
     ]
     return Document(title, current_language(), blocks, portrait=True)
 
 
-def _standing(entry: Entry, preliminary: list[Standing], now: list[Standing]) -> Table:
+def _answers(case: ProtestCase) -> Iterator[tuple[str, str, str, str]]:
+    """A row per ruling. One that was made and taken back while the protest was heard is no part of the decision."""
+    was, now = (
+        {ruling.id: ruling for ruling in judgement.rulings} for judgement in (case.before, case.after)
+    )
+    for ruling in case.answers:
+        if isinstance(ruling, Undo) and ruling.undoes in was.keys() - now.keys():
+            said = _("Revoke the ruling: {ruling}", ruling=sentence(was[ruling.undoes], case.before))
+        elif ruling.id in now and not isinstance(ruling, UNRECORDED):
+            said = sentence(ruling, case.after)
+        else:
+            continue
+        yield f"{ruling.at:%d.%m.%Y}", said, ruling.reason, ruling.clause
+
+
+def _effect(case: ProtestCase) -> Iterator[Block]:
+    """The standing of the protester, and of everybody else whose own result the decision changed."""
+    before, after = (
+        [line for line in standings_of(judgement) if line.entry] for judgement in (case.before, case.after)
+    )
+
+    def results(lines: list[Standing]) -> set[tuple[object, ...]]:
+        return {(line.entry, line.category, line.status, line.credited, line.score) for line in lines}
+
+    others = sorted({str(result[0]) for result in results(before) ^ results(after)} - {case.entry})
+    yield Text(_("Standing"), "heading")
+    stages = {_("After the decision"): after}
+    if before == after:
+        yield Text(_("The decision changes no score or place."))
+    else:
+        published = case.protested.standings if case.protested and not case.protested.final else []
+        as_published = all(line in published for line in before if line.entry in (case.entry, *others))
+        stages = {_("Preliminary results") if as_published else _("Before the decision"): before} | stages
     rows = [
-        (when, each)
-        for when, standings in ((_("Preliminary results"), preliminary), (_("After the decision"), now))
-        for each in standings
-        if each.entry == entry.name
+        (name, stage, line.category, *line.facts().values())
+        for name in (case.entry, *others)
+        for stage, lines in stages.items()
+        for line in lines
+        if line.entry == name
     ]
-    header = [_("Stage"), _("Category"), *rows[-1][1].facts()]
-    return Table(header, ((when, each.category, *each.facts().values()) for when, each in rows))
+    if rows:
+        yield Table([_("Call"), _("Stage"), _("Category"), *Standing(score=0).facts()], rows)

@@ -7,7 +7,7 @@ from contestlib.core.i18n import _, current_language
 from contestlib.engine.entries.selection import USES
 from contestlib.engine.judging import Judgement
 from contestlib.regulation import Regulation
-from contestlib.reports.changes import INPUTS, PYTHON_RULES, Change, Standing
+from contestlib.reports.changes import INPUTS, PYTHON_RULES, Change, Comparison, Standing
 from contestlib.reports.content import Block, Document, Pictures, Signatures, Table, Text, section
 from contestlib.reports.documents.minutes import protests_section, rulings_section
 from contestlib.reports.documents.result_tables import ResultTables
@@ -23,9 +23,9 @@ def protocol(
     pictures: Pictures,
     final: bool,
     fingerprint: dict[str, str],
-    changes: list[Change] | None,
+    changes: list[Comparison],
 ) -> Document:
-    """`changes` are those since the preliminary results; None where there is nothing to compare with."""
+    """`changes` set a final protocol against the earlier editions."""
     blocks = [
         *letterhead(settings, pictures),
         *_front(judgement, settings, final),
@@ -101,17 +101,19 @@ def logs_section(judgement: Judgement) -> Iterator[Block]:
     }
     yield from section(_("Entrants' logs"), Table(list(counts), [list(counts.values())]))
     if refused:
-        names = "; ".join(f"{each.station or each.log.file} ({USES[each.use]})" for each in refused)
+        names = "; ".join(f"{each.station or each.log.public_name or each.log.file} ({USES[each.use]})" for each in refused)
         yield Text(_("Refused: {names}.", names=names), "small")
     read = {log.file for log in judgement.intake.logs} | {""}
     if unread := sorted({each.file for each in judgement.intake.findings if each.severity == "error"} - read):
         yield Text(_("Files that could not be read as logs: {count}.", count=len(unread)), "small")
 
 
-def changes_section(changes: list[Change] | None) -> Iterator[Block]:
-    if changes is not None:
-        yield Text(_("Changes since the preliminary results"), "heading", _("Changes"))
-        yield _changes(changes) if changes else Text(_("The standings are unchanged."))
+def changes_section(comparisons: list[Comparison]) -> Iterator[Block]:
+    for comparison in comparisons:
+        yield Text(comparison.title, "heading", comparison.sheet)
+        yield Text(" ".join(comparison.notes))
+        if comparison.changes:
+            yield _changes(comparison.changes)
 
 
 def _changes(changes: list[Change]) -> Table:

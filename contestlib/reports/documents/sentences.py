@@ -217,8 +217,10 @@ def _set_column(it: Ruled) -> Iterator[Order]:
 
 def _log(it: Ruled) -> Iterator[Order]:
     ruling = it.ruling
-    file = (ruling.file or "").rpartition("/")[2]
-    target = f"{ruling.station} ({file})" if ruling.station and file else ruling.station or file
+    # The name that the file came under may hold an address.
+    names = (log.public_name or log.file for log in it.judgement.intake.logs if log.digest in ruling.digests)
+    file = next(names, "").rpartition("/")[2] if ruling.file else ""
+    target = f"{ruling.station} ({file})" if ruling.station and file else ruling.station or file or "—"
     said = [
         ruling.use is True and _("Accept for judging the log {whom}", whom=WHOM),
         ruling.use is False and _("Leave out of the judging the log {whom}", whom=WHOM),

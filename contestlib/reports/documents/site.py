@@ -3,7 +3,7 @@
 from contestlib.core.i18n import _, current_language
 from contestlib.engine.entries.selection import USES
 from contestlib.engine.judging import Judgement
-from contestlib.reports.changes import Change
+from contestlib.reports.changes import Comparison
 from contestlib.reports.content import Block, Document, Link, Pictures, Table, Text, section
 from contestlib.reports.documents.protocol import changes_section, fingerprint_line
 from contestlib.reports.documents.result_tables import Links, ResultTables
@@ -18,7 +18,7 @@ def index(
     pictures: Pictures,
     final: bool,
     links: Links,
-    changes: list[Change] | None,
+    changes: list[Comparison],
     fingerprint: dict[str, str],
 ) -> dict[str, bytes]:
     tables = ResultTables(judgement, links)

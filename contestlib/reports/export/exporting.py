@@ -1,6 +1,6 @@
 """Everything that the panel hands in and publishes, written at once; and whether it still holds."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextvars import copy_context
 from itertools import count
@@ -10,11 +10,10 @@ from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _
 from contestlib.engine.judging import Judgement
 from contestlib.reports.changes import (
-    INPUTS,
     MANIFEST,
-    PYTHON_RULES,
-    Change,
+    Comparison,
     Manifest,
+    changed_inputs,
     changes_between,
     file_digest,
     read_manifest,
@@ -29,8 +28,9 @@ from contestlib.reports.documents.extracts import Extracts
 from contestlib.reports.documents.letters import Drafts
 from contestlib.reports.documents.protocol import protocol
 from contestlib.reports.documents.result_tables import Links
+from contestlib.reports.export.editions import Edition, Past
 from contestlib.reports.export.replacing import drafting, replace_all
-from contestlib.reports.export.table_files import draft_tables, qsos_to_publish, write_qso_sheet
+from contestlib.reports.export.table_files import draft_tables, fit_to_publish, write_qso_sheet
 from contestlib.reports.renderers.as_docx import as_docx
 from contestlib.reports.renderers.as_page import as_html, as_text
 from contestlib.reports.renderers.as_pdf import as_pdf
@@ -51,7 +51,7 @@ class Documents:
         pictures: Pictures,
         final: bool,
         fingerprint: dict[str, str],
-        changes: list[Change] | None,
+        changes: list[Comparison],
         template: Path | None,
     ) -> None:
         self._event = judgement, settings, pictures, final
@@ -118,18 +118,22 @@ def export(
     *,
     final: bool,
     fingerprint: dict[str, str],
+    editions: Sequence[Edition] = (),
     template: Path | None = None,
     pictures: Pictures | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> list[Path]:
-    """Write it all in the current language. A failure leaves the previous export whole."""
+    """Write it all in the current language. A failure leaves the previous export whole.
+
+    A final protocol is set against the `editions` that were issued before it. Returns the paths of the files.
+    """
+    start = judgement.regulation.period.start_utc
     try:
         with drafting(out) as drafts:
             previous, standings = read_manifest(out), standings_of(judgement)
-            preliminary = (previous.preliminary if previous else None) if final else standings
-            changes = (
-                list(changes_between(preliminary, standings)) if final and preliminary is not None else None
-            )
+            past = Past(editions, previous, start, fingerprint)
+            preliminary = past.preliminary if final else standings
+            changes = past.comparisons(standings) if final else []
             documents = Documents(
                 judgement, settings, pictures or Pictures(), final, fingerprint, changes, template
             )
@@ -145,11 +149,10 @@ def export(
                 standings=standings,
                 preliminary=preliminary,
                 files=digests,
+                start=start,
             )
             before = previous.files if previous else {}
-            names += _write(
-                {MANIFEST: manifest.model_dump_json(indent=1).encode()} | _remarks(out, before), drafts
-            )
+            names += _write({MANIFEST: manifest.as_bytes()} | _remarks(out, before), drafts)
             # A file that the judge has edited since is theirs now.
             outdated = [name for name in before.keys() - digests if file_digest(out / name) == before[name]]
             replace_all(drafts, out, names, outdated)
@@ -168,7 +171,7 @@ def export(
 def _draft(judgement: Judgement, documents: Documents, drafts: Path) -> Iterator[list[str]]:
     yield draft_tables(judgement, drafts)
     with failing_as(drafts / _QSO_SHEET):
-        write_qso_sheet(qsos_to_publish(judgement), drafts / _QSO_SHEET)
+        write_qso_sheet(fit_to_publish(judgement), drafts / _QSO_SHEET)
     yield [_QSO_SHEET]
     for files in documents.steps():
         yield _write(files, drafts)
@@ -207,14 +210,10 @@ def verify(judgement: Judgement, out: Path, fingerprint: dict[str, str]) -> list
             _("{folder} holds no full export to verify. Export the documents first.", folder=out)
         )
     then = manifest.fingerprint
-    inputs = [
-        _("Changed since the export: {what}.", what=name)
-        for key, name in (INPUTS | {"rules": PYTHON_RULES}).items()
-        if key in then and then[key] != fingerprint.get(key)
-    ]
+    inputs = [_("Changed since the export: {what}.", what=name) for name in changed_inputs(then, fingerprint)]
     results = [
-        f"{' '.join(filter(None, (each.who, each.category)))}: {each.what} {each.was} → {each.now}"
-        for each in changes_between(manifest.standings, standings_of(judgement))
+        f"{' '.join(filter(None, (change.who, change.category)))}: {change.what} {change.was} → {change.now}"
+        for change in changes_between(manifest.standings, standings_of(judgement))
     ]
     # Another version that reaches the same results is no reason to doubt them.
     if results and then.get("version") != fingerprint["version"]:

@@ -14,7 +14,7 @@ from filelock import FileLock, Timeout
 
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _
-from contestlib.storage.writing import failing_as
+from contestlib.storage.writing import failing_as, move, patiently
 
 _DRAFTS, _ASIDE = ".saving-", ".previous-"
 _PLAN = ".new-files"  # in the folder of old files: the names that the old export did not have
@@ -28,16 +28,30 @@ def drafting(out: Path) -> Iterator[Path]:
     drafts = out / f"{_DRAFTS}{uuid4().hex[:8]}"
     with _alone_in(out):
         try:
-            for aside in out.glob(f"{_ASIDE}*"):
-                _put_back(aside, out)
-            for left in out.glob(f"{_DRAFTS}*"):
-                shutil.rmtree(left, ignore_errors=True)
+            _tidy(out)
             drafts.mkdir()
             yield drafts
         except OSError as error:
             raise OSError(error.errno, error.strerror or str(error), str(_judges_file(error, out))) from error
         finally:
             shutil.rmtree(drafts, ignore_errors=True)
+
+
+def recover(out: Path) -> None:
+    """Undo what a killed export left half done. A running export, and a folder that cannot be written, are let be."""
+    with suppress(ContestError, OSError):
+        if any(path.name.startswith((_ASIDE, _DRAFTS)) for path in out.iterdir()):
+            with _alone_in(out):
+                _tidy(out)
+
+
+def _tidy(out: Path) -> None:
+    for aside in out.glob(f"{_ASIDE}*"):
+        # The folder may have come from anyone, and a link in it could lead anywhere.
+        if not aside.is_symlink():
+            _put_back(aside, out)
+    for left in out.glob(f"{_DRAFTS}*"):
+        shutil.rmtree(left, ignore_errors=True)
 
 
 @contextmanager
@@ -77,12 +91,14 @@ def replace_all(drafts: Path, out: Path, names: Sequence[str], outdated: Sequenc
         for name in names:
             _move(drafts / name, out / name)
     except BaseException:
-        # Should this fail too, the old files stay in `aside` for the next export to put back.
+        # Should this fail too, the old files stay in `aside` and are put back when the contest is next opened.
         _put_back(aside, out)
         raise
     # One step makes the swap final: from here on the old files are only litter.
     with suppress(OSError):
-        aside = aside.rename(out / f"{_DRAFTS}{uuid4().hex[:8]}")
+        litter = out / f"{_DRAFTS}{uuid4().hex[:8]}"
+        move(aside, litter)
+        aside = litter
     shutil.rmtree(aside, ignore_errors=True)
     for folder in {(out / name).parent for name in outdated}:
         with suppress(OSError):  # not empty
@@ -91,14 +107,15 @@ def replace_all(drafts: Path, out: Path, names: Sequence[str], outdated: Sequenc
 
 def _move(source: Path, target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
-    source.replace(target)
+    move(source, target)
 
 
 def _put_back(aside: Path, out: Path) -> None:
     plan = aside / _PLAN
     for name in plan.read_text(encoding="utf-8", errors="replace").splitlines() if plan.is_file() else ():
         if (out / name).resolve().is_relative_to(out.resolve()) and (out / name).is_file():
-            (out / name).unlink()
-    for path in [each for each in aside.rglob("*") if each.is_file() and each != plan]:
-        _move(path, out / path.relative_to(aside))
+            patiently((out / name).unlink)
+    for path in [file for file in aside.rglob("*") if file.is_file() and file != plan]:
+        if (target := out / path.relative_to(aside)).resolve().is_relative_to(out.resolve()):
+            _move(path, target)
     shutil.rmtree(aside, ignore_errors=True)

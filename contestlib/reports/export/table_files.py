@@ -57,11 +57,27 @@ def draft_tables(judgement: Judgement, drafts: Path) -> list[str]:
     small = {"results.csv": tables.results, "teams.csv": tables.teams, "findings.csv": tables.findings}
     with ThreadPoolExecutor(1) as pool:
         # The long table is written on another core while the findings are looked for.
-        long = pool.submit(copy_context().run, lambda: write(_coded(qsos_to_publish(judgement)), "qsos.csv"))
+        long = pool.submit(copy_context().run, lambda: write(_coded(fit_to_publish(judgement)), "qsos.csv"))
         for name, make in small.items():
             write(_coded(judgement.once(make)), name)
         long.result()
     return ["qsos.csv", *small]
+
+
+def fit_to_publish(judgement: Judgement) -> pd.DataFrame:
+    """The table of QSOs with nothing that may be private: no name from an e-mail, and no word of an unreadable line."""
+    qsos = qsos_to_publish(judgement)
+    if renamed := {log.file: log.public_name for log in judgement.intake.logs if log.public_name not in ("", log.file)}:
+        for name in ("file", "partner_file"):
+            qsos[name] = qsos[name].map(lambda file: renamed.get(file, file))
+    unreadable = judgement.lines.unreadable
+    if unreadable.any():
+        # A call that the partner's log bears out is a call, and no stray word. A postcode reads as a frequency.
+        hidden = {"call": unreadable & (judgement.qsos.partner < 0)}
+        hidden |= {name: unreadable for name in qsos.columns if name.startswith(("sent_", "rcvd_", "call2", "khz"))}
+        for name, rows in hidden.items():
+            qsos[name] = qsos[name].mask(rows)
+    return qsos
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:

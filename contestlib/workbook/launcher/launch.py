@@ -35,7 +35,7 @@ def launch_start_screen(home: Path, browser: bool = True) -> int:
         os.environ["CONTESTLIB_SERVED"] = str(root)
         os.environ["CONTESTLIB_START_SCREEN"] = ADDRESS
         server = _server(root, ADDRESS, browser, lab=False)
-        given = {"home": home, "root": root, "languages": [current_language()]}
+        given = {"home": home, "languages": [current_language()]}
         server.web_app.add_handlers(".*", [(ADDRESS, StartScreen, given)])
         return _run(server)
 
