@@ -167,10 +167,7 @@ class State:
         if self._compared[0] != (key := (issued, self.language)):
             then = rulings_then(issued, journal)
             judgement = self._judged(journal if then is None else then)
-            # The day of publication is usually entered after the export, and changes no result.
-            unpublished = self._fingerprint(judgement, self.settings.model_copy(update={"published": None}))
-            same = unpublished["settings"] == issued.fingerprint.get("settings")
-            now = unpublished if same else self._fingerprint(judgement, self.settings)
+            now = self._fingerprint_beside(issued, judgement)
             ours = is_of(issued, self.regulation.period.start_utc, now["logs"])
             self._compared = (
                 key,
@@ -306,6 +303,21 @@ class State:
         with suppress(ContestError):  # the next export says what is wrong with it
             return read_manifest(self._folder.out) if self._folder else None
         return None
+
+    def _still_holds(self, export: "Manifest") -> bool:
+        """Whether an export follows from the contest as it is now, whichever version of the program made it."""
+        from contestlib.reports.changes import changed_inputs, standings_of
+
+        changed = changed_inputs(export.fingerprint, self._fingerprint_beside(export, self.judgement))
+        return not changed and (
+            export.version == __version__ or export.standings == standings_of(self.judgement)
+        )
+
+    def _fingerprint_beside(self, export: "Manifest", judgement: Judgement) -> dict[str, str]:
+        """The fingerprint to compare with an export's. Entering the day of its publication afterwards is no change."""
+        unpublished = self._fingerprint(judgement, self.settings.model_copy(update={"published": None}))
+        as_exported = unpublished["settings"] == export.fingerprint.get("settings")
+        return unpublished if as_exported else self._fingerprint(judgement, self.settings)
 
     def _fingerprint(self, judgement: Judgement, settings: Settings) -> dict[str, str]:
         from contestlib.reports.changes import journal_digests

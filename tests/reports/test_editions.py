@@ -58,6 +58,7 @@ def test_a_draft_is_no_edition_until_it_is_published(contest):
     assert contest.editions.empty
     for _click in range(2):
         contest.configure(published="2025-03-15")
+    assert contest._still_holds(read_manifest(contest.folder / "out"))
     (edition,) = contest.editions.itertuples()
     assert (edition.final, edition.day, edition.version) == (False, date(2025, 3, 15), contestlib.__version__)
     assert file_digest(Path(edition.folder, "protocol.pdf")) == file_digest(
@@ -68,6 +69,7 @@ def test_a_draft_is_no_edition_until_it_is_published(contest):
 
 def test_later_exports_change_no_edition_and_a_correction_says_what_it_corrects(published):
     published.credit(miscopied(published))
+    assert not published._still_holds(read_manifest(published.folder / "out"))
     published.export()
     assert GAIN in rows(issue(published))
     kept = contents(published.folder / "editions")

@@ -71,7 +71,9 @@ class StartScreen(JupyterHandler):
                 folder = made.folder or folder
             case "like":
                 model = contestlib.Contest(folder, current_language())
-                folder = contests.next_contest(model, self._home, form["name"], form["start"]).folder or folder
+                folder = (
+                    contests.next_contest(model, self._home, form["name"], form["start"]).folder or folder
+                )
             case "demo":
                 folder = self._home / f"demo-{contests.DEMO}"
                 contests.demo_contest(folder, contests.DEMO, current_language())
@@ -121,10 +123,7 @@ class StartScreen(JupyterHandler):
 
     def _known(self, form: Form) -> Tag:
         listed = [self._listed(folder) for folder in contests.known_contests(self._home)]
-        aside = [
-            self._form("back", tag("span", _described(folder)[0], title=folder), tag("button.link", _("Bring back")), contest=folder)
-            for folder in contests.contests_put_aside()
-        ]
+        aside = [self._listed_aside(folder) for folder in contests.contests_put_aside()]
         path = form.text("folder", _("A contest in another folder"), placeholder=_("the folder's path"))
         return tag(
             "section.known",
@@ -132,10 +131,15 @@ class StartScreen(JupyterHandler):
             tag(
                 "div.list",
                 listed or nothing(_("None yet. Begin a new one, or try the demo.")),
-                bool(aside) and tag("details", tag("summary", _("Put aside: {count}", count=len(aside))), aside),
+                bool(aside)
+                and tag("details", tag("summary", _("Put aside: {count}", count=len(aside))), aside),
             ),
             self._form("elsewhere", row(path, tag("button", _("Open")))),
         )
+
+    def _listed_aside(self, folder: Path) -> Tag:
+        title = tag("span", _described(folder)[0], title=folder)
+        return self._form("back", title, tag("button.link", _("Bring back")), contest=folder)
 
     def _listed(self, folder: Path) -> Tag:
         title, about = _described(folder)
@@ -155,7 +159,9 @@ class StartScreen(JupyterHandler):
             link("like", _("New contest like this one")),
             link("rename", _("Rename")),
             self._form("zip", tag("button.link", _("Save as a zip")), contest=folder),
-            self._form("aside", tag("button.link", _("Put aside"), title=_("Nothing is deleted.")), contest=folder),
+            self._form(
+                "aside", tag("button.link", _("Put aside"), title=_("Nothing is deleted.")), contest=folder
+            ),
         )
         return tag("article", self._form("open", button, contest=folder), more)
 
