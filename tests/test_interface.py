@@ -100,6 +100,8 @@ def test_an_empty_table_has_the_same_types(sample, tmp_path):
     Contest(full.folder).credit(0)
     full.void(0)
     empty = tables_of(Contest.create(tmp_path / "empty", DFO))
+    full.export()
+    full.configure(published="2025-03-15")
     for name, table in tables_of(full).items():
         assert len(table), name
         assert empty[name].dtypes.map(str).to_dict() == table.dtypes.map(str).to_dict(), name

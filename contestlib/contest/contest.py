@@ -134,7 +134,9 @@ class Contest(State):
     count_municipalities = entry_rulings.count_municipalities
 
     # Rulings on findings and on other rulings.
+    agenda: pd.DataFrame = _read_only(decisions.agenda)
     accept = decisions.accept
+    leave = decisions.leave
     undo = decisions.undo
     merge = merging.merge
     conflicts: pd.DataFrame = _read_only(merging.conflicts)

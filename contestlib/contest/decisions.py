@@ -1,13 +1,19 @@
-"""Rulings on rulings: accepting a proposal, and undoing."""
+"""The agenda and its answers: accepting a proposal, leaving a question as it is, approving the check; and undoing."""
 
 from typing import Unpack
 
-from contestlib.contest import merging
+import pandas as pd
+
+from contestlib.contest import merging, qso_rulings
 from contestlib.contest.state import State, Why, in_own_language
 from contestlib.core import rulings
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import Message, _
 from contestlib.core.records import Finding
+from contestlib.engine.checking.guesses import GUESSES
+from contestlib.tables.of_agenda import APPROVE, Question, agenda_table, folded
+from contestlib.tables.of_disputes import check_digest
+from contestlib.tables.of_signing import all_questions
 
 # These findings ask a question, or argue for what the ruling overturns.
 _INSTEAD = {
@@ -30,6 +36,57 @@ def grounds(finding: Finding) -> str:
     if "fault" in values and "clause" in values:
         return _("{fault} The panel departs from clause {clause}.", fault=fault, clause=values["clause"])
     return str(fault)
+
+
+def shown_questions(self: State) -> list[Question]:
+    """The records behind `agenda`, which the desk draws."""
+    return folded(all_questions(self.judgement, self.settings, self._regulation_text))
+
+
+def open_on_medals(self: State) -> list[str]:
+    """The subjects of the open questions that can move a medal."""
+    return [asked.subject for asked in shown_questions(self) if asked.is_open and asked.moves_medal]
+
+
+@in_own_language
+def agenda(self: State) -> pd.DataFrame:
+    """A row per question that only the panel can settle, those that can move a medal first. The index is for `leave`."""
+    return agenda_table(shown_questions(self), self.judgement)
+
+
+@in_own_language
+def leave(self: State, question: str, **why: Unpack[Why]) -> str:
+    """Answer a question of the agenda with "leave as it is". It is open again when its evidence changes.
+
+    Leaving the verdicts that the regulation settles approves the computer's check; the protocol says so.
+
+    Parameters
+    ----------
+    question
+        An index of `agenda`.
+    **why
+        `reason`, `judge` and `clause`, for the journal and the protocol.
+
+    Examples
+    --------
+    >>> ruling = contest.leave("approve_check", judge="Chief judge")
+    >>> bool(contest.agenda.loc["approve_check", "is_open"])
+    False
+    """
+    single = all_questions(self.judgement, self.settings, self._regulation_text)
+    # Questions that were shown folded may since have been unfolded, as others were answered.
+    known = {asked.key: asked for asked in (*single, *folded(single, most_open=0))}
+    if question not in known or not known[question].is_open:
+        raise ContestError(_("There is no such open question on the agenda. It may have been answered."))
+    asked = known[question]
+    members = asked.members or (asked,)
+    if asked.code == APPROVE:
+        return self._rule(rulings.ApproveCheck, why, check=self.judgement.once(check_digest))
+    if asked.code in GUESSES:
+        return qso_rulings.confirm(self, [member.qsos[0] for member in members], **why)
+    return self._rule(
+        rulings.LeaveQuestion, why, keys=[member.key for member in members], question=asked.subject
+    )
 
 
 @in_own_language

@@ -12,6 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 from contestlib import tables
+from contestlib.contest.decisions import open_on_medals
 from contestlib.contest.state import State, choose, in_own_language
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import LANGUAGES, _, speaking
@@ -208,6 +209,9 @@ def export(
     keeps_editions = self._folder and not self._folder.read_only
     if keeps_editions and self._issued():
         self._editions().secure()
+    if final and not despite_disputes and (asked := open_on_medals(self)):
+        text = _("Questions that can move a medal are still open: {questions}.", questions="; ".join(asked))
+        warnings.warn(text, stacklevel=3)
     if tables_only:
         with speaking(language):
             files = write_tables(self.judgement, folder)

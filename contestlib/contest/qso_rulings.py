@@ -72,7 +72,9 @@ def void(
     0
     """
     lines = self._lines(qsos, both and not not_recorded)
-    return self._on_lines(rulings.VoidQso, lines, why, not_recorded=not_recorded or None)
+    others = sorted(set(self.judgement.qsos.other[lines].tolist()) - set(lines))
+    partners = [self.judgement.names.name(line) for line in others] or None
+    return self._on_lines(rulings.VoidQso, lines, why, not_recorded=not_recorded or None, partners=partners)
 
 
 @in_own_language

@@ -160,7 +160,7 @@ def rulings_on(self: State, station: str) -> pd.DataFrame:
 @in_own_language
 def chart(
     self: State,
-    kind: Literal["rate", "score", "errors", "clock"] = "rate",
+    kind: Literal["rate", "score", "errors", "clock", "sources", "contacts"] = "rate",
     stations: Sequence[str] = (),
     minutes: int = 10,
 ) -> "Figure":
@@ -169,7 +169,8 @@ def chart(
     Parameters
     ----------
     kind
-        The QSO rate, the running score, the errors by kind, or the clocks' offsets.
+        The QSO rate, the running score, the errors by kind, the clocks' offsets, where one station's points came from,
+        or who worked whom.
     stations
         Calls. With none it shows the whole contest, its leaders, or its worst clocks.
     minutes
@@ -180,16 +181,22 @@ def chart(
     >>> figure = contest.chart("rate", ["R0DJ"], minutes=30)
     >>> figure.savefig(tmp / "rate.png")
     """
-    from contestlib.reports import charts
+    from contestlib.reports import charts, source_charts
 
-    choose(kind, ["rate", "score", "errors", "clock"])
+    choose(kind, ["rate", "score", "errors", "clock", "sources", "contacts"])
     if minutes < 0:
         raise ContestError(_("The interval is a number of minutes, or 0 for a tour."))
     names = [self._entry(each).name for each in ([stations] if isinstance(stations, str) else stations)]
     if kind == "rate":
         return charts.rate(self.judgement, names, minutes)
-    draw = {"score": charts.running_score, "errors": charts.errors, "clock": charts.clock_offset}[kind]
-    return draw(self.judgement, names)
+    draw: dict[str, Callable[[Judgement, Sequence[str]], Figure]] = {
+        "score": charts.running_score,
+        "errors": charts.errors,
+        "clock": charts.clock_offset,
+        "sources": source_charts.sources,
+        "contacts": source_charts.contacts,
+    }
+    return draw[kind](self.judgement, names)
 
 
 @in_own_language

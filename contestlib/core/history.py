@@ -85,7 +85,13 @@ def claims(ruling: Ruling) -> dict[Topic, object]:
             return {Topic(ruling.kind, (who, ruling.claim)): ruling.decision for who in names}
         case rulings.Settle():
             return {Topic(ruling.kind, frozenset((ruling.stands, ruling.yields))): ruling.stands}
-        case rulings.DropColumn() | rulings.Withdraw() | rulings.Undo():
+        case (
+            rulings.DropColumn()
+            | rulings.Withdraw()
+            | rulings.Undo()
+            | rulings.ApproveCheck()
+            | rulings.LeaveQuestion()
+        ):
             return {}
         case _:
             return {

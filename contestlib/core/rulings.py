@@ -22,6 +22,9 @@ class QsoName(Section):
     nth: int = 0  # among the identical lines of its log
     waives: Annotated[str, one_of(BIT)] | None = None  # the verdict that a credit overrules
     reviewed: Annotated[str, one_of(VERDICTS)] | None = None  # the verdict that a confirmation lets stand
+    returned: bool | None = (
+        None  # in place of the line named, which a log sent again has changed; never saved
+    )
 
 
 class Ruling(Section):
@@ -66,7 +69,11 @@ class CreditQso(Mark):
 
 class VoidQso(Mark):
     title = Message("QSO voided")
+    _bookkeeping = ("partners",)
     kind: Literal["void"] = "void"
+    partners: tuple[QsoName, ...] | None = (
+        None  # of lines struck in one log only, to find them in a log sent again
+    )
     not_recorded: bool | None = None  # missing from the audio recording
 
 
@@ -262,6 +269,25 @@ class CountMunicipalities(Ruling):
     title = Message("Municipalities counted")
     kind: Literal["municipalities"] = "municipalities"
     count: Annotated[int, Field(ge=0)]
+
+
+class ApproveCheck(Ruling):
+    """Lets stand every verdict that the regulation settles. It lapses when the computer's check comes out otherwise."""
+
+    title = Message("Computer's check approved")
+    _bookkeeping = ("check",)
+    kind: Literal["approve_check"] = "approve_check"
+    check: str  # a digest of the logs, and of what their lines disagree in
+
+
+class LeaveQuestion(Ruling):
+    """Answers questions of the agenda with "leave as it is". It changes no result, and no document mentions it."""
+
+    title = Message("Question left as it is")
+    _bookkeeping = ("keys",)
+    kind: Literal["leave"] = "leave"
+    keys: tuple[str, ...]  # digests of their evidence
+    question: str  # its station and subject, only to show
 
 
 class Settle(Ruling):

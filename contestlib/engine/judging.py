@@ -37,12 +37,13 @@ from contestlib.engine.entries.entrants import Atlas, Entrants, enter
 from contestlib.engine.entries.selection import dates_astray, without_withdrawn
 from contestlib.engine.entries.targets import Targets
 from contestlib.engine.matching.comparing import qsos_of
-from contestlib.engine.matching.corrections import Gap, Names, correct, fill_in, reached_by
+from contestlib.engine.matching.corrections import Gap, Names, correct, fill_in, follow_resent, reached_by
 from contestlib.engine.matching.gathering import gather
 from contestlib.engine.matching.pairing import pair
 from contestlib.engine.scoring.norms import Norm, norm_findings
 from contestlib.engine.scoring.standings import Ladders, Prize, Standings
 from contestlib.engine.scoring.tally import Outcome, Tally, sanctions_of, score_sheet
+from contestlib.engine.stakes.fair_play import Sign, sign_findings, signs
 from contestlib.engine.trials import tried
 from contestlib.regulation import Regulation
 from contestlib.rules.checks.as_logged import AsLogged
@@ -52,6 +53,7 @@ from contestlib.rules.records.qsos import Lines, Qsos
 from contestlib.rules.records.sheet import ScoreSheet
 
 T = TypeVar("T")
+_LINES_KEPT_FOR_TRIALS = 500_000
 CLOCK_FINDINGS = ("clock_offset", "local_time", "wrong_date")
 
 
@@ -84,6 +86,7 @@ class Judgement:
     tally: Tally  # what counts, and the scores
     standings: Standings  # places, teams and awards
     faults: Callable[[], list[LogFault]]  # of logs, whole or in a part; looked for only when asked
+    signs: Callable[[], list[Sign]]  # of unfair play; likewise
     log_findings: Callable[[], list[Finding]]  # wrong clocks, and what the regulation asks of a log; likewise
     if_accepted: Callable[["Judgement", Proposal], "Judgement"]  # the contest with a proposed ruling made
     ruling_findings: list[Finding]  # about the journal, and rulings that no longer fit
@@ -133,6 +136,7 @@ class Judgement:
             *self.paired.findings,
             *self._fault_findings(),
             *self.log_findings(),
+            *sign_findings(self.signs(), self.tally, self.marks),
             *self.ruling_findings,
             *norm_findings(self.standings, self.norms),
             *(
@@ -207,6 +211,7 @@ class Engine:
         both = on_entries, on_lines, trusted
         sheet = self._step("checks", both, lambda: self._check(paired, entries))
         checked = sheet.checked
+        rulings = [follow_resent(ruling, names, paired.partner) for ruling in rulings]
         marks, reviews = marks_of(len(paired.lines), names, rulings, findings)
         sanctions = sanctions_of(entries, targets, rulings, findings)
         tally = Tally(sheet, credit(checked, marks), sanctions)
@@ -237,6 +242,7 @@ class Engine:
             tally=tally,
             standings=standings,
             faults=lambda: self._step("faults", both, lambda: log_faults(checked)),
+            signs=lambda: self._step("signs", both, lambda: signs(checked)),
             log_findings=lambda: self._step("remarks", (both, tuple(of_kind(rulings, Mark))), on_logs),
             if_accepted=partial(self._if_accepted, self._step("trials", both, dict), lapsed),
             ruling_findings=findings,
@@ -251,6 +257,8 @@ class Engine:
     ) -> Judgement:
         """Each proposal keeps an engine of its own, so that after a ruling on a QSO it is not paired anew."""
         if (key := repr(proposal)) not in trials:
+            if len(trials) * len(now.lines) > _LINES_KEPT_FOR_TRIALS:
+                trials.clear()
             engine = copy(self)
             engine._steps = dict(self._steps)
             trials[key] = engine, self._rulings_for(now, proposal)

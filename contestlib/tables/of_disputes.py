@@ -1,5 +1,6 @@
 """Disputed QSOs and what is at stake in them; whether each medal is safe, and which disputes bear on it."""
 
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
@@ -7,24 +8,80 @@ import numpy as np
 import pandas as pd
 
 from contestlib.core.columns import Column
-from contestlib.core.verdicts import BIT
+from contestlib.core.rulings import ApproveCheck, of_kind
+from contestlib.core.verdicts import ARGUABLE, BIT
+from contestlib.engine.checking.guesses import Guess, guesses
 from contestlib.engine.judging import Judgement
 from contestlib.engine.matching.weighing import MAX_EDITS, call_distance
-from contestlib.engine.scoring.standings import Standings
+from contestlib.engine.scoring.tally import Outcome
 from contestlib.engine.stakes.medals import Doubt, doubts_of, entries_that_bear
 from contestlib.engine.stakes.reach import Reach, reach_of
-from contestlib.engine.stakes.what_if import Cases, Moves, cases_of, moves_of, what_if
+from contestlib.engine.stakes.scenarios import Scenario, outcomes_if, standings_with
+from contestlib.engine.stakes.what_if import Cases, Moves, Side, cases_of, moves_of, what_if
+from contestlib.storage.folder import digest
 from contestlib.tables.frames import frame
 from contestlib.tables.of_qsos import qsos, straddles
 
 
-class Question(NamedTuple):
+class MedalDoubt(NamedTuple):
     doubt: Doubt
     disputes: tuple[int, ...]  # the open ones that bear on it, the largest first; none when it is settled
 
 
+class WeightyGuess(NamedTuple):
+    guess: Guess
+    changed: dict[int, Outcome]  # by entry, under the ruling that moves the most
+    if_credited: bool  # which ruling that is
+    moves_medal: bool
+
+
+def _guesses(judgement: Judgement) -> list[Guess]:
+    return guesses(judgement.checked, judgement.credit)
+
+
+def weighty_guesses(judgement: Judgement) -> list[WeightyGuess]:
+    """The guessed QSOs on which one ruling alone, a credit or a void, would move a place."""
+    tried = [(guess, credited) for guess in judgement.once(_guesses) for credited in (False, True)]
+    scenarios = [Scenario(np.array([guess.line]), credited) for guess, credited in tried]
+    outcomes = outcomes_if(judgement.tally, judgement.marks, scenarios)
+    moved = moves_of(judgement.standings, [[Side(*side) for side in changed.items()] for changed in outcomes])
+    weighty: dict[Guess, WeightyGuess] = {}
+    for (guess, credited), changed, moves in zip(
+        tried, outcomes, map(Moves._make, moved.tolist()), strict=True
+    ):
+        if (moves.medal or moves.place or moves.removal) and not (
+            guess in weighty and weighty[guess].moves_medal
+        ):
+            weighty[guess] = WeightyGuess(guess, changed, credited, moves.medal)
+    return list(weighty.values())
+
+
+def check_digest(judgement: Judgement) -> str:
+    """Of the computer's check: the logs in use, and what their lines disagree in. No ruling on a QSO changes it."""
+    logs = (log.digest for entry in judgement.entries for log in entry.logs)
+    return digest(*logs, (judgement.checked.failed & ARGUABLE).astype("<i4").tobytes())[:16]
+
+
+def approval(judgement: Judgement) -> ApproveCheck | None:
+    """The panel's approval of the check as it now stands."""
+    approvals = reversed(of_kind(judgement.rulings, ApproveCheck))
+    return next((ruling for ruling in approvals if ruling.check == judgement.once(check_digest)), None)
+
+
 def flagged(judgement: Judgement) -> Cases:
-    return cases_of(judgement.tally, judgement.marks, straddles(judgement))
+    """A guess that moves a place is open even where the two lines agree; the panel's approval reviews all the rest."""
+    guessed = np.zeros(len(judgement.lines), bool)
+    guessed[[weighty.guess.line for weighty in judgement.once(weighty_guesses)]] = True
+    cases = cases_of(judgement.tally, judgement.marks, straddles(judgement) | guessed)
+    is_guess = (guessed | guessed[judgement.qsos.other])[cases.line]
+    approved = cases.arguable & ~is_guess & (judgement.once(approval) is not None)
+    return replace(cases, arguable=cases.arguable | is_guess, reviewed=cases.reviewed | approved)
+
+
+def bearing_on_medals(judgement: Judgement) -> list[int]:
+    """The open disputes that bear on any medal: one that is held, one that may come to be, or a team's."""
+    on_entrants = (line for question in judgement.once(medal_doubts) for line in question.disputes)
+    return [*on_entrants, *judgement.once(on_team_medals)]
 
 
 def _open_lines(judgement: Judgement) -> Column:
@@ -36,7 +93,7 @@ def _reach(judgement: Judgement) -> Reach:
     return reach_of(judgement.tally, judgement.marks, _open_lines(judgement))
 
 
-def questions(judgement: Judgement) -> list[Question]:
+def medal_doubts(judgement: Judgement) -> list[MedalDoubt]:
     """One for each medal that an entry holds, and for each that may be given besides those."""
     if not any(award.medal for award in judgement.regulation.awards):
         return []
@@ -64,7 +121,7 @@ def questions(judgement: Judgement) -> list[Question]:
             cases.line[chosen[np.argsort(-(gains * bears).sum(axis=0)[chosen], kind="stable")]].tolist()
         )
 
-    return [Question(doubt, () if doubt.settled else disputes(doubt)) for doubt in doubts]
+    return [MedalDoubt(doubt, () if doubt.settled else disputes(doubt)) for doubt in doubts]
 
 
 def on_team_medals(judgement: Judgement) -> list[int]:
@@ -85,10 +142,10 @@ def medals(judgement: Judgement) -> pd.DataFrame:
     `awaits_logs`: logs are still accepted, and a missing one could move it.
     """
     entries, standings = judgement.entries, judgement.standings
-    asked = {_key(each.doubt): each for each in judgement.once(questions)}
+    asked = {_key(each.doubt): each for each in judgement.once(medal_doubts)}
     waiting = _awaiting_logs(judgement) if asked else set()
 
-    def row(question: Question) -> tuple[Any, ...]:
+    def row(question: MedalDoubt) -> tuple[Any, ...]:
         doubt, disputes = question
         score, rivals = judgement.outcomes[doubt.entry].score, doubt.rivals if disputes else []
         near = rivals or [each for each in standings.orders[doubt.ladder] if each != doubt.entry]
@@ -159,8 +216,7 @@ def disputes(judgement: Judgement) -> pd.DataFrame:
         ],
         np.int64,
     ).reshape(-1, 2)
-    bears = np.isin(cases.line, [line for each in judgement.once(questions) for line in each.disputes])
-    bears |= np.isin(cases.line, judgement.once(on_team_medals))
+    bears = np.isin(cases.line, judgement.once(bearing_on_medals))
     bears |= cases.open & moves[:, Moves._fields.index("medal")]
     table = table.assign(
         partner_station=pd.array(judgement.lines.calls.texts, "str").take(judgement.qsos.worked[cases.line]),
@@ -185,10 +241,8 @@ def stake(judgement: Judgement, line: int) -> pd.DataFrame:
     cases = cases_of(judgement.tally, judgement.marks, noted)
     case = cases.at((cases.line == line) | (cases.partner == line))
     sides = [side for each in what_if(judgement.tally, judgement.marks, case) for side in each]
-    now, outcomes = judgement.standings, list(judgement.outcomes)
-    for entry, outcome in sides:
-        outcomes[entry] = outcome
-    then = Standings(now.entries, now.regulation, now.ladders, outcomes, now.void)
+    now = judgement.standings
+    then = standings_with(now, dict(sides))
     rows = (
         (
             now.entries[entry].name,

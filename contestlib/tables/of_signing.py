@@ -1,21 +1,21 @@
 """What the panel must see to: the days that the regulation sets, and the one check before signing."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import date, timedelta
 from typing import NamedTuple
 
 import pandas as pd
 
 from contestlib.core.i18n import _
-from contestlib.core.records import Finding
-from contestlib.core.rulings import Disqualify, Penalise, Remove
+from contestlib.core.verdicts import ARGUABLE
+from contestlib.engine.checking.guesses import GUESSES
 from contestlib.engine.judging import Judgement
 from contestlib.regulation import Regulation
 from contestlib.rules.sections.event import Deadline
 from contestlib.storage.settings import Settings
 from contestlib.tables.frames import frame
-from contestlib.tables.of_disputes import medals, on_team_medals, questions
+from contestlib.tables.of_agenda import APPROVE, OF_EVENT, OF_JOURNAL, Question, in_doubt, key_of, questions
+from contestlib.tables.of_disputes import medal_doubts, medals, on_team_medals
 
 
 def calendar(regulation: Regulation, published: date | None) -> pd.DataFrame:
@@ -81,23 +81,6 @@ def _day(term: Deadline, regulation: Regulation) -> date:
 
 
 _NAMED = 8  # stations in one message
-_OF_JOURNAL = ("stale_ruling", "conflicting_rulings", "repeated_ruling", "journal_shrunk", "torn_ruling")
-_OF_EVENT = ("wrong_period", "municipalities", "event_void")
-# Findings that put an entry's category or zone in doubt, besides any that proposes to set its facts.
-_OF_STANDING = (
-    "category_differs",
-    "category_by_age",
-    "category_by_sex",
-    "several_entries",
-    "no_country",
-    "no_rank",
-    "no_birth_year",
-    "operator_count",
-    "power",
-    "no_subject",
-    "subject_differs",
-    "zone_differs",
-)
 
 
 class Item(NamedTuple):
@@ -108,17 +91,14 @@ class Item(NamedTuple):
     advice: str
 
 
-def before_signing(judgement: Judgement, settings: Settings, regulation_text: str) -> pd.DataFrame:
-    items = [
-        *_event(judgement),
-        *_medals(judgement),
-        *_findings(judgement),
-        *_sanctions(judgement),
-        *_medallists(judgement),
-        *_setup(settings, regulation_text),
-    ]
-    items.sort(key=lambda item: not item.stops)
-    return frame(items, " ".join(Item._fields))
+def all_questions(judgement: Judgement, settings: Settings, regulation_text: str) -> list[Question]:
+    """The agenda's questions singly: those of the judgement, and those that come up only before signing."""
+    return questions(judgement, [*_on_results(judgement), *_on_set_up(settings, regulation_text)])
+
+
+def _question(code: str, message: str, advice: str, station: str = "", evidence: str = "") -> Question:
+    moves_medal = code == "recording"
+    return Question(key_of(code, station, evidence), code, station, message, moves_medal, advice)
 
 
 def _named(stations: Iterable[str]) -> str:
@@ -126,155 +106,141 @@ def _named(stations: Iterable[str]) -> str:
     return ", ".join(names[:_NAMED]) + "…" * (len(names) > _NAMED)
 
 
-def _event(judgement: Judgement) -> Iterator[Item]:
+def _medallists(judgement: Judgement) -> list[int]:
+    holders = (prize.entry for prize in judgement.prizes if prize.award.medal)
+    return list(dict.fromkeys(number for number in holders if number is not None))
+
+
+def _on_results(judgement: Judgement) -> Iterator[Question]:
     dated = all(finding.code != "wrong_period" for finding in judgement.findings)
-    if dated and not any(each.confirmed and each.status.code == "scored" for each in judgement.outcomes):
-        message = _("No entry in the standings has a credited QSO.")
-        yield Item(
-            "no_results",
-            False,
-            "",
-            message,
-            _("Check that all logs are in, and that the regulation is right."),
-        )
-    for finding in judgement.findings:
-        if finding.code == "wrong_period":
-            yield Item("period", True, "", str(finding.message), _("Set the start of this edition."))
-        elif finding.code == "municipalities":
-            advice = _("Count the municipalities that took part, and enter the number.")
-            yield Item("validity", finding.severity == "error", "", str(finding.message), advice)
-
-
-def _medals(judgement: Judgement) -> Iterator[Item]:
+    if dated and not any(
+        outcome.confirmed and outcome.status.code == "scored" for outcome in judgement.outcomes
+    ):
+        advice = _("Check that all logs are in, and that the regulation is right.")
+        yield _question("no_results", _("No entry in the standings has a credited QSO."), advice)
     held = judgement.once(medals)
-    unsafe, open_ = held[~held["safe"]], [each for each in judgement.once(questions) if each.disputes]
-    reviewing = {line for disputes in unsafe["disputes"] for line in disputes}
-    if reviewing:
-        message = _(
-            "Unreviewed disputes could still move the medals of {stations}.",
-            stations=_named(unsafe["station"]),
-        )
-        yield Item(
-            "medals",
-            True,
-            "",
-            message,
-            _("Rule on the disputes that bear on medals: {count}.", count=len(reviewing)),
-        )
-    # These decide medals that nobody holds yet.
-    if others := [each for each in open_ if not reviewing.issuperset(each.disputes)]:
-        count = len({line for each in others for line in each.disputes} - reviewing)
-        names = _named(judgement.entries[each.doubt.entry].name for each in others)
-        message = _("Unreviewed disputes decide whether there is a medal for {stations}.", stations=names)
-        yield Item(
-            "no_medals_yet",
-            True,
-            "",
-            message,
-            _("Rule on the disputes that bear on medals: {count}.", count=count),
-        )
-    if lines := judgement.once(on_team_medals):
-        message = _("Unreviewed disputes could still move the teams' medals.")
-        yield Item(
-            "team_medals",
-            True,
-            "",
-            message,
-            _("Rule on the disputes that bear on medals: {count}.", count=len(lines)),
-        )
-    if held["awaits_logs"].any():
-        message = _(
-            "A log yet to come could still move the medals of {stations}.",
-            stations=_named(held["station"][held["awaits_logs"]]),
-        )
-        yield Item(
-            "missing_logs",
-            False,
-            "",
-            message,
-            _("Ask for the missing logs, or wait for the last day for logs."),
-        )
-
-
-def _findings(judgement: Judgement) -> Iterator[Item]:
-    unanswered: dict[str, list[Finding]] = defaultdict(list)
-    for finding in judgement.findings:
-        if finding.code in _OF_JOURNAL:
-            yield Item(
-                finding.code,
-                False,
-                finding.station,
-                str(finding.message),
-                _("Look through the journal of rulings."),
-            )
-        elif finding.code not in _OF_EVENT and (finding.severity == "error" or finding.proposal):
-            unanswered["errors" if finding.severity == "error" else "proposals"].append(finding)
-    for code, found in sorted(unanswered.items()):
-        names = _named(each.station or each.file for each in found)
-        if code == "errors":
-            message = _("Errors among the findings: {count} ({names}).", count=len(found), names=names)
-            yield Item(
-                code, False, "", message, _("Mend each, ask for the log again, or withdraw a wrong file.")
-            )
-        else:
-            message = _("Proposed rulings not accepted: {count} ({names}).", count=len(found), names=names)
-            yield Item(code, False, "", message, _("Accept those that the panel agrees with."))
-
-
-def _sanctions(judgement: Judgement) -> Iterator[Item]:
-    for ruling in judgement.rulings:
-        if isinstance(ruling, Penalise | Remove | Disqualify) and not ruling.reason.strip():
-            message = _(
-                "{station}: {ruling}, with no reason given.", station=ruling.station, ruling=ruling.title
-            )
-            yield Item(
-                "no_reason",
-                False,
-                ruling.station,
-                message,
-                _("Undo the ruling and make it again with a reason."),
-            )
-
-
-def _medallists(judgement: Judgement) -> Iterator[Item]:
-    numbers = dict.fromkeys(
-        prize.entry for prize in judgement.prizes if prize.award.medal and prize.entry is not None
-    )
-    rule, doubts = judgement.regulation.recording, defaultdict(list)
-    for finding in judgement.findings:
-        if finding.code in _OF_STANDING or (finding.proposal and finding.proposal.action == "set_entry"):
-            doubts[finding.file].append(finding)
-    for number in numbers:
+    if len(waiting := held["station"][held["awaits_logs"]]):
+        message = _("A log yet to come could still move the medals of {stations}.", stations=_named(waiting))
+        advice = _("Ask for the missing logs, or wait for the last day for logs.")
+        yield _question("missing_logs", message, advice, evidence=" ".join(waiting))
+    rule = judgement.regulation.recording
+    for number in _medallists(judgement):
         entry = judgement.entries[number]
-        for finding in (each for log in entry.logs for each in doubts[log.file]):
-            message = _("The medallist {station}: {doubt}", station=entry.name, doubt=finding.message)
-            yield Item(
-                "doubtful_medallist",
-                False,
-                entry.name,
-                message,
-                _("Check it, and set the entry's data if it is wrong."),
-            )
         if rule and rule.covers(entry.categories) and number not in judgement.tally.sanctions.recorded:
             message = _(
                 "The medallist {station} owes an audio recording ({clause}).",
                 station=entry.name,
                 clause=rule.clause,
             )
-            yield Item(
-                "recording", False, entry.name, message, _("Ask for it, and enter whether it was handed in.")
+            yield _question(
+                "recording", message, _("Ask for it, and enter whether it was handed in."), entry.name
             )
 
 
-def _setup(settings: Settings, regulation_text: str) -> Iterator[Item]:
+def _on_set_up(settings: Settings, regulation_text: str) -> Iterator[Question]:
     if settings.lacks_calendar_number(regulation_text):
         message = _("The calendar number in the regulation is another edition's, so the protocol has none.")
-        yield Item("calendar_number", False, "", message, _("Enter this edition's number in the set-up."))
-    if not {"chief", "secretary"} <= {each.role for each in settings.panel if each.name.strip()}:
-        yield Item(
-            "panel",
-            False,
-            "",
-            _("The chief judge or the chief secretary is not named."),
-            _("Name the panel in the set-up."),
+        yield _question("calendar_number", message, _("Enter this edition's number in the set-up."))
+    if not {"chief", "secretary"} <= {member.role for member in settings.panel if member.name.strip()}:
+        message = _("The chief judge or the chief secretary is not named.")
+        yield _question("panel", message, _("Name the panel in the set-up."))
+
+
+def before_signing(judgement: Judgement, settings: Settings, regulation_text: str) -> pd.DataFrame:
+    """The open questions as a check list. What stops a final export does so whatever the panel has answered."""
+    asked = all_questions(judgement, settings, regulation_text)
+    items = [*_on_event(judgement, asked), *_on_medals(judgement), *_the_rest(judgement, asked)]
+    items.sort(key=lambda item: not item.stops)
+    return frame(items, " ".join(Item._fields))
+
+
+def _on_event(judgement: Judgement, asked: list[Question]) -> Iterator[Item]:
+    for question in asked:
+        if question.code == "wrong_period":
+            yield Item("period", True, "", question.message, _("Set the start of this edition."))
+        elif question.code == "municipalities" and question.finding is not None:
+            too_few = judgement.findings[question.finding].severity == "error"
+            advice = _("Count the municipalities that took part, and enter the number.")
+            yield from [Item("validity", too_few, "", question.message, advice)] * (
+                too_few or question.is_open
+            )
+
+
+def _on_medals(judgement: Judgement) -> Iterator[Item]:
+    """Only disputes on which the two logs disagree stop an export. A guess where they agree is just a question."""
+    disagree = (judgement.checked.failed & ARGUABLE) > 0
+    disagree |= disagree[judgement.qsos.other]
+
+    def item(code: str, message: str, lines: Collection[int]) -> list[Item]:
+        advice = _(
+            "Approve the computer's check, or rule on the {count} {count:dispute that bears|disputes that bear} on medals.",
+            count=len(lines),
         )
+        return [Item(code, True, "", message, advice)] if lines else []
+
+    held = judgement.once(medals)
+    unsafe = held[~held["safe"]]
+    on_held = {line for disputes in unsafe["disputes"] for line in disputes if disagree[line]}
+    message = _(
+        "Unreviewed disputes could still move the medals of {stations}.", stations=_named(unsafe["station"])
+    )
+    yield from item("medals", message, on_held)
+    # These decide medals that nobody holds yet.
+    others = {
+        line: judgement.entries[doubt.entry].name
+        for doubt, disputes in judgement.once(medal_doubts)
+        for line in disputes
+        if disagree[line] and line not in on_held
+    }
+    message = _(
+        "Unreviewed disputes decide whether there is a medal for {stations}.",
+        stations=_named(others.values()),
+    )
+    yield from item("no_medals_yet", message, others)
+    on_teams = [line for line in judgement.once(on_team_medals) if disagree[line]]
+    yield from item("team_medals", _("Unreviewed disputes could still move the teams' medals."), on_teams)
+
+
+def _the_rest(judgement: Judgement, asked: list[Question]) -> Iterator[Item]:
+    """Errors and proposals make a row each, however many; other findings get one only where a medal turns on them."""
+    medallists = {
+        log.file: judgement.entries[n].name
+        for n in _medallists(judgement)
+        for log in judgement.entries[n].logs
+    }
+    errors, proposals = [], []
+    for question in asked:
+        if not question.is_open or question.code in (APPROVE, *OF_EVENT):
+            continue
+        code, station, message, advice = question.code, question.station, question.message, question.advice
+        if question.finding is not None:
+            finding = judgement.findings[question.finding]
+            if code in OF_JOURNAL:
+                advice = _("Look through the journal of rulings.")
+            elif finding.severity == "error":
+                errors.append(station or finding.file)
+                continue
+            else:
+                proposals += [station or finding.file] * bool(finding.proposal)
+                advice = _("Answer this question on the agenda.")
+                if in_doubt(finding) and finding.file in medallists:
+                    code, station = "doubtful_medallist", medallists[finding.file]
+                    message = _("The medallist {station}: {doubt}", station=station, doubt=message)
+                    advice = _("Check it, and set the entry's data if it is wrong.")
+                elif question.moves_medal:
+                    message = message if station in message else f"{station}: {message}"
+                else:
+                    continue
+        elif code in GUESSES and not question.moves_medal:
+            continue
+        yield Item(code, False, station, message, advice)
+    if errors:
+        message = _("Errors among the findings: {count} ({names}).", count=len(errors), names=_named(errors))
+        yield Item(
+            "errors", False, "", message, _("Mend each, ask for the log again, or withdraw a wrong file.")
+        )
+    if proposals:
+        message = _(
+            "Proposed rulings not accepted: {count} ({names}).", count=len(proposals), names=_named(proposals)
+        )
+        yield Item("proposals", False, "", message, _("Accept those that the panel agrees with."))

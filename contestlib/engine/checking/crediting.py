@@ -84,6 +84,8 @@ def marks_of(
             )
         elif isinstance(ruling, VoidQso):
             marks.put_void(lines, bool(ruling.not_recorded))
+            # It simply stays struck: it is no dispute again, which a review of all disputes would take back.
+            marks.ruled[[line for line, name in found if name.returned]] = False
         else:
             marks.put_confirm(lines)
             reviews |= {

@@ -24,6 +24,7 @@ from contestlib.core.rulings import (
     SetColumn,
     ShiftClock,
     SwapColumns,
+    VoidQso,
     stale,
 )
 from contestlib.rules.entry import Entry
@@ -110,6 +111,25 @@ class Names:
         for position in np.flatnonzero(table["unreadable"].to_numpy()[rows]):
             contents[position] = " ".join(table["text"].iloc[rows.start + position].split())
         return contents
+
+
+def follow_resent(ruling: Ruling, names: Names, partner: Column) -> Ruling:
+    """A struck QSO stays struck when it returns, changed, in a log sent again and pairs with the same line as before."""
+    if not isinstance(ruling, VoidQso):
+        return ruling
+    there = {name: line for line, name in names.find(ruling, [])}
+    if len(there) == len(ruling.qsos):
+        return ruling
+    witnesses = names.find(ruling.model_copy(update={"qsos": (*there, *(ruling.partners or ()))}), [])
+    answering = (int(partner[line]) for line, _name in witnesses)
+    returned = [names.name(line) for line in answering if line >= 0 and line not in there.values()]
+    followed = []
+    for name in ruling.qsos:
+        # Only the line of a station whose struck line is gone, and one for each that is gone.
+        heir = None if name in there else next((new for new in returned if new.station == name.station), None)
+        returned = [new for new in returned if new is not heir]
+        followed.append(heir.model_copy(update={"returned": True}) if heir else name)
+    return ruling.model_copy(update={"qsos": tuple(followed)})
 
 
 class Gap(NamedTuple):

@@ -5,13 +5,23 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from contestlib.core.i18n import Message, _, current_language
-from contestlib.core.rulings import ConfirmVerdict, CorrectField, DecideProtest, Mark, Ruling, Undo, of_kind
+from contestlib.core.rulings import (
+    ApproveCheck,
+    ConfirmVerdict,
+    CorrectField,
+    DecideProtest,
+    Mark,
+    Ruling,
+    Undo,
+    of_kind,
+)
 from contestlib.engine.judging import Judgement
 from contestlib.reports.changes import Manifest, Standing, standings_of
 from contestlib.reports.content import Block, Document, Pictures, Signatures, Table, Text, section
 from contestlib.reports.documents.sentences import ORDERS, UNRECORDED, WHOM, Order, Ruled, present_name
 from contestlib.reports.wording import dates, letterhead, signers
 from contestlib.storage.settings import Settings
+from contestlib.tables.of_disputes import approval
 from contestlib.tables.of_signing import lateness
 
 _ON_ENTRIES = Message("On logs and entrants")
@@ -100,6 +110,8 @@ def rulings_section(judgement: Judgement) -> Iterator[Block]:
         {line for line in reviews if marks.ruled[line] and not marks.credit[line] and not marks.void[line]}
     ):
         yield Text(_("Lines reviewed and left as the computer judged them: {count}.", count=count))
+    if judgement.once(approval):
+        yield Text(_("The panel has approved the results of the computer's check of the logs."))
 
 
 def _items(judgement: Judgement) -> list[_Item]:
@@ -109,7 +121,7 @@ def _items(judgement: Judgement) -> list[_Item]:
     for ruling in judgement.rulings:
         # A ruling on single lines still holds for those of them that are left.
         by_line = isinstance(ruling, Mark | CorrectField)
-        if isinstance(ruling, (*UNRECORDED, ConfirmVerdict, DecideProtest)) or (
+        if isinstance(ruling, (*UNRECORDED, ApproveCheck, ConfirmVerdict, DecideProtest)) or (
             ruling.id in stale and not by_line
         ):
             continue

@@ -12,7 +12,7 @@ from contestlib.reports.wording import band_name, moment, person_in_full, subjec
 
 WHOM = "\0"  # where a sentence names its targets; no printable text has it
 # These keep the journal in order. They are no decisions of the panel, and no document mentions them.
-UNRECORDED = (rulings.Undo, rulings.Withdraw, rulings.Settle)
+UNRECORDED = (rulings.Undo, rulings.Withdraw, rulings.Settle, rulings.LeaveQuestion)
 
 
 class Order(NamedTuple):
@@ -285,6 +285,10 @@ def _recording(it: Ruled) -> Iterator[Order]:
     )
 
 
+def _approve_check(_it: Ruled) -> Iterator[Order]:
+    yield Order(WHOM, "", [_("Approve the results of the computer's check of the logs")])
+
+
 def _plain(text: Callable[[Any], str]) -> Callable[[Ruled], Iterator[Order]]:
     return lambda it: iter([it.of_station(text(it.ruling))])
 
@@ -314,6 +318,7 @@ ORDERS: dict[str, Callable[[Ruled], Iterator[Order]]] = {
     "protest": _plain(
         lambda ruling: _("On the protest of {whom}: {decision}", whom=WHOM, decision=ruling.decision)
     ),
+    "approve_check": _approve_check,
     "municipalities": _plain(
         lambda ruling: _("Confirm the number of municipalities that took part: {count}", count=ruling.count)
     ),
