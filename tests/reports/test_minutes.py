@@ -6,7 +6,8 @@ from contestlib.core.resources import SAMPLE_LOGS
 from contestlib.core.rulings import KINDS
 from contestlib.reports.documents.minutes import rulings_section, sentence
 from contestlib.reports.documents.sentences import ORDERS, UNRECORDED
-from tests.engine.tiny import dfo, round_robin
+from tests.engine.tiny import DFO, dfo, round_robin
+from tests.helpers import judge
 from tests.reports.cup import cup, miscopied
 
 QSO = "R0LC/P — R0CB (01.03.2025 10:20 UTC, 80 m"
@@ -69,7 +70,10 @@ def minutes(contest, language="en"):
 
 
 def test_every_kind_of_ruling_has_its_sentence(contest):
-    seen = set()
+    approved = judge(DFO, *round_robin(lambda lines: lines[1:]))
+    approved.leave("approve_check")
+    assert sentence(approved.judgement.rulings[0], approved.judgement).startswith("Approve the results of")
+    seen = {"approve_check"}
     for rule, expected in SENTENCES:
         rule(contest)
         ruling = contest.judgement.rulings[-1]
