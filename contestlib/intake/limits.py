@@ -11,7 +11,8 @@ ENTRIES = 20_000
 NESTING = 4
 LINE_CHARACTERS = 10_000
 LINES = 200_000
-COLUMNS = 100
+COLUMNS = 100  # of a sheet; further ones are not read
+CELLS = 4_000_000  # that the sheets of a workbook span
 SNIFF_BYTES = 32_768  # enough to tell what a file is, and so which limit it has
 
 
@@ -37,6 +38,18 @@ def too_deep() -> RefusedError:
 
 def too_many_lines() -> RefusedError:
     return RefusedError("limit", Message("The file has more lines than the limit of {limit}.", limit=LINES))
+
+
+def check_sheets(cells: int, characters: int) -> None:
+    """Refuse a workbook whose sheets span too many cells, or hold more text than a log may."""
+    if cells > CELLS:
+        message = Message(
+            "The sheets span more cells than the limit of {limit}. Look for a stray cell far from the table.",
+            limit=CELLS,
+        )
+        raise RefusedError("limit", message)
+    if characters > FILE_BYTES:
+        raise unpacks_too_large(FILE_BYTES)
 
 
 def check_lines(text: str) -> None:

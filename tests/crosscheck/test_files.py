@@ -1,10 +1,12 @@
 """Which of one call's files count."""
 
+import re
 from email.message import EmailMessage
 
 import pytest
 
 from contestlib import Contest
+from contestlib.core.resources import REGULATIONS
 from tests.crosscheck.scenes import perm, russia, unlike
 from tests.engine.test_entries import letter
 from tests.engine.tiny import DFO, A, B, C, dfo, entry, qso
@@ -81,3 +83,125 @@ def test_a_check_log_stands_beside_an_entry(category):
     assert column(contest, "R3DA") == ["OK", "OK"]
     assert sorted(contest.entries.query("station == 'R3AZ'")["status"]) == ["check", "scored"]
     assert "error" not in set(contest.findings["severity"])
+
+
+PARTNERS = unlike("R0C", 8)
+QSOS = [qso(A, f"12{10 + 2 * at}", at + 1, call, 1) for at, call in enumerate(PARTNERS)]
+FIRST, SECOND, TOO_LATE = "1 Mar 2025 10:00 +0000", "2 Mar 2025 10:00 +0000", "8 Mar 2025 10:00 +0000"
+
+
+def adif(qsos, remark=""):
+    names = [
+        "FREQ",
+        "MODE",
+        "QSO_DATE",
+        "TIME_ON",
+        "STATION_CALLSIGN",
+        "STX",
+        "STX_STRING",
+        "CALL",
+        "SRX",
+        "SRX_STRING",
+    ]
+    records = (zip(names, line.split(), strict=True) for line in qsos)
+    return remark + "".join(
+        "".join(f"<{name}:{len(text)}>{text}" for name, text in record) + "<EOR>" for record in records
+    )
+
+
+def finding(contest, code):
+    (found,) = contest.findings[contest.findings["code"] == code].to_dict("records")
+    return found
+
+
+def judged(*files, regulation=DFO):
+    named = {str(at): file.encode() if isinstance(file, str) else file for at, file in enumerate(files)}
+    return Contest.from_logs(named, regulation, language="en")
+
+
+@pytest.mark.parametrize("version", range(4))
+@pytest.mark.parametrize("extra", [[], [qso(A, "1230", 9, B, 1)]])
+def test_of_one_log_in_two_formats_the_one_asked_for_counts(version, extra):
+    qsos = [*QSOS, qso(A, "1228", 10, C, 1), qso(A, "1229", 11, C, 2)]
+    contest = judged(entry(A, *qsos), adif([*qsos, *extra], f"{version} "))
+    assert contest.logs["use"].tolist() == ["used", "superseded"]
+    assert "the format that the regulation asks for" in finding(contest, "log_superseded")["message"]
+
+
+def test_where_no_format_is_asked_for_the_one_that_says_more_counts(tmp_path):
+    text = (REGULATIONS / f"{DFO}.toml").read_text(encoding="utf-8")
+    (tmp_path / "any.toml").write_text(re.sub(r"(?m)^formats = .*", "", text), encoding="utf-8")
+    contest = judged(
+        letter(entry(A, *QSOS), FIRST), letter(adif(QSOS), SECOND), regulation=tmp_path / "any.toml"
+    )
+    assert contest.logs["use"].tolist() == ["used", "superseded"]
+    assert "says more about the entrant" in finding(contest, "log_superseded")["message"]
+
+
+def test_a_correction_or_the_only_file_in_time_counts_in_any_format():
+    mended = [qso(A, "1210", 1, PARTNERS[0], 7), *QSOS[1:]]
+    assert uses(letter(entry(A, *QSOS), FIRST), letter(adif(mended), SECOND)) == ["superseded", "used"]
+    assert uses(letter(entry(A, *QSOS), TOO_LATE), letter(adif(QSOS), FIRST)) == ["superseded", "used"]
+
+
+RENUMBERED = [qso(A, f"12{20 + 2 * at}", at + 1, call, 1) for at, call in enumerate(PARTNERS[5:])]
+
+
+@pytest.mark.parametrize("rest", [QSOS[5:], QSOS[7:], QSOS[4:], RENUMBERED], ids=["on", "one", "lap", "anew"])
+def test_a_log_continued_in_a_second_file_counts_whole(rest):
+    contest = judged(entry(A, *QSOS[:5]), entry(A, *rest))
+    assert (contest.logs["use"].tolist(), len(contest.entries)) == (["used", "used"], 1)
+    assert finding(contest, "log_continued")["severity"] == "info"
+
+
+def test_files_that_were_kept_at_the_same_time_are_rivals():
+    assert sorted(judged(entry(A, *QSOS[::2]), entry(A, *QSOS[1::2])).logs["use"]) == ["superseded", "used"]
+
+
+def test_a_late_second_part_counts_only_by_the_judges_word():
+    contest = judged(letter(entry(A, *QSOS[:5]), FIRST), letter(entry(A, *QSOS[5:]), TOO_LATE))
+    assert contest.logs["use"].tolist() == ["used", "superseded"]
+    contest.set_log("1/log.txt", use=True)
+    assert contest.logs["use"].tolist() == ["used", "used"]
+
+
+@pytest.mark.parametrize(("encoding", "line_end"), [("cp1251", "\n"), ("utf-8", "\r\n"), ("utf-16", " \r\n")])
+def test_a_log_saved_in_another_way_is_a_copy(encoding, line_end):
+    text = entry(A, *QSOS)
+    contest = judged(text, text.replace("\n", line_end).encode(encoding))
+    assert contest.logs["use"].tolist() == ["used", "copy"]
+    assert "log_superseded" not in set(contest.findings["code"])
+
+
+def test_a_log_with_a_mended_header_is_no_copy():
+    assert "copy" not in set(judged(entry(A, *QSOS), entry(A, *QSOS, location="HK07")).logs["use"])
+
+
+@pytest.mark.parametrize("day", ["2025-02-28", "2024-02-28"])
+def test_an_empty_summary_sheet_is_neither_preferred_nor_proposed(day):
+    qsos = [line.replace("2025-02-28", day) for line in QSOS]
+    contest = judged(letter(entry(A, *qsos), FIRST), letter(entry(A, category_power="LOW"), SECOND))
+    assert contest.logs["use"].tolist() == ["used", "superseded"]
+    assert [
+        found.proposal for found in contest.judgement.entrants.findings if found.code == "log_superseded"
+    ] == [None]
+
+
+@pytest.mark.parametrize(
+    ("earlier", "later", "is_proposed"), [(QSOS[:6], QSOS, False), (QSOS, QSOS[:6], True)]
+)
+def test_the_other_file_is_proposed_only_if_it_has_something_more(earlier, later, is_proposed):
+    contest = judged(letter(entry(A, *earlier), FIRST), letter(entry(A, *later), SECOND))
+    (found,) = [found for found in contest.judgement.entrants.findings if found.code == "log_superseded"]
+    assert bool(found.proposal) == is_proposed
+
+
+@pytest.mark.parametrize(
+    ("sender", "date", "is_warned"),
+    [("Entrant", SECOND, False), ("stranger", SECOND, True), ("stranger", TOO_LATE, False)],
+)
+def test_a_log_replaced_from_another_address_is_a_warning(sender, date, is_warned):
+    second = letter(entry(A, *QSOS[:6]), date).replace(b"entrant@", f"{sender}@".encode())
+    contest = judged(letter(entry(A, *QSOS), FIRST), second)
+    found = contest.findings.query("code == 'other_sender'")[["file", "station", "severity"]]
+    assert found.to_numpy().tolist() == [["1/log.txt", A, "warning"]] * is_warned

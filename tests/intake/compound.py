@@ -6,15 +6,22 @@ from datetime import UTC, datetime
 END, FREE, SECTOR, SMALL = 0xFFFFFFFE, 0xFFFFFFFF, 512, 64
 
 
+class Narrow(bytes):
+    """A text in a code page, as the non-Unicode form keeps it."""
+
+
 def properties(values, header):
-    """A storage, from texts, bytes and times by their property ids."""
+    """A storage, from texts, bytes, numbers and times by their property ids."""
     storage, table = {}, bytes(header)
     for number, value in values.items():
         if isinstance(value, datetime):
             ticks = int((value - datetime(1601, 1, 1, tzinfo=UTC)).total_seconds()) * 10**7
             table += struct.pack("<HHIQ", 0x40, number, 6, ticks)
+        elif isinstance(value, int):
+            table += struct.pack("<HHIQ", 3, number, 6, value)
         else:
             kind, data = (0x102, value) if isinstance(value, bytes) else (0x1F, value.encode("utf-16-le"))
+            kind = 0x1E if isinstance(value, Narrow) else kind
             storage[f"__substg1.0_{number:04X}{kind:04X}"] = data
             table += struct.pack("<HHIQ", kind, number, 6, len(data))
     return storage | {"__properties_version1.0": table}

@@ -1,3 +1,4 @@
+import struct
 import textwrap
 from datetime import UTC, datetime
 from email.message import EmailMessage
@@ -6,8 +7,9 @@ import pytest
 
 from contestlib import Contest
 from contestlib.intake import limits
+from contestlib.intake.containers import mail_files, outlook_files
 from tests.helpers import log
-from tests.intake.compound import compound, message
+from tests.intake.compound import Narrow, compound, message
 from tests.intake.support import codes, exchanges, read
 
 QSOS = [
@@ -166,6 +168,39 @@ def test_letters_forwarded_too_often():
 
 HEADERS = "Received: by b.example.org; Sun, 2 Mar 2025 10:00:00 +0000\r\nFrom: r0aa@example.org\r\n"
 OWN = {0x0037: "Отчёт", 0x5D01: "r0aa@example.org", 0x0039: march(1)}
+BODY, COMPRESSED_RTF, OWN_CODE_PAGE, CODE_PAGE_ON_THE_WAY = 0x1000, 0x1009, 0x3FFD, 0x3FDE
+NOT_UNICODE = OWN | {0x0E06: march(2), 0x0037: Narrow("Отчёт".encode("cp1251")), CODE_PAGE_ON_THE_WAY: 65001}
+
+
+def in_rtf(text):
+    return "".join(sign if sign.isascii() else f"\\'{sign.encode('cp1251').hex()}" for sign in text)
+
+
+def html_in_rtf(*rows):
+    """As Outlook wraps it, in a font that alone tells the code page, and packed without references."""
+
+    def tag(name):
+        return rf"{{\*\htmltag64 <{name}>}}"
+
+    def cell(text):
+        return (
+            rf"{tag('td')}\htmlrtf {{\f1\tab hidden\htmlrtf0 {in_rtf(text)}\htmlrtf }}\htmlrtf0 {tag('/td')}"
+        )
+
+    table = "".join(tag("tr") + "".join(map(cell, row)) + "\r\n" for row in rows)
+    fonts = r"{\fonttbl{\f0\fswiss\fcharset0 Arial;}{\f1\fswiss\fcharset204 Arial;}}"
+    rtf = rf"{{\rtf1\ansi\ansicpg1252\fromhtml1 {fonts}{tag('table')}{table}{tag('/table')}}}".encode()
+    packed = b"".join(b"\0" + rtf[at : at + 8] for at in range(0, len(rtf), 8))
+    return struct.pack("<II4sI", len(packed) + 12, len(rtf), b"LZFu", 0) + packed
+
+
+TABLE_IN_RTF = html_in_rtf(
+    ["Позывной", "R0AA"],
+    ["ФИО", "Ершов Лев"],
+    ["Время", "Частота", "Позывной", "Передан", "Принят"],
+    ["1516", "3630", "R0BB", "001 HK06", "002 AM01"],
+    ["1517", "3630", "R0CC", "002 HK06", "011 PK04"],
+)
 
 
 @pytest.mark.parametrize(
@@ -175,6 +210,10 @@ OWN = {0x0037: "Отчёт", 0x5D01: "r0aa@example.org", 0x0039: march(1)}
         message(OWN | {0x0E06: march(2), 0x1000: LOG.replace("\n", "\r\n")}),
         message(OWN | {0x0E06: march(2), 0x1013: f"<pre>{LOG}</pre>".encode("cp1251")}),
         message({0x0E06: march(20)}, inner=message(OWN | {0x0E06: march(2)}, {"a": LOG.encode()}, header=24)),
+        message(NOT_UNICODE | {OWN_CODE_PAGE: 1251, BODY: Narrow(LOG.encode("cp1251"))}),
+        message(NOT_UNICODE | {BODY: Narrow("Привет".encode("cp1251"))}, {"a": LOG.encode()}),
+        message(NOT_UNICODE | {OWN_CODE_PAGE: 12345, COMPRESSED_RTF: b"garbage"}, {"a": LOG.encode()}),
+        message(OWN | {0x0E06: march(2), BODY: "Время Частота Позывной", COMPRESSED_RTF: TABLE_IN_RTF}),
     ],
 )
 def test_outlook(saved):
@@ -183,3 +222,19 @@ def test_outlook(saved):
     assert (found.received, found.email, found.mail_subject) == (march(2), "r0aa@example.org", "Отчёт")
     assert (exchanges(intake), found.operators[0].surname) == (READ, "Ершов")
     assert {each.severity for each in intake.findings} <= {"info"}
+
+
+def test_compressed_rtf_refers_back_to_its_own_text_and_to_the_standard_one():
+    packed = (
+        "2d0000002b0000004c5a4675f1c5c7a703000a007263706731323542320af32068656c090020627705b06c647d0a800fa0"
+    )
+    assert (
+        outlook_files._uncompressed(bytes.fromhex(packed))
+        == rb"{\rtf1\ansi\ansicpg1252\pard hello world}" + b"\r\n"
+    )
+
+
+def test_a_text_that_cannot_be_decoded_does_not_cost_the_attachment(monkeypatch):
+    monkeypatch.setattr(mail_files, "page_text", lambda _page: 1 / 0)
+    intake = read(letter("<p>73", attached=LOG, subtype="html").as_bytes())
+    assert (exchanges(intake), codes(intake)) == (READ, ["mail_text"])

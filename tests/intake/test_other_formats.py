@@ -63,6 +63,60 @@ def test_adif(exchange):
     assert intake.lines.loc[0, ["line", "time", "khz"]].tolist() == [3, minute(15, 16), 3530]
 
 
+@pytest.mark.parametrize(
+    ("times", "expected", "is_noted"),
+    [
+        ({"TIME_ON": "151030", "TIME_OFF": "151659"}, minute(15, 16), False),
+        ({"TIME_OFF": "1516"}, minute(15, 16), False),
+        ({"TIME_ON": "2358", "TIME_OFF": "0001"}, minute(0, 1, day=1, month=3), False),
+        (
+            {"TIME_ON": "2358", "TIME_OFF": "0001", "QSO_DATE_OFF": "20250301"},
+            minute(0, 1, day=1, month=3),
+            False,
+        ),
+        ({"TIME_ON": "1510", "TIME_OFF": "0000"}, minute(15, 10), True),
+        ({"TIME_ON": "1510", "TIME_OFF": "soon"}, minute(15, 10), True),
+    ],
+)
+def test_a_qso_in_adif_has_the_time_at_which_it_ended(times, expected, is_noted):
+    fields = {
+        "STATION_CALLSIGN": "R0AA",
+        "CALL": "R0BB",
+        "QSO_DATE": "20250228",
+        "BAND": "80m",
+        "SRX": "2",
+        **times,
+    }
+    intake = read("".join(f"<{name}:{len(value)}>{value}" for name, value in fields.items()) + "<EOR>")
+    assert intake.lines["time"].tolist() == [expected]
+    assert codes(intake) == ["repaired"] * is_noted
+
+
+@pytest.mark.parametrize(
+    ("call", "name", "encoding"),
+    [
+        ("SP9ZZZ", "Michał Żółć", "cp1250"),
+        ("DL/SP9ZZZ", "Łukasz Wąsik", "iso8859-2"),
+        ("SP9ZZZ", "Łukasz Wąsik", "cp852"),
+        ("OK1ZZZ", "Jiří Šťastný", "cp1250"),
+        ("HA5ZZZ", "Győző Szűcs", "cp1250"),
+        ("YO5ZZZ", "Ştefan Crăciun", "cp1250"),
+        ("9A2ZZZ", "Đuro Perić", "cp1250"),
+        ("LY2ZZZ", "Kęstutis Žukas", "cp1257"),
+        ("TA1ZZZ", "Barış Doğan", "cp1254"),
+        ("YL2ZZZ", "Ершов Лев", "cp1251"),
+        ("OK1ZZZ", "Иван Ершов", "cp1251"),
+        ("ES1ZZZ", "Jüri Mägi", "cp1252"),
+        ("OZ1ZZZ", "Søren Bjørn", "cp1252"),
+    ],
+)
+@pytest.mark.parametrize(
+    "layout", ["START-OF-LOG: 3.0\nCALLSIGN: {}\nNAME: {}\n", "[REG1TEST;1]\nPCall={}\nRName={}\n"]
+)
+def test_the_country_of_the_call_suggests_the_code_page(layout, call, name, encoding):
+    assert read(layout.format(call, name).encode(encoding)).logs[0].tag("NAME") == name
+
+
 def test_adif_with_no_frequency_and_wrong_lengths():
     intake = read(
         "<CALL:3>R0BB <QSO_DATE:9>20250228<TIME_ON:4>1516<FREQ:5>0.000<BAND:3>80m<STX_STRING:6>1 HK06<SRX_STRING:6>2 AM01<EOR>"

@@ -1,5 +1,6 @@
-"""Nothing private that an entrant puts into a header reaches what is published."""
+"""Nothing private that an entrant puts into a header, a table or a file's name reaches what is published."""
 
+import email
 import io
 import re
 import zipfile
@@ -9,6 +10,8 @@ import pytest
 
 from contestlib import Contest
 from tests.helpers import log
+from tests.intake.support import workbook, zipped
+from tests.intake.test_letters import letter
 
 PRIVATE = [
     "г. Энск, ул. Липовая, д. 7",
@@ -117,3 +120,57 @@ def test_only_the_judges_own_findings_show_what_was_planted(exported):
 def test_the_names_are_published(exported):
     assert PERSON in exported["site/index.html"]
     assert any("Ершов" in text for name, text in exported.items() if "diploma" in name)
+
+
+def qso(own, worked):
+    return f"3630 PH 2025-02-28 1201 {own} 001 HK06 {worked} 001 HK06"
+
+
+def in_a_letter(text, name):
+    mail = letter()
+    mail.add_attachment(text.encode(), "application", "octet-stream", filename=name)
+    return mail.as_bytes()
+
+
+def test_no_file_name_or_unreadable_line_gives_an_address_away(tmp_path):
+    table = [["Позывной", "R0CD"], ["Время UTC", "Диапазон", "Позывной", "Передан", "Принят"]]
+    table += [["1201", "80", "R0CC", "001 HK06", "001 HK06"], ["", "", "Пермь", "Липовая 7", "555-01-99"]]
+    files = {
+        "R0CA (lev.secret@example.org).log": log("R0CA", qso("R0CA", "R0CB"), **USUAL).encode(),
+        "secret.eml": in_a_letter(log("R0CB", qso("R0CB", "R0CA"), **USUAL), "Липовая 7.log"),
+        "R0CC +7 900 555-01-99.log": log(
+            "R0CC", qso("R0CC", "R0CD"), "5550199 тел secret Липовая 7", **USUAL
+        ).encode(),
+        "plain.xlsx": workbook(*table),
+        "b.eml": in_a_letter(log("", **USUAL), "secret.log"),
+    }
+    contest = Contest.from_logs(files, "dfo-ssb-2025", language="ru")
+    contest.set_log("b.eml/secret.log", use=False)
+    assert contest.qsos["verdict"].tolist() == ["OK", "OK", "OK", "UNREADABLE", "OK"]
+    assert "secret.eml/Липовая 7.log" in set(contest.qsos["file"])  # the judge sees the real names
+    contest.export(tmp_path)
+    texts = {path.name: text_of(path.read_bytes()) for path in tmp_path.rglob("*.*") if path.suffix != ".eml"}
+    # A line's words are kept in Latin look-alikes.
+    traces = re.compile(f"{TRACES.pattern}|ЛИПOBAЯ|5550199")
+    assert {name for name, text in texts.items() if traces.search(text)} == {"findings.csv"}
+    assert "plain.xlsx" in texts["qsos.csv"]
+
+
+@pytest.mark.parametrize(
+    "mail",
+    [
+        letter("My log is attached."),
+        letter(attached="%PDF-1.4"),
+        letter(attached="PK\x03\x04 cut short"),
+        letter(attached=letter("My log is attached."), sender="secretary"),
+        letter(
+            "-------- Forwarded message --------\nFrom: r0aa@example.org\n\nAttached.", sender="secretary"
+        ),
+    ],
+    ids=["forgotten", "pdf", "damaged archive", "forwarded whole", "forwarded in the text"],
+)
+def test_the_reply_to_a_letter_without_a_readable_log_goes_to_its_sender(tmp_path, mail):
+    contest = Contest.create(tmp_path / "contest", "dfo-ssb-2025", language="en")
+    contest.add_logs({"mail.zip": zipped({"a.eml": mail.as_bytes()})})
+    (draft,) = contest.write_acknowledgements()
+    assert email.message_from_bytes(draft.read_bytes())["To"] == "r0aa@example.org"

@@ -1,21 +1,15 @@
-"""Saved letters (.eml), mailboxes (mbox), and letters saved by Outlook (.msg)."""
+"""Saved letters (.eml) and mailboxes (mbox)."""
 
 import base64
-import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
-from email import message_from_bytes, message_from_string, policy
+from email import message_from_bytes, policy
 from email.message import Message as Part
 from email.utils import parsedate_to_datetime
 from typing import Any
-
-from olefile import OleFileIO
-from oxmsg.domain import constants as ids
-from oxmsg.properties import Properties
-from oxmsg.storage import Storage
 
 from contestlib.core.i18n import Message
 from contestlib.core.records import Finding
@@ -27,8 +21,6 @@ from contestlib.intake.formats.text_documents import page_text
 from contestlib.intake.log_draft import Source, finding_of, refusing
 
 DAMAGED = Message("The letter is damaged. Save it again.")
-# In a .msg, the bytes before the properties of a letter, of a letter inside another, and of an attachment.
-_OUTER, _INNER, _ATTACHED = 32, 24, 8
 
 
 def attachments(source: Source, depth: int, findings: list[Finding]) -> Iterator[Source]:
@@ -94,12 +86,18 @@ def _gather(part: Part, letter: Letter, depth: int) -> list[str]:
         inline = not attached and (bool(part.get_content_disposition()) or "content-id" in part)
         letter.attachments.append(Attachment(name or "attachment", data, inline))
         return []
-    with suppress(LookupError, ValueError):
+    with letter.reading_text():
+        return [_text(part, data)]
+    return []
+
+
+def _text(part: Part, data: bytes) -> str:
+    with suppress(LookupError, ValueError):  # the encoding is then guessed
         data = data.decode(part.get_content_charset() or "utf-8").encode()
     text = decode(data)[0]
     if str(part.get_param("format", "")).lower() == "flowed":
         text = unflowed(text, str(part.get_param("delsp", "")).lower() == "yes")
-    return [page_text(text) if part.get_content_subtype() == "html" else text]
+    return page_text(text) if part.get_content_subtype() == "html" else text
 
 
 def _raw(headers: Part, name: str) -> list[str]:
@@ -109,7 +107,8 @@ def _raw(headers: Part, name: str) -> list[str]:
 def _subject(headers: Part) -> str:
     raw = next(iter(_raw(headers, "subject")), "")
     if raw.isascii():
-        return str(headers.get("Subject", "")).encode("utf-8", "replace").decode()
+        with suppress(Exception):  # a garbled subject must not cost the log
+            return str(headers.get("Subject", "")).encode("utf-8", "replace").decode()
     return " ".join(decode_verbatim(raw.encode("utf-8", "surrogateescape"))[0].split())
 
 
@@ -119,43 +118,3 @@ def _date(text: str) -> datetime | None:
         if 1970 < moment.year < 2200:
             return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
     return None
-
-
-def read_msg(data: bytes, depth: int) -> Letter:
-    with refusing(DAMAGED), OleFileIO(io.BytesIO(data)) as file:
-        return _outlook_letter(Storage.from_ole(file), _OUTER, depth)
-
-
-def _outlook_letter(storage: Storage, offset: int, depth: int) -> Letter:
-    """oxmsg's own Message does not open a letter inside another, so its storages are walked here."""
-    if depth >= limits.NESTING:
-        raise limits.too_deep()
-    facts = Properties(storage, offset)
-
-    def text(property_id: int) -> str:
-        return _text(facts, property_id)
-
-    letter = headed(message_from_string(text(ids.PID_TRANSPORT_MESSAGE_HEADERS), policy=policy.default))
-    letter.taken = letter.taken or facts.date_prop_value(ids.PID_MESSAGE_DELIVERY_TIME)
-    letter.dated = letter.dated or facts.date_prop_value(ids.PID_CLIENT_SUBMIT_TIME)
-    letter.subject = text(ids.PID_SUBJECT) or letter.subject
-    letter.sender = letter.sender or text(ids.PID_SENDER_SMTP_ADDRESS) or text(ids.PID_SENDER_EMAIL_ADDRESS)
-    page = decode(facts.binary_prop_value(ids.PID_HTML) or b"")[0] or text(ids.PID_BODY_HTML)
-    letter.texts = best_text([decode(text(ids.PID_BODY).encode())[0], page_text(page)])
-    for attached in storage.iter_attachment_storages():
-        own = Properties(attached, _ATTACHED)
-        if inner := next(filter(_is_letter, attached.storages), None):
-            letter.forwarded.append(_outlook_letter(inner, _INNER, depth + 1))
-            continue
-        name = _text(own, ids.PID_ATTACH_LONG_FILENAME) or _text(own, ids.PID_ATTACH_FILENAME) or "attachment"
-        data = own.binary_prop_value(ids.PID_ATTACH_DATA_BINARY) or b""
-        letter.attachments.append(Attachment(name, data, bool(_text(own, ids.PID_ATTACH_CONTENT_ID))))
-    return letter
-
-
-def _is_letter(storage: Storage) -> bool:
-    return any(stream.name == "__properties_version1.0" for stream in storage.streams)
-
-
-def _text(facts: Properties, property_id: int) -> str:
-    return (facts.str_prop_value(property_id) or "").rstrip("\0")

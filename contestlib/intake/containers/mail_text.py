@@ -5,7 +5,7 @@ Mail programs wrap a letter's text, quote the letter before it, and forward it; 
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, time, timedelta, timezone
 
@@ -55,6 +55,15 @@ class Letter:
     texts: list[str] = field(default_factory=list)
     attachments: list[Attachment] = field(default_factory=list)
     forwarded: list["Letter"] = field(default_factory=list)
+    text_lost: bool = False
+
+    @contextmanager
+    def reading_text(self) -> Iterator[None]:
+        """A text that cannot be decoded never costs the attachments, however its decoding fails."""
+        try:
+            yield
+        except Exception:
+            self.text_lost = True
 
 
 @dataclass(frozen=True)
@@ -117,6 +126,11 @@ def _contents(letter: Letter, outer: Post, notes: list[Finding]) -> Iterator[Sou
                 "The forwarded letter's date cannot be read, so that of the forwarding is taken."
             )
             notes.append(Finding("mail_date", "warning", message))
+    if letter.text_lost:
+        message = Message(
+            "The letter's text could not be read. Open the letter and see whether it holds a log."
+        )
+        notes.append(Finding("mail_text", "info", message))
     files = [file for file in letter.attachments if not _TRAPPINGS.search(file.name)]
     pictures = [file for file in files if PICTURE.match(file.data)]
     found = [Source(file.name, file.data, post) for file in files if not PICTURE.match(file.data)] + inner

@@ -169,7 +169,7 @@ class _Unpacker:
         from contestlib.intake.containers.mail_text import logs_in
 
         if source.data.startswith(OLE):
-            from contestlib.intake.containers.mail_files import read_msg
+            from contestlib.intake.containers.outlook_files import read_msg
 
             members = iter(logs_in(read_msg(source.data, depth), source.post, source.file, self.findings))
         else:

@@ -2,17 +2,23 @@
 
 import re
 from collections.abc import Iterator
+from datetime import timedelta
 from xml.parsers import expat
 
 from contestlib.core.i18n import Message
+from contestlib.core.records import DAY
 from contestlib.intake import limits
 from contestlib.intake.log_draft import Draft, RefusedError
+from contestlib.intake.qso_lines.spellings import EPOCH, read_date, read_time
 from contestlib.regulation import Regulation
 
 _FIELD = re.compile(r"<(\w{1,60})(?::([0-9]{1,6})(?::\w)?)?>")
 _Record = tuple[int, str, dict[str, str], str]  # its line, text, fields and closing tag
 _FREE_TEXT = re.compile("COMMENT|NOTES|QSLMSG|ADDRESS|RIG|QTH|NAME|APP_.*")
 _NEXT = re.compile(r"\s*(?:<\w+[:>]|\Z)")
+_LONGEST_QSO = (
+    60  # minutes; an end time further from the start is a placeholder, or when the record was saved
+)
 _TAGS = {
     "STATION_CALLSIGN": "CALLSIGN",
     "OPERATOR": "OPERATORS",
@@ -43,20 +49,32 @@ def _is_xml(text: str) -> bool:
 
 def read_adif(text: str, regulation: Regulation) -> list[Draft]:
     """The file's one log. ADIF has no header for the station, so that is gathered from the records."""
-    draft = Draft("adif")
-    tags: dict[tuple[str, str], None] = {}
+    draft, doubtful_ends = Draft("adif"), 0
     for number, written, fields, end in _xml_records(text) if _is_xml(text) else _records(text, draft):
-        tags |= {(tag, fields[name]): None for name, tag in _TAGS.items() if fields.get(name)}
+        add_tags(draft, fields)
         if end != "EOH":
-            draft.add_record(number, " ".join(written.split()), _record(fields, regulation))
+            draft.add_record(number, " ".join(written.split()), record_of(fields, regulation))
+            doubtful_ends += bool(fields.get("TIME_OFF") and fields.get("TIME_ON")) and not _end(
+                fields, regulation
+            )
         if not end:
             draft.repairs.append(Message("no <EOR> after the last record (check that the file is whole)"))
         if len(draft.numbers) > limits.LINES:
             raise limits.too_many_lines()
-    for tag, value in tags:
-        if tag == "OPERATORS" or tag not in draft.tags:
-            draft.add_tag(tag, value)
+    if doubtful_ends:
+        message = Message(
+            "TIME_ON taken where TIME_OFF is not within an hour after it ({count})", count=doubtful_ends
+        )
+        draft.repairs.append(message)
     return [draft]
+
+
+def add_tags(draft: Draft, fields: dict[str, str]) -> None:
+    """Fill in the header from a record. The first value of a tag stays, and every operator is listed once."""
+    for name, tag in _TAGS.items():
+        value = fields.get(name, "")
+        if tag not in draft.tags or (tag == "OPERATORS" and value not in draft.tags[tag]):
+            draft.add_tag(tag, value)
 
 
 def _records(text: str, draft: Draft) -> Iterator[_Record]:
@@ -137,17 +155,36 @@ def _xml_records(text: str) -> list[_Record]:
     return records
 
 
-def _record(fields: dict[str, str], regulation: Regulation) -> dict[str, str]:
+def _end(fields: dict[str, str], regulation: Regulation) -> tuple[str, str] | None:
+    """The date and the time at which the QSO ended, if the record gives them and they can be believed."""
+    start, end = (read_time(fields.get(name, "")) for name in ("TIME_ON", "TIME_OFF"))
+    if end is None:
+        return None
+    day = fields.get("QSO_DATE") or fields.get("QSO_DATE_OFF", "")
+    if start is None:
+        return fields.get("QSO_DATE_OFF") or day, fields["TIME_OFF"]
+    if (end - start) % DAY > _LONGEST_QSO:
+        return None
+    # Past midnight not every logger writes QSO_DATE_OFF, nor writes it rightly.
+    if end < start and (days := read_date(fields.get("QSO_DATE", ""), regulation.period.start_utc.date())):
+        day = str(EPOCH + timedelta(days + 1))
+    return day, fields["TIME_OFF"]
+
+
+def record_of(fields: dict[str, str], regulation: Regulation) -> dict[str, str]:
+    """A QSO under the columns of `Draft`, from its ADIF fields. Its time is the moment at which it ended."""
+
     def first(*names: str) -> str:
         return next(filter(None, map(fields.get, names)), "")
 
     if not first("SRX_STRING") and first("APP_N1MM_EXCHANGE1"):
         fields = fields | {"SRX_STRING": first("APP_N1MM_EXCHANGE1")}
+    day, time = _end(fields, regulation) or (first("QSO_DATE", "QSO_DATE_OFF"), first("TIME_ON", "TIME_OFF"))
     record = {
         "freq": first("FREQ" if first("FREQ").strip("0.,") else "BAND", "BAND"),
         "mode": first("MODE"),
-        "date": first("QSO_DATE", "QSO_DATE_OFF"),
-        "time": first("TIME_ON", "TIME_OFF"),
+        "date": day,
+        "time": time,
         "own": first("STATION_CALLSIGN", "OPERATOR", "OWNER_CALLSIGN"),
         "call": first("CALL"),
     }

@@ -1,10 +1,18 @@
-"""Bytes to text. General detectors fail on a Cyrillic header of a few words, so the choice is made here."""
+"""Bytes to text. General detectors fail on a Cyrillic header of a few words, so the choice is made here.
+
+A file that is not Unicode is decoded in each likely code page, and its words are scored. The bytes of Иван are Иван in
+cp1251, хБЮМ in KOI8-R, ╚трэ in cp866 and Èâàí in cp1252: only the first has a capital and then common letters. The
+code pages of Central Europe, the Baltic and Turkey are tried only for a log whose call is from there, as their
+letters are too few to tell them from Western ones.
+"""
 
 import codecs
 import re
 import unicodedata
 from contextlib import suppress
 from functools import lru_cache
+
+from contestlib.core.radio import base_call
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -13,7 +21,25 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = ("cp1251", "koi8-r", "cp866", "cp1252")
-_COMMON = "оеаинтсрвлкм"
+_CENTRAL = ("cp1250", "iso8859-2", "cp852")
+# By a call's prefix: the code pages of its country, and the letters that its language adds to the Latin ones.
+_LANGUAGES = {
+    "S[N-R]|HF|3Z": (_CENTRAL, "ąćęłńóśźż"),  # Poland
+    "O[KL]": (_CENTRAL, "áčďéěíňóřšťúůýž"),  # Czechia
+    "OM": (_CENTRAL, "áäčďéíĺľňóôŕšťúýž"),  # Slovakia
+    "H[AG]": (_CENTRAL, "áéíóöőúüű"),  # Hungary
+    "Y[O-R]|ER": (_CENTRAL, "ăâîşţáéíóöőúüű"),  # Romania, with its Hungarian names, and Moldova
+    "S5|9A|E7|Y[TU]|4O": (_CENTRAL, "čćđšž"),  # from Slovenia to Montenegro
+    "LY": (("cp1257",), "ąčęėįšųūž"),  # Lithuania
+    "YL": (("cp1257",), "āčēģīķļņšūž"),  # Latvia
+    "ES": (("cp1257",), "äõöüšž"),  # Estonia
+    "T[A-C]|YM": (("cp1254",), "çğıİöşü"),  # Turkey
+}
+# CALLSIGN: SP9AA, PCall=SP9AA, <OPERATOR:5>SP9AA, Call;SP9AA. ADIF's <CALL:5> is the correspondent's.
+_OWN_CALL = re.compile(
+    rb"(?i)(?:call ?sign|operator|(?<!<)call)(?::[0-9]+>|[ \t:=;,\"]+)([A-Z0-9/]*[0-9][A-Z0-9/]*)"
+)
+_COMMON = "оеаинтсрвлкм"  # the commonest letters of Russian
 _LOOK_ALIKES = set("АВЕКМНОРСТУХ")
 _PLAIN = dict.fromkeys("\xa0\u2002\u2003\u2007\u2009\u202f\u3000", " ") | dict.fromkeys(
     "\x1a\0\xad\u200b\u200e\u200f\ufeff", ""
@@ -33,6 +59,7 @@ def decode(data: bytes) -> tuple[str, str]:
 
 
 def plain(text: str) -> str:
+    """The text with usual line ends and spaces, and without the characters that nobody sees."""
     if "\r" in text:
         text = text.replace("\r\n", "\n")
     if "\r" in text:
@@ -40,12 +67,12 @@ def plain(text: str) -> str:
     for odd, usual in _PLAIN.items():
         if odd in text:
             text = text.replace(odd, usual)
-    return (
-        text if text.isascii() else unicodedata.normalize("NFC", text)
-    )  # a Mac may write ё as е and two dots
+    # A Mac may write ё as е and two dots.
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 
 def decode_verbatim(data: bytes) -> tuple[str, str]:
+    """The same as `decode`, with the spaces and line ends as they are."""
     if wide := _wide_encoding(data):
         return data.decode(wide, "replace"), ""
     data = data.removeprefix(codecs.BOM_UTF8)
@@ -54,21 +81,30 @@ def decode_verbatim(data: bytes) -> tuple[str, str]:
     lines = data.splitlines(keepends=True)
     # A header pasted from another editor may differ from the rest, so UTF-8 lines stay UTF-8.
     foreign = {line for line in lines if not line.isascii() and not _is_utf8(line)}
-    page = _code_page(b"".join(sorted(foreign))[:_HEADER_BYTES])
+    page = _code_page(b"".join(sorted(foreign))[:_HEADER_BYTES], *_language_of(data))
     text = "".join(line.decode(page if line in foreign else "utf-8", "replace") for line in lines)
     return text, page if foreign else ""
 
 
-def _code_page(sample: bytes) -> str:
+def _language_of(data: bytes) -> tuple[tuple[str, ...], str]:
+    """The row of `_LANGUAGES` for the log's own call; nothing for any other country."""
+    found = _OWN_CALL.search(data, 0, _HEADER_BYTES)
+    call = base_call(found[1].decode().upper()) if found else ""
+    return next((language for prefix, language in _LANGUAGES.items() if re.match(prefix, call)), ((), ""))
+
+
+def _code_page(sample: bytes, own_pages: tuple[str, ...], own_letters: str) -> str:
+    """The likeliest code page of the sample; of equally likely ones, the first."""
+    pages = (*_CODE_PAGES, *own_pages)
     # Plain marks and spaces part words in every code page, and words recur from log to log.
-    pieces = [_by_page(each) for each in _PIECE.findall(sample) if not each.isascii()]
-    sums = [sum(each[at] for each in pieces) for at in range(len(_CODE_PAGES))]
-    return _CODE_PAGES[sums.index(max(sums))]
+    scores = [_scores(piece, pages, own_letters) for piece in _PIECE.findall(sample) if not piece.isascii()]
+    totals = [sum(score[at] for score in scores) for at in range(len(pages))]
+    return pages[totals.index(max(totals))]
 
 
 @lru_cache(maxsize=4096)
-def _by_page(piece: bytes) -> tuple[float, ...]:
-    return tuple(_likelihood(piece.decode(page, "replace")) for page in _CODE_PAGES)
+def _scores(piece: bytes, pages: tuple[str, ...], own_letters: str) -> tuple[float, ...]:
+    return tuple(_likelihood(piece.decode(page, "replace"), own_letters) for page in pages)
 
 
 def _is_utf8(data: bytes) -> bool:
@@ -87,20 +123,28 @@ def _wide_encoding(data: bytes) -> str:
     return ""
 
 
-def _likelihood(text: str) -> float:
+def _likelihood(text: str, own_letters: str) -> float:
     words = re.findall(r"[^\xa0«»№–—]+", text)
     spaces = text.count("\xa0")  # a letter in cp866
-    return spaces + sum(_word_likelihood(word) for word in words if not word.isascii())
+    return spaces + sum(_word_likelihood(word, own_letters) for word in words if not word.isascii())
 
 
-def _word_likelihood(word: str) -> float:
+def _word_likelihood(word: str, own_letters: str) -> float:
+    """How much a word looks like one that somebody wrote. Only the order of the sums over a file matters."""
     foreign = [letter for letter in word if not letter.isascii()]
-    if not all(map(str.isalpha, foreign)):
+    if not all(map(str.isalpha, foreign)):  # ╚трэ
         return -3.0 * len(foreign)
-    if not re.fullmatch("[а-яё]+", "".join(foreign).lower()):
+    usual_case = word.istitle() or word.islower()
+    if len(foreign) < len(word) and set(foreign) <= set(
+        own_letters + own_letters.upper()
+    ):  # Łódź in a Polish log
+        return len(foreign) * (1.6 if usual_case or word.isupper() else 0.9)
+    if not re.fullmatch("[а-яё]+", "".join(foreign).lower()):  # Müller is likely, and Èâàí is not
         return len(foreign) * (0.8 if len(foreign) * 2 <= len(word) and max(foreign) < "\u0400" else -1)
-    if re.search("[A-Za-z0-9]", word):  # a call or a code, where only look-alikes are likely
+    if re.search(
+        "[A-Za-z0-9]", word
+    ):  # a call or a code, where only look-alikes are likely: R0СС, but not Mьller
         fitting = set("".join(foreign).upper()) <= _LOOK_ALIKES and not re.search("[a-z]{3}", word)
-        return len(foreign) * (0.5 if not fitting else 1.5 if word.isupper() else 0.7) - (not fitting)
+        return len(foreign) * (1.5 if word.isupper() else 0.7) if fitting else len(foreign) * 0.5 - 1
     score = sum(1.5 if letter in _COMMON else 0.5 for letter in word.lower())
-    return score * (1.2 if word.istitle() or word.islower() else 1 if word.isupper() else -0.5)
+    return score * (1.2 if usual_case else 1 if word.isupper() else -0.5)  # Иван, ИВАН, хБЮМ

@@ -1,7 +1,8 @@
 """The words that name a table's columns and header cells, in Russian and English."""
 
 import re
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
+from typing import NamedTuple
 
 from contestlib.regulation import Regulation
 
@@ -43,11 +44,27 @@ _LABELS = {
     "CONTEST": r"соревновани[ея]|contest",
     "CLUB": r"клуб|club",
     "EMAIL": r"e ?mail",
-    "ADDRESS": r"адрес|address",
+    "ADDRESS": r"(?:домашний |почтовый |home |postal )?(?:адрес|address)",
+    "total": r"(?:итого?|всего|сумма|totals?)(?: .*)?",
     "basis": r"(?:время|time)(?: .*)?",
     "date": r"дата|date",
     "band": r"диапазон|band",
 }
+_END_TIME = re.compile(r"\b(?:off|end|окончани[ея]|конец|конца)\b")  # Time off, Время окончания
+_ADIF_TIMES = {"TIME_ON", "TIME_OFF"}
+_ADIF_RECEIVED = {"SRX", "SRX_STRING", "APP_N1MM_EXCHANGE1", "GRIDSQUARE", "CNTY", "AGE"}
+
+
+class Heading(NamedTuple):
+    """The heading of one table. A sheet may have several tables side by side."""
+
+    start: int  # the first column of the sheet that belongs to it
+    columns: list[str]  # as `column_of` names them, or ADIF's own fields
+    is_adif: bool = False
+
+    @property
+    def end(self) -> int:
+        return self.start + len(self.columns)
 
 
 def _plain(text: str) -> str:
@@ -63,10 +80,10 @@ def label_of(text: str) -> str:
 
 
 def column_of(heading: str, regulation: Regulation) -> str:
-    """A key of a record, `band`, or an empty string for a column that is not read."""
+    """A column of `Draft`, `band`, `end_time`, or an empty string for a column that is not read."""
     text = _plain(heading)
     if column := _first(_COLUMNS, text):
-        return column
+        return "end_time" if column == "time" and _END_TIME.search(text) else column
     side, kind = _first(_SIDES, text), _first(_KINDS, text)
     if heard := re.search(r"(?:позывного|станции|station|номер|number) ([12])\b", text):  # a listener's sheet
         side = "sent" if heard[1] == "1" else "rcvd"
@@ -86,10 +103,16 @@ def has_table(text: str) -> bool:
     return any({"time", "call"} <= columns for columns in headed)
 
 
-def columns_of(row: list[str], below: list[str], regulation: Regulation) -> tuple[list[str], int]:
-    """The columns that a row heads and how many rows the heading takes; none where it is no heading."""
+def headings_in(row: list[str], below: list[str], regulation: Regulation) -> tuple[list[Heading], int]:
+    """The tables that a row heads, from left to right, and how many rows their headings take.
+
+    A heading takes two rows where the lower one names the parts of a cell above: RS and № under Передано.
+    """
     if not any(re.search(_COLUMNS["time"], _plain(cell)) for cell in row):
         return [], 0
+    names = [cell.upper() for cell in row]
+    if "CALL" in names and _ADIF_TIMES.intersection(names) and _ADIF_RECEIVED.intersection(names):
+        return [Heading(0, names, is_adif=True)], 1
     height = 1
     has_parts = any(_first(_KINDS | _SIDES, _plain(cell)) for cell in below)
     names_call = any(re.search(_COLUMNS["call"], _plain(cell)) for cell in row)
@@ -101,6 +124,20 @@ def columns_of(row: list[str], below: list[str], regulation: Regulation) -> tupl
             merged.append(f"{above} {lower}")
         row, height = merged, 2
     columns = [column_of(cell, regulation) for cell in row]
-    if {"time", "call"} <= set(columns) and any(each.startswith(("sent", "rcvd")) for each in columns):
-        return columns, height
-    return [], 0
+    return (_side_by_side(columns, row), height) if _is_whole(columns) else ([], 0)
+
+
+def _is_whole(columns: list[str]) -> bool:
+    has_exchange = any(column.startswith(("sent", "rcvd")) for column in columns)
+    return has_exchange and "call" in columns and ("time" in columns or "end_time" in columns)
+
+
+def _side_by_side(columns: list[str], row: list[str]) -> list[Heading]:
+    """A further table begins where the first one's first column comes again, with a whole table on either side."""
+    first = next(at for at, column in enumerate(columns) if column)
+    starts = [0]
+    for at, column in enumerate(columns):
+        if column == columns[first] and _is_whole(columns[starts[-1] : at]) and _is_whole(columns[at:]):
+            # A column that is not read, such as №, may stand before each table.
+            starts.append(at - 1 if first and row[at - 1] == row[first - 1] and not columns[at - 1] else at)
+    return [Heading(start, columns[start:end]) for start, end in pairwise([*starts, len(columns)])]

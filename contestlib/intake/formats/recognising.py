@@ -43,7 +43,8 @@ Opener = Callable[[bytes], str | Sheets]
 # Office files that are a ZIP inside, by a member's name or by the type that they state.
 _IN_ZIP: dict[str, Opener] = {
     "xl/workbook.xml": spreadsheets.xlsx_sheets,
-    "opendocument.spreadsheet": spreadsheets.xls_sheets,
+    "xl/workbook.bin": spreadsheets.xlsb_sheets,
+    "opendocument.spreadsheet": spreadsheets.ods_sheets,
     "word/document.xml": documents.docx_text,
     "opendocument.text": documents.odt_text,
 }
@@ -57,6 +58,7 @@ _IN_OLE: dict[str, Opener] = {
 
 OLE = b"\xd0\xcf\x11\xe0"  # the container of DOC, XLS and MSG
 _ZIP = b"PK\x03\x04"
+_ODF_MANIFEST = "META-INF/manifest.xml"
 PICTURE = re.compile(rb"\xff\xd8\xff|\x89PNG|GIF8|II\*\0|MM\0\*|RIFF|BM....\0\0|....ftyp", re.DOTALL)
 _NEVER_READ = {
     re.compile(rb"%PDF"): Message(
@@ -130,9 +132,13 @@ def _ole_streams(data: bytes) -> set[str]:
 def _zip_parts(data: bytes) -> set[str]:
     """The names of the members, and an OpenDocument file's type."""
     with zipfile.ZipFile(io.BytesIO(data)) as package:
+        if any(entry.flag_bits & 1 for entry in package.infolist()):
+            documents.refuse_as_locked(data)
         if sum(entry.file_size for entry in package.infolist()) > limits.DOCUMENT_BYTES:
             raise limits.unpacks_too_large(limits.DOCUMENT_BYTES)
         names = package.namelist()
+        if _ODF_MANIFEST in names and b"encryption-data" in package.read(_ODF_MANIFEST):
+            documents.refuse_as_locked(data)
         stated = package.read("mimetype").decode("latin-1") if "mimetype" in names else ""
     return {*map(str.lower, names), *re.findall(r"opendocument\.[a-z]+", stated)}
 

@@ -1,4 +1,4 @@
-"""CSV text and XLSX, XLS and ODS workbooks as sheets of text cells."""
+"""CSV text and XLSX, XLSB, XLS and ODS workbooks as sheets of text cells."""
 
 import csv
 import io
@@ -6,22 +6,28 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
-from itertools import islice
+from itertools import count, islice
 from xml.etree import ElementTree
 
 from contestlib.core.i18n import Message
 from contestlib.intake import limits
-from contestlib.intake.formats.text_documents import LOCKED, attribute, local_name, without_markup
-from contestlib.intake.log_draft import RefusedError, refusing
+from contestlib.intake.formats.binary_sheets import check_xlsb, compacted_xls
+from contestlib.intake.formats.text_documents import attribute, cell_text, local_name, without_markup
+from contestlib.intake.log_draft import refusing
 
 Rows = list[tuple[int, list[str]]]  # the rows that are not empty, with their numbers
 Sheets = dict[str, Rows]  # by name
+_RawRows = Iterable[tuple[int, Sequence[object]]]  # the same, as a library gives their cells
 _EXCEL_ROWS = 2**20
-_ROW_LINES = 12
+_ROW_LINES = 12  # the most that one row of CSV may take
 _DAY_ZERO = datetime(1899, 12, 30)
-_LONG_TIME = re.compile(r"PT([0-9]{1,6})H([0-9]{2})M([0-9]{2}(?:\.[0-9]+)?)S")  # ODS, past 24 hours
-_EXPONENT = re.compile(r"[0-9][.,][0-9]+E\+0[0-9]")
+_LONG_TIME = re.compile(r"PT([0-9]{1,6})H([0-9]{1,2})M([0-9]{1,2}(?:\.[0-9]+)?)S")  # as ODS keeps a time
+_EXPONENT = re.compile(r"[0-9][.,][0-9]+E\+0[0-9]")  # 3,53E+03
+# "Strict Open XML" differs from the usual XLSX, for what is read here, only in the names of its namespaces.
+_STRICT_NAMESPACE = re.compile(rb"purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/")
+_USUAL_NAMESPACE = rb"schemas.openxmlformats.org/\1/2006/"
 _DAMAGED = Message("The workbook is damaged. Ask for it again.")
 
 
@@ -53,65 +59,94 @@ def xlsx_sheets(data: bytes) -> Sheets:
     import openpyxl
 
     with refusing(_DAMAGED), warnings.catch_warnings(action="ignore"):
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        book = openpyxl.load_workbook(_as_usual_xlsx(data), read_only=True, data_only=True)
         for sheet in book.worksheets:
             sheet.reset_dimensions()  # some programs state them wrongly
-        return _sheets(
-            ((each.title, each.iter_rows(values_only=True)) for each in book.worksheets), book.epoch
-        )
+        sheets = ((sheet.title, enumerate(sheet.iter_rows(values_only=True), 1)) for sheet in book.worksheets)
+        return _sheets(sheets, book.epoch)
+
+
+def _as_usual_xlsx(data: bytes) -> io.BytesIO:
+    with zipfile.ZipFile(io.BytesIO(data)) as package:
+        if not _STRICT_NAMESPACE.search(package.read("xl/workbook.xml")):
+            return io.BytesIO(data)
+        with zipfile.ZipFile(copy := io.BytesIO(), "w") as usual:
+            for name in package.namelist():
+                usual.writestr(name, _STRICT_NAMESPACE.sub(_USUAL_NAMESPACE, package.read(name)))
+    return copy
 
 
 def xls_sheets(data: bytes) -> Sheets:
-    """XLS and ODS."""
-    from python_calamine import CalamineWorkbook, PasswordError
-
     with refusing(_DAMAGED):
-        if data.startswith(b"PK"):
-            _check_extent(data)
-        try:
-            book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        except PasswordError:
-            raise RefusedError("broken", LOCKED) from None
-        sheets = map(book.get_sheet_by_name, book.sheet_names)
-        return _sheets(((each.name, each.to_python(skip_empty_area=False)) for each in sheets), _DAY_ZERO)
+        return _by_calamine(*compacted_xls(data))
 
 
-def _check_extent(ods: bytes) -> None:
-    """calamine lays a whole sheet out in memory, and in ODS a few bytes can stand for a million rows."""
-    row = column = width = height = cells = 0
-    with zipfile.ZipFile(io.BytesIO(ods)) as package, package.open("content.xml") as content:
-        for _event, element in ElementTree.iterparse(content):
-            name = local_name(element.tag)
-            if name.endswith("table-cell"):
-                column += int(attribute(element, "number-columns-repeated") or 1)
-                if len(element) or attribute(element, "value-type"):
-                    width, height = max(width, column), -1
-            elif name == "table-row":
-                row, column = row + int(attribute(element, "number-rows-repeated") or 1), 0
-                height = row if height < 0 else height
-                element.clear()
-            elif name == "table":
-                cells += width * height
-                if height > limits.LINES:
-                    raise limits.too_many_lines()
-                row = width = height = 0
-    if cells > (limit := limits.LINES * limits.COLUMNS):
-        raise RefusedError(
-            "limit", Message("The sheets span more cells than the limit of {limit}.", limit=limit)
+def xlsb_sheets(data: bytes) -> Sheets:
+    with refusing(_DAMAGED):
+        check_xlsb(data)
+        return _by_calamine(data, range(1, limits.CELLS + 1))
+
+
+def _by_calamine(data: bytes, row_numbers: Sequence[int]) -> Sheets:
+    from python_calamine import CalamineWorkbook
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    sheets = map(book.get_sheet_by_name, book.sheet_names)
+    return _sheets(
+        (sheet.name, zip(row_numbers, sheet.to_python(skip_empty_area=False), strict=False))
+        for sheet in sheets
+    )
+
+
+def ods_sheets(data: bytes) -> Sheets:
+    """Read a row at a time, not by calamine: in ODS a few bytes can stand for a million rows."""
+    with refusing(_DAMAGED), zipfile.ZipFile(io.BytesIO(data)) as package:
+        tables = ElementTree.fromstring(package.read("content.xml")).iterfind(
+            "{*}body/{*}spreadsheet/{*}table"
         )
+        return _sheets((attribute(table, "name"), _ods_rows(table)) for table in tables)
 
 
-def _sheets(sheets: Iterable[tuple[str, Iterable[Sequence[object]]]], epoch: datetime) -> Sheets:
+def _ods_rows(table: ElementTree.Element) -> _RawRows:
+    number = 1
+    for row in table.iterfind(".//{*}table-row"):
+        cells: list[object] = []
+        for cell in (cell for cell in row if local_name(cell.tag).endswith("table-cell")):
+            repeated = int(attribute(cell, "number-columns-repeated") or 1)
+            cells += [_ods_value(cell)] * min(repeated, limits.COLUMNS - len(cells))
+        while cells and cells[-1] == "":
+            cells.pop()
+        repeated = max(int(attribute(row, "number-rows-repeated") or 1), 1)
+        if cells:
+            yield from ((copy, cells) for copy in range(number, number + repeated))
+        number = min(number + repeated, _EXCEL_ROWS * 16)
+
+
+def _ods_value(cell: ElementTree.Element) -> object:
+    """A time stays as it is written, such as PT15H16M00S, for `_text` to read."""
+    if number := attribute(cell, "value"):
+        return float(number)
+    if day := attribute(cell, "date-value"):
+        with suppress(ValueError):
+            return datetime.fromisoformat(day).replace(tzinfo=None)
+    return attribute(cell, "time-value") or cell_text(cell)
+
+
+def _sheets(sheets: Iterable[tuple[str, _RawRows]], epoch: datetime = _DAY_ZERO) -> Sheets:
+    """The filled rows of each sheet as text. The limits are checked row by row, before the memory is spent."""
     found: Sheets = {}
-    filled = scanned = 0
+    scanned, filled = count(1), count(1)
+    cells = characters = 0
     for name, rows in sheets:
         found[name] = []
-        for number, row in enumerate(islice(rows, _EXCEL_ROWS), 1):
-            cells = [_text(cell, epoch) for cell in row[: limits.COLUMNS]]
-            found[name] += [(number, cells)] * any(cells)
-            filled, scanned = filled + any(cells), scanned + 1
-            if filled > limits.LINES or scanned > _EXCEL_ROWS * 4:
+        for number, row in islice(rows, _EXCEL_ROWS):
+            texts = [_text(cell, epoch) for cell in row[: limits.COLUMNS]]
+            if next(scanned) > _EXCEL_ROWS * 4 or (any(texts) and next(filled) > limits.LINES):
                 raise limits.too_many_lines()
+            if any(texts):
+                found[name].append((number, texts))
+                cells, characters = cells + len(texts), characters + sum(map(len, texts))
+                limits.check_sheets(cells, characters)
     return found
 
 
@@ -128,6 +163,9 @@ def pasted_text(sheets: Sheets) -> str:
 
 
 def _text(cell: object, epoch: datetime = _DAY_ZERO) -> str:
+    """A cell as its writer meant it: a time as 15:16, a date as 2025-02-28 00:00, a number without a needless .0."""
+    if cell is None or cell == "":
+        return ""
     if isinstance(cell, str) and (long := _LONG_TIME.fullmatch(cell)):
         cell = timedelta(hours=int(long[1]), minutes=int(long[2]), seconds=float(long[3]))
     if isinstance(cell, date) and not isinstance(cell, datetime):
@@ -147,5 +185,5 @@ def _text(cell: object, epoch: datetime = _DAY_ZERO) -> str:
         return f"{cell:%H:%M}" if cell.year == 1 else f"{cell:%Y-%m-%d %H:%M}"
     if isinstance(cell, str) and _EXPONENT.fullmatch(cell):
         cell = float(cell.replace(",", "."))
-    text = f"{cell:.12g}" if isinstance(cell, float) else "" if cell is None else str(cell)
+    text = f"{cell:.12g}" if isinstance(cell, float) else str(cell)
     return " ".join(without_markup(text[: limits.LINE_CHARACTERS]).split())

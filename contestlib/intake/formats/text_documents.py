@@ -245,10 +245,14 @@ def _lines(parent: Element) -> Iterator[str]:
             yield from _lines(element)
 
 
+def cell_text(cell: Element) -> str:
+    return "\n".join(_lines(cell))
+
+
 def _cell(cell: Element) -> list[str]:
     """A cell's text, and an empty one for each further column that it spans."""
     spans = (attribute(span, "val") for span in cell.iterfind("{*}tcPr/{*}gridSpan"))
-    return ["\n".join(_lines(cell)), *[""] * (min(int(next(spans, "1")), limits.COLUMNS) - 1)]
+    return [cell_text(cell), *[""] * (min(int(next(spans, "1")), limits.COLUMNS) - 1)]
 
 
 def _words(element: Element) -> Iterator[str]:

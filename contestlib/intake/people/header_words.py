@@ -132,6 +132,8 @@ _PARTING_SLASH = re.compile(
     r"|(?:(?<=[0-9][A-Z]{2})|(?<=[0-9][A-Z]{3}))/(?=[A-Z]{1,2}[0-9][A-Z]{2})"  # R0AA/R0BB
 )
 _FIELDS_BY_SEMICOLONS = re.compile(r"\s*[^\W\d_]+;")  # Ершов;Лев;Ильич: they part fields here, not people
+# The initials of "ершов л.и." and "ершов л и". In "ершов лев м.с." such letters are a rank.
+_SMALL_INITIALS = re.compile(r"((?:^|;|[0-9],) *[а-яё-]{3,} +)(?!г\.? ?р\b)([а-яё](?:\. ?| )[а-яё])\b")
 _AFTER_LIST_NUMBER = re.compile(r"[.):]? *(?=[^\W\d_])")  # 2) Окунев
 
 
@@ -139,6 +141,7 @@ def words_of(line: str) -> list[Word]:
     """The line's words in order, without its commas and its labels."""
     if ";" in line and _FIELDS_BY_SEMICOLONS.match(line):
         line = line.replace(";", ",")
+    line = _SMALL_INITIALS.sub(lambda found: found[1] + found[2].upper(), line)
     return list(_scan(_PARTING_SLASH.sub(",", line) if "/" in line else line))
 
 

@@ -10,7 +10,7 @@ from contestlib.core.i18n import Message
 from contestlib.core.radio import base_call, latin
 from contestlib.core.records import Operator
 from contestlib.intake.people.header_words import Word, words_of
-from contestlib.intake.people.person_names import Name, Setting, name_at, spelling
+from contestlib.intake.people.person_names import Name, Setting, capitalised, name_at, spelling
 
 YOUNGEST, OLDEST = 4, 110  # a year that gives another age is no year of birth
 _NOBODY = Operator()
@@ -38,7 +38,7 @@ def read_people(lines: Iterable[str]) -> People:
     """The people in these lines, and the words that are no part of anyone. A person may run over several lines."""
     reader = _Reader()
     for line in lines:
-        reader.read(words_of(line))
+        reader.read(capitalised(words_of(line)))
     return reader.finish()
 
 

@@ -138,6 +138,23 @@ def name_at(words: Sequence[Word], setting: Setting) -> Name | None:
     )
 
 
+def capitalised(words: list[Word]) -> list[Word]:
+    """A line's words, given their capitals if it was typed without any.
+
+    A small letter speaks against a name only beside capitals. In "цой сунер, 2008" it says as little as in ЦОЙ СУНЕР.
+    """
+    texts = [word.text for word in words if word.kind == "word"]
+    if not "".join(texts).islower():
+        return words
+    return [
+        word._replace(text=word.text.title())
+        if word.kind in ("word", "initial")
+        and not (_PARTICLE.fullmatch(word.text) or _letter_of(word.text) in "OX")
+        else word
+        for word in words
+    ]
+
+
 def letters_of(words: Sequence[Word]) -> str:
     """A letter for each word, as the table at the top of this module gives them."""
     letters = ""
