@@ -1,16 +1,19 @@
 """Tables about the logs and who sent them, and about one entry."""
 
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from contestlib.core.i18n import _
+from contestlib.core.radio import BAND_NAMES
 from contestlib.core.records import RANKS, Operator
 from contestlib.core.rulings import EntryRuling, LineRuling, Ruling
 from contestlib.core.verdicts import BIT
 from contestlib.engine.entries.selection import USES
 from contestlib.engine.judging import Judgement
+from contestlib.engine.matching.coverage import Coverage
 from contestlib.rules.entry import Entry
 from contestlib.rules.records.qsos import as_texts
 from contestlib.tables.frames import frame
@@ -87,16 +90,28 @@ def entries(judgement: Judgement) -> pd.DataFrame:
 
 
 def missing_logs(judgement: Judgement) -> pd.DataFrame:
-    """Stations that were worked and sent no log, the most worked first."""
-    lines = judgement.lines
+    """Stations that were worked and sent no log, the most worked first.
+
+    For a station that sent the logs of other bands or tours, `band` and `tour` list those that it did not send.
+    """
+    lines, qsos = judgement.lines, judgement.qsos
     missing = ((judgement.checked.failed & BIT["NO_LOG"]) > 0) & ~lines.listening & (lines.call > 0)
     worked = pd.DataFrame(
         {"call": as_texts(lines.call[missing], lines.calls.texts), "by": lines.station[missing]}
     )
     counts = worked.groupby("call", observed=True)["by"].agg(qsos="size", logs="nunique").reset_index()
-    return counts.astype({"call": "str"}).sort_values(
-        ["logs", "qsos"], ascending=False, kind="stable", ignore_index=True
-    )
+    counts = counts.astype({"call": "str"})
+    coverage = Coverage(lines, qsos.entries, qsos.comparison.clocks.when, judgement.regulation)
+    in_part, for_band = missing & qsos.has_log[lines.call], coverage.has_band(lines.call)
+    for name, lacks, column, texts in (
+        ("band", in_part & ~for_band, lines.band, BAND_NAMES.__getitem__),
+        ("tour", in_part & for_band, qsos.tour, str),
+    ):
+        lacking = defaultdict(list)
+        for call, value in sorted(set(zip(lines.call[lacks].tolist(), column[lacks].tolist(), strict=True))):
+            lacking[lines.calls[call]].append(texts(value))
+        counts[name] = pd.array([", ".join(lacking[call]) for call in counts["call"]], "str")
+    return counts.sort_values(["logs", "qsos"], ascending=False, kind="stable", ignore_index=True)
 
 
 def costly_logs(judgement: Judgement) -> pd.DataFrame:

@@ -16,10 +16,10 @@ A, OTHERS = "R0CZ", unlike("R0C", 14)
     [
         ([6] * 8, "off by +6 min."),
         ([600] * 8, "+10 h"),
-        ([0] * 4 + [5] * 6, "+5 min in a part of the log. QSOs: 6"),
-        ([-7] * 4 + [0] * 6, "-7 min in a part of the log. QSOs: 4"),
-        ([0] * 3 + [9] * 3 + [0] * 3, "+9 min in a part of the log. QSOs: 3"),
-        ([0] * 6 + [-1440] * 4, "The date is wrong in a part of the log. Days off: -1. QSOs: 4"),
+        ([0] * 4 + [5] * 6, "+5 min in a part of the log, 6 QSOs"),
+        ([-7] * 4 + [0] * 6, "-7 min in a part of the log, 4 QSOs"),
+        ([0] * 3 + [9] * 3 + [0] * 3, "+9 min in a part of the log, 3 QSOs"),
+        ([0] * 6 + [-1440] * 4, "The date is 1 day too early in a part of the log, 4 QSOs"),
         ([60] * 4 + [0] * 3 + [-5] * 4, "from -5 to +60"),
         (list(range(12)), "drifts from +3 to +11"),
         ([60, 60, 0, 60, 60, 60], "+1 h"),
@@ -89,3 +89,25 @@ def test_the_chart_draws_the_solved_clock():
     late = [0] * 4 + [5] * 6
     _dots, clock = clock_offset(works(dfo(), A, OTHERS, late).judge().judgement).axes[0].lines
     assert clock.get_ydata().tolist() == late
+
+
+@pytest.mark.parametrize(
+    ("late", "words"), [((2, 3, 2), "about +2 min 20 s"), ((-2, -3, -2), "about -2 min 20 s")]
+)
+def test_a_clock_within_the_tolerance_that_rounding_takes_past_it(late, words):
+    contest = works(dfo(), A, OTHERS, late * 4, start=10).judge()
+    assert column(contest, A) == ["OK", "TIME", "OK"] * 4
+    (finding,) = clock_findings(contest).itertuples()
+    assert (finding.station, words in finding.message, "4 QSOs" in finding.message) == (A, True, True)
+    lost = contest.qsos.query("station == @A and verdict == 'TIME'").index
+    assert contest.judgement.findings[finding.Index].qsos == tuple(lost)
+    contest.accept(finding.Index)
+    assert set(contest.qsos["verdict"]) == {"OK"}
+    assert clock_findings(contest).empty
+
+
+@pytest.mark.parametrize(
+    "late", [[2] * 12, [0, 3, -1, 0, -3, 1, 0, 3, 0, -3, 0, 0]], ids=["harmless", "noise"]
+)
+def test_no_finding_where_no_clock_costs_anything(late):
+    assert clock_findings(works(dfo(), A, OTHERS, late, start=10).judge()).empty

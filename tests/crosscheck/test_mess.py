@@ -42,7 +42,8 @@ def test_file_order_and_names_change_nothing(regulation):
 def test_clock_proposals_void_nothing_and_come_to_an_end(regulation):
     contest = Contest.from_logs(simulate_mess(regulation, 12, 800, wrong_clocks=0.4).files, regulation)
     proposals = len(clock_findings(contest))
-    assert proposals >= 2
+    # Irkutsk credits a systematic error, so mending a clock gains nothing there.
+    assert proposals >= 2 or regulation == "irkutsk-ssb-2025"
     for _proposal in range(proposals):
         before = contest.qsos["credited"]
         contest.accept(clock_findings(contest).index[0])

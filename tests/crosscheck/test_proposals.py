@@ -41,9 +41,7 @@ def accept_all(contest):
 def test_a_line_of_a_run_does_not_take_the_place_of_its_later_repeat(size):
     """It stays, and so do two neighbours: alone it would be an ordinary error, and void the partner's QSO."""
     contest = works(russia(), A, OTHERS, [10] * 7).qso(A, OTHERS[0], 60).qso(A, OTHERS[8], 62).judge()
-    assert (
-        "Left as logged, so as not to void a QSO that counts now: 3" in clock_findings(contest).message.item()
-    )
+    assert "3 lines are left as logged" in clock_findings(contest).message.item()
     accept_all(contest)
     assert column(contest, A) == ["SYSTEMATIC"] * 3 + ["OK"] * 6
     assert copies_for(contest, A).count("OK") == 8

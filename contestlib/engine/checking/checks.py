@@ -1,18 +1,19 @@
 """Every check that each line fails, before the judge's rulings and the repeats that follow from them."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 
-from contestlib.core.columns import Column, look_up
+from contestlib.core.columns import Mask, expand, look_up
 from contestlib.core.radio import BAND_NAMES, MODE_FAMILIES, MODE_NAMES
 from contestlib.core.records import NO_TIME
 from contestlib.core.verdicts import BIT, bits
 from contestlib.engine.checking.listeners import noted_in_two_tours, observe
+from contestlib.engine.matching.coverage import Coverage
 from contestlib.regulation import Regulation
 from contestlib.rules.records.checked import Checked, Fault
 from contestlib.rules.records.qsos import Qsos
-from contestlib.rules.sections.categories import Category
 
 
 def check(qsos: Qsos, regulation: Regulation) -> Checked:
@@ -20,9 +21,10 @@ def check(qsos: Qsos, regulation: Regulation) -> Checked:
     checked, lines = Checked(qsos), qsos.lines
     if regulation.scoring:
         checked.cite("OK", regulation.scoring[0].clause)
-    checked.observations = observe(qsos)
+    coverage = Coverage(lines, qsos.entries, qsos.comparison.clocks.when, regulation)
+    checked.observations = observe(qsos, coverage)
     checked.repeats.heard_again = noted_in_two_tours(qsos, checked.observations)
-    alone, has_log = ~qsos.paired & ~lines.listening, qsos.has_log[lines.call]
+    alone, has_log = ~qsos.paired & ~lines.listening, coverage.has_log(lines.call)
     original = qsos.comparison.original
     entered_twice = original >= 0
     checked.failed[alone & has_log & ~entered_twice] |= BIT["NIL"]
@@ -53,41 +55,29 @@ def own_faults(qsos: Qsos) -> Iterator[Fault]:
     yield Fault("X_QSO", lines.x_qso, "")
     yield Fault("PERIOD", ~qsos.inside & (qsos.time != NO_TIME), regulation.period.clause)
     yield Fault("FREQ", _off_air(qsos), regulation.air.clause)
-    mains = {entry.categories[0] for entry in qsos.entries if entry.categories}
-    limited = [
-        each
-        for each in regulation.categories
-        if each.id in mains and (each.bands or each.modes or each.tours)
-    ]
-    # A grid has many categories and one clause, so the work is done once for each clause.
-    for clause in dict.fromkeys(category.clause for category in limited):
-        yield Fault(
-            "CATEGORY", _outside(qsos, {each.id: each for each in limited if each.clause == clause}), clause
-        )
+    not_of_its_tour = regulation.period.forbids(qsos.tour, qsos.band, qsos.mode, regulation.air)
+    yield Fault("FREQ", qsos.inside & not_of_its_tour, regulation.period.clause)
+    # A grid has many categories and one clause, so the lines are gathered by clause.
+    entries_in: dict[str, list[int]] = defaultdict(list)
+    for number, entry in enumerate(qsos.entries):
+        entries_in[entry.categories[0] if entry.categories else ""].append(number)
+    outside: dict[str, Mask] = defaultdict(lambda: np.zeros(len(lines), bool))
+    for category in regulation.categories:
+        if category.id in entries_in and (category.bands or category.modes or category.tours):
+            members = entries_in[category.id]
+            own = expand(lines.bounds[members], np.diff(lines.bounds)[members])[1]
+            counts = category.counts(qsos.band[own], qsos.mode[own], qsos.tour[own], regulation.air)
+            outside[category.clause][own] = ~counts
+    for clause, faulty in outside.items():
+        yield Fault("CATEGORY", faulty, clause)
 
 
-def _outside(qsos: Qsos, categories: dict[str, Category]) -> Column:
-    """The lines of these categories' entries that are not on their bands, in their modes or in their tours."""
-    air, tours = qsos.regulation.air, range(len(qsos.regulation.period.spans) + 1)
-    own = [categories.get(entry.categories[0]) if entry.categories else None for entry in qsos.entries]
-    inside = np.ones(len(qsos.lines), bool)
-    for names, column, counting in (
-        (BAND_NAMES, qsos.band, lambda each: each.bands),
-        (MODE_NAMES, qsos.mode, lambda each: each.modes and ["", *air.modes_named(each.modes)]),
-        (tours, qsos.tour, lambda each: each.tours),
-    ):
-        allowed = {name: np.isin(names, counting(each) or names) for name, each in categories.items()}
-        table = np.array([allowed[each.id] if each else np.ones(len(names), bool) for each in own])
-        inside &= table[qsos.lines.entry, column]
-    return ~inside
-
-
-def _off_air(qsos: Qsos) -> Column:
+def _off_air(qsos: Qsos) -> Mask:
     air, lines = qsos.regulation.air, qsos.lines
 
     def allowed(mode: str) -> bool:
         # PH, in the regulation or in the log, is phone of any kind.
-        families = [MODE_FAMILIES[each] for each in air.modes]
+        families = [MODE_FAMILIES[listed] for listed in air.modes]
         return not mode or mode in air.modes or MODE_FAMILIES[mode] in air.modes or mode in families
 
     on_air = look_up((band in air.bands for band in BAND_NAMES), qsos.band, bool)

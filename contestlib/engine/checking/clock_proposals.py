@@ -27,6 +27,7 @@ from contestlib.regulation import Regulation
 from contestlib.rules.checks.repeat import Repeat
 from contestlib.rules.checks.systematic import Systematic
 from contestlib.rules.records.checked import Checked
+from contestlib.rules.records.qsos import Qsos
 
 _LEAST_LOST_LINES = 3  # fewer are slips, not a clock
 _FARTHEST_TIME_ZONE = 14 * 60  # minutes from UTC
@@ -39,13 +40,31 @@ _LEFT_OUT_BY_TRIAL = (1, 1, 1, 1, 2, 4, 8, 16, 64, 0)
 def clock_findings(checked: Checked, marks: Marks, regulation: Regulation) -> Iterator[Finding]:
     """Yield a finding for each log whose clock cost it QSOs."""
     qsos = checked.qsos
-    error, tolerance = qsos.comparison.clocks.error, qsos.regulation.crosscheck.tolerance_minutes
     passes, trials = (checked.failed & ~checked.excused) == 0, Trials(checked, marks, regulation)
-    entries = np.unique(qsos.lines.entry[np.abs(error) > tolerance]).tolist()
-    try_at_once = len(entries) * len(error) <= _TRIED_AT_ONCE
-    for entry in entries:
-        if finding := _WrongClock(checked, passes, trials, entry).finding(try_at_once):
+    lost = _lost_to_clocks(qsos)
+    entries = np.unique(qsos.lines.entry[lost]).tolist()
+    clocks = [_WrongClock(checked, passes, lost, trials, entry) for entry in entries]
+    costly = [clock for clock in clocks if clock.costs_enough()]
+    try_at_once = len(costly) * len(lost) <= _TRIED_AT_ONCE
+    for clock in costly:
+        if finding := clock.finding(try_at_once):
             yield finding
+
+
+def _lost_to_clocks(qsos: Qsos) -> Mask:
+    """Return the lines that their own log's clock parts from the partner's time, or puts outside the contest.
+
+    A clock need not be beyond the tolerance for that. With a tolerance of 2 minutes, one that is 2 min 20 s fast
+    shows 3 in every third QSO. Such a QSO is laid to the clock that is the further off, if mending it would help.
+    """
+    clocks, offset = qsos.comparison.clocks, qsos.comparison.offset
+    tolerance = qsos.regulation.crosscheck.tolerance_minutes
+    lost = qsos.paired & ((np.abs(offset) > tolerance) | ~qsos.inside)
+    asked = np.flatnonzero(lost & (np.abs(clocks.error) <= tolerance))
+    own, theirs = np.abs(clocks.exact[asked]), np.abs(clocks.exact[qsos.other[asked]])
+    would_help = (np.abs(offset[asked]) > tolerance) & (np.abs(offset - clocks.error)[asked] <= tolerance)
+    lost[asked] = (own >= np.maximum(theirs, 1)) & (own > tolerance / 2) & would_help
+    return lost
 
 
 class Trials:
@@ -102,8 +121,8 @@ class Trials:
 class _WrongClock:
     """One log whose clock may be off. Its columns are by the log's timed lines, in the order made."""
 
-    def __init__(self, checked: Checked, passes: Mask, trials: Trials, entry: int) -> None:
-        """`passes` tells, for all lines of the contest, those that fail no check."""
+    def __init__(self, checked: Checked, passes: Mask, lost: Mask, trials: Trials, entry: int) -> None:
+        """Of all lines of the contest, `passes` are those that fail no check, and `lost` those that a clock costs."""
         self._qsos = qsos = checked.qsos
         self._entry, self._passes, self._trials = qsos.entries[entry], passes, trials
         self._tolerance = qsos.regulation.crosscheck.tolerance_minutes
@@ -112,26 +131,29 @@ class _WrongClock:
         self._other, self._paired = qsos.other[log], qsos.paired[log]
         self._error = qsos.comparison.clocks.error[log]
         self._in_run = qsos.comparison.off_clock[log]
-        self._clock_is_off = np.abs(self._error) > self._tolerance
+        self._lost = lost[log]
+        # A steady clock is mended in the whole log; one that changes, only where it matters.
+        steady = np.ptp(self._error) == 0
+        self._clock_is_off = (np.abs(self._error) > self._tolerance) | self._lost | steady
         self._times_differ = np.abs(qsos.comparison.offset[log]) > self._tolerance
-        self._lost = self._clock_is_off & self._paired & (self._times_differ | ~qsos.inside[log])
 
     def finding(self, try_at_once: bool) -> Finding | None:
-        """Return the finding, if the clock cost enough. Unless `try_at_once`, its shift is tried when accepted."""
-        if not self._costs_enough() or not (wanted := self._wanted_shift())[self._lost].any():
+        """Return the finding, if a shift would help. Unless `try_at_once`, its shift is tried when accepted."""
+        if not (wanted := self._wanted_shift())[self._lost].any():
             return None
         shift = self._with_copies(np.where(self._would_void(wanted), 0, wanted))
         if try_at_once:
             shift = self._trials.harmless_part(self._log, shift)
         code, message = self._describe(int(np.count_nonzero(wanted)))
+        costs = tuple(self._log[self._lost].tolist())
         if not shift[self._lost].any():
             message = Message(
                 "{fault} No shift is proposed: it would void a QSO that counts now.", fault=message
             )
-            return self._entry.finding(code, "warning", message)
+            return replace(self._entry.finding(code, "warning", message), qsos=costs)
         if left := int(np.count_nonzero(wanted != shift)):
             message = Message(
-                "{fault} Left as logged, so as not to void a QSO that counts now: {count}.",
+                "{fault} {count} {count:line is|lines are} left as logged, so as not to void a QSO that counts now.",
                 fault=message,
                 count=left,
             )
@@ -142,9 +164,9 @@ class _WrongClock:
             return self._arguments(self._trials.harmless_part(self._log, shift))
 
         proposal = Proposal("shift_clock", self._arguments(shift), None if try_at_once else tried_arguments)
-        return self._entry.finding(code, "warning", message, proposal)
+        return replace(self._entry.finding(code, "warning", message, proposal), qsos=costs)
 
-    def _costs_enough(self) -> bool:
+    def costs_enough(self) -> bool:
         qsos, lost = self._qsos, self._log[self._lost]
         # Outside the contest's time, where its partner is inside, even one line shows whose clock is wrong.
         mostly_outside = len(lost) * 2 > self._paired.sum() and not qsos.inside[lost].any()
@@ -259,33 +281,49 @@ class _WrongClock:
             one_way = (steps >= 0).all() or (steps <= 0).all()
             if one_way and np.abs(steps).max() <= self._tolerance + 1:
                 return "clock_offset", Message(
-                    "The clock drifts from {first:+d} to {last:+d} min. QSOs: {count}.",
+                    "The clock drifts from {first:+d} to {last:+d} min in {count} {count:QSO|QSOs}.",
                     first=first,
                     last=last,
                     count=count,
                 )
             return "clock_offset", Message(
-                "The clock is off by varying amounts, from {least:+d} to {most:+d} min. QSOs: {count}.",
+                "The clock is off by varying amounts, from {least:+d} to {most:+d} min, in {count} {count:QSO|QSOs}.",
                 least=int(errors.min()),
                 most=int(errors.max()),
                 count=count,
             )
         if not in_whole_log and first % DAY == 0:
             return "clock_offset", Message(
-                "The date is wrong in a part of the log. Days off: {days:+d}. QSOs: {count}.",
-                days=first // DAY,
+                "The date is {wrong_by} in a part of the log, {count} {count:QSO|QSOs}.",
+                wrong_by=_days_off(first),
                 count=count,
             )
         if not in_whole_log:
             return "clock_offset", Message(
-                "The clock is off by {minutes:+d} min in a part of the log. QSOs: {count}.",
+                "The clock is off by {minutes:+d} min in a part of the log, {count} {count:QSO|QSOs}.",
                 minutes=first,
                 count=count,
             )
         if first % DAY == 0:
-            return "wrong_date", Message("The date is wrong. Days off: {days:+d}.", days=first // DAY)
+            return "wrong_date", Message("The date is {wrong_by}.", wrong_by=_days_off(first))
         if first % 60 == 0 and abs(first) <= _FARTHEST_TIME_ZONE:
             return "local_time", Message(
                 "The times are off by {hours:+d} h: local time instead of UTC?", hours=first // 60
             )
-        return "clock_offset", Message("The clock is off by {minutes:+d} min.", minutes=first)
+        if abs(first) > self._tolerance:
+            return "clock_offset", Message("The clock is off by {minutes:+d} min.", minutes=first)
+        exact = float(self._qsos.comparison.clocks.exact[self._log].mean())
+        minutes, seconds = divmod(round(abs(exact) * 6) * 10, 60)
+        return "clock_offset", Message(
+            "The clock is off by about {minutes:+d} min {seconds} s. That takes {count} {count:QSO|QSOs} past the "
+            "tolerance.",
+            minutes=minutes if exact > 0 else -minutes,
+            seconds=seconds,
+            count=int(self._lost.sum()),
+        )
+
+
+def _days_off(minutes: int) -> Message:
+    if minutes > 0:
+        return Message("{days} {days:day|days} too late", days=minutes // DAY)
+    return Message("{days} {days:day|days} too early", days=-minutes // DAY)

@@ -6,16 +6,17 @@ from operator import itemgetter
 
 import numpy as np
 
+from contestlib.engine.matching.coverage import Coverage
 from contestlib.rules.records.checked import Observation
 from contestlib.rules.records.qsos import Qsos
 
 
-def observe(qsos: Qsos) -> dict[int, Observation]:
-    """By the listener's line."""
+def observe(qsos: Qsos, coverage: Coverage) -> dict[int, Observation]:
+    """Return what the logs say of each observation, by the listener's line."""
     listening = np.flatnonzero(qsos.lines.listening)
     if not len(listening):
         return {}
-    witnesses = _Witnesses(qsos)
+    witnesses = _Witnesses(qsos, coverage)
     return {line: witnesses.judge(line) for line in listening.tolist()}
 
 
@@ -29,9 +30,10 @@ def noted_in_two_tours(qsos: Qsos, observations: dict[int, Observation]) -> list
 
 
 class _Witnesses:
-    def __init__(self, qsos: Qsos) -> None:
+    def __init__(self, qsos: Qsos, coverage: Coverage) -> None:
         self._qsos = qsos
         lines = qsos.lines
+        self._either_has_log = coverage.has_log(lines.call) | coverage.has_log(lines.call2)
         self._sent, self._rcvd = lines.exchanges(qsos.regulation.exchange.identifying)
         self._logged: dict[tuple[int, int], list[tuple[int, int]]] = defaultdict(list)  # times and lines
         heard = np.union1d(lines.call[lines.listening], lines.call2[lines.listening])
@@ -49,13 +51,15 @@ class _Witnesses:
         qsos, lines = self._qsos, self._qsos.lines
         one, other = int(lines.call[line]), int(lines.call2[line])
         numbers = [(one, other, self._sent[line]), (other, one, self._rcvd[line])]
-        numbers = [each for each in numbers if each[2] >= 0]
+        numbers = [(call, partner, number) for call, partner, number in numbers if number >= 0]
         right, wrong, witness, qso = [], False, -1, -1
         for call, partner, number in numbers:
             # The sender's own log decides; only without it does the partner's copy.
-            own = [each for each in self._near(call, partner, line) if self._sent[each] >= 0]
-            said = {self._sent[each]: each for each in own} or {
-                self._rcvd[each]: each for each in self._near(partner, call, line) if self._rcvd[each] >= 0
+            own = [heard for heard in self._near(call, partner, line) if self._sent[heard] >= 0]
+            said = {self._sent[heard]: heard for heard in own} or {
+                self._rcvd[heard]: heard
+                for heard in self._near(partner, call, line)
+                if self._rcvd[heard] >= 0
             }
             if number in said:
                 right.append(call)
@@ -69,12 +73,12 @@ class _Witnesses:
         if not numbers:
             return Observation((), logged, "EXCH", -1)
         for call, partner, number in numbers:
-            for _minute, each in self._logged.get((call, partner), ()):
-                if self._sent[each] == number:
+            for _minute, heard in self._logged.get((call, partner), ()):
+                if self._sent[heard] == number:
                     return Observation(
-                        (), logged, "BAND" if qsos.band[each] != lines.band[line] else "TIME", each
+                        (), logged, "BAND" if qsos.band[heard] != lines.band[line] else "TIME", heard
                     )
-        return Observation((), logged, "NIL" if qsos.has_log[[one, other]].any() else "NO_LOG", -1)
+        return Observation((), logged, "NIL" if self._either_has_log[line] else "NO_LOG", -1)
 
     def _qso_of(self, line: int) -> int:
         original = self._qsos.comparison.original[line]
@@ -87,4 +91,4 @@ class _Witnesses:
         logged = self._logged.get((station, call), [])
         first = bisect_left(logged, int(qsos.time[line]) - tolerance, key=itemgetter(0))
         last = bisect_right(logged, int(qsos.time[line]) + tolerance, key=itemgetter(0))
-        return [each for _minute, each in logged[first:last] if qsos.band[each] == qsos.band[line]]
+        return [heard for _minute, heard in logged[first:last] if qsos.band[heard] == qsos.band[line]]

@@ -9,7 +9,7 @@ from contestlib.engine.matching.clocks import solve
 from contestlib.engine.matching.copies import originals
 from contestlib.engine.matching.gathering import order_made
 from contestlib.engine.matching.runs import Disagreements
-from contestlib.engine.matching.tours import numberings, tours_of
+from contestlib.engine.matching.tours import numberings, stray_lines, tours_of
 from contestlib.geography.countries import Countries
 from contestlib.rules.checks.systematic import Systematic
 from contestlib.rules.entry import Entry
@@ -27,11 +27,23 @@ def qsos_of(
     # Where the partner's time is wrong as well, only the clocks can tell.
     both_wrong = comparison.off_clock[other[off_clock]] | (comparison.failed[off_clock] & BIT["TIME"] > 0)
     time[off_clock] = np.where(both_wrong, comparison.clocks.when[off_clock], lines.time[other[off_clock]])
-    by_time, numbering = order_by(lines.entry, time), numberings(lines, comparison, regulation)
-    tour, inside = tours_of(lines, time, by_time, numbering, regulation)
+    stray = stray_lines(lines, other, comparison.clocks.when, regulation)
+    by_time, numbering = order_by(lines.entry, time), numberings(lines, comparison, stray, regulation)
+    tour, inside = tours_of(lines, time, other, by_time, numbering, regulation)
     tour = np.where(~inside & inside[other], tour[other], tour)
     return Qsos(
-        lines, partner, comparison, entries, regulation, countries, time, by_time, numbering, tour, inside
+        lines,
+        partner,
+        comparison,
+        entries,
+        regulation,
+        countries,
+        time,
+        by_time,
+        numbering,
+        tour,
+        inside,
+        stray,
     )
 
 
@@ -85,9 +97,11 @@ def _exchange_errors(
             continue
         copy, original = lines.rcvd[field.name], lines.sent[field.name][other]
         miscopied[field.name] = paired & (copy != original) & (copy > 0) & (original > 0)
-        if field.compare == "always" and field.kind != "rst":
-            # What a damaged line has lost is held against nobody.
-            sound = paired & ~lines.unreadable
+        # What a damaged line has lost is held against nobody.
+        sound = paired & ~lines.unreadable
+        if field.compare == "always" and field.optional:
+            miscopied[field.name] |= sound & ((copy == 0) != (original == 0)) & ~lines.unreadable[other]
+        elif field.compare == "always" and field.kind != "rst":
             miscopied[field.name] |= sound & (copy == 0)
             unsent |= sound & (lines.sent[field.name] == 0)
     return miscopied, unsent

@@ -38,23 +38,33 @@ def entered_twice_in_both_logs(
 
     Pairs of one `group` differ only in time, and follow each other in its order.
     """
-    exchange, period, tolerance = (
-        regulation.exchange,
-        regulation.period,
-        regulation.crosscheck.tolerance_minutes,
-    )
+    tolerance = regulation.crosscheck.tolerance_minutes if regulation.exchange.named("serial") else 0
     again = np.flatnonzero(group[1:] == group[:-1]) + 1
+    copies, in_next_tour = np.zeros(len(one), bool), np.ones(len(again), bool)
+    copies[again] = True
     for side in (one, other):
         line, before = side[again], side[again - 1]
-        time, earlier = lines.time[line], lines.time[before]
-        near = (time - earlier <= tolerance) & bool(exchange.named("serial"))
-        if exchange.serials_per_tour:
-            # Where a tour begins, the same numbers may well be exchanged again.
-            near &= period.tour_at(earlier - tolerance - 1) == period.tour_at(time + tolerance - 1)
-        again = again[(lines.entry[line] == lines.entry[before]) & (near | (time == earlier))]
-    copies = np.zeros(len(one), bool)
-    copies[again] = True
+        copies[again] &= lines.entry[line] == lines.entry[before]
+        copies[again] &= lines.time[line] - lines.time[before] <= tolerance
+        in_next_tour &= _may_be_in_two_tours(lines, line, before, regulation)
+    copies[again] &= ~in_next_tour
     return copies
+
+
+def _may_be_in_two_tours(
+    lines: Lines, line: LineNumbers, twin: LineNumbers, regulation: BaseRegulation
+) -> Mask:
+    """Whether two like lines may be two QSOs, one on each side of a boundary at which the serials restart.
+
+    The file must have room for the restart: between two lines that send 003 stand at least 001 and 002.
+    """
+    if not regulation.exchange.serials_per_tour:
+        return np.zeros(len(line), bool)
+    period, tolerance = regulation.period, regulation.crosscheck.tolerance_minutes
+    earlier, later = np.sort([lines.time[line], lines.time[twin]], axis=0)
+    at_boundary = period.tour_at(earlier - tolerance - 1) != period.tour_at(later + tolerance)
+    serial = serials_sent(lines, regulation)[line]
+    return at_boundary & ((np.abs(line - twin) >= serial) | ((serial <= _FIRST_SERIALS) & (earlier < later)))
 
 
 def originals(lines: Lines, partner: LineNumbers, regulation: BaseRegulation) -> LineNumbers:
@@ -81,6 +91,8 @@ def originals(lines: Lines, partner: LineNumbers, regulation: BaseRegulation) ->
         # In the next tour the same numbers may well be exchanged again, if they are its first.
         tour = regulation.period.tour_at(lines.time) * (lines.time >= regulation.period.starts[0])
         is_copy &= (serials_sent(lines, regulation)[copy] > _FIRST_SERIALS) | (tour[copy] == tour[twin])
+        # Where the partner's log has the QSO only once, it was made only once.
+        is_copy &= twin_is_paired | ~_may_be_in_two_tours(lines, copy, twin, regulation)
     original = np.full(len(lines), -1, np.int64)
     for preferred in (is_copy, is_copy & twin_is_paired):
         original[copy[preferred]] = twin[preferred]

@@ -14,9 +14,11 @@ from contestlib.core.columns import Column, LineNumbers, Mask, Minutes, group_id
 from contestlib.core.radio import BAND_NAMES
 from contestlib.core.records import NO_TIME
 from contestlib.engine.entries.header import part_of
+from contestlib.engine.matching.absentees import may_be_one_qso
 from contestlib.engine.matching.assignment import assign
-from contestlib.engine.matching.clocks import clock_errors
+from contestlib.engine.matching.clocks import true_times
 from contestlib.engine.matching.copies import entered_twice_in_both_logs, without_copies
+from contestlib.engine.matching.coverage import Coverage
 from contestlib.engine.matching.gathering import order_made
 from contestlib.engine.matching.weighing import ENOUGH, candidates, weigh
 from contestlib.rules.entry import Entry
@@ -32,8 +34,8 @@ _LINES_OF_A_MISSED_CLOCK, _SHARE_OF_A_MISSED_CLOCK = 3, 0.25
 def pair(
     lines: Lines,
     regulation: BaseRegulation,
-    by_judge: Sequence[tuple[int, int]] = (),
-    entries: Sequence[Entry] = (),
+    by_judge: Sequence[tuple[int, int]],
+    entries: Sequence[Entry],
 ) -> LineNumbers:
     """Return each line's partner line, or -1. The pairs made `by_judge` are kept; of two that clash, the later."""
     partner = np.full(len(lines), -1, np.int64)
@@ -89,7 +91,7 @@ class _Pairing:
         return _joined(partner, one, other)
 
     def _true_times(self, partner: LineNumbers) -> Minutes:
-        return self._lines.time - clock_errors(self._lines, partner, self._order, self._regulation)
+        return true_times(self._lines, partner, self._order, self._regulation)
 
     def _apart(self, one: LineNumbers, other: LineNumbers, time: Minutes) -> Mask:
         return np.abs(time[one] - time[other]) > self._tolerance
@@ -142,7 +144,12 @@ class _Pairing:
         lines = self._lines
         one, other = candidates(lines, free, self._sent, self._rcvd, true_time, self._tolerance)
         weighed = weigh(lines, one, other, true_time, self._regulation)
+        no_log = np.zeros(len(lines), bool)
+        no_log[free] = ~Coverage(lines, self._entries, true_time, self._regulation).has_log(lines.call)[free]
         likely = weighed.evidence >= ENOUGH
+        likely[likely] = may_be_one_qso(
+            lines, one[likely], other[likely], no_log, true_time, self._regulation
+        )
         one, other, evidence, slips, worth = (column[likely] for column in (one, other, *weighed))
         worth = worth - self._handicap(one, true_time) - self._handicap(other, true_time)
         chosen = assign(one, other, worth, true_time)
@@ -169,7 +176,7 @@ class _Pairing:
         # Of one call's entries: that of a separate category within its limits, then any other, then the rest.
         handicap = np.zeros(len(asked))
         for category in regulation.categories:
-            if category.separate_entry and self._entries:
+            if category.separate_entry:
                 part = part_of(category, regulation)
                 member = look_up((entry.part == part for entry in self._entries), lines.entry[asked], bool)
                 allowed = (name in (category.bands or BAND_NAMES) for name in BAND_NAMES)

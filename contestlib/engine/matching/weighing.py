@@ -138,7 +138,7 @@ def weigh(
     slips = miscopies + ~in_time + other_band + other_mode
 
     # Numbers that come round again say less when the times are far apart.
-    numbers_are_unique = serial in fields and not exchange.serials_per_tour
+    numbers_are_unique = serial in fields and not (exchange.serials_per_tour or exchange.serials_per_band)
     same_calls_and_numbers = (miscopies == 0) & (numbers_are_unique | in_time | minutes_slipped)
     agreement = np.select(
         [gap > tolerance, logged_gap > tolerance],

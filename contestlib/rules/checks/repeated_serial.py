@@ -32,7 +32,10 @@ class RepeatedSerial(Check):
         qsos = checked.qsos
         lines, exchange = qsos.lines, qsos.regulation.exchange
         serial = lines.sent[exchange.named("serial") or ""]
-        order = np.flatnonzero((serial > 0) & (qsos.time != NO_TIME) & ~lines.x_qso & ~qsos.serial_copied)
+        uses_a_number = (
+            (serial > 0) & (qsos.time != NO_TIME) & ~lines.x_qso & ~qsos.serial_copied & ~qsos.stray
+        )
+        order = np.flatnonzero(uses_a_number)
         number = group_ids(qsos.numbering[order], serial[order])
         again = np.flatnonzero(np.bincount(number)[number] > 1)
         again = again[np.argsort(qsos.comparison.clocks.when[order[again]], kind="stable")]

@@ -30,7 +30,7 @@ class SerialOrder(Check):
         lines, exchange = qsos.lines, qsos.regulation.exchange
         serial = exchange.named("serial") or ""
         numbers = lines.values[serial].numbers[lines.sent[serial]]
-        counted = (numbers > 0) & ~lines.listening & ~lines.unreadable & ~qsos.serial_copied
+        counted = (numbers > 0) & ~lines.listening & ~lines.unreadable & ~qsos.serial_copied & ~qsos.stray
         # Within a minute the order of a file sorted by band says nothing.
         order = qsos.comparison.order[counted[qsos.comparison.order]]
         order = order[order_by(qsos.numbering[order], qsos.time[order])]

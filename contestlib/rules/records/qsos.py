@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 import pandas as pd
 
-from contestlib.core.columns import Column, LineNumbers, Words, group_ids, look_up
+from contestlib.core.columns import Column, LineNumbers, Mask, Words, group_ids, look_up
 from contestlib.core.radio import BAND_NAMES, MODE_NAMES
 from contestlib.core.records import NO_TIME
 from contestlib.geography.countries import RUSSIA, Countries
@@ -52,6 +52,7 @@ class Lines:
     calls: Words  # every call of the contest
     values: dict[str, Words]  # every value of each exchange field
     bounds: Column  # entry n has the lines from bounds[n] to bounds[n + 1]
+    filed_by_band: Mask  # by entry: it sends a file for each band
 
     def __len__(self) -> int:
         return len(self.row)
@@ -80,10 +81,9 @@ class Clocks:
     """By line, in minutes."""
 
     error: Column  # how far its log's clock was ahead when the QSO was made
+    exact: Column  # the same, with its fraction of a minute
     ahead: Column  # its time less the partner's, once the partner's clock is allowed for; 0 without a pair
-    blame: (
-        Column  # where no clock explains a pair: 1 if this line is the mistimed one, -1 if the other; else 0
-    )
+    blame: Column  # where no clock explains a pair: 1 if this line slipped, -1 if the other; else 0
     when: Column  # the best guess at when the QSO was really made
     creeps: Column  # the clock drifts, and is known better than this line's own minute shows it
 
@@ -143,6 +143,7 @@ class Qsos:
     numbering: Column  # an id for each stretch of a log that is numbered from 001
     tour: Column  # from 1
     inside: Column  # false for a line outside all tours
+    stray: Mask  # no part of this contest: a trial line, or one left from another contest
 
     def __post_init__(self) -> None:
         lines = self.lines
@@ -170,6 +171,16 @@ class Qsos:
         """The line was entered twice under one serial, which was sent only once."""
         original, name = self.comparison.original, self.regulation.exchange.named("serial")
         return (original >= 0) & (name is None or self.lines.sent[name] == self.lines.sent[name][original])
+
+    @cached_property
+    def in_base(self) -> Mask:
+        """The claimed lines that a removal is a share of: not those entered twice, nor stray ones."""
+        return ~self.lines.x_qso & ~self.stray & (self.comparison.original < 0)
+
+    @cached_property
+    def base(self) -> Column:
+        """By entry: how many of its lines are `in_base`."""
+        return np.bincount(self.lines.entry[self.in_base], minlength=len(self.entries))
 
     def own(self, field: str) -> Column:
         """What was sent; where the log leaves it out, what the partner copied."""

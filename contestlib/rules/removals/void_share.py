@@ -32,19 +32,19 @@ class VoidShare(Removal):
     )
 
     def limit(self, sheet: ScoreSheet) -> Limit:
-        withdrawn = sheet.qsos.lines.x_qso
+        in_base, base = sheet.qsos.in_base, sheet.qsos.base
         counts = np.isin(VERDICT_NAMES, self.verdicts)
         hidden = bits(*self.verdicts) * self.with_other_faults
         left_out = np.isin(VERDICT_NAMES, ["NO_LOG"] if self.base == "without_no_log" else [])
 
         def is_void(credit: Credit) -> Column:
             faulty = counts[credit.lost_to] | ((credit.blocked & hidden) > 0)
-            return (faulty | (credit.struck & self.struck)) & ~withdrawn[credit.lines]
+            return (faulty | (credit.struck & self.struck)) & in_base[credit.lines]
 
-        void, unclaimed = Sum(is_void), Sum(lambda credit: left_out[credit.lost_to] & ~credit.struck)
-        claimed = sheet.claimed
+        void = Sum(is_void)
+        unclaimed = Sum(lambda credit: left_out[credit.lost_to] & ~credit.struck & in_base[credit.lines])
         return Limit(
-            lambda totals: (totals[void], claimed[totals.entry] - totals[unclaimed]),
+            lambda totals: (totals[void], base[totals.entry] - totals[unclaimed]),
             lambda count, total: Message(
                 "Void QSOs: {count} of {total}, over {percent:g}%",
                 count=count,

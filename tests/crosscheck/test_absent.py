@@ -1,0 +1,133 @@
+"""Stations that sent no log, or none for some band or tour, are neither miscopies nor "not in log"."""
+
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+from contestlib import Contest
+from tests.crosscheck.scenes import dfo, perm, russia, unlike
+from tests.helpers import column, judge, log, shared
+from tests.messy import withheld
+from tests.regulations.scene import Scene, person
+
+NAPOCA = Path(__file__).parents[1] / "intake" / "napoca-vhf-2016.toml"
+WITNESSES = unlike("OK1", 10)
+
+
+def iaru():
+    return Scene("iaru-hf-2026", "599 {x}", "28", 14036)
+
+
+def seen_by_many(scene, *absent, witnesses=WITNESSES, start=30):
+    for number, witness in enumerate(witnesses):
+        for call in absent:
+            scene.qso(witness, call, start + number)
+    return scene
+
+
+@pytest.mark.parametrize(("khz", "witnesses"), [(14017, WITNESSES), (14036, WITNESSES), (14017, [])])
+def test_two_absent_stations_are_no_double_miscopy(khz, witnesses):
+    scene = iaru().qso("DL1AAA", "DL2BBX", 10).qso("DL2BBB", "DL1AAY", 10, khz)
+    contest = seen_by_many(scene, "DL2BBX", "DL1AAY", witnesses=witnesses).judge(without=["DL2BBX", "DL1AAY"])
+    assert column(contest, "DL1AAA") == column(contest, "DL2BBB") == ["NO_LOG"]
+
+
+def test_two_calls_that_nobody_else_has_on_one_frequency_are_a_double_miscopy():
+    contest = (
+        iaru().qso("DL1AAA", "DL2BBX", 10).qso("DL2BBB", "DL1AAY", 10).judge(without=["DL2BBX", "DL1AAY"])
+    )
+    assert contest.qsos["verdict"].tolist() == ["CALL", "CALL"]
+
+
+@pytest.mark.parametrize(("zone", "verdicts"), [("28", ["NO_LOG", "NIL"]), ("29", ["CALL", "CALL"])])
+def test_a_real_call_is_a_miscopy_only_where_the_zone_is_not_its_own(zone, verdicts):
+    scene = iaru().station("DL2BBB", zone).qso("DL1AAA", "DL2BBX", 10, copied=f"599 {zone}")
+    contest = seen_by_many(scene.qso("DL2BBB", "DL1AAA", 10, nil=True), "DL2BBX").judge(without=["DL2BBX"])
+    assert column(contest, "DL1AAA") + column(contest, "DL2BBB") == verdicts
+
+
+@pytest.mark.parametrize(("serial", "verdicts"), [(1, ["NO_LOG", "NIL"]), (57, ["CALL", "CALL"])])
+def test_a_real_call_is_a_miscopy_only_where_the_serial_is_rare(serial, verdicts):
+    scene = dfo().qso("R0CBB", "R0CZ", 1, step=serial, copied="001 HK06", nil=True)
+    scene.qso("R0CZ", "R0CBX", 1, copied=f"{serial:03} HK06")
+    contest = seen_by_many(scene, "R0CBX", witnesses=unlike("R0J", 10)).judge(without=["R0CBX"])
+    assert column(contest, "R0CZ") + column(contest, "R0CBB") == verdicts
+
+
+def test_a_call_that_everybody_miscopies_alike_is_no_real_station():
+    scene = seen_by_many(iaru(), "DL2BBB/P")
+    for witness in WITNESSES:
+        scene.lines[witness] = [line.replace("/P", "") for line in scene.lines[witness]]
+    assert set(scene.judge().qsos["verdict"]) == {"CALL"}
+
+
+@pytest.mark.parametrize(
+    ("name", "zones"),
+    [("lz-field-day-2017", False), ("nrau-baltic-2022-cw", False), ("nrau-baltic-2022-cw", True)],
+)
+def test_real_contests_with_a_third_of_their_logs_withheld(name, zones):
+    total = sum(
+        (withheld.measure(shared(f"real-logs/{name}"), seed, zones) for seed in (11, 12, 13)), Counter()
+    )
+    assert total["real"] > 30
+    assert total["right"] <= 0.02 * total["blamed"]
+    assert total["found"] >= 0.9 * total["real"]
+
+
+def edi(call, band, *records):
+    """A record is the time, the call, and the serials sent and received."""
+    head = ["[REG1TEST;1]", "TDate=20160507;20160508", f"PCall={call}", "PWWLo=KN16AA", f"PBand={band} MHz"]
+    body = [
+        f"160507;{at};{other};1;59;{sent:03};59;{got:03};;KN16AA;1;;;;" for at, other, sent, got in records
+    ]
+    return "\n".join([*head, f"[QSORecords;{len(body)}]", *body, ""])
+
+
+@pytest.mark.parametrize(
+    ("theirs", "verdict", "lacking"),
+    [
+        ([edi("YO5BBB", 432, ("1600", "YO5CCC", 1, 1))], "NO_LOG", ["2M"]),
+        ([edi("YO5BBB", 432)], "NO_LOG", ["2M"]),
+        ([edi("YO5BBB", 432, ("1406", "YO5AAA", 2, 2))], "NO_LOG", ["2M"]),
+        ([edi("YO5BBB", 432, ("1405", "YO5AAA", 7, 1))], "BAND", []),
+        ([edi("YO5BBB", 432, ("1600", "YO5CCC", 1, 1)), edi("YO5BBB", 144)], "NIL", []),
+        ([edi("YO5BBB", 144, ("1600", "YO5CCC", 1, 1))], "NIL", []),
+    ],
+    ids=[
+        "other band",
+        "empty",
+        "another QSO there",
+        "a slip of the band",
+        "an empty log of this band",
+        "this band",
+    ],
+)
+def test_a_log_per_band(theirs, verdict, lacking):
+    contest = judge(NAPOCA, edi("YO5AAA", 144, ("1405", "YO5BBB", 1, 7)), *theirs)
+    assert column(contest, "YO5AAA") == [verdict]
+    assert contest.missing_logs.query("call == 'YO5BBB'")["band"].tolist() == lacking
+
+
+def test_cupa_napoca_has_nil_only_where_the_log_of_that_band_came():
+    qsos = Contest.from_logs(shared("real-logs/napoca-vhf-2016"), NAPOCA).qsos.astype({"band": "str"})
+    sent = set(zip(qsos["station"], qsos["band"], strict=True))
+    missing = qsos[qsos["verdict"] == "NIL"]
+    assert len(missing) > 20
+    assert set(zip(missing["call"], missing["band"], strict=True)) <= sent
+
+
+@pytest.mark.parametrize(("files", "verdict", "lacking"), [(2, "NO_LOG", ["2"]), (1, "NIL", [])])
+def test_perm_a_sheet_that_did_not_come_is_no_log_for_its_tour(files, verdict, lacking):
+    scene = perm().qso("R9FB", "R9FC", 10).qso("R9FA", "R9FB", 30, nil=True)
+    scene.serial.clear()
+    first, third = scene.qso("R9FB", "R9FC", 50).lines["R9FB"]
+    sheets = [[first], [third]] if files == 2 else [[first, third]]
+    contest = scene.judge(*(log("R9FB", *sheet, operators=person()) for sheet in sheets), without=["R9FB"])
+    assert (column(contest, "R9FA"), contest.missing_logs["tour"].tolist()) == ([verdict], lacking)
+
+
+@pytest.mark.parametrize(("category", "verdict"), [("SOLB", "NO_LOG"), ("SOAB", "NIL")])
+def test_russia_a_log_of_the_night_tour_does_not_speak_for_the_day(category, verdict):
+    scene = russia().station("R3DA", category=category).qso("R3DA", "R3DB", 5)
+    assert column(scene.qso("R3AZ", "R3DA", 730, 14020, nil=True).judge(), "R3AZ") == [verdict]
