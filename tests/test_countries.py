@@ -4,6 +4,7 @@ import pytest
 
 from contestlib import Contest, ContestError
 from contestlib.geography.countries import Countries, Home, prefix_of
+from contestlib.geography.subjects import cq_zone
 from tests.helpers import judge, log, result
 
 CTY = """# A comment; with: the signs of a record
@@ -30,7 +31,24 @@ Atlantis: 14: 28: AF: 0.0: 0.0: 0.0: DL:
     ],
 )
 def test_the_entity_and_the_continent(call, home):
-    assert Countries.current().locate(call)._replace(itu_zone="") == home
+    assert Countries.current().locate(call)._replace(itu_zone="", cq_zone="") == home
+
+
+def test_the_cq_zone_of_a_country_and_of_a_subject():
+    assert [Countries.current().locate(call).cq_zone for call in ("DL1ZZZ", "JA1ZZZ", "Q1ZZZ")] == [
+        "14",
+        "25",
+        "",
+    ]
+    assert list(map(cq_zone, ("KA", "MA", "SV", "NS", "PK", "TU", ""))) == [
+        "15",
+        "16",
+        "17",
+        "18",
+        "19",
+        "23",
+        "",
+    ]
 
 
 @pytest.mark.parametrize("countries", [Countries.builtin, Countries.current])

@@ -1,22 +1,46 @@
-"""Building blocks of the files that people write: the regulation and the settings."""
+"""Building blocks of the files that people write: the regulation and the settings.
+
+A key describes itself in its annotation: a `Message` there is its label, and `Choices` are the words for its values.
+The form, and the regulation in words, are made from these.
+
+    after: Annotated[Literal["credited", "logged"], Message("A repeat is one after"), Choices(...)] = "credited"
+"""
 
 import re
-from typing import Annotated, Any, Literal
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
-from contestlib.core.i18n import _, current_language
+from contestlib.core.i18n import Message, _, current_language
 from contestlib.core.radio import BANDS, MODE_FAMILIES
 from contestlib.core.records import RANKS
 
+NO_CLAUSE = "-"  # where the regulation has none to cite
 
-def one_of(choices: Any) -> AfterValidator:
-    def check(value: str) -> str:
-        if value not in choices:
-            raise ValueError(_("expected one of: {choices}", choices=", ".join(choices)))
+
+class Choices:
+    """The words for a key's values."""
+
+    def __init__(self, **words: object) -> None:
+        self.words = words
+
+
+@dataclass(frozen=True, eq=False)
+class Among:
+    """Lets through only the texts of a fixed list."""
+
+    choices: Collection[str]
+
+    def __call__(self, value: str) -> str:
+        if value not in self.choices:
+            raise ValueError(_("expected one of: {choices}", choices=", ".join(self.choices)))
         return value
 
-    return AfterValidator(check)
+
+def one_of(choices: Collection[str]) -> AfterValidator:
+    return AfterValidator(Among(choices))
 
 
 def compiles(pattern: str) -> str:
@@ -39,6 +63,10 @@ Percent = Annotated[float, Field(ge=0, le=100)]
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
+    starter: ClassVar[str] = (
+        ""  # in TOML: the keys that the form gives a new one, where its own guess is poor
+    )
+
 
 class Text(Section):
     """Words in both languages; a plain string in the file stands for both."""
@@ -56,5 +84,6 @@ class Text(Section):
 
 
 class Rule(Section):
-    clause: Annotated[str, Field(min_length=1)]
-    id: str = ""  # lets a reading tell two rules of one kind apart
+    clause: Annotated[str, Field(min_length=1), Message("Clause")]
+    # Lets a reading tell two rules of one kind apart.
+    id: Annotated[str, Message("Short name")] = ""

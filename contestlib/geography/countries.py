@@ -6,14 +6,22 @@ from collections import defaultdict
 from functools import cache, cached_property, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _, current_language
 
 _PREFIX = re.compile(r"(?:^|,)\s*(=?[A-Z0-9/]+)([^,]*)")
 _ITU_ZONE = re.compile(r"\[([0-9]+)\]")
+_CQ_ZONE = re.compile(r"\(([0-9]+)\)")
 _CONTINENT = re.compile(r"\{([A-Z]{2})\}")
+RUSSIA = "Russia"
+CONTINENTS = ("AF", "AN", "AS", "EU", "NA", "OC", "SA")
+# Where a country file's entity is not the country's own name.
+_COUNTRY_OF = dict.fromkeys(("European Russia", "Asiatic Russia", "Kaliningrad", "Franz Josef Land"), RUSSIA)
+_NO_PLACE = {"P", "M", "A", "MM", "AM", "QRP", "QRPP", "LH", "FF", "N", "R", "J", "B", "AG", "AE"}
+_AT_SEA = {"MM", "AM"}
+_RUSSIAN = re.compile(r"(R[A-Z]?|U[A-I]?)\d+(?=[A-Z-])")
 
 
 class Entity(NamedTuple):
@@ -21,6 +29,7 @@ class Entity(NamedTuple):
     continent: str
     wae_only: bool  # starred in the file: no DXCC entity of its own
     itu_zone: str
+    cq_zone: str
 
 
 @cache
@@ -50,7 +59,8 @@ def read_prefixes(data: bytes, file: str) -> dict[str, list[Entity]]:
             line += record[: len(record) - len(record.lstrip())].count("\n")
             raise ContestError(_("{file}, line {line}: this is not a cty.dat record.", file=file, line=line))
         line += record.count("\n")
-        entity = Entity(fields[0], fields[3], fields[7].startswith("*"), fields[2].lstrip("0"))
+        name, cq_zone, itu_zone, continent = fields[:4]
+        entity = Entity(name, continent, fields[7].startswith("*"), itu_zone.lstrip("0"), cq_zone.lstrip("0"))
         for prefix, marks in _PREFIX.findall(fields[8]):
             prefixes[prefix].append(_marked(entity, marks) if marks else entity)
     return dict(prefixes)
@@ -59,28 +69,22 @@ def read_prefixes(data: bytes, file: str) -> dict[str, list[Entity]]:
 @lru_cache(maxsize=64)
 def _marked(entity: Entity, marks: str) -> Entity:
     """A prefix may have a continent or a zone of its own."""
-    moved, zone = _CONTINENT.search(marks), _ITU_ZONE.search(marks)
-    own = entity._replace(continent=moved[1]) if moved else entity
-    return own._replace(itu_zone=zone[1].lstrip("0")) if zone else own
-
-
-RUSSIA = "Russia"
-CONTINENTS = ("AF", "AN", "AS", "EU", "NA", "OC", "SA")
-# Where a country file's entity is not the country's own name.
-_COUNTRY_OF = dict.fromkeys(("European Russia", "Asiatic Russia", "Kaliningrad", "Franz Josef Land"), RUSSIA)
-_NO_PLACE = {"P", "M", "A", "MM", "AM", "QRP", "QRPP", "LH", "FF", "N", "R", "J", "B", "AG", "AE"}
-_AT_SEA = {"MM", "AM"}
-_RUSSIAN = re.compile(r"(R[A-Z]?|U[A-I]?)\d+(?=[A-Z-])")
+    patterns = {"continent": _CONTINENT, "itu_zone": _ITU_ZONE, "cq_zone": _CQ_ZONE}
+    own: dict[str, Any] = {
+        name: found[1].lstrip("0") for name, pattern in patterns.items() if (found := pattern.search(marks))
+    }
+    return entity._replace(**own)
 
 
 class Home(NamedTuple):
     """All empty where no prefix fits."""
 
     country: str = ""  # a DXCC entity, but Russia is one
-    dxcc: str = ""  # this and the next three are empty at sea and in the air
+    dxcc: str = ""  # this and the next four are empty at sea and in the air
     wae: str = ""  # the same, with Sicily, the Shetlands and the like apart
     continent: str = ""
     itu_zone: str = ""
+    cq_zone: str = ""
 
 
 def _rows(file: str) -> list[list[str]]:
@@ -98,6 +102,16 @@ def _russian_names() -> dict[str, str]:
 def country_name(name: str) -> str:
     """In the current language; any other text stays as it is."""
     return _russian_names().get(name, name) if current_language() == "ru" else name
+
+
+@cache
+def _english_names() -> dict[str, str]:
+    return {russian.casefold(): english for english, russian in reversed(_russian_names().items())}
+
+
+def english_name(name: str) -> str:
+    """Return the country file's name for a country that is named in Russian; any other text stays as it is."""
+    return name if name.isascii() else _english_names().get(name.casefold(), name)
 
 
 class Countries:
@@ -156,7 +170,7 @@ class Countries:
             country = _COUNTRY_OF.get(dxcc.name, dxcc.name) if dxcc else ""
         if wae is None or not _AT_SEA.isdisjoint(call.split("/")[1:]):
             return Home(country)
-        return Home(country, dxcc.name if dxcc else "", wae.name, wae.continent, wae.itu_zone)
+        return Home(country, dxcc.name if dxcc else "", wae.name, wae.continent, wae.itu_zone, wae.cq_zone)
 
     def _where(self, call: str) -> str:
         first, *suffixes = call.split("/")

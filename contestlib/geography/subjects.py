@@ -13,6 +13,14 @@ from contestlib.core.radio import base_call, latin
 _MOVED_TO_FAR_EAST = {"BU": date(2018, 11, 3), "ZK": date(2018, 11, 3)}
 _RUSSIAN_CALL = re.compile(r"(?:R[A-Z]?|U[A-I]?)\d*(\d[A-Z])[A-Z]*(?:-.*)?")
 _POLAR_CALLS = ("RI1FJ", "RI1AN")  # Franz Josef Land and Antarctica, whose letters name no call area
+# The subjects that lie outside CQ zone 16. A country file may give all of Asiatic Russia one zone.
+_CQ_ZONES = {
+    "15": "KA",
+    "17": "CB HM KN KO OM PM SV TN YN",
+    "18": "AL BU GA HA IR KE KK NS TO ZK",
+    "19": "AM CK EA HK KT MG PK SL YA",
+    "23": "TU",
+}
 _CODE = re.compile(r"([A-Z]{2})[- ]?(\d\d)?")
 
 
@@ -72,6 +80,12 @@ def subject_of_call(call: str) -> str:
     match = _RUSSIAN_CALL.fullmatch(base)
     away = not re.fullmatch(r"(?:/(?!MM|AM)[A-Z]+)*", call.removeprefix(base))
     return _BY_AREA.get(match[1], "") if match and not away and not base.startswith(_POLAR_CALLS) else ""
+
+
+def cq_zone(subject: str) -> str:
+    """Return the CQ zone of a subject; nothing for any other text."""
+    zones = (zone for zone, subjects in _CQ_ZONES.items() if subject in subjects.split())
+    return next(zones, "16") if subject in SUBJECTS else ""
 
 
 def federal_district(subject: str, day: date) -> str:

@@ -26,6 +26,7 @@ _EXPECTED = {
     "float_": Message("expected a number"),
     "bool_": Message("expected true or false"),
     "string_pattern": Message("expected a name in small Latin letters"),
+    "string_too_short": Message("this cannot be empty"),
     "string_": Message("expected text in quotes"),
     "tuple_": Message("expected a list in square brackets"),
     "too_short": Message("the list is too short"),
@@ -134,7 +135,7 @@ def explain_errors(error: ValidationError, data: Any, file: str) -> str:
     # A list whose items all failed is also reported as too short, which would only confuse.
     causes = [each for each in details if each["type"] != "too_short" or not each["input"]] or details
     return "\n".join(
-        f"{file}: {_key(each, data)}: {_expected(each)}{_allowed(each, error.title)}" for each in causes
+        f"{file}: {_key(each, data)}: {expected_by(each)}{_allowed(each, error.title)}" for each in causes
     )
 
 
@@ -184,7 +185,8 @@ def _key(error: ErrorDetails, data: Any) -> str:
     return key.lstrip(".")
 
 
-def _expected(error: ErrorDetails) -> str:
+def expected_by(error: ErrorDetails) -> str:
+    """Return in the current language what pydantic expected in place of a wrong value."""
     kind, context = error["type"], error.get("ctx", {})
     if kind == "value_error":
         return str(context["error"])

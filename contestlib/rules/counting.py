@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Annotated
 
 from contestlib.core.columns import Column, group_ids
-from contestlib.core.i18n import _
+from contestlib.core.i18n import Message, _
 from contestlib.core.radio import BAND_NAMES, MODE_NAMES
 from contestlib.core.sections import Count, Scope, Text
 from contestlib.geography.countries import country_name
@@ -27,11 +28,12 @@ _SCOPE_NAMES: dict[str, Callable[[int], str]] = {
 class Counted(Scoring, Conditional):
     """Counts each new value of the correspondents once in each `per`."""
 
-    title: Text
-    of: Attribute
-    per: tuple[Scope, ...] = ()
-    own: bool = False  # the station's own value counts too, in each `per` in which it has a credited QSO
-    max: Count | None = None  # no more than so many count
+    title: Annotated[Text, Message("Heading in the protocol")]
+    of: Annotated[Attribute, Message("For each new")]
+    per: Annotated[tuple[Scope, ...], Message("Anew in each")] = ()
+    # The station's own value counts too, in each `per` in which it has a credited QSO.
+    own: Annotated[bool, Message("The station's own counts too")] = False
+    max: Annotated[Count | None, Message("At most so many count")] = None
 
     @property
     def attributes(self) -> list[str]:
@@ -69,7 +71,7 @@ def _distinct(qsos: Qsos, values: Values, per: tuple[str, ...], alike: bool) -> 
 def count_new(
     qsos: Qsos,
     kind: TermKind,
-    title: Text,
+    title: object,
     clause: str,
     values: Values,
     per: tuple[str, ...],

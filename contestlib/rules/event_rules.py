@@ -1,6 +1,7 @@
 """The rules that only the judge's word sets off: `[recording]`, on audio recordings, and `[validity]` of the event."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Annotated
 
 import numpy as np
 
@@ -15,9 +16,11 @@ from contestlib.rules.words import listed, sentence
 
 
 class Recording(Rule):
-    categories: tuple[CategoryId, ...]
-    below_place: Count = 3  # an entry marked "no recording" drops below this place
-    missing_percent: Percent = 5  # warn when more of its QSOs are missing from the recording
+    categories: Annotated[tuple[CategoryId, ...], Message("Categories")]
+    # An entry marked "no recording" drops below this place.
+    below_place: Annotated[Count, Message("Without it, below this place")] = 3
+    # Warn when more of its QSOs are missing from the recording.
+    missing_percent: Annotated[Percent, Message("Warn when more is missing, %")] = 5
 
     def covers(self, categories: Iterable[str]) -> bool:
         return not set(categories).isdisjoint(self.categories)
@@ -45,7 +48,7 @@ def _confirmed(rulings: Sequence[Ruling]) -> int | None:
 
 
 class Validity(Rule):
-    min_municipalities: Count
+    min_municipalities: Annotated[Count, Message("Municipalities, at least")]
 
     def voids(self, rulings: Sequence[Ruling]) -> bool:
         """Only the judge's count does: the logs merely suggest one."""

@@ -6,12 +6,14 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
+import numpy as np
 from pydantic import Field
 
 from contestlib.core.columns import Column
-from contestlib.core.i18n import _
-from contestlib.core.sections import Percent, Rule, Text
+from contestlib.core.i18n import Message, _
+from contestlib.core.sections import Choices, Percent, Rule, Text
 from contestlib.rules.entry import Entry
+from contestlib.rules.formulas import MOST_POINTS, attributes_named, figure_text, formula_mistakes
 from contestlib.rules.qso_conditions import Conditional
 from contestlib.rules.records.checked import Checked
 from contestlib.rules.records.facts import Facts
@@ -77,6 +79,10 @@ class Kind(Rule):
         """What is wrong with it that the types of its keys cannot say."""
         yield from ()
 
+    def idle_figures(self, regulation: BaseRegulation) -> Iterator[Message]:
+        """Yield a warning for each of its figures that can never count."""
+        yield from ()
+
     @property
     def attributes(self) -> Collection[str]:
         """Those of the stations that its own keys depend on, so that a missing one is reported."""
@@ -102,23 +108,76 @@ class Scoring(Kind):
         """Add its term to the sheet."""
 
 
-class LinePoints(Scoring, Conditional):
+class Priced(NamedTuple):
+    """What a rule gives each line."""
+
+    figures: Column  # NaN where a formula has no value
+    workings: Callable[[int], str] | None = None  # how a line's figure comes about, if it is not plain
+
+
+class LineRule(Scoring, Conditional):
+    """Gives each QSO a figure: its points, or a factor on them."""
+
+    @property
+    def figures(self) -> Mapping[str, object]:
+        """Its numbers and formulas, by their keys."""
+        return {}
+
+    @property
+    def attributes(self) -> Collection[str]:
+        return attributes_named(*self.figures.values())
+
+    def mistakes(self, regulation: BaseRegulation) -> Iterator[Mistake]:
+        for key, figure in self.figures.items():
+            yield from formula_mistakes(key, figure, regulation)
+
+    def enter(self, sheet: ScoreSheet, priced: Priced, sign: str, most: int) -> tuple[Column, Column]:
+        """Return the lines that the rule applies to and their figures, and tell the sheet how to explain them.
+
+        A figure that is missing, below 0 or above `most` is taken as 0, and its line is a finding.
+        """
+        lines, applies = sheet.qsos.lines, self.applies_to(sheet.facts)
+        figures, workings = priced
+        if any(isinstance(figure, str) for figure in self.figures.values()):
+            sheet.has_formulas = True
+            sound = (figures >= 0) & (figures <= most)
+            figures = np.where(sound, figures, 0)
+            what = Message(
+                "The formula of clause {clause} has no value from 0 to {most} for some QSOs, and 0 is taken.",
+                clause=self.clause,
+                most=most,
+            )
+            claimed = ~(lines.x_qso | lines.unreadable | lines.listening)
+            sheet.checked.warn("formula_no_value", applies & claimed & ~sound, what)
+        shown = workings or (lambda line: figure_text(figures[line]))
+        sheet.workings.append(lambda line: f"{sign} {shown(line)}" if applies[line] else "")
+        return applies, figures
+
+
+class LinePoints(LineRule):
     """Gives each QSO points. All such rules together make the sheet's first term."""
 
     @abstractmethod
-    def points_of(self, facts: Facts) -> Column:
-        """What each line is worth if it counts."""
+    def price(self, facts: Facts) -> Priced:
+        """Return what each line is worth if it counts. A fraction is rounded, a half up."""
 
     def apply(self, sheet: ScoreSheet) -> None:
-        sheet.full_points += self.points_of(sheet.facts) * self.applies_to(sheet.facts)
+        applies, points = self.enter(sheet, self.price(sheet.facts), "+", MOST_POINTS)
+        sheet.full_points += (
+            np.floor(points + 0.5).astype(np.int64) if points.dtype.kind == "f" else points
+        ) * applies
 
 
-class Removal(Kind):
-    """In `[[removals]]`: takes an entry out of the standings when a share is over `percent`."""
+class Exclusion(Kind):
+    """In `[[removals]]`: takes an entry out of the standings."""
 
-    percent: Percent
-    to: Literal["removed", "check_log"] = "removed"  # what becomes of the entry
-    when: Condition = Field(default_factory=Condition)  # it holds for these entries only
+    to: Annotated[
+        Literal["removed", "check_log"],
+        Message("What becomes of the entry"),
+        Choices(removed=Message("it is removed"), check_log=Message("it stays as a check log")),
+    ] = "removed"
+    # It holds for these entries only.
+    when: Annotated[Condition, Message("Only for entries")] = Field(default_factory=Condition)
 
     @property
     def only(self) -> list[str]:
@@ -126,11 +185,21 @@ class Removal(Kind):
         return [_("it stays as a check log") if self.to == "check_log" else "", self.when.describe()]
 
     @abstractmethod
-    def limit(self, sheet: ScoreSheet) -> Limit: ...
+    def limit(self, sheet: ScoreSheet) -> Limit:
+        """Return what is counted against an entry, and out of how many."""
 
     def bound(self, sheet: ScoreSheet) -> Bound:
         status: Literal["removed", "check"] = "check" if self.to == "check_log" else "removed"
-        return Bound(self.limit(sheet), self.percent, status, self.clause, sheet.entries_that(self.when))
+        return Bound(self.limit(sheet), 0, status, self.clause, sheet.entries_that(self.when))
+
+
+class Removal(Exclusion):
+    """An exclusion that holds only when the share is over `percent`."""
+
+    percent: Annotated[Percent, Message("Over this share, %")]
+
+    def bound(self, sheet: ScoreSheet) -> Bound:
+        return super().bound(sheet)._replace(percent=self.percent)
 
 
 class Member(NamedTuple):
@@ -154,10 +223,13 @@ class TeamRule(Kind):
         False  # members bring places, and the lowest sum wins; otherwise scores, the highest
     )
 
-    title: Text | None = None  # of one of `[[tables]]`
-    of: Annotated[str, Refers(lambda regulation: [*attributes(regulation), "club"])] = (
-        "subject"  # what a team is
-    )
+    title: Annotated[Text | None, Message("Heading in the protocol")] = None
+    of: Annotated[
+        str,
+        Refers(lambda regulation: [*attributes(regulation), "club"]),
+        Message("A team is"),
+        Choices(club=Message("a club")),
+    ] = "subject"
 
     @property
     def attributes(self) -> Collection[str]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Union, get_args
 
 from pydantic import Field
 
-from contestlib.rules.families import Check, Kind, Removal, Scoring, TeamRule
+from contestlib.rules.families import Check, Exclusion, Kind, Scoring, TeamRule
 
 
 def kind_in(module: ModuleType, family: type[Kind]) -> type[Kind]:
@@ -37,13 +37,13 @@ def _kinds(section: str, family: type[Kind]) -> list[type[Kind]]:
     return [kind_in(import_module(each.name), family) for each in modules]
 
 
-_FAMILIES: dict[str, Any] = {"checks": Check, "scoring": Scoring, "removals": Removal, "teams": TeamRule}
+_FAMILIES: dict[str, Any] = {"checks": Check, "scoring": Scoring, "removals": Exclusion, "teams": TeamRule}
 KINDS = {section: _kinds(section, family) for section, family in _FAMILIES.items()}
 
 if TYPE_CHECKING:
     AnyCheck = Check
     AnyScoring = Scoring
-    AnyRemoval = Removal
+    AnyRemoval = Exclusion
     AnyTeamRule = TeamRule
 else:
     AnyCheck, AnyScoring, AnyRemoval, AnyTeamRule = (

@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
 from contestlib.core.columns import Column, group_ids
-from contestlib.core.i18n import _
+from contestlib.core.i18n import Message, _
 from contestlib.rules.families import Check
 from contestlib.rules.records.qsos import Qsos
 from contestlib.rules.sections.conditions import Condition
 
 
 class BandRule(Check):
-    when: Condition = Field(default_factory=Condition)  # it holds for these entries only
-    with_mode: bool = False  # a change of mode counts as a change too
-    per_transmitter: bool = False  # each transmitter is counted apart
+    # It holds for these entries only.
+    when: Annotated[Condition, Message("Only for entries")] = Field(default_factory=Condition)
+    # A change of mode counts as a change too.
+    with_mode: Annotated[bool, Message("A change of mode counts too")] = False
+    per_transmitter: Annotated[bool, Message("For each transmitter apart")] = False
 
     def moves(self, qsos: Qsos) -> Moves:
         """Withdrawn lines and those outside the period make no change."""

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from contestlib.core.columns import Column, look_up
-from contestlib.core.i18n import _
+from contestlib.core.i18n import Message, _
 from contestlib.core.radio import BAND_NAMES, MODE_NAMES
 from contestlib.core.sections import Section
 from contestlib.rules.records.facts import Facts
@@ -23,20 +23,27 @@ from contestlib.rules.sections.references import (
 )
 from contestlib.rules.words import listed
 
+Spot = tuple[str, str, int]  # a band, a mode as the regulation lists it, and a tour
+
 
 class QsoCondition(Section):
     """Every key that is given must hold."""
 
-    bands: tuple[ContestBand, ...] = ()
-    modes: tuple[ContestMode, ...] = ()
-    tours: tuple[
-        Annotated[int, Refers(lambda regulation: range(1, len(regulation.period.spans) + 1))], ...
+    bands: Annotated[tuple[ContestBand, ...], Message("Bands")] = ()
+    modes: Annotated[tuple[ContestMode, ...], Message("Modes")] = ()
+    tours: Annotated[
+        tuple[Annotated[int, Refers(lambda regulation: range(1, len(regulation.period.spans) + 1))], ...],
+        Message("Tours"),
     ] = ()
-    categories: tuple[CategoryPattern, ...] = ()  # the own entry stands in one of them
-    own: OfStation = Field(default_factory=dict)  # a field here is what was sent
-    partner: OfStation = Field(default_factory=dict)  # and here what was received
-    same: tuple[Attribute, ...] = ()  # both stations have it, and it is equal
-    differs: tuple[Attribute, ...] = ()  # both have it, and it is not
+    # The own entry stands in one of them.
+    categories: Annotated[tuple[CategoryPattern, ...], Message("Own category")] = ()
+    # A field here is what was sent.
+    own: Annotated[OfStation, Message("Own station")] = Field(default_factory=dict)
+    # And here what was received.
+    partner: Annotated[OfStation, Message("Correspondent")] = Field(default_factory=dict)
+    # Both stations have it, and it is equal.
+    same: Annotated[tuple[Attribute, ...], Message("Both stations have the same")] = ()
+    differs: Annotated[tuple[Attribute, ...], Message("The stations differ in")] = ()
 
     @property
     def attributes(self) -> set[str]:
@@ -68,6 +75,32 @@ class QsoCondition(Section):
             tests.append((own > 0) & (partner > 0) & ((own == partner) == (name in self.same)))
         return np.logical_and.reduce(tests)
 
+    def spots(self, regulation: BaseRegulation) -> set[Spot]:
+        """Return the contest's bands, modes and tours on which it may hold."""
+        air = regulation.air
+        return {
+            (band, mode, number)
+            for number, tour in enumerate(regulation.period.each_tour, 1)
+            if number in (self.tours or [number])
+            for band in air.bands
+            if all(band in bands for bands in (self.bands, tour.bands) if bands)
+            for mode in air.modes
+            if all(air.mode_of(mode) in air.modes_named(modes) for modes in (self.modes, tour.modes) if modes)
+        }
+
+    def asks_no_more_than(self, other: "QsoCondition") -> bool:
+        """Whether it holds for all stations that another condition holds for, leaving bands, modes and tours aside."""
+        return (
+            (not self.categories or set(other.categories or [""]) <= set(self.categories))
+            and all(other.own.get(name) == match for name, match in self.own.items())
+            and all(other.partner.get(name) == match for name, match in self.partner.items())
+            and set(self.same) <= set(other.same)
+            and set(self.differs) <= set(other.differs)
+        )
+
+    def __str__(self) -> str:
+        return self.describe()
+
     def describe(self) -> str:
         parts = (
             listed(self.bands),
@@ -85,8 +118,8 @@ class QsoCondition(Section):
 class Conditional(Section):
     """For kinds that may apply to some QSOs only."""
 
-    when: QsoCondition | None = None
-    unless: QsoCondition | None = None
+    when: Annotated[QsoCondition | None, Message("Only for QSOs")] = None
+    unless: Annotated[QsoCondition | None, Message("Except for QSOs")] = None
 
     def applies_to(self, facts: Facts) -> Column:
         lines = self.when.holds_for(facts) if self.when else np.ones(len(facts.qsos.lines), bool)

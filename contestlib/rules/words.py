@@ -1,10 +1,11 @@
 """The pieces that rules' sentences are made of."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 
 from contestlib.core.i18n import Message, _
 from contestlib.core.verdicts import BIT, VERDICTS
 
+_MOST_NAMED = 12
 _WORDS = {
     "band": Message("band"),
     "mode": Message("mode"),
@@ -17,6 +18,11 @@ _WORDS = {
 
 def listed(values: Iterable[object]) -> str:
     return ", ".join(str(_WORDS.get(str(value), value)) for value in values)
+
+
+def some(names: Sequence[object]) -> str:
+    """A pattern may stand for dozens of categories."""
+    return listed(names) if len(names) <= _MOST_NAMED else f"{listed(names[:3])} … {names[-1]} ({len(names)})"
 
 
 def once(per: Collection[str]) -> str:

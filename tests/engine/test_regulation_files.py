@@ -26,7 +26,7 @@ TEXT = bundled_regulations()[DFO].read_text(encoding="utf-8")
             "tolerence_minutes = 2",
             "crosscheck.tolerence_minutes: there is no such key",
         ),
-        ('kind = "bonus"', 'kind = "bonsu"', "scoring[2]: expected one of: 'bonus'"),
+        ('kind = "bonus"', 'kind = "bonsu"', "scoring[2]: expected one of: 'best', 'bonus'"),
         ('of = "district"', 'of = "rda"', "scoring[2].of: rda is unknown; expected one of: serial, district"),
         ("format = 1", "format = 2", "newer contestlib"),
         ("[air]", "[air", "not valid TOML"),

@@ -1,6 +1,5 @@
-from contestlib.regulation.draft.cards import Offer
 from contestlib.regulation.draft.doubts import bundled
-from contestlib.regulation.draft.pages import cards_in, fields_in, pages_of
+from contestlib.regulation.draft.pages import Offer, cards_in, fields_in, pages_of
 
 DFO, IRKUTSK, PERM, RUSSIA = map(
     bundled, ("dfo-ssb-2025", "irkutsk-ssb-2025", "perm-vhf-2013", "russia-cw-2023")

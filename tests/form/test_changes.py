@@ -64,7 +64,10 @@ def test_patterns_go_on_meaning_the_same_categories():
     assert put(GRID, "categories.1.id", "G-M").regulation.awards[-2].categories == ("G-160M", "G-80M")
     assert put(GRID, "categories.5.id", "G-1-{band}").data["awards"][-2]["categories"] == ["G-*"]
     fewer = put(GRID, "air.bands", "80M\n40M")
-    assert (fewer.regulation.awards[-1].categories, fewer.lost) == (("G-80M",), ("Award: Cup",))
+    assert (fewer.regulation.awards[-1].categories, fewer.lost) == (
+        ("G-80M",),
+        ("Award: Cup: places 1, 2, 3; G-160M.",),
+    )
 
 
 def test_a_grid_that_is_added_to_another_follows_it_or_refuses_the_name():
@@ -76,10 +79,11 @@ def test_a_grid_that_is_added_to_another_follows_it_or_refuses_the_name():
         put(starred, "categories.5.id", "B{band}")
 
 
-def test_a_check_of_serials_is_offered_only_with_a_serial():
-    without = PERM.removed(("exchange", "fields", 1))
-    kinds = [[table.get("kind") for _path, table in offers(each)] for each in (PERM, without)]
-    assert ["repeated_serial" in each for each in kinds] == [True, False]
+def test_a_rule_is_offered_only_if_there_is_something_for_it_to_name():
+    kinds = [
+        [table.get("kind") for path, table in offers(each) if path[0] == "scoring"] for each in (PERM, DFO)
+    ]
+    assert ["points_by_distance" in each for each in kinds] == [True, False]
 
 
 def test_a_category_of_listeners_brings_their_section():

@@ -11,6 +11,8 @@ from contestlib.regulation.draft.fields import Flag, One, Several, Whole, Words
 from contestlib.regulation.draft.pages import fields_in, pages_of, problems
 from tests.form.drafts import cards, comments, offers
 
+# A rule that needs something else first may be added, and the judge is told what.
+TOLD = ("a rule of points above it", "expected the exchange to have", "expected a condition")
 SOME = 4  # of each file's fields, cards and offers
 
 
@@ -67,8 +69,7 @@ def test_it_stays_valid_whatever_is_added_moved_or_dropped(draft):
     drafts += [draft.moved_up(card.path) for card in some([each for each in cards(draft) if each.movable])]
     for new in [*drafts, *(draft.changed(each.drop) for each in inherited(draft))]:
         assert new.text != draft.text
-        # A factor that is moved above the points would do nothing, and the judge is told so.
-        assert [each for each in new.mistakes() if "a rule of points above it" not in each] == []
+        assert [each for each in new.mistakes() if not any(told in each for told in TOLD)] == []
 
 
 def test_a_new_name_changes_nothing_else(draft):

@@ -123,7 +123,7 @@ grid.band = [
     [
         (
             rule("scoring", "points_by_distance", 'field = "serial"'),
-            "field: expected a field that holds a locator",
+            "field: serial is unknown; expected one of: —",
         ),
         (rule("scoring", "factor", "factor = 2\nwen = 1"), "wen: .* Allowed here: .*when, unless"),
         (rule("scoring", "factor", "factor = 2\nwhen.band = 1"), "band: .* Allowed here: bands, modes"),
@@ -138,9 +138,9 @@ grid.band = [
         (rule("checks", "void", 'when.modes = ["RY"]'), "RY is unknown; expected one of: CW"),
         (rule("checks", "void", 'when.categories = ["SO-*"]'), r"SO-\* is unknown"),
         (rule("checks", "void", 'when.partner.call.pattern = "("'), "expected a regular expression"),
-        (rule("checks", "void"), "expected when or unless"),
+        (rule("checks", "void"), "expected a condition that says"),
         (rule("scoring", "factor", "factor = 2") + POINT, "expected a rule of points above"),
-        (ALL.replace('"ALL"', '"SO"') + 'when.categories = ["ALL"]', "expected added_to"),
+        (ALL.replace('"ALL"', '"SO"') + 'when.categories = ["ALL"]', "make it a second standing"),
         (ALL.replace('"ALL"', '"SO"') + 'grid.power = ["HIGH", "LOW"]', "expected {power} in the id"),
     ],
 )

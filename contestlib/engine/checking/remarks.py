@@ -10,6 +10,7 @@ from contestlib.core.i18n import Message
 from contestlib.core.records import Finding, Intake
 from contestlib.geography.subjects import Districts, subject_of_code
 from contestlib.regulation import Regulation
+from contestlib.regulation.schema import idle_figures
 from contestlib.rules.records.checked import Checked
 from contestlib.rules.records.qsos import Qsos
 from contestlib.rules.sections.conditions import OF_COUNTRY_FILE
@@ -32,6 +33,8 @@ def remarks(
     yield from checked.findings
     yield from _no_country(checked, regulation)
     yield from _not_allowed(qsos)
+    yield from _strange_values(qsos)
+    yield from (Finding("idle_figure", "warning", warning) for warning in idle_figures(regulation))
     if field := qsos.regulation.exchange.named("district"):
         yield from _wrong_districts(qsos, field, districts)
 
@@ -86,3 +89,34 @@ def _not_allowed(qsos: Qsos) -> Iterator[Finding]:
                     field=field.title,
                 )
                 yield entry.finding("value_not_allowed", "warning", message)
+
+
+def _strange_values(qsos: Qsos) -> Iterator[Finding]:
+    """Yield a finding for each value received that is not among the usual ones, where the regulation lists those."""
+    lines = qsos.lines
+    for field in qsos.regulation.exchange.fields:
+        parts = field.one_of or (field,)
+        if not any(part.usual for part in parts):
+            continue
+        texts = lines.values[field.name].texts
+        expected = (
+            any(field.holds(text, part) and text in (part.usual or [text]) for part in parts)
+            for text in texts
+        )
+        received = qsos.received(field.name)
+        strange = np.flatnonzero(~look_up(expected, received, bool) & (received > 0) & ~lines.x_qso)
+        values, first, counts = np.unique(received[strange], return_index=True, return_counts=True)
+        for value, line, count in zip(values.tolist(), strange[first].tolist(), counts.tolist(), strict=True):
+            fate = (
+                Message("It counts until you rule otherwise.")
+                if field.holds(texts[value], field)
+                else Message("It brings nobody a bonus or a multiplier.")
+            )
+            message = Message(
+                "{value} was received from {call} ({count} {count:QSO|QSOs} in all), but the regulation does not list it. {fate}",
+                value=texts[value],
+                call=lines.calls[qsos.worked[line]],
+                count=count,
+                fate=fate,
+            )
+            yield qsos.entries[lines.entry[line]].finding("strange_value", "warning", message)

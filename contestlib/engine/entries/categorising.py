@@ -12,6 +12,7 @@ from contestlib.core.radio import BAND_NAMES, MODE_NAMES, latin
 from contestlib.core.records import Finding, Intake, Operator, Proposal
 from contestlib.engine.entries.header import Header
 from contestlib.geography.countries import prefix_of
+from contestlib.geography.subjects import cq_zone
 from contestlib.regulation import Regulation
 from contestlib.rules.entry import Entry
 from contestlib.rules.sections.categories import Category
@@ -250,6 +251,7 @@ def facts_of(entry: Entry, regulation: Regulation) -> dict[str, str]:
         "prefix": prefix_of(entry.station),
         "subject": entry.subject,
         "federal_district": entry.federal_district,
+        "cq_zone": cq_zone(entry.subject) or entry.home.cq_zone,
         "country": entry.country,
         "foreign_country": entry.country if entry.foreign else "",
     }

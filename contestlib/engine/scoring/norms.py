@@ -82,7 +82,7 @@ def _reached(standings: Standings, norm: Norm) -> list[int]:
     scored, places = standings.orders[ladder], standings.places[norm.category]
     if category.out_of_competition or (category.places and not places) or len(scored) < norm.min_entrants:
         return []
-    outcomes = standings.outcomes
+    outcomes = {number: standings.outcomes[number].of(norm.category) for number in scored}
     leader = max((outcomes[number].score for number in scored), default=0)
     strong = {number for number in scored if _level(standings.entries[number]) >= rank_level(norm.rival_rank)}
     return [

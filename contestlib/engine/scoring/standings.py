@@ -1,10 +1,8 @@
 """Places, teams and awards, from the entries' outcomes alone."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
@@ -53,31 +51,44 @@ class Ladder:
     skip: bool  # places after a shared one
     demoted: frozenset[int] = frozenset()  # gave no recording
     below: int = 0  # the place that they drop below
+    twins: Mapping[int, tuple[int, ...]] = field(default_factory=dict)  # by member: its station's other ones
 
     def order(self, merits: Mapping[int, Merit]) -> dict[int, int]:
-        """The scored members' positions, whether or not there are enough of them for places."""
+        """Return the positions of the members that have a merit, whether or not there are enough for places.
+
+        A station takes one position, with its best entry.
+        """
         own = {member: merits[member] for member in self.members if member in merits}
+        for member, twins in self.twins.items():
+            if member in own and any(twin in own and own[twin] > own[member] for twin in twins):
+                del own[member]
+            elif member in own:
+                own = {other: earned for other, earned in own.items() if other not in twins}
         if not self.demoted:
             return rank(own, skip=self.skip)
-        recorded = rank(
-            {member: each for member, each in own.items() if member not in self.demoted}, skip=self.skip
-        )
-        top = {member: place for member, place in recorded.items() if place <= self.below}
-        rest = {member: each for member, each in own.items() if member not in top}
+        recorded = {member: earned for member, earned in own.items() if member not in self.demoted}
+        top = {
+            member: place for member, place in rank(recorded, skip=self.skip).items() if place <= self.below
+        }
+        rest = {member: earned for member, earned in own.items() if member not in top}
         return top | rank(rest, max(len(top), self.below) + 1, self.skip)
 
 
 class Ladders:
+    """The ranking of each category, and those in which each award is given."""
+
     def __init__(
         self, entries: Sequence[Entry], regulation: Regulation, no_recording: Collection[int]
     ) -> None:
         self._entries, self._regulation, self._no_recording = entries, regulation, no_recording
+        self._members: dict[str, list[int]] = defaultdict(list)  # by category
+        for number, entry in enumerate(entries):
+            for name in entry.categories:
+                self._members[name].append(number)
+        usual, never = regulation.standings.min_entries, len(entries) + 1
         self.of_category = {
             category.id: self._ladder(
-                [category.id],
-                (category.min_entries or regulation.standings.min_entries)
-                if category.places
-                else len(entries) + 1,
+                [category.id], (category.min_entries or usual) if category.places else never
             )
             for category in regulation.categories
         }
@@ -86,34 +97,38 @@ class Ladders:
         }
 
     def _of_award(self, award: Award) -> list[Ladder]:
-        open_to = (
-            each.id for each in self._regulation.categories if not (award.medal and each.out_of_competition)
-        )
+        known = self._regulation.categories
+        open_to = (category.id for category in known if not (award.medal and category.out_of_competition))
         categories = list(award.categories or open_to)
         if award.together:
             return [self._ladder(categories, 1, award)]
+        if award.one_each:
+            # Whoever wins in a main category and in an added one keeps the main category's.
+            added = {category.id for category in known if category.added_to}
+            categories.sort(key=added.__contains__)
         return [
             self._ladder([name], 1, award) if award.when else self.of_category[name] for name in categories
         ]
 
     def _ladder(self, categories: list[str], least: int, award: Award | None = None) -> Ladder:
-        members = tuple(
-            number
-            for number, entry in enumerate(self._entries)
-            if not set(categories).isdisjoint(entry.categories)
-            and not (award and award.when and not award.when.holds_for(entry))
-        )
-        name, rule = categories[0] if len(categories) == 1 else "", self._regulation.recording
-        if rule is None or not rule.covers(categories):
-            return Ladder(name, members, least, self._regulation.standings.skip_places)
-        return Ladder(
-            name,
-            members,
-            least,
-            self._regulation.standings.skip_places,
-            frozenset(self._no_recording).intersection(members),
-            rule.below_place,
-        )
+        members = sorted({number for name in categories for number in self._members[name]})
+        if award and award.when:
+            members = [number for number in members if award.when.holds_for(self._entries[number])]
+        by_station = defaultdict(list)
+        for number in members:
+            by_station[self._entries[number].station].append(number)
+        twins = {
+            number: tuple(twin for twin in own if twin != number)
+            for own in by_station.values()
+            if len(own) > 1
+            for number in own
+        }
+        name, recording = categories[0] if len(categories) == 1 else "", self._regulation.recording
+        ladder = Ladder(name, tuple(members), least, self._regulation.standings.skip_places, twins=twins)
+        if recording is None or not recording.covers(categories):
+            return ladder
+        demoted = frozenset(self._no_recording).intersection(members)
+        return replace(ladder, demoted=demoted, below=recording.below_place)
 
     @property
     def all(self) -> list[Ladder]:
@@ -134,7 +149,7 @@ class Team(NamedTuple):
         return SUBJECTS[self.subject].name if self.of == "subject" else country_name(self.subject)
 
 
-def scores_by_team(rule: TeamRule, standings: Standings) -> dict[str, dict[int, int]]:
+def scores_by_team(rule: TeamRule, standings: "Standings") -> dict[str, dict[int, int]]:
     """Each team's scored entries that have a credited QSO, with their scores."""
     teams: dict[str, dict[int, int]] = defaultdict(dict)
     for number, earned in standings.merits.items():
@@ -143,7 +158,7 @@ def scores_by_team(rule: TeamRule, standings: Standings) -> dict[str, dict[int, 
     return teams
 
 
-def rank_teams(rule: TeamRule, standings: Standings) -> list[Team]:
+def rank_teams(rule: TeamRule, standings: "Standings") -> list[Team]:
     members = {
         name: rule.members(scores, standings.rankings)
         for name, scores in sorted(scores_by_team(rule, standings).items())
@@ -185,9 +200,20 @@ class Standings:
             if each.status.code == "scored"
         }
         # Positions in every ranking; `places` are those of the categories large enough to give them.
-        self.orders = {ladder: ladder.order(self.merits) for ladder in ladders.all}
+        self.orders = {ladder: ladder.order(self.merits_in(ladder)) for ladder in ladders.all}
         self.places = {name: self._places(ladder) for name, ladder in ladders.of_category.items()}
         self.teams = rank_teams(regulation.teams, self) if regulation.teams and not void else []
+
+    def merits_in(self, ladder: Ladder) -> dict[int, Merit]:
+        """Return the merits of a ranking's scored members, by the score that they have in its category."""
+        return {
+            number: merit(outcome.of(ladder.category), self.regulation)
+            if outcome.tables
+            else self.merits[number]
+            for number in ladder.members
+            if number in self.merits
+            for outcome in [self.outcomes[number]]
+        }
 
     @cached_property
     def rankings(self) -> Rankings:
@@ -211,48 +237,59 @@ class Standings:
         order = self.orders[ladder]
         if len(order) < ladder.least or self.void:
             return {}
-        return {number: place for number, place in order.items() if self.outcomes[number].confirmed}
+        return {number: place for number, place in order.items() if self._qsos(number, ladder.category)}
+
+    def _qsos(self, entry: int, category: str) -> int:
+        return self.outcomes[entry].of(category).confirmed
 
     def prizes(self, medals_only: bool = False) -> list[Prize]:
+        """Return who gets what, award after award as they are written, since one may depend on those above it."""
         awards = self.regulation.awards
         if medals_only:
-            awards = awards[
-                : max((number for number, award in enumerate(awards, 1) if award.medal), default=0)
-            ]
-        prizes = []
-        holders: dict[str, set[int | None]] = defaultdict(set)
+            last_medal = max((number for number, award in enumerate(awards, 1) if award.medal), default=0)
+            awards = awards[:last_medal]
+        prizes: list[Prize] = []
         for award in awards:
-            barred = set().union(*(holders[name] for name in award.unless)) - {None}
-            for prize in self._won(award):
-                if prize.entry not in barred:
-                    holders[award.id].add(prize.entry)
-                    prizes.append(prize)
+            barred = (
+                {prize.entry for prize in prizes if prize.award.id in award.unless} if award.unless else set()
+            )
+            if award.to == "teams":
+                placed = (team for team in self.teams if team.place in award.places)
+                prizes += (Prize(award, "", team.place, None, team.subject) for team in placed)
+            elif award.to in ("scored", "entrants"):
+                prizes += (prize for prize in self._for_taking_part(award) if prize.entry not in barred)
+            else:
+                prizes += self._for_places(award, barred)
         return [prize for prize in prizes if prize.award.medal or not medals_only]
 
-    def _won(self, award: Award) -> Iterator[Prize]:
-        if award.to == "teams":
-            yield from (
-                Prize(award, "", team.place, None, team.subject)
-                for team in self.teams
-                if team.place in award.places
-            )
-        elif award.to in ("scored", "entrants"):
-            for number, entry in enumerate(self.entries):
-                status = self.outcomes[number].status.code
-                admitted = status == "scored" or (award.to == "entrants" and status != "disqualified")
-                within = not award.categories or not set(award.categories).isdisjoint(entry.categories)
-                if (
-                    admitted
-                    and within
-                    and self.outcomes[number].confirmed
-                    and (award.when is None or award.when.holds_for(entry))
-                ):
-                    yield Prize(award, next(iter(entry.categories), ""), None, number)
-        else:
-            for ladder in self.ladders.of_award[award.id]:
-                for number, place in self._places(ladder).items():
-                    if is_given(award, place, len(self.orders[ladder])):
-                        yield Prize(award, ladder.category, place, number, ladder=ladder)
+    def _for_taking_part(self, award: Award) -> Iterator[Prize]:
+        for number, entry in enumerate(self.entries):
+            status, qsos = self.outcomes[number].status.code, self.outcomes[number].confirmed
+            admitted = status == "scored" or (award.to == "entrants" and status != "disqualified")
+            within = not award.categories or not set(award.categories).isdisjoint(entry.categories)
+            fits = award.when is None or award.when.holds_for(entry)
+            if admitted and within and fits and qsos >= max(award.min_qsos, 1):
+                yield Prize(award, next(iter(entry.categories), ""), None, number)
+
+    def _for_places(self, award: Award, barred: Collection[int | None]) -> Iterator[Prize]:
+        """A prize that has passed down still names the place that its holder took."""
+        holders: set[str] = set()  # the stations that have it already, where each may have only one
+        for ladder in self.ladders.of_award[award.id]:
+            places = self._places(ladder)
+            eligible = {
+                number: place
+                for number, place in places.items()
+                if number not in barred
+                and self.entries[number].station not in holders
+                and self._qsos(number, ladder.category) >= award.min_qsos
+            }
+            if award.passes_down and len(eligible) < len(places):
+                merits = self.merits_in(ladder)
+                eligible = ladder.order({number: merits[number] for number in eligible})
+            for number, position in eligible.items():
+                if is_given(award, position, len(self.orders[ladder])):
+                    holders |= {self.entries[number].station} if award.one_each else set()
+                    yield Prize(award, ladder.category, places[number], number, ladder=ladder)
 
 
 def is_given(award: Award, place: int, scored: int) -> bool:

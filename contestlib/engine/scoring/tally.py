@@ -16,8 +16,8 @@ from contestlib.engine.entries.targets import Targets
 from contestlib.regulation import Regulation
 from contestlib.rules.entry import Entry
 from contestlib.rules.records.checked import Checked, Credit
-from contestlib.rules.records.measures import Totals
-from contestlib.rules.records.sheet import ScoreSheet, Step, work_out
+from contestlib.rules.records.measures import Portion, Totals, Within
+from contestlib.rules.records.sheet import MAIN, ScoreSheet, Step, work_out
 from contestlib.rules.records.terms import Fine, Term
 
 
@@ -121,60 +121,106 @@ def score_sheet(checked: Checked, regulation: Regulation) -> ScoreSheet:
 
 
 class Outcome(NamedTuple):
-    """All that an entry's place depends on."""
+    """All that an entry's places depend on."""
 
     score: int
     confirmed: int  # QSOs
     claimed: int  # QSOs
     status: Status
+    tables: tuple[tuple[str, "Outcome"], ...] = ()  # in each of its categories that has a score of its own
+
+    def of(self, category: str) -> "Outcome":
+        """Return the outcome in one of the entry's categories: a band's table counts that band alone."""
+        return dict(self.tables).get(category, self) if self.tables else self
+
+
+class _Filled(NamedTuple):
+    """The sheet of one table, by entry."""
+
+    steps: list[Step]
+    counts: list[Column | None]  # by step: how many of what its term counts
+    taken: Column  # the position of the candidate that counts, or -1
 
 
 class Tally:
-    """The score sheet filled in for every entry."""
+    """The score sheet filled in for every entry. Where a method takes a category, that may have a score of its own."""
 
     def __init__(self, sheet: ScoreSheet, credit: Credit, sanctions: Sanctions) -> None:
         self.sheet, self.credit, self.sanctions = sheet, credit, sanctions
         self.terms = [*sheet.terms, *sanctions.fines]
         self.totals = sheet.totals(credit)
         self.outcomes = self.outcomes_of(self.totals)
+        self._filled: dict[str, _Filled] = {}
 
     @cached_property
     def points(self) -> Column:
-        """By line."""
-        return self.sheet.points(self.credit)
+        """By line. One outside its entry's best bands, tours or hours has none."""
+        points = self.sheet.points(self.credit)
+        for entry in range(len(self.outcomes)) if self.sheet.choices else ():
+            if portion := self.portion(entry):
+                own = self.sheet.qsos.lines.of(entry)
+                points[own] *= portion.has(own)
+        return points
 
-    @cached_property
-    def _steps(self) -> list[Step]:
-        return work_out(self.terms, self.totals)
+    def _fill(self, category: str) -> _Filled:
+        table = category if category in self.sheet.tables else MAIN
+        if table not in self._filled:
+            totals, taken = self.sheet.counting(self.totals, table)
+            counts = [term.counted(totals) for term in self.terms]
+            self._filled[table] = _Filled(work_out(self.terms, totals), counts, taken)
+        return self._filled[table]
 
-    @cached_property
-    def _counts(self) -> list[Column | None]:
-        return [term.counted(self.totals) for term, *_figures in self._steps]
+    def portion(self, entry: int, category: str = MAIN) -> Portion | None:
+        """Return the lines that an entry's score is made of; None stands for its whole log."""
+        table, taken = self.sheet.tables.get(category), self._fill(category).taken[entry]
+        if taken >= 0:
+            return self.sheet.candidates[category if table else MAIN][taken].portion
+        return table.portion if table else None
 
-    def parts(self, entry: int) -> list[Part]:
-        """The terms that apply to an entry."""
+    def parts(self, entry: int, category: str = MAIN) -> list[Part]:
+        """Return the terms that apply to an entry, with their figures."""
+        steps, counts, _taken = self._fill(category)
         return [
             Part(term, None if count is None else int(count[entry]), int(value[entry]), int(change[entry]))
-            for (term, value, change, _score), count in zip(self._steps, self._counts, strict=True)
+            for (term, value, change, _score), count in zip(steps, counts, strict=True)
             if term.applies[entry]
         ]
 
+    def details(self, term: Term, entry: int, category: str = MAIN) -> str:
+        """Return in words what a term counted for an entry; for the QSO points, which portion of the log counts."""
+        own, portion = self.sheet.qsos.lines.of(entry), self.portion(entry, category)
+        credit = self.credit.at(np.arange(own.start, own.stop))
+        if portion and term.kind == "points":
+            return str(portion.name)
+        return term.details(entry, portion.only(credit) if portion else credit)
+
     def outcomes_of(self, totals: Totals) -> list[Outcome]:
-        sheet, entries = self.sheet, totals.entry
-        removed: dict[int, Status] = {}
-        for limit, percent, code, clause, applies in sheet.limits:
-            count, base = limit.share(totals)
-            for row in np.flatnonzero(exceeds_percent(count, base, percent) & applies[entries]).tolist():
-                removed.setdefault(row, Status(code, limit.reason(int(count[row]), int(base[row])), clause))
-        columns = (
-            entries,
-            work_out(self.terms, totals)[-1].score,
-            totals[sheet.confirmed],
-            sheet.claimed[entries],
-        )
-        return [
-            Outcome(score, confirmed, claimed, self.sanctions.statuses.get(entry) or removed.get(row, SCORED))
-            for row, (entry, score, confirmed, claimed) in enumerate(
-                zip(*(each.tolist() for each in columns), strict=True)
+        """Return an outcome for each row of the totals, be they the real ones or those under a ruling that is tried."""
+        sheet, entries, statuses = self.sheet, totals.entry, self._statuses(totals)
+        figures = (self._scores(totals, MAIN), totals[sheet.confirmed], sheet.claimed[entries])
+        outcomes = list(map(Outcome, *(column.tolist() for column in figures), statuses))
+        lines = sheet.qsos.lines
+        for name, (portion, members) in sheet.tables.items():
+            score, confirmed = self._scores(totals, name), totals[Within(sheet.confirmed, portion)]
+            claimed = np.bincount(
+                lines.entry[portion.has(slice(None)) & ~lines.x_qso], minlength=len(members)
             )
+            for row in np.flatnonzero(members[entries]).tolist():
+                own = Outcome(int(score[row]), int(confirmed[row]), int(claimed[entries[row]]), statuses[row])
+                outcomes[row] = outcomes[row]._replace(tables=(*outcomes[row].tables, (name, own)))
+        return outcomes
+
+    def _scores(self, totals: Totals, table: str) -> Column:
+        return work_out(self.terms, self.sheet.counting(totals, table)[0])[-1].score
+
+    def _statuses(self, totals: Totals) -> list[Status]:
+        """By row: the judge's word, else the first rule of removal that holds."""
+        removed: dict[int, Status] = {}
+        for limit, percent, code, clause, applies in self.sheet.limits:
+            count, base = limit.share(totals)
+            for row in np.flatnonzero(exceeds_percent(count, base, percent) & applies[totals.entry]).tolist():
+                removed.setdefault(row, Status(code, limit.reason(int(count[row]), int(base[row])), clause))
+        imposed = self.sanctions.statuses
+        return [
+            imposed.get(entry) or removed.get(row, SCORED) for row, entry in enumerate(totals.entry.tolist())
         ]

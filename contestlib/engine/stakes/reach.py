@@ -26,26 +26,31 @@ _MOST_OPEN, _MOST_COPIES = 5, 2000
 
 
 class Span(NamedTuple):
-    """Of one entry."""
+    """How far one entry's outcome can move."""
 
     worst: Merit
     best: Merit
     may_be_scored: bool
     may_be_unscored: bool
-    may_have_no_qso: bool  # credited
-    may_have_a_qso: bool
+    fewest_qsos: int  # credited
+    most_qsos: int
+    tables: tuple[tuple[str, "Span"], ...] = ()  # in each of its categories that has a score of its own
+
+    def of(self, category: str) -> "Span":
+        return dict(self.tables).get(category, self) if self.tables else self
 
     @property
     def surely_placed(self) -> bool:
-        return not (self.may_be_unscored or self.may_have_no_qso)
+        return self.fewest_qsos > 0 and not self.may_be_unscored
 
     @property
     def fixed(self) -> bool:
-        """No ruling changes anything that its place depends on."""
+        """No ruling changes anything that its places depend on."""
         return (
             self.worst == self.best
             and self.may_be_scored != self.may_be_unscored
-            and self.may_have_a_qso != self.may_have_no_qso
+            and bool(self.fewest_qsos) == bool(self.most_qsos)
+            and all(span.fixed for _category, span in self.tables)
         )
 
     def may_meet(self, other: "Span") -> bool:
@@ -73,11 +78,12 @@ def reach_of(tally: Tally, marks: Marks, open_lines: Column) -> Reach:
     """
     sheet, trials = tally.sheet, _trials(tally, marks, open_lines)
     bounds = {measure: measure.bounds(trials) for measure in sheet.measures}
-    more_is_better = {measure: term.kind != "penalty" for term in tally.terms for measure in term.measures}
+    more_is_better = sheet.rewards
+    keep_in = {measure for bound in sheet.limits if bound.limit.rewards for measure in bound.limit.measures}
     open_group = trials.group[open_lines]
     raises, lowers = np.zeros((2, len(trials.group)), bool)
     for measure, (_low, _high, falls, rises) in bounds.items():
-        helps, harms = (rises, falls) if more_is_better.get(measure) else (falls, rises)
+        helps, harms = (rises, falls) if more_is_better.get(measure, measure in keep_in) else (falls, rises)
         raises[open_lines] |= np.isin(open_group, helps)
         lowers[open_lines] |= np.isin(open_group, harms)
     of_removals = [measure for measure in bounds if measure not in more_is_better]
@@ -97,7 +103,13 @@ def _span(corners: Sequence[Outcome], regulation: BaseRegulation) -> Span:
     merits = [merit(outcome, regulation) for outcome in corners]
     scored = [outcome.status.code == "scored" for outcome in corners]
     confirmed = [outcome.confirmed for outcome in corners]
-    return Span(min(merits), max(merits), any(scored), not all(scored), not all(confirmed), any(confirmed))
+    tables = tuple(
+        (name, _span([outcome.of(name) for outcome in corners], regulation))
+        for name, _own in corners[0].tables
+    )
+    return Span(
+        min(merits), max(merits), any(scored), not all(scored), min(confirmed), max(confirmed), tables
+    )
 
 
 def _trials(tally: Tally, marks: Marks, open_lines: Column) -> Trials:

@@ -11,9 +11,11 @@ import numpy as np
 from contestlib.core.columns import Column, expand
 from contestlib.core.verdicts import ARGUABLE, OK
 from contestlib.engine.checking.crediting import Batch, Marks, credit, overruled_by_credit
-from contestlib.engine.scoring.standings import Ladder, Merit, Standings, merit, scores_by_team
+from contestlib.engine.scoring.standings import Ladder, Standings, merit, scores_by_team
 from contestlib.engine.scoring.tally import Outcome, Tally
 from contestlib.rules.records.measures import Totals
+
+_BATCH = 2_000_000  # copied lines held at once
 
 
 @dataclass
@@ -38,19 +40,19 @@ class Cases:
 
 
 def cases_of(tally: Tally, marks: Marks, noted: Column) -> Cases:
-    """`noted` lines are cases even with nothing against them."""
+    """Return a case for each QSO that has a verdict against it or a ruling on it, or whose line is `noted`."""
     checked, credit = tally.sheet.checked, tally.credit
     qsos = checked.qsos
     other, withdrawn = qsos.other, qsos.lines.x_qso
     flagged = ((credit.verdict != OK) | noted | marks.ruled) & ~withdrawn
     # A pair is shown from the side that has more to answer for.
     weight = 4 * flagged + 2 * (credit.verdict != OK) + (qsos.comparison.erred > 0)
-    position = np.arange(len(other))
-    line = np.flatnonzero(
-        flagged & ((weight > weight[other]) | ((weight == weight[other]) & (position <= other)))
-    )
-    short = (~credit.credited | ((checked.reduced >= 0) & ~credit.by_judge)) & ~withdrawn
-    short |= qsos.lines.listening & (checked.failed > 0) & ~credit.by_judge
+    first_of_equals = (weight == weight[other]) & (np.arange(len(other)) <= other)
+    line = np.flatnonzero(flagged & ((weight > weight[other]) | first_of_equals))
+    # A credit would raise a line that is void, or that has only a part of its points.
+    has_fewer_points = (checked.reduced >= 0) & ~credit.by_judge
+    partly_heard = qsos.lines.listening & (checked.failed > 0) & ~credit.by_judge
+    short = ((~credit.credited | has_fewer_points) & ~withdrawn) | partly_heard
     arguable = ((checked.failed & ARGUABLE) > 0) & ~withdrawn
     return Cases(
         line=line,
@@ -61,16 +63,13 @@ def cases_of(tally: Tally, marks: Marks, noted: Column) -> Cases:
     )
 
 
-_BATCH = 2_000_000  # copied lines held at once
-
-
 class Side(NamedTuple):
     entry: int
     outcome: Outcome  # after the ruling
 
 
 def what_if(tally: Tally, marks: Marks, cases: Cases) -> list[list[Side]]:
-    """The one or two sides of each case."""
+    """Return for each case its one or two sides, with the outcomes that they would have after its ruling alone."""
     lines = tally.sheet.qsos.lines
     second = np.flatnonzero((cases.partner >= 0) & ~lines.x_qso[cases.partner])
     case = np.concatenate([np.arange(len(cases.line)), second])
@@ -105,7 +104,10 @@ def totals_if_ruled(tally: Tally, marks: Marks, line: Column, credits: Column) -
 
 
 def _copies(tally: Tally, line: Column) -> Iterator[tuple[Column, Column]]:
-    """For each trial its line and those that it can affect, in order of time."""
+    """Yield batches of copied lines, each copy with the number of its trial.
+
+    A trial holds its own line and those that a ruling on it can turn into repeats or out of them, in order of time.
+    """
     qsos, repeats = tally.sheet.qsos, tally.sheet.checked.repeats
     pool = repeats.open_to_change(tally.credit.eligible, tally.credit.forced)
     pool = np.union1d(pool, repeats.crowded[tally.sheet.chargeable[repeats.crowded]])
@@ -133,140 +135,174 @@ class Moves(NamedTuple):
     team: bool
 
 
+class _Spot(NamedTuple):
+    above: int  # how many are above an entry or a team
+    level: int  # and how many are level with it, itself included
+
+
 class _Table:
     """Who is above whom, so that a trial costs a search and not a sort."""
 
     def __init__(self, merits: Mapping[Any, Any]) -> None:
         self._merits, self._sorted = merits, sorted(merits.values())
 
-    def spots(self, changed: Mapping[Any, Any]) -> tuple[tuple[int, int], ...]:
-        """For each changed one, how many would be above it and how many level with it."""
+    def spots(self, changed: Mapping[Any, Any]) -> tuple[_Spot, ...]:
+        """Return where some would stand with these new merits."""
         old, new = [self._merits[who] for who in changed], list(changed.values())
         spots = []
         for value in new:
             high, low = bisect_right(self._sorted, value), bisect_left(self._sorted, value)
-            above = (
-                len(self._sorted)
-                - high
-                + sum(each > value for each in new)
-                - sum(each > value for each in old)
-            )
-            spots.append((above, high - low + new.count(value) - old.count(value)))
+            newly_above = sum(other > value for other in new) - sum(other > value for other in old)
+            newly_level = new.count(value) - old.count(value)
+            spots.append(_Spot(len(self._sorted) - high + newly_above, high - low + newly_level))
         return tuple(spots)
 
-    def shift(self, changed: Mapping[Any, Any]) -> tuple[tuple[int, int], ...]:
-        """The old and the new spots; nothing when the order stays."""
+    def shift(self, changed: Mapping[Any, Any]) -> tuple[_Spot, ...]:
+        """Return their old spots and their new ones; nothing when the order stays."""
         before, after = self.spots({who: self._merits[who] for who in changed}), self.spots(changed)
         return () if before == after else before + after
 
 
+class _Shift(NamedTuple):
+    """A change of order in one ranking."""
+
+    ladder: Ladder
+    entries: tuple[int, ...]
+    spots: tuple[_Spot, ...]
+
+
 class _Mover:
+    """Tells what a ruling would move. Drawing up the whole standings is slow, so it is done only near the medals."""
+
     def __init__(self, standings: Standings) -> None:
-        self._now = standings
-        self._medals = self._medals_of(standings)
-        self._tables = {
-            ladder: _Table({each: standings.merits[each] for each in order})
-            for ladder, order in standings.orders.items()
-        }
-        self._ladders: dict[int, list[Ladder]] = defaultdict(list)
+        self._now, regulation = standings, standings.regulation
+        self._medals = _medals_of(standings)
+        self._tables: dict[Ladder, _Table] = {}
+        self._ladders: dict[int, list[Ladder]] = defaultdict(list)  # by entry
         for ladder, order in standings.orders.items():
-            for entry in order:
+            merits = standings.merits_in(ladder)
+            self._tables[ladder] = _Table({entry: merits[entry] for entry in order})
+            for entry in merits:
                 self._ladders[entry].append(ladder)
         self._placed = {
             ladder for name, ladder in standings.ladders.of_category.items() if standings.places[name]
         }
-        regulation = standings.regulation
-        medals = [award for award in regulation.awards if award.medal]
-        deepest = (
-            len(standings.entries)
-            if each.to == "placed"
-            else max((*each.places, *each.places_if_fewer), default=0)
-            for each in medals
-        )
-        self._depth = max(deepest, default=0)
+        self._depths = _depths(standings)
+        # To reach or to miss such a number of QSOs changes more than the order.
+        self._thresholds = {1, *(award.min_qsos for award in regulation.awards)}
         self._by_places = bool(regulation.teams and regulation.teams.by_places)
-        self._team_medals = any(award.to == "teams" for award in medals)
+        self._team_medals = any(award.medal and award.to == "teams" for award in regulation.awards)
         self._team_scores = scores_by_team(regulation.teams, standings) if regulation.teams else {}
         self._teams = _Table({team.subject: team.score for team in standings.teams})
         self._ranked_teams = {team.subject for team in standings.teams}
         self._known: dict[Hashable, Moves] = {}
 
-    @staticmethod
-    def _medals_of(standings: Standings) -> set[Hashable]:
-        return {
-            (each.award.id, each.category, each.place, each.entry, each.team)
-            for each in standings.prizes(medals_only=True)
-        }
+    def moves(self, sides: Sequence[Side]) -> Moves:
+        if self._removes(sides) or any(map(self._changes_more_than_order, sides)):
+            return self._in_full(sides)
+        scored = {entry: outcome for entry, outcome in sides if entry in self._now.merits}
+        shifts, team = tuple(self._shifts(scored)), self._moves_team(scored)
+        if team and self._team_medals:
+            return self._in_full(sides)
+        if not any(self._by_places or self._is_near_medals(shift) for shift in shifts):
+            place = any(shift.ladder in self._placed for shift in shifts)
+            return Moves(medal=False, removal=False, place=place, team=team)
+        # The same change of order has the same effect, whatever the scores.
+        if shifts not in self._known:
+            self._known[shifts] = self._in_full(sides)
+        return self._known[shifts] if self._by_places else self._known[shifts]._replace(team=team)
 
     def _in_full(self, sides: Sequence[Side]) -> Moves:
         now, outcomes = self._now, list(self._now.outcomes)
         for entry, outcome in sides:
             outcomes[entry] = outcome
         then = Standings(now.entries, now.regulation, now.ladders, outcomes, now.void)
-        teams = [{team.subject: team.place for team in each.teams} for each in (now, then)]
+        teams_now, teams_then = ({team.subject: team.place for team in one.teams} for one in (now, then))
         return Moves(
-            medal=self._medals_of(then) != self._medals,
+            medal=_medals_of(then) != self._medals,
             removal=self._removes(sides),
             place=then.places != now.places,
-            team=teams[0] != teams[1],
+            team=teams_now != teams_then,
         )
 
     def _removes(self, sides: Sequence[Side]) -> bool:
         return any(outcome.status.code != self._now.outcomes[entry].status.code for entry, outcome in sides)
 
-    def moves(self, sides: Sequence[Side]) -> Moves:
+    def _changes_more_than_order(self, side: Side) -> bool:
+        """Whether it crosses a least number of QSOs, or changes which of a station's entries takes the place."""
+        now, regulation = self._now.outcomes[side.entry], self._now.regulation
+        for category in ("", *dict(now.tables)):
+            fewer, more = sorted((now.of(category).confirmed, side.outcome.of(category).confirmed))
+            if not fewer or any(fewer < least <= more for least in self._thresholds):
+                return True
+        for ladder in self._ladders[side.entry]:
+            for twin in ladder.twins.get(side.entry, ()):
+                old, new, twins = (
+                    merit(outcome.of(ladder.category), regulation)
+                    for outcome in (now, side.outcome, self._now.outcomes[twin])
+                )
+                if min(old, new) <= twins <= max(old, new):
+                    return True
+        return False
+
+    def _shifts(self, scored: Mapping[int, Outcome]) -> Iterator[_Shift]:
         now = self._now
-        merits = {entry: merit(outcome, now.regulation) for entry, outcome in sides if entry in now.merits}
-        if self._removes(sides) or any(
-            not (each.confirmed and now.outcomes[entry].confirmed) for entry, each in sides
-        ):
-            return self._in_full(sides)
-        shifts = []
-        for ladder in dict.fromkeys(ladder for entry in merits for ladder in self._ladders[entry]):
-            changed = {entry: value for entry, value in merits.items() if entry in now.orders[ladder]}
-            if shift := self._tables[ladder].shift(changed):
-                shifts.append((ladder, tuple(changed), shift))
-        team = self._moves_team(merits)
-        if team and self._team_medals:
-            return self._in_full(sides)
-        if not any(self._by_places or self._delicate(ladder, shift) for ladder, _who, shift in shifts):
-            return Moves(
-                medal=False,
-                removal=False,
-                place=any(ladder in self._placed for ladder, *_rest in shifts),
-                team=team,
-            )
-        # The same change of order has the same effect, whatever the scores.
-        key = tuple(shifts)
-        if key not in self._known:
-            self._known[key] = self._in_full(sides)
-        return self._known[key] if self._by_places else self._known[key]._replace(team=team)
+        for ladder in dict.fromkeys(ladder for entry in scored for ladder in self._ladders[entry]):
+            changed = {
+                entry: merit(outcome.of(ladder.category), now.regulation)
+                for entry, outcome in scored.items()
+                if entry in now.orders[ladder]
+            }
+            if spots := self._tables[ladder].shift(changed):
+                yield _Shift(ladder, tuple(changed), spots)
 
-    def _delicate(self, ladder: Ladder, shift: tuple[tuple[int, int], ...]) -> bool:
-        """Near enough to the top for medals, or for those dropped below them, to matter."""
-        return not ladder.skip or min(above for above, _level in shift) < max(
-            self._depth, ladder.below
-        ) + len(ladder.demoted)
+    def _is_near_medals(self, shift: _Shift) -> bool:
+        """Whether it is near enough to the top for medals, or for those dropped below them, to matter."""
+        ladder, highest = shift.ladder, min(spot.above for spot in shift.spots)
+        return not ladder.skip or highest < max(self._depths[ladder], ladder.below) + len(ladder.demoted)
 
-    def _moves_team(self, merits: Mapping[int, Merit]) -> bool:
-        """Where teams are ranked by scores."""
+    def _moves_team(self, scored: Mapping[int, Outcome]) -> bool:
+        """Whether the order of teams changes, where they are ranked by scores."""
         now, rule, sums = self._now, self._now.regulation.teams, {}
         if rule is None or rule.by_places:
             return False
-        for team in {rule.team_of(now.entries[entry]) for entry in merits} & self._ranked_teams:
+        for team in {rule.team_of(now.entries[entry]) for entry in scored} & self._ranked_teams:
             scores = self._team_scores[team]
-            scores = scores | {entry: each.score for entry, each in merits.items() if entry in scores}
+            scores = scores | {entry: outcome.score for entry, outcome in scored.items() if entry in scores}
             sums[team] = sum(member.brings for member in rule.members(scores, now.rankings))
         return bool(sums and self._teams.shift(sums))
 
 
+def _medals_of(standings: Standings) -> set[Hashable]:
+    medals = standings.prizes(medals_only=True)
+    return {(prize.award.id, prize.category, prize.place, prize.entry, prize.team) for prize in medals}
+
+
+def _depths(standings: Standings) -> dict[Ladder, int]:
+    """Return for each ranking the lowest place that can bear on a medal."""
+    awards = standings.regulation.awards
+    barring = {name for award in awards for name in award.unless if award.medal}
+    deciding = [award for award in awards if award.medal or (award.id in barring and award.to == "places")]
+    deepest = (
+        len(standings.entries)
+        if award.to == "placed"
+        else max((*award.places, *award.places_if_fewer), default=0)
+        for award in deciding
+    )
+    depths = dict.fromkeys(standings.orders, max(deepest, default=0))
+    for prize in standings.prizes() if any(award.passes_down for award in deciding) else ():
+        if prize.ladder and prize.award.passes_down:
+            depths[prize.ladder] = max(depths[prize.ladder], prize.place or 0)
+    return depths
+
+
 def moves_of(standings: Standings, cases: Sequence[Sequence[Side]]) -> Column:
-    """A row per case, a column for each of the fields of `Moves`."""
+    """Return a row per case, with a column for each of the fields of `Moves`."""
     mover = _Mover(standings)
     known: dict[Hashable, Moves] = {}
     rows = []
     for sides in cases:
-        key = tuple((entry, each.score, each.confirmed, each.status.code) for entry, each in sides)
+        key = tuple((entry, own.score, own.confirmed, own.status.code, own.tables) for entry, own in sides)
         if key not in known:
             known[key] = mover.moves(sides)
         rows.append(known[key])

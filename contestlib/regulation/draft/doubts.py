@@ -3,32 +3,78 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, partial
+from itertools import product
 from typing import Any
 
-from contestlib.core.i18n import Message, _
+from contestlib.core.i18n import Message, _, current_language
 from contestlib.core.radio import BANDS
 from contestlib.core.records import RANKS
 from contestlib.core.resources import bundled_regulations
+from contestlib.core.sections import Section
 from contestlib.geography.subjects import SUBJECTS
 from contestlib.regulation.draft.draft import Draft
-from contestlib.regulation.draft.fields import NO_CLAUSE, at, start_of, store, words_of
-from contestlib.regulation.draft.toml_text import Data
+from contestlib.regulation.draft.fields import NO_CLAUSE, Path, at, start_of, store, words_of
+from contestlib.regulation.draft.renaming import writer_of
+from contestlib.regulation.draft.toml_text import Data, as_toml
 from contestlib.regulation.loading import read_toml_text
-from contestlib.regulation.schema import Regulation
+from contestlib.regulation.schema import Regulation, idle_figures
 from contestlib.rules.checks.repeat import Repeat
 from contestlib.rules.families import LinePoints
+from contestlib.rules.qso_conditions import QsoCondition
 from contestlib.rules.scoring.points import Points
-from contestlib.rules.sections.categories import Category
+from contestlib.rules.sections.event import Air, Logs, Period, Protocol
+from contestlib.rules.sections.exchange import Exchange
+from contestlib.rules.sections.keys import keys_of
 
 _REGIONS = ("subjects", "federal_districts")
 _RANKS = ("min_rank", "below_rank")
-_FACTS = {
-    ("protocol", "calendar_number"): Message("Calendar number"),
-    ("protocol", "discipline"): Message("Sport discipline"),
-    ("protocol", "discipline_code"): Message("Code of the discipline"),
-    ("protocol", "place"): Message("Venue"),
-    ("logs", "contest_names"): Message("The contest's name in a log (CONTEST)"),
+# Sections whose optional keys tell of one event, and are seldom true of another.
+_OF_THE_EVENT: dict[str, type[Section]] = {
+    "protocol": Protocol,
+    "period": Period,
+    "air": Air,
+    "exchange": Exchange,
+    "logs": Logs,
 }
+_BLANK = """\
+format = 1
+id = "own"
+title = {title}
+language = "{language}"
+
+[period]
+clause = "-"
+start = 2000-01-01T12:00:00Z
+tours = [{{ minutes = 120 }}]
+
+[air]
+clause = "-"
+bands = ["80M"]
+modes = ["CW"]
+
+[exchange]
+clause = "-"
+fields = [{{ name = "rst", kind = "rst" }}, {{ name = "serial", kind = "serial" }}]
+
+[crosscheck]
+clause = "-"
+tolerance_minutes = 2
+
+[[checks]]
+kind = "repeat"
+clause = "-"
+per = ["band", "mode", "tour"]
+
+[[scoring]]
+kind = "points"
+clause = "-"
+points = 1
+
+[[categories]]
+id = "ALL"
+title = {everybody}
+clause = "-"
+"""
 _LISTS = {
     "awards": Message("Awards"),
     "readings": Message("Readings"),
@@ -46,6 +92,12 @@ class Inherited:
 @cache
 def bundled(name: str) -> Draft:
     return Draft(read_toml_text(bundled_regulations()[name]))
+
+
+def blank() -> Draft:
+    """Return the least that makes a regulation, with nothing of any other contest."""
+    words = {"title": as_toml(_("New contest")), "everybody": as_toml(_("All entrants"))}
+    return Draft(_BLANK.format(language=current_language(), **words))
 
 
 def origin_of(draft: Draft) -> Data | None:
@@ -70,10 +122,19 @@ def inherited(draft: Draft) -> Iterator[Inherited]:
     data, origin = draft.data, origin_of(draft)
     if origin is None:
         return
-    for path, title in _FACTS.items():
-        if (value := at(data, path)) and value == at(origin, path):
-            words = ", ".join(value) if isinstance(value, list) else words_of(value)
-            yield Inherited(str(title), words, partial(store, path=path, value=None))
+    for root, section in _OF_THE_EVENT.items():
+        for key in keys_of(section):
+            path = (root, key.written)
+            if (
+                not key.required
+                and key.name != "id"
+                and (value := at(data, path))
+                and value == at(origin, path)
+            ):
+                read = getattr(section.model_validate(origin[root]), key.name)
+                yield Inherited(
+                    key.label.partition(": ")[0], key.spelt(read), partial(_reset, path, key.default)
+                )
     for label, keys in ((_("Admitted regions"), _REGIONS), (_("Ranks asked of entrants"), _RANKS)):
         if found := _same(data, origin, keys):
             values = (
@@ -93,6 +154,11 @@ def inherited(draft: Draft) -> Iterator[Inherited]:
         if tables := _same_words(data, origin, root):
             words = "; ".join(dict.fromkeys(map(_words, tables)))
             yield Inherited(str(title), words, partial(_drop_tables, origin, root))
+
+
+def _reset(path: Path, default: object, data: Data) -> None:
+    write = writer_of(path)
+    write(data, default) if write else store(data, path, None)
 
 
 def _holders(value: Any) -> Iterator[Data]:
@@ -146,6 +212,7 @@ def _drop_tables(origin: Data, root: str, data: Data) -> None:
 
 def doubts(regulation: Regulation) -> Iterator[str]:
     air, logs = regulation.air, regulation.logs
+    yield from map(str, idle_figures(regulation))
     for band in air.bands if air.segments else ():
         if not any(low <= BANDS[band][1] and high >= BANDS[band][0] for low, high in air.segments):
             yield _("No segment lies in {band}, so its QSOs will be void.", band=band)
@@ -156,7 +223,7 @@ def doubts(regulation: Regulation) -> Iterator[str]:
             yield _("There is no rule on repeats: every QSO with the same station will count.")
     main = [each for each in regulation.categories if not each.added_to]
     for number, category in enumerate(main):
-        if above := next((each for each in main[:number] if _takes_all(each, category)), None):
+        if above := next((each for each in main[:number] if each.takes_all_of(category)), None):
             yield _(
                 "Nobody will stand in {category}: all who fit it go to {above}, which is above it. "
                 "Move it up, or change the conditions.",
@@ -172,22 +239,12 @@ def doubts(regulation: Regulation) -> Iterator[str]:
 
 
 def _without_points(regulation: Regulation) -> list[str]:
-    air, rules = regulation.air, regulation.rules(LinePoints)  # type: ignore[type-abstract]
-
-    def gives(rule: LinePoints, band: str, mode: str) -> bool:
-        if not isinstance(rule, Points) or rule.cases:
-            return True
-        by_mode = (
-            points for name, points in rule.by_mode.items() if air.mode_of(mode) in air.modes_named([name])
-        )
-        return rule.by_band.get(band, next(by_mode, rule.points)) > 0
-
-    pairs = ((band, mode) for band in air.bands for mode in air.modes)
-    return [f"{band} {mode}" for band, mode in pairs if not any(gives(each, band, mode) for each in rules)]
-
-
-def _takes_all(above: Category, below: Category) -> bool:
-    if below.may_be_declared or above.when.named or below.when.operators == "listener":
-        return False
-    asked = above.when.model_dump(exclude_defaults=True)
-    return all(getattr(below.when, key) == getattr(above.when, key) for key in asked)
+    """Return the bands and modes on which no rule gives any points."""
+    spots = QsoCondition().spots(regulation)
+    with_points = {
+        (band, mode)
+        for rule in regulation.rules(LinePoints)  # type: ignore[type-abstract]
+        for band, mode, _tour in (rule.spots_with_points(regulation) if isinstance(rule, Points) else spots)
+    }
+    without = {(band, mode) for band, mode, _tour in spots} - with_points
+    return [" ".join(pair) for pair in product(regulation.air.bands, regulation.air.modes) if pair in without]

@@ -1,21 +1,56 @@
 """A regulation's text, and the changes that the form makes to it. Each gives a new draft."""
 
+import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from pydantic import ValidationError
+
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _
-from contestlib.regulation.draft.cards import SECTIONS, title_of
-from contestlib.regulation.draft.fields import Field, Path, at, store
+from contestlib.core.sections import Section
+from contestlib.regulation.draft.fields import Field, Path, at, store, words_of
 from contestlib.regulation.draft.renaming import mend
 from contestlib.regulation.draft.toml_text import Data, rewritten
 from contestlib.regulation.loading import parse_regulation, parse_toml
 from contestlib.regulation.schema import Regulation
+from contestlib.rules.sections.keys import keys_of
 
 FILE = "my-regulation.toml"
+_KEYS = {key.name: key for key in keys_of(Regulation)}
+# The parts of a file that can be removed, by the judge or along with something else.
+_REMOVABLE = (
+    "values checks scoring removals categories recording validity teams tables awards readings examples"
+)
+
+
+def kind_of(sections: list[type[Section]], table: Data) -> type[Section]:
+    """Return which of the sections that a key may hold this table is. An unknown kind raises KeyError."""
+    if len(sections) == 1:
+        return sections[0]
+    kinds = {
+        key.shape.literals: section for section in sections for key in keys_of(section) if key.name == "kind"
+    }
+    return kinds[table["kind"],]
+
+
+def sentence_of(root: str, table: Data) -> str:
+    """Return a rule as it explains itself, even while another part of the file has a mistake."""
+    shape, words = (
+        _KEYS[root].shape,
+        words_of(table.get("title") or table.get("question") or table.get("name")),
+    )
+    if root == "categories":
+        return f"{table.get('id')} — {words}"
+    with suppress(ValidationError, KeyError):
+        rule: Any = kind_of((shape.parts[0] if shape.parts else shape).sections, table).model_validate(table)
+        if hasattr(rule, "describe"):
+            return str(rule.describe())
+    return words
 
 
 @dataclass(frozen=True)
@@ -51,12 +86,14 @@ class Draft:
         # A new name is followed everywhere by the field itself, and settles no reading.
         return self.changed(lambda data: field.put(data, text), mends=field.path[-1] not in ("id", "name"))
 
-    def added(self, path: Path, table: Data) -> "Draft":
+    def added(self, path: Path, table: Any) -> "Draft":
         """A section, or one more table at the end of a list, if `path` ends with -1."""
 
         def add(data: Data) -> None:
             if path[-1] != -1:
                 store(data, path, deepcopy(table))
+                if path[-2:-1] == ("grid",):
+                    _name_the_axis(at(data, path[:-2]), f"{{{path[-1]}}}")
             elif (tables := at(data, path[:-1])) is None:
                 store(data, path[:-1], [deepcopy(table)])
             else:
@@ -70,6 +107,8 @@ class Draft:
                 del at(data, path[:-1])[path[-1]]
             else:
                 store(data, path, None)
+                if path[-2:-1] == ("grid",):
+                    _forget_the_axis(at(data, path[:-2]), f"{{{path[-1]}}}")
 
         return self.changed(remove)
 
@@ -84,7 +123,9 @@ class Draft:
         lost: list[str] = []
 
         def whole(data: Data) -> None:
-            titles = [(table, title_of(root, table)) for root, table in _tables(data)]
+            titles = [
+                (table, f"{_KEYS[root].label}: {sentence_of(root, table)}") for root, table in _tables(data)
+            ]
             targets = {id(reading): _targets(data, reading) for reading in data.get("readings", ())}
             change(data)
             # A change of bands or modes removes tables by itself; any other has been asked to.
@@ -104,8 +145,22 @@ class Draft:
         return self if text == self.text else Draft(text, tuple(lost))
 
 
+def _name_the_axis(category: Data, mark: str) -> None:
+    """The categories that a block is divided into need different names and headings."""
+    if mark not in category["id"]:
+        category["id"], category["title"] = (
+            f"{category['id']}-{mark}",
+            f"{words_of(category['title'])}, {mark}",
+        )
+
+
+def _forget_the_axis(category: Data, mark: str) -> None:
+    for key in ("id", "title"):
+        category[key] = re.sub(rf"[-, ]*{re.escape(mark)}", "", words_of(category[key])).strip("-, ") or "NEW"
+
+
 def _tables(data: Data) -> Iterator[tuple[str, Data]]:
-    for root in SECTIONS:
+    for root in _REMOVABLE.split():
         tables = data.get(root, [])
         yield from ((root, each) for each in (tables if isinstance(tables, list) else [tables]))
 
@@ -138,7 +193,8 @@ def _drop_readings(data: Data, before: dict[int, list[_Target]], ids: set[str]) 
     """A reading's first choice tells what the file says, so it goes once the judge has settled that point."""
 
     def stands(reading: Data) -> bool:
-        old, new = before[id(reading)], _targets(data, reading)
+        new = _targets(data, reading)
+        old = before.get(id(reading), new)
         return len(old) == len(new) and all(
             was.owner in (None, now.owner) and (was.value == now.value or was.other != now.other)
             for was, now in zip(old, new, strict=True)

@@ -1,6 +1,7 @@
 """The sorts of field: how each shows a key's value as text, and writes the text back."""
 
 import re
+import tomllib
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
@@ -9,13 +10,18 @@ from typing import Any
 
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _, current_language
-from contestlib.regulation.draft.toml_text import Data
+from contestlib.core.radio import latin
+from contestlib.core.sections import NO_CLAUSE
+from contestlib.geography.countries import country_name, english_name
+from contestlib.geography.subjects import subject_of_name
+from contestlib.regulation.draft.toml_text import Data, as_toml
+from contestlib.rules.sections.conditions import OF_COUNTRY_FILE, Match
 from contestlib.rules.sections.event import Period
 
 Path = tuple[str | int, ...]
-NO_CLAUSE = "-"
 _OPTIONAL_SECTIONS = ("logs", "standings")  # made when their first field is filled in
 _LARGEST = 1_000_000
+_PRESENCE = {"any": True, "yes": True, "есть": True, "да": True, "none": False, "no": False, "нет": False}
 
 
 def at(data: Any, path: Path, default: Any = None) -> Any:
@@ -32,7 +38,7 @@ def store(data: Any, path: Path, value: Any) -> None:
     *above, key = path
     if value is None:
         table = at(data, tuple(above), {})
-        if table.pop(key, None) is not None and not table and isinstance(above[-1], str):
+        if table.pop(key, None) is not None and not table and above and isinstance(above[-1], str):
             store(data, tuple(above), None)
         return
     table = data
@@ -57,11 +63,17 @@ class Field:
     default: Any = None  # what the file means without the key
     required: bool = False
     size: str = ""  # short, long or full
+    example: str = ""  # shown while it is empty
+    rare: bool = False  # it is offered in a list, and comes into sight once it is asked for or has a value
+    check: Callable[[Any], object] | None = None  # raises ContestError for a value that the key cannot have
     write: Callable[[Data, Any], None] | None = None  # for a value that other keys must follow
 
     @property
     def name(self) -> str:
         return ".".join(map(str, self.path))
+
+    def is_set(self, data: Data) -> bool:
+        return at(data, self.path) is not None
 
     def shown(self, data: Data) -> str:
         value = at(data, self.path, self.default)
@@ -73,6 +85,8 @@ class Field:
         value = self.read(text) if text else None
         if value is None and self.required:
             raise ContestError(_("This cannot be left empty."))
+        if value is not None and self.check:
+            self.check(value)
         if self.write:
             self.write(data, value)
         else:
@@ -102,6 +116,94 @@ class Lines(Field):
         return [line.strip() for line in text.splitlines() if line.strip()]
 
 
+class Paragraphs(Lines):
+    """A list of texts of several lines each, with an empty line between them."""
+
+    def show(self, value: Any) -> str:
+        return "\n\n".join(text.strip() for text in value)
+
+    def read(self, text: str) -> Any:
+        return [f"{paragraph.strip()}\n" for paragraph in re.split(r"\n\s*\n", text)]
+
+
+@dataclass
+class Pairs(Lines):
+    """A table whose keys the judge names, a line for each: `name = value`. `item` shows and reads a value."""
+
+    item: Field | None = None
+
+    def show(self, value: Any) -> str:
+        assert self.item
+        return "\n".join(f"{name} = {self.item.show(item)}" for name, item in value.items())
+
+    def read(self, text: str) -> Any:
+        assert self.item
+        pairs = {}
+        for line in super().read(text):
+            name, _sign, item = (part.strip() for part in line.partition("="))
+            if not (name and item):
+                raise ContestError(_("“{text}”: expected a name, the sign = and a value.", text=line))
+            pairs[name] = self.item.read(item)
+        return pairs
+
+
+class Anything(Field):
+    """Any value, as the file would have it."""
+
+    def show(self, value: Any) -> str:
+        return as_toml(value)
+
+    def read(self, text: str) -> Any:
+        with suppress(tomllib.TOMLDecodeError):
+            return tomllib.loads(f"value = {text}")["value"]
+        raise ContestError(
+            _("“{text}”: expected a number, a word in quotes, or a list in square brackets.", text=text)
+        )
+
+
+class Test(Field):
+    """What an attribute must be: `MA, SP`, `18–25`, `≥ 66`, `any`, `none`, or `~` and a regular expression.
+
+    Several of these may stand together, with semicolons between them.
+    """
+
+    def show(self, value: Any) -> str:
+        match = Match.model_validate(value)
+        parts = (
+            ", ".join(map(country_name, match.among)),
+            match.min is not None and f"≥ {match.min}",
+            match.max is not None and f"≤ {match.max}",
+            match.pattern and f"~{match.pattern}",
+        )
+        return "; ".join(part for part in parts if part) or match.describe()
+
+    def read(self, text: str) -> Any:
+        if text.lower() in _PRESENCE or text.lower() in (_("any"), _("none")):
+            return _PRESENCE.get(text.lower(), text.lower() == _("any"))
+        tests, _sign, pattern = text.partition("~")
+        match: Data = {"pattern": pattern.strip()} if pattern else {}
+        for part in filter(None, map(str.strip, tests.split(";"))):
+            if found := re.fullmatch(r"([0-9]{1,7})\s*[-–—]\s*([0-9]{1,7})", part):
+                match |= {"min": int(found[1]), "max": _whole(found[2], int(found[1]))}
+            elif found := re.fullmatch(r"(?:(≥|>=?)|≤|<=?)\s*(.*)", part):
+                strict = part[0] in "<>" and part[1:2] != "="
+                number = _whole(found[2], 0)
+                match |= {"min": number + strict} if found[1] else {"max": number - strict}
+            else:
+                match["among"] = [
+                    *match.get("among", ()),
+                    *map(self._value, filter(str.strip, part.split(","))),
+                ]
+        return match["among"] if list(match) == ["among"] else match or None
+
+    def _value(self, word: str) -> str:
+        """Countries and subjects may be typed by their Russian names."""
+        word = word.strip()
+        if self.path[-1] in OF_COUNTRY_FILE and self.path[-1] != "continent":
+            return english_name(word)
+        return (self.path[-1] == "subject" and subject_of_name(word)) or latin(word)
+
+
 class Names(Field):
     def show(self, value: Any) -> str:
         return ", ".join(map(str, value))
@@ -127,14 +229,17 @@ class Whole(Field):
         return _whole(text, self.least, self.most)
 
 
+@dataclass
 class Wholes(Names):
     """Places or tours: `1, 2, 3` or `1-3`."""
+
+    least: int = 1
 
     def read(self, text: str) -> Any:
         numbers: set[int] = set()
         for part in filter(None, re.split(r"[,;\s]+", re.sub(r"\s*[-–—]\s*", "-", text))):
             first, dash, last = part.partition("-")
-            low = _whole(first, 1, 1000)
+            low = _whole(first, self.least, 1000)
             numbers |= {*range(low, _whole(last, low, 1000) + 1)} if dash else {low}
         return sorted(numbers) or None
 
@@ -148,6 +253,18 @@ class Number(Field):
             raise ContestError(_("“{text}” is not a number.", text=text))
         number = float(text.replace(",", "."))
         return number if number % 1 else int(number)
+
+
+class Figure(Number):
+    """A number or a formula."""
+
+    def show(self, value: Any) -> str:
+        return value if isinstance(value, str) else super().show(value)
+
+    def read(self, text: str) -> Any:
+        with suppress(ContestError):
+            return super().read(text)
+        return text
 
 
 class Segments(Number):
@@ -176,7 +293,8 @@ class Start(Field):
     """In UTC, as on the set-up step, though the file may have it in local time."""
 
     def shown(self, data: Data) -> str:
-        return f"{start_of(data):%d.%m.%Y %H:%M}"
+        start = start_of(data) if self.path[0] == "period" else at(data, self.path)
+        return f"{start:%d.%m.%Y %H:%M}"
 
     def read(self, text: str) -> Any:
         with suppress(ValueError):

@@ -1,42 +1,53 @@
-"""Keeps the rest of a regulation in step when a category, a band, a mode or a field is renamed or removed."""
+"""Keeps the rest of a regulation in step when a category, a band, a mode or a field is renamed or removed.
 
-from collections.abc import Callable
+A file names each of these in many places. If the category SOAB is removed,
+
+    [[awards]]  categories = ["SOAB", "MOAB"]    keeps MOAB;
+    [[awards]]  categories = ["SOAB"]            goes, since with no list it would be an award for everybody;
+    [[awards]]  unless = ["that award"]          loses that name in turn.
+
+All of this is one walk over the file's plain data, `_follow`. It is told which keys hold such names, and what each
+name becomes: another name, several, or none.
+"""
+
+from collections.abc import Callable, Collection
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _
-from contestlib.core.radio import MODE_FAMILIES
+from contestlib.core.radio import MODE_FAMILIES, latin
+from contestlib.core.sections import NO_CLAUSE
+from contestlib.regulation.draft.fields import Path, at, start_of, store
 from contestlib.regulation.draft.toml_text import Data
+from contestlib.rules import formula_syntax
+from contestlib.rules.sections.conditions import OF_ANY_STATION
 from contestlib.rules.sections.references import named_by
 
-Names = Callable[[list[Any]], list[Any]]  # what some names become
+Becomes = Callable[[str], list[str]]  # what stands in place of a name
 
-# The keys that hold each sort of name: one, a list of them, or a table with them for keys.
-_CATEGORIES = {"categories", "added_to"}
-_OF_AIR = {"bands": {"bands", "by_band", "band"}, "modes": {"modes", "by_mode", "mode"}}
-_FIELDS = {"of", "field", "from", "fields", "same", "differs", "own", "partner"}
-_FREE = {"settings", "tags", "map", "zones", "readings"}  # tables whose keys are not the regulation's
-# A rule stands without these. Without any other it would apply to everything, so it goes.
-_OPTIONAL = {"by_band", "by_mode", "fields", "cases", "unless"}
+# The keys that hold each sort of name: one name, a list of them, or a table with them for keys.
+_HOLD_CATEGORIES = {"categories", "added_to"}
+_HOLD_AIR = {"bands": {"bands", "by_band", "by_band_and_mode", "band"}, "modes": {"modes", "by_mode", "mode"}}
+_HOLD_FIELDS = {"of", "field", "from", "fields", "same", "differs", "own", "partner", "unless_changed"}
+_HOLD_FORMULAS = {"points", "factor", "by_band", "by_mode", "by_band_and_mode", "cases"}
+# Tables whose keys are the judge's own words, and sections that define names and do not use them.
+_FREE_TABLES = {"settings", "tags", "map", "zones", "readings"}
+_DEFINING = ("period", "air", "exchange")
+# A rule stands without these keys. Without any other it would apply to everything, so it goes.
+_DISPENSABLE = {"by_band", "by_mode", "by_band_and_mode", "fields", "cases", "unless", "unless_changed"}
+# All the tests under these keys must hold, so leaving one out would widen the rule.
+_ALL_MUST_HOLD = ("own", "partner", "same", "differs")
 
 
-class _Lost(Exception):
+class _NothingLeft(Exception):
     """The table has nothing left to apply to."""
 
 
-def _spelt(text: str, grid: Data) -> list[str]:
-    """A text with `{axis}` in it, for each cell of a grid."""
-    texts = [text]
-    for axis, steps in grid.items():
-        names = [step["id"] if isinstance(step, dict) else step for step in steps]
-        texts = [each.replace(f"{{{axis}}}", name) for each in texts for name in names]
-    return texts
-
-
 def ids_of(category: Data) -> list[str]:
-    """Its id, or those of its grid."""
-    return _spelt(category["id"], category.get("grid", {}))
+    """Return a category's id, or all those of its grid."""
+    return _for_each_cell(category["id"], category.get("grid", {}))
 
 
 def category_ids(data: Data) -> list[str]:
@@ -44,160 +55,264 @@ def category_ids(data: Data) -> list[str]:
 
 
 def field_names(data: Data) -> list[str]:
-    """Of the exchange's fields, their alternatives, and the values made from them."""
-    parts = (part for each in data["exchange"]["fields"] for part in (each, *each.get("one_of", ())))
-    return [each["name"] for each in (*parts, *data.get("values", ()))]
+    """Return the names of the exchange's fields, of their alternatives, and of the values made from them."""
+    parts = (part for field in data["exchange"]["fields"] for part in (field, *field.get("one_of", ())))
+    return [table["name"] for table in (*parts, *data.get("values", ()))]
 
 
-def rename_category(data: Data, category: Data, name: str) -> None:
-    before, old, template = category_ids(data), ids_of(category), category["id"]
-    category["id"] = name
-    _follow_categories(data, before, {template: name, **dict(zip(old, ids_of(category), strict=True))})
-    _rename_in_readings(data, "categories", template, name)
-
-
-def rename_field(data: Data, field: Data, name: str) -> None:
-    old, field["name"] = field["name"], name
-    _follow(data, _FIELDS, lambda names: [name if each == old else each for each in names])
-    _rename_in_readings(data, "exchange.fields", old, name)
-
-
-def set_air(data: Data, key: str, chosen: list[str]) -> None:
-    """`key` is bands or modes. A category that asked for all of them still does."""
-    old, data["air"][key] = data["air"][key], chosen
-    gone = set(old) - set(chosen)
-    if key == "modes":
-        # A family's name and its only mode mean the same.
-        families = {MODE_FAMILIES[mode] for mode in chosen}
-        alone = {
-            mode for mode in gone if sum(MODE_FAMILIES[each] == MODE_FAMILIES[mode] for each in old) == 1
-        }
-        gone -= {mode for mode in alone if MODE_FAMILIES[mode] in families}
-    narrowed = []
-    for category in data["categories"]:
-        when = category.get("when", {})
-        if len(old) > 1 and set(when.get(key, ())) == set(old):
-            for table in (each for each in (when, category) if set(each.get(key, ())) == set(old)):
-                table[key] = list(chosen)
-        elif gone & set(when.get(key, ())):
-            narrowed.append(category)
-    _follow(data, _OF_AIR[key], lambda names: [each for each in names if each not in gone])
-    # "40 and 160 m" without 160 m would take the entries of "40 m".
-    others = [each.get("when") for each in data["categories"] if each not in narrowed]
-    data["categories"][:] = [
-        each for each in data["categories"] if each not in narrowed or each["when"] not in others
-    ]
+def writer_of(path: Path) -> Callable[[Data, Any], None] | None:
+    """Return what writes a key that other keys must follow; None for any other key."""
+    match path:
+        case ("air", "bands" | "modes" as key):
+            return partial(_set_air, str(key))
+        case ("period", "timezone"):
+            return _set_zone
+        case ("exchange" | "values", *_within, "name"):
+            return partial(_rename_field, path[:-1])
+        case ("categories", int(), "id"):
+            return partial(_rename_category, path[:-1])
+        case ("categories", int(), "when", "operators"):
+            return partial(_set_operators, path)
+        case ("categories", int(), "when", "bands" | "modes" as key):
+            return partial(_declare, path[:2], str(key))
+        case ("awards", int(), "id"):
+            return partial(_rename_award, path[:-1])
+    return None
 
 
 def mend(data: Data, before: Data) -> None:
     """Take out whatever refers to something that is gone since `before`, and then what refers to that."""
     categories, fields = category_ids(before), set(field_names(before))
-    while True:
-        seen = repr(data)
-        gone = fields - set(field_names(data))
-        _follow(data, _FIELDS, lambda names, gone=gone: [each for each in names if each not in gone])  # type: ignore[misc]
+    last_round = None
+    while repr(data) != last_round:
+        last_round = repr(data)
+        _follow(data, _HOLD_FIELDS, _without(fields - set(field_names(data))))
         _follow_categories(data, categories, {})
         categories = list(dict.fromkeys([*categories, *category_ids(data)]))
-        if "teams" in before and "teams" not in data:
-            data.get("awards", [])[:] = [each for each in data.get("awards", ()) if each.get("to") != "teams"]
-        lost = _ids(before, "awards") - _ids(data, "awards")
-        for award in (each for each in data.get("awards", ()) if lost & set(each.get("unless", ()))):
-            award["unless"] = [each for each in award["unless"] if each not in lost]
-            if not award["unless"]:
-                del award["unless"]
-        if repr(data) == seen:
-            return
+        _mend_awards(data, before)
 
 
-def _ids(data: Data, section: str) -> set[str]:
-    return {each["id"] for each in data.get(section, ())}
+def _mend_awards(data: Data, before: Data) -> None:
+    awards = data.get("awards", [])
+    if "teams" in before and "teams" not in data:
+        awards[:] = [award for award in awards if award.get("to") != "teams"]
+    gone = {award["id"] for award in before.get("awards", ())} - {award["id"] for award in awards}
+    for award in awards:
+        if gone.intersection(award.get("unless", ())):
+            store(award, ("unless",), [name for name in award["unless"] if name not in gone] or None)
+
+
+def _set_zone(data: Data, zone: str) -> None:
+    if zone != at(data, ("period", "timezone"), "UTC"):
+        data["period"]["start"] = start_of(data)  # a start in local time would move with the zone
+    store(data, ("period", "timezone"), None if zone == "UTC" else zone)
+
+
+def _set_operators(path: Path, data: Data, operators: str | None) -> None:
+    store(data, path, operators)
+    if operators == "listener":
+        data.setdefault("listeners", {"clause": NO_CLAUSE})
+
+
+def _declare(path: Path, key: str, data: Data, chosen: list[str] | None) -> None:
+    """Who enters for one band or mode is scored in it alone, unless the file has said otherwise."""
+    category = at(data, path)
+    if category.get(key) == at(category, ("when", key)) and not category.get("added_to"):
+        store(data, (*path, key), chosen and list(chosen))
+    store(data, (*path, "when", key), chosen)
+
+
+def _set_air(key: str, data: Data, chosen: list[str]) -> None:
+    """Set the contest's bands or its modes, as `key` says. A category that asked for all of them still does."""
+    old, data["air"][key] = data["air"][key], chosen
+    gone = set(old) - set(chosen) - (_only_renamed(old, chosen) if key == "modes" else set())
+    narrowed = []
+    for category in data["categories"]:
+        declared = set(at(category, ("when", key), ()))
+        if len(old) > 1 and declared == set(old):
+            category["when"][key] = list(chosen)
+            if set(category.get(key, ())) == set(old):
+                category[key] = list(chosen)
+        elif gone & declared:
+            narrowed.append(category)
+    _follow(data, _HOLD_AIR[key], _without(gone))
+    for rule in data.get("scoring", ()):
+        for band, by_mode in list(rule.get("by_band_and_mode", {}).items()):
+            for mode in gone.intersection(by_mode):
+                store(rule, ("by_band_and_mode", band, mode), None)
+    # "40 and 160 m" without 160 m would take the entries of "40 m".
+    taken = [category.get("when") for category in data["categories"] if category not in narrowed]
+    doubles = [category for category in narrowed if category["when"] in taken]
+    data["categories"][:] = [category for category in data["categories"] if category not in doubles]
+
+
+def _only_renamed(old: list[str], new: list[str]) -> set[str]:
+    """Return the old modes that go on under another name of their family, as PH does when SSB is ticked instead."""
+    old_families, new_families = ([MODE_FAMILIES[mode] for mode in modes] for modes in (old, new))
+    alone = (mode for mode in old if old_families.count(MODE_FAMILIES[mode]) == 1)
+    return {mode for mode in alone if MODE_FAMILIES[mode] in new_families}
+
+
+def _refuse_taken(name: str, is_taken: bool) -> None:
+    if is_taken:
+        raise ContestError(_("The name {name} is taken.", name=name))
+
+
+def _rename_field(path: Path, data: Data, new: str) -> None:
+    _refuse_taken(new, new in (*field_names(data), *OF_ANY_STATION))
+    field = at(data, path)
+    old, field["name"] = field["name"], new
+    _follow(data, _HOLD_FIELDS, lambda name: [new if name == old else name])
+    for rule in data.get("scoring", ()):
+        for key in _HOLD_FORMULAS.intersection(rule):
+            rule[key] = _in_formulas(rule[key], old, new)
+    _rename_in_readings(data, "exchange.fields", old, new)
+
+
+def _in_formulas(value: Any, old: str, new: str) -> Any:
+    """Return a figure, or a table or list of them, with an attribute renamed in each formula."""
+    if isinstance(value, list):
+        value[:] = [_in_formulas(case, old, new) for case in value]
+    elif isinstance(value, dict):
+        value |= {key: _in_formulas(figure, old, new) for key, figure in value.items() if key != "when"}
+    elif isinstance(value, str):
+        with suppress(formula_syntax.FormulaError):
+            return formula_syntax.renamed(value, old, new)
+    return value
+
+
+def _rename_award(path: Path, data: Data, new: str) -> None:
+    _refuse_taken(new, any(award["id"] == new for award in data["awards"]))
+    old = at(data, path)["id"]
+    store(data, (*path, "id"), new)
+    for award in data["awards"]:
+        if old in award.get("unless", ()):
+            award["unless"] = [new if name == old else name for name in award["unless"]]
+    _rename_in_readings(data, "awards", old, new)
+
+
+def _rename_category(path: Path, data: Data, new: str) -> None:
+    category, before = at(data, path), category_ids(data)
+    old, old_ids, new_ids = category["id"], ids_of(category), ids_of(category | {"id": new})
+    if "*" in new or len(set(new_ids)) < len(new_ids):
+        raise ContestError(_("A name cannot hold *, and that of a grid must keep its parts in braces."))
+    others = {latin(name) for name in before if name not in old_ids}
+    _refuse_taken(new, not others.isdisjoint(map(latin, new_ids)))
+    category["id"] = new
+    _follow_categories(data, before, {old: new, **dict(zip(old_ids, new_ids, strict=True))})
+    _rename_in_readings(data, "categories", old, new)
+
+
+def _rename_in_readings(data: Data, section: str, old: str, new: str) -> None:
+    """A reading sets keys by paths such as `categories.SOAB.when.max_age`."""
+    old_start, new_start = f"{section}.{old}.", f"{section}.{new}."
+    for reading in data.get("readings", ()):
+        for choice in (choice for choice in reading["choices"] if "set" in choice):
+            choice["set"] = {
+                new_start + path.removeprefix(old_start) if path.startswith(old_start) else path: value
+                for path, value in choice["set"].items()
+            }
 
 
 def _follow_categories(data: Data, before: list[str], renamed: dict[str, str]) -> None:
+    """Follow the categories that were `renamed`; or, with none, drop the names of those that are gone."""
     now = category_ids(data)
 
-    def become(name: str) -> list[str]:
+    def becomes(name: str) -> list[str]:
         if "{" in name:
             return _in_a_grid(data, name, before, renamed)
-        meant = [renamed.get(each, each) for each in named_by([name], before)]
-        fits = named_by([name], now)
+        meant = [renamed.get(old, old) for old in named_by([name], before)]
+        fitting = named_by([name], now)
         if not meant:
             return [renamed.get(name, name)]
         if renamed:
-            # A pattern that would now fit other categories is spelt out.
-            return [name] if set(fits) == set(meant) else meant
-        return [name] if fits else []
+            # A pattern such as SO* that would now fit other categories is spelt out.
+            return [name] if set(fitting) == set(meant) else meant
+        return [name] if fitting else []
 
-    _follow(data, _CATEGORIES, lambda names: [new for name in names for new in become(name)])
+    _follow(data, _HOLD_CATEGORIES, becomes)
 
 
 def _in_a_grid(data: Data, name: str, before: list[str], renamed: dict[str, str]) -> list[str]:
-    """A grid's `added_to` means other categories in each cell, so it cannot be spelt out."""
+    """Return what becomes of a name such as `SO-{band}` in a grid's `added_to`.
+
+    It means another category in each cell, so it cannot be spelt out. A renaming that it cannot follow is refused.
+    """
     now, new = category_ids(data), renamed.get(name, name)
-    grids = [each.get("grid", {}) for each in data["categories"] if name in each.get("added_to", ())]
-    cells = {pair for grid in grids for pair in zip(_spelt(name, grid), _spelt(new, grid), strict=True)}
+    grids = [
+        category.get("grid", {}) for category in data["categories"] if name in category.get("added_to", ())
+    ]
+    old_cells, new_cells = (
+        [cell for grid in grids for cell in _for_each_cell(text, grid)] for text in (name, new)
+    )
     if not renamed:
-        old = [cell for cell, _new in cells]
-        return [] if named_by(old, before) and not named_by(old, now) else [name]
-    for old_cell, new_cell in cells:
-        if named_by([new_cell], now) != [renamed.get(each, each) for each in named_by([old_cell], before)]:
+        return [] if named_by(old_cells, before) and not named_by(old_cells, now) else [name]
+    for old_cell, new_cell in set(zip(old_cells, new_cells, strict=True)):
+        if named_by([new_cell], now) != [renamed.get(old, old) for old in named_by([old_cell], before)]:
             raise ContestError(
                 _("Another category refers to it as {pattern}. Change both in the text.", pattern=name)
             )
     return [new]
 
 
-def _rename_in_readings(data: Data, section: str, old: str, new: str) -> None:
-    for choice in (
-        each for reading in data.get("readings", ()) for each in reading["choices"] if "set" in each
-    ):
-        choice["set"] = {
-            path.replace(old + ".", new + ".", 1) if path.startswith(f"{section}.{old}.") else path: value
-            for path, value in choice["set"].items()
-        }
+def _for_each_cell(text: str, grid: Data) -> list[str]:
+    """`SO-{band}` gives SO-80M and SO-40M."""
+    texts = [text]
+    for axis, steps in grid.items():
+        names = [step["id"] if isinstance(step, dict) else step for step in steps]
+        texts = [text.replace(f"{{{axis}}}", name) for text in texts for name in names]
+    return texts
 
 
-def _follow(data: Data, keys: set[str], names: Names) -> None:
+def _without(gone: Collection[str]) -> Becomes:
+    return lambda name: [] if name in gone else [name]
+
+
+def _follow(data: Data, keys: set[str], becomes: Becomes) -> None:
+    """Replace the names under `keys` all through the file, and take out the tables that are left with none."""
     for root, section in list(data.items()):
-        if root in ("air", "exchange") or not isinstance(section, dict | list):
-            continue
         try:
-            _within(section, keys, names)
-        except _Lost:
+            if root not in _DEFINING:
+                _follow_within(section, keys, becomes)
+        except _NothingLeft:
             if isinstance(section, dict):
                 del data[root]
 
 
-def _within(value: Any, keys: set[str], names: Names) -> None:
+def _follow_within(value: Any, keys: set[str], becomes: Becomes) -> None:
+    """`_NothingLeft` passes up to the nearest list or dispensable key, which drops that part and goes on."""
     if isinstance(value, list) and value:
         kept = []
-        for each in value:
-            with suppress(_Lost):
-                _within(each, keys, names)
-                kept.append(each)
+        for item in value:
+            with suppress(_NothingLeft):
+                _follow_within(item, keys, becomes)
+                kept.append(item)
         value[:] = kept
         if not kept:
-            raise _Lost
-    for key in [key for key in value if key not in _FREE] if isinstance(value, dict) else ():
-        try:
-            # A reading's `set` has whole paths for keys.
-            if key.rpartition(".")[2] in keys and value[key] and not isinstance(value[key], bool):
-                value[key] = _replaced(value[key], key, names)
-            _within(value[key], keys, names)
-        except _Lost:
-            if key not in _OPTIONAL:
-                raise
-            del value[key]
+            raise _NothingLeft
+    elif isinstance(value, dict):
+        for key in [key for key in value if key not in _FREE_TABLES]:
+            # A reading's `set` has whole paths for keys; and `own = true` on a multiplier names nothing.
+            holds_names = key.rpartition(".")[2] in keys and not isinstance(value[key], bool)
+            try:
+                if holds_names and value[key]:
+                    value[key] = _replaced(value[key], key, becomes)
+                _follow_within(value[key], keys, becomes)
+            except _NothingLeft:
+                if key not in _DISPENSABLE:
+                    raise
+                del value[key]
 
 
-def _replaced(value: Any, key: str, names: Names) -> Any:
+def _replaced(value: Any, key: str, becomes: Becomes) -> Any:
+    """Return a name, a list of names or a table by names with each replaced; the same object if nothing changes."""
+    new: Any
     if isinstance(value, dict):
-        new: Any = {name: each for old, each in value.items() for name in names([old])}
+        new = {name: item for old, item in value.items() for name in becomes(old)}
     elif isinstance(value, list):
-        new = [name for each in value for name in (names([each]) if isinstance(each, str) else [each])]
+        new = [name for item in value for name in (becomes(item) if isinstance(item, str) else [item])]
     else:
-        new = next(iter(names([value])), None)
-    # Tests of a station must all hold, so one that is gone cannot just be left out.
-    if not new or (key in ("own", "partner", "same", "differs") and len(new) < len(value)):
-        raise _Lost
+        new = next(iter(becomes(value)), None)
+    if not new or (key in _ALL_MUST_HOLD and len(new) < len(value)):
+        raise _NothingLeft
     return value if new == value else new

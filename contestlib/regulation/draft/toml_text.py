@@ -88,17 +88,18 @@ def _last_lines(text: str, pattern: str) -> str:
     return found[0] if found else ""
 
 
-def _written(value: Any) -> str:
+def as_toml(value: Any) -> str:
+    """Return a value as TOML on one line."""
     if isinstance(value, dict):
-        pairs = ", ".join(f"{tomlkit.key(key).as_string()} = {_written(each)}" for key, each in value.items())
+        pairs = ", ".join(f"{tomlkit.key(key).as_string()} = {as_toml(each)}" for key, each in value.items())
         return f"{{ {pairs} }}" if pairs else "{}"
     if isinstance(value, list):
-        return f"[{', '.join(map(_written, value))}]"
+        return f"[{', '.join(map(as_toml, value))}]"
     return str(tomlkit.item(value).as_string())
 
 
 def _new_block(root: str, table: Data, listed: bool) -> _Block:
-    keys = "".join(f"{key} = {_written(value)}\n" for key, value in table.items())
+    keys = "".join(f"{key} = {as_toml(value)}\n" for key, value in table.items())
     return _Block(root, f"\n[[{root}]]\n{keys}" if listed else f"\n[{root}]\n{keys}", table=table)
 
 
@@ -157,7 +158,7 @@ class _Writer:
             del table[key]
         for key, value in new.items():
             if key not in old or (value != old[key] and not self._within(table[key], old[key], value)):
-                table[key] = tomlkit.value(_written(value))
+                table[key] = tomlkit.value(as_toml(value))
 
     def _within(self, item: Any, old: Any, new: Any) -> bool:
         """Change a table or a list where it stands. False if it is better written anew: it is on one line."""
@@ -178,7 +179,7 @@ class _Writer:
             if len(old) > len(new) and not any(each is had[at] or each == old[at] for each in new):
                 del items[at], old[at]
         for at, value in enumerate(new):
-            written = value if isinstance(items, AoT) else tomlkit.value(_written(value))
+            written = value if isinstance(items, AoT) else tomlkit.value(as_toml(value))
             if at >= len(old):
                 items.append(written)
             elif value != old[at] and not self._within(items[at], old[at], value):

@@ -1,11 +1,11 @@
 """No cross-check: each line is scored as it was logged, whatever the other log says."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
 from contestlib.core.columns import Column
-from contestlib.core.i18n import _
+from contestlib.core.i18n import Message, _
 from contestlib.core.records import DAY
 from contestlib.core.sections import Amount
 from contestlib.core.verdicts import bits
@@ -17,8 +17,9 @@ from contestlib.rules.records.qsos import Qsos
 class AsLogged(Check):
     only_one = True
 
-    kind: Literal["as_logged"]
-    days_off: Amount = 0  # a log with no QSO in the contest's time may be dated so far from it
+    kind: Annotated[Literal["as_logged"], Message("no cross-check")]
+    # A log with no QSO in the contest's time may be dated so far from it.
+    days_off: Annotated[Amount, Message("Days by which a log may be misdated")] = 0
 
     worked = Worked(
         "", [Qso("R9CC", 5, slip="call"), Qso("R0CD", 10, slip="nil"), Qso("R3AB", 15, late=9)], score=3

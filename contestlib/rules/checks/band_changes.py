@@ -1,12 +1,12 @@
 """The QSO that makes change number `limit + 1` is void, and all after it: to the end, or to the end of the hour."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
 from contestlib.core.columns import count_before, group_ids, starts_of
-from contestlib.core.i18n import _
-from contestlib.core.sections import Amount
+from contestlib.core.i18n import Message, _
+from contestlib.core.sections import Amount, Choices
 from contestlib.rules.families import Qso, Worked
 from contestlib.rules.moving import BandRule
 from contestlib.rules.records.checked import Checked
@@ -14,9 +14,16 @@ from contestlib.rules.words import sentence
 
 
 class BandChanges(BandRule):
-    kind: Literal["band_changes"]
-    limit: Amount
-    per: Literal["contest", "hour"] = "contest"  # hour: of the clock
+    starter = "limit = 30"
+
+    kind: Annotated[Literal["band_changes"], Message("a limit of band changes")]
+    limit: Annotated[Amount, Message("Band changes, at most")]
+    # hour: of the clock.
+    per: Annotated[
+        Literal["contest", "hour"],
+        Message("Within"),
+        Choices(contest=Message("the contest"), hour=Message("an hour of the clock")),
+    ] = "contest"
 
     worked = Worked(
         'limit = 1\nper = "hour"',

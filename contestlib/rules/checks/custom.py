@@ -1,20 +1,24 @@
 """Voids the lines that a function written in Python picks."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from contestlib.core.i18n import _
+from contestlib.core.i18n import Message, _
 from contestlib.rules.families import Check, Qso, Worked
 from contestlib.rules.functions import apply_rule
 from contestlib.rules.records.checked import Checked
 
 
 class CustomCheck(Check):
-    kind: Literal["custom"]
-    function: str
-    verdict: Literal["PERIOD", "FREQ", "CATEGORY", "INELIGIBLE", "BAND_CHANGES", "SERIAL"]
-    settings: dict[str, Any] = Field(default_factory=dict)
+    kind: Annotated[Literal["custom"], Message("a check written in Python")]
+    function: Annotated[str, Message("The function's name")]
+    verdict: Annotated[
+        Literal["PERIOD", "FREQ", "CATEGORY", "INELIGIBLE", "BAND_CHANGES", "SERIAL"], Message("The verdict")
+    ]
+    settings: Annotated[dict[str, Any], Message("Its settings: one a line, name = value")] = Field(
+        default_factory=dict
+    )
 
     worked = Worked(
         'function = "worked"\nverdict = "INELIGIBLE"\nsettings = { subject = "SV" }',

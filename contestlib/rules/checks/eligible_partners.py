@@ -1,11 +1,11 @@
 """QSOs count only with stations of these subjects and federal districts."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
 from contestlib.core.columns import look_up
-from contestlib.core.i18n import _
+from contestlib.core.i18n import Message, _
 from contestlib.geography.subjects import federal_district
 from contestlib.rules.families import Check, Qso, Worked
 from contestlib.rules.records.checked import Checked
@@ -14,10 +14,10 @@ from contestlib.rules.words import listed, sentence
 
 
 class EligiblePartners(Check):
-    kind: Literal["eligible_partners"]
-    subjects: tuple[SubjectCode, ...] = ()
-    federal_districts: tuple[FederalDistrict, ...] = ()
-    foreign: bool = False  # and with foreign stations
+    kind: Annotated[Literal["eligible_partners"], Message("admitted correspondents")]
+    subjects: Annotated[tuple[SubjectCode, ...], Message("Subjects of Russia")] = ()
+    federal_districts: Annotated[tuple[FederalDistrict, ...], Message("Federal districts")] = ()
+    foreign: Annotated[bool, Message("And foreign stations")] = False
 
     worked = Worked(
         'federal_districts = ["ДФО"]', [Qso("R9CC", 5), Qso("R0CD", 10), Qso("DL1EE", 15)], score=1

@@ -1,6 +1,6 @@
 """Warns when a log gives bands instead of frequencies."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from contestlib.rules.records.checked import Checked
 
 
 class ExactFrequency(Check):
-    kind: Literal["exact_frequency"]
+    kind: Annotated[Literal["exact_frequency"], Message("exact frequencies")]
 
     worked = Worked("", [Qso("R9CC", 5, 3500)], score=1, finding="band_only")
 

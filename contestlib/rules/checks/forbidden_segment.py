@@ -1,17 +1,17 @@
 """Frequencies within a band on which QSOs are void."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from contestlib.core.i18n import _
+from contestlib.core.i18n import Message, _
 from contestlib.rules.families import Check, Qso, Worked
 from contestlib.rules.records.checked import Checked
 
 
 class ForbiddenSegment(Check):
-    kind: Literal["forbidden_segment"]
-    from_khz: float
-    to_khz: float
-    to_included: bool = False
+    kind: Annotated[Literal["forbidden_segment"], Message("a forbidden segment")]
+    from_khz: Annotated[float, Message("From, kHz")]
+    to_khz: Annotated[float, Message("To, kHz")]
+    to_included: Annotated[bool, Message("The upper end is forbidden too")] = False
 
     worked = Worked("from_khz = 7040\nto_khz = 7060", [Qso("R9CC", 5, 7040), Qso("R0CD", 10, 7060)], score=1)
 

@@ -1,16 +1,18 @@
 """Who loses when two lines disagree. Without this rule both do."""
 
-from typing import Literal
+from collections.abc import Iterator
+from typing import Annotated, Literal
 
 from contestlib.core.columns import Column
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import Amount
+from contestlib.core.sections import Amount, Choices
 from contestlib.core.verdicts import BIT
 from contestlib.rules.families import Check, Qso, Worked
 from contestlib.rules.records.checked import Checked
 from contestlib.rules.records.qsos import Qsos
 from contestlib.rules.records.sheet import ScoreSheet
 from contestlib.rules.records.terms import Factor, scaled
+from contestlib.rules.sections.base import BaseRegulation
 from contestlib.rules.words import listed, sentence
 
 LOSERS = {
@@ -21,12 +23,19 @@ LOSERS = {
 
 
 class Mismatch(Check):
-    kind: Literal["mismatch"]
-    verdicts: tuple[Literal["CALL", "EXCH", "TIME", "BAND", "MODE"], ...]
-    loses: Literal["both", "erring", "neither"] = "both"  # erring: for CALL and EXCH; else both lose
-    points: Amount | None = None  # the losing side is credited after all, with these points
-    factor: Factor | None = None  # or with this share of its points
-    single_band_loses: bool = False  # with "neither": a single-band entry loses its own side
+    starter = 'verdicts = ["CALL", "EXCH"]'
+
+    kind: Annotated[Literal["mismatch"], Message("who loses a miscopied QSO")]
+    verdicts: Annotated[
+        tuple[Literal["CALL", "EXCH", "TIME", "BAND", "MODE"], ...], Message("The logs differ in")
+    ]
+    # erring: for CALL and EXCH; else both lose.
+    loses: Annotated[Literal["both", "erring", "neither"], Message("Who loses"), Choices(**LOSERS)] = "both"
+    # The losing side is credited after all, with these points.
+    points: Annotated[Amount | None, Message("The loser keeps these points")] = None
+    factor: Annotated[Factor | None, Message("Or this share of the points")] = None
+    # With "neither": a single-band entry loses its own side.
+    single_band_loses: Annotated[bool, Message("A single-band entry loses its own side")] = False
 
     worked = Worked(
         'verdicts = ["TIME"]\nloses = "neither"',
@@ -45,6 +54,11 @@ class Mismatch(Check):
                 checked.repeats.allow_either_band(fails)
             if self.points is not None or self.factor is not None:
                 checked.excuse(verdict, loses, self.points)
+
+    def idle_figures(self, regulation: BaseRegulation) -> Iterator[Message]:
+        nobody_loses = self.loses == "neither" and not self.single_band_loses
+        if self.points is not None and (self.factor is not None or nobody_loses):
+            yield Message("The points kept, {points}, can never count.", points=self.points)
 
     def reprice(self, sheet: ScoreSheet) -> None:
         if self.factor is not None:

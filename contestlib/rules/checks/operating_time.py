@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from contestlib.core.columns import starts_of
-from contestlib.core.i18n import _
+from contestlib.core.i18n import Message, _
 from contestlib.core.sections import Count
 from contestlib.rules.families import Check, Qso, Worked
 from contestlib.rules.records.checked import Checked
@@ -15,10 +15,13 @@ from contestlib.rules.words import sentence
 
 
 class OperatingTime(Check):
-    kind: Literal["operating_time"]
-    hours: Annotated[float, Field(gt=0, le=10_000)]
-    min_break_minutes: Count  # two QSOs so far apart have a break between them
-    when: Condition = Field(default_factory=Condition)
+    starter = "hours = 12\nmin_break_minutes = 60"
+
+    kind: Annotated[Literal["operating_time"], Message("a limit of operating time")]
+    hours: Annotated[float, Field(gt=0, le=10000), Message("Hours, at most")]
+    # Two QSOs so far apart have a break between them.
+    min_break_minutes: Annotated[Count, Message("The shortest break, min")]
+    when: Annotated[Condition, Message("Only for entries")] = Field(default_factory=Condition)
 
     worked = Worked(
         "hours = 0.5\nmin_break_minutes = 30",

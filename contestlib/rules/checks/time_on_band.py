@@ -1,11 +1,11 @@
 """The 10-minute rule: a station stays on a band so long from its first QSO there. A QSO elsewhere before that is void."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
 from contestlib.core.columns import Column, count_before, starts_of
-from contestlib.core.i18n import _
+from contestlib.core.i18n import Message, _
 from contestlib.core.sections import Amount, Count
 from contestlib.rules.families import Qso, Worked
 from contestlib.rules.moving import BandRule
@@ -15,12 +15,14 @@ from contestlib.rules.words import sentence
 
 
 class TimeOnBand(BandRule):
-    kind: Literal["time_on_band"]
-    minutes: Count
-    unless_new_multiplier: bool = (
-        False  # a QSO that brings one may be on any band, and does not move the station
-    )
-    multiplier_transmitter: Amount | None = None  # this one may work nothing but new multipliers
+    starter = "minutes = 10"
+
+    kind: Annotated[Literal["time_on_band"], Message("least time on a band")]
+    minutes: Annotated[Count, Message("Minutes on a band, at least")]
+    # A QSO that brings one may be on any band, and does not move the station.
+    unless_new_multiplier: Annotated[bool, Message("Except for a new multiplier")] = False
+    # This one may work nothing but new multipliers.
+    multiplier_transmitter: Annotated[Amount | None, Message("The transmitter for multipliers only")] = None
 
     worked = Worked(
         "minutes = 10",

@@ -1,9 +1,9 @@
 """QSOs that fit a condition do not count."""
 
 from collections.abc import Iterator
-from typing import Literal
+from typing import Annotated, Literal
 
-from contestlib.core.i18n import _
+from contestlib.core.i18n import Message, _
 from contestlib.rules.families import Check, Qso, Worked
 from contestlib.rules.qso_conditions import Conditional
 from contestlib.rules.records.checked import Checked
@@ -13,8 +13,10 @@ from contestlib.rules.words import sentence
 
 
 class Void(Check, Conditional):
-    kind: Literal["void"]
-    verdict: Literal["INELIGIBLE", "CATEGORY", "FREQ", "PERIOD", "UNREADABLE"] = "INELIGIBLE"
+    kind: Annotated[Literal["void"], Message("QSOs that do not count")]
+    verdict: Annotated[
+        Literal["INELIGIBLE", "CATEGORY", "FREQ", "PERIOD", "UNREADABLE"], Message("The verdict")
+    ] = "INELIGIBLE"
 
     worked = Worked(
         'when.same = ["subject"]\nunless.modes = ["PH"]',
@@ -24,7 +26,7 @@ class Void(Check, Conditional):
 
     def mistakes(self, regulation: BaseRegulation) -> Iterator[Mistake]:
         if not (self.when or self.unless):
-            yield Mistake("", _("expected when or unless"))
+            yield Mistake("", _("expected a condition that says which QSOs are void"))
 
     def apply(self, checked: Checked) -> None:
         lines = checked.qsos.lines

@@ -1,18 +1,21 @@
 """Warns when the zone that a station sent is not its subject's."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from contestlib.core.i18n import Message, _
 from contestlib.rules.families import Check, Qso, Worked
 from contestlib.rules.records.checked import Checked
 from contestlib.rules.sections.conditions import SubjectCode
 from contestlib.rules.sections.references import ZoneField
+from contestlib.rules.words import listed, sentence
 
 
 class ZoneOfSubject(Check):
-    kind: Literal["zone_of_subject"]
-    field: ZoneField
-    zones: dict[str, tuple[SubjectCode, ...]]
+    starter = 'zones.1 = ["MA"]'
+
+    kind: Annotated[Literal["zone_of_subject"], Message("the zones of the subjects")]
+    field: Annotated[ZoneField, Message("The part of the exchange")]
+    zones: Annotated[dict[str, tuple[SubjectCode, ...]], Message("One zone a line: 2 = MA, MO")]
 
     worked = Worked(
         'field = "zone"\nzones = { 2 = ["MA", "SV"] }', [Qso("R9CC", 5)], score=1, finding="zone_differs"
@@ -37,4 +40,5 @@ class ZoneOfSubject(Check):
                 checked.findings.append(entry.finding("zone_differs", "warning", message))
 
     def describe(self) -> str:
-        return _("A zone that does not fit the station's subject is reported.")
+        zones = (f"{zone}: {listed(subjects)}" for zone, subjects in self.zones.items())
+        return sentence(_("A zone that does not fit the station's subject is reported"), *zones)

@@ -13,6 +13,24 @@ from contestlib.core.verdicts import BIT
 from contestlib.rules.records.facts import Facts
 from contestlib.rules.records.qsos import Qsos
 
+_LONG_AGO = -(2**50)
+
+
+@dataclass(frozen=True)
+class Gap:
+    """What must lie between two QSOs with one station."""
+
+    minutes: int = 0
+    qsos: int = 0  # with other stations
+    needs_both: bool = False  # where both are given; otherwise either will do
+
+    def __bool__(self) -> bool:
+        return bool(self.minutes or self.qsos)
+
+    def is_too_short(self, minutes: Column, qsos: Column) -> Column:
+        soon, few = minutes < self.minutes, qsos < self.qsos
+        return soon & few if self.minutes and self.qsos and not self.needs_both else soon | few
+
 
 class Repeats:
     """Until a rule calls `limit`, no QSO repeats another."""
@@ -21,13 +39,13 @@ class Repeats:
         self._qsos, self._time = qsos, qsos.time
         self._logged = ~(qsos.lines.x_qso | qsos.lines.unreadable) & (qsos.comparison.original < 0)
         self._slot = self._gap_slot = self._related = np.arange(len(qsos.lines))
-        self._once, self._gap, self._after_void = False, 0, False
+        self._once, self._gap, self._after_void = False, Gap(), False
         self._once_per: list[Column] = []
         self._either_band = np.zeros(0, np.int64)
         self.heard_again: list[int] = []  # listeners' entries that noted one QSO in two tours
 
-    def limit(self, once_per: list[Column] | None, gap: int, gap_per: list[Column], after_void: bool) -> None:
-        """One QSO with a station where `once_per` is the same, and `gap` minutes between two where `gap_per` is.
+    def limit(self, once_per: list[Column] | None, gap: Gap, gap_per: list[Column], after_void: bool) -> None:
+        """One QSO with a station where `once_per` is the same, and a `gap` between two where `gap_per` is.
 
         With `after_void` even a QSO that is not credited makes the next one a repeat.
         """
@@ -52,6 +70,17 @@ class Repeats:
         theirs[lines] = qsos.band[qsos.other[lines]]
         scope = (theirs if column is qsos.band else column for column in self._once_per)
         return [self._slot, group_ids(qsos.lines.entry, qsos.worked, *scope)]
+
+    @cached_property
+    def _others_before(self) -> Column:
+        """By line: how many QSOs with other stations its log has before it. It is 0 where the gap does not ask."""
+        qsos, others = self._qsos, np.zeros(len(self._logged), np.int64)
+        if self._gap.qsos:
+            order = qsos.by_time
+            entry, logged = qsos.lines.entry[order], self._logged[order]
+            with_this_one = count_before(group_ids(entry, qsos.worked[order]), logged)
+            others[order] = count_before(entry, logged) - with_this_one
+        return others
 
     @cached_property
     def group(self) -> Column:
@@ -88,22 +117,24 @@ class Repeats:
         slots += len(lines) * np.arange(len(slots))[:, None]
         gap_slot, time = group_ids(group, self._gap_slot[lines]), self._time[lines]
         used = np.zeros(slots.size, bool)
-        last = np.full(len(lines), -(2**50))
+        others = self._others_before[lines]
+        last_time, last_others = np.full((2, len(lines)), _LONG_AGO)
         repeat = np.zeros(len(lines), bool)
         # Whether a line counts depends on the one before, so all groups advance together, a line a step.
         step = count_before(group, np.ones(len(lines), bool))
         for now in np.split(np.argsort(step, kind="stable"), np.cumsum(np.bincount(step))[:-1]):
-            repeat[now] = (time[now] - last[gap_slot[now]] < self._gap) | used[slots[:, now]].all(axis=0)
+            since = time[now] - last_time[gap_slot[now]], others[now] - last_others[gap_slot[now]]
+            repeat[now] = self._gap.is_too_short(*since) | used[slots[:, now]].all(axis=0)
             counted = now[eligible[now] & (~repeat[now] | forced[now])]
             used[slots[:, counted]] = self._once
-            last[gap_slot[counted]] = time[counted]
+            last_time[gap_slot[counted]], last_others[gap_slot[counted]] = time[counted], others[counted]
         return repeat
 
     def open_to_change(self, eligible: Column, forced: Column) -> Column:
         """The lines that a ruling on one line of their group could turn into a repeat or out of one."""
         anchors = self._logged | eligible if self._after_void else eligible
         lines = self.crowded[anchors[self.crowded]]
-        moment = (self._gap_slot[lines], self._time[lines]) if self._gap else ()
+        moment = (self._gap_slot[lines], self._time[lines], self._others_before[lines]) if self._gap else ()
         # Of lines that are alike only the first counts, or the second when the first is voided.
         alike = group_ids(*(slot[lines] for slot in self._slots), eligible[lines], *moment)
         first_two = count_before(alike, np.ones(len(lines), bool)) < 2

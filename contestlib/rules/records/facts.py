@@ -9,7 +9,7 @@ import numpy as np
 from contestlib.core.columns import Column, Words, look_up
 from contestlib.core.radio import latin
 from contestlib.geography.countries import RUSSIA, Home, prefix_of
-from contestlib.geography.subjects import federal_district
+from contestlib.geography.subjects import cq_zone, federal_district
 from contestlib.rules.records.qsos import Qsos
 
 
@@ -27,6 +27,14 @@ class Values(NamedTuple):
         """With a new text for each of `words`."""
         words = Words(texts)
         return Values(look_up((words.ids[text] for text in texts), self.ids, np.int32), words, self.doubtful)
+
+    def or_else(self, other: "Values") -> "Values":
+        """With another's values in the lines that have none. The words are the same for both stations, as ever."""
+        words = Words([*self.words.texts, *other.words.texts])
+        first, second = (
+            look_up((words.ids[text] for text in one.words.texts), one.ids) for one in (self, other)
+        )
+        return Values(np.where(first > 0, first, second), words, self.doubtful)
 
 
 class Facts:
@@ -83,6 +91,9 @@ class Facts:
                 return self._of("country", own).turned(lambda country: "" if country == RUSSIA else country)
             case "dxcc" | "wae" | "continent" | "itu_zone":
                 return calls.renamed([getattr(home, name) for home in self._homes])
+            case "cq_zone":
+                by_call = calls.renamed([home.cq_zone for home in self._homes])
+                return self._of("subject", own).turned(cq_zone).or_else(by_call)
         # Loading lets through nothing else than a tag of the header.
         senders = qsos.senders
         return calls.renamed(

@@ -7,7 +7,7 @@ safe follow for any rule, with no code of its own.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -178,6 +178,53 @@ class Distinct(Measure):
         return Prospects(
             certain, certain | possible, trials.group[in_doubt[is_held]], trials.group[in_doubt[~is_held]]
         )
+
+
+@dataclass(frozen=True, eq=False)
+class Portion:
+    """Some of each log's lines, which are scored as if the log had no others: a band, three tours, four hours."""
+
+    cell: Column  # by line: an id that lines share if no portion parts them
+    holds: Column  # by cell
+    name: object = ""  # in the reader's language
+    inside: "Portion | None" = None  # it has only lines of this one
+
+    def has(self, lines: Column | slice) -> Column:
+        held = self.holds[self.cell[lines]]
+        return held & self.inside.has(lines) if self.inside else held
+
+    def only(self, credit: Credit) -> Credit:
+        """Return the credit with the other lines made to bring nothing and to cost nothing."""
+        inside = self.has(credit.lines)
+        return replace(
+            credit,
+            credited=credit.credited & inside,
+            heard=credit.heard * inside,
+            blocked=credit.blocked * inside,
+        )
+
+
+@dataclass(frozen=True)
+class Within(Measure):
+    """Another measure, taken of a portion of the lines."""
+
+    measure: Measure
+    portion: Portion
+
+    def totals(self, credit: Credit, entry: Column, size: int) -> Column:
+        return self.measure.totals(self.portion.only(credit), entry, size)
+
+    def changes(self, whole: Credit, before: Credit, after: Credit, trial: Column, size: int) -> Column:
+        only = self.portion.only
+        return self.measure.changes(only(whole), only(before), only(after), trial, size)
+
+    def running(self, credit: Credit) -> Column:
+        return self.measure.running(self.portion.only(credit))
+
+    def bounds(self, trials: Trials) -> Bounds:
+        only = self.portion.only
+        now, before, after, *fates = map(only, (trials.now, trials.before, trials.after, *trials.fates))
+        return self.measure.bounds(replace(trials, now=now, before=before, after=after, fates=fates))
 
 
 @dataclass

@@ -1,18 +1,21 @@
 """The score sheet: the one place that says how a score is made up."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, NamedTuple, assert_never
 
 import numpy as np
 
-from contestlib.core.columns import Column
+from contestlib.core.columns import Column, group_ids
 from contestlib.core.i18n import Message
 from contestlib.core.verdicts import BIT
 from contestlib.rules.records.checked import Checked, Credit
-from contestlib.rules.records.measures import Measure, Sum, Totals
+from contestlib.rules.records.measures import Measure, Portion, Sum, Totals, Within
 from contestlib.rules.records.terms import PerQso, Term, scaled
 from contestlib.rules.sections.conditions import Condition
+
+MAIN = ""  # stands for the table of an entry's main category, and for all that share its score
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,7 @@ class Limit:
     share: Callable[[Totals], tuple[Column, Column]]  # the count and its base, in each row
     reason: Callable[[int, int], Message]  # from those two
     measures: Sequence[Measure] = ()  # all that `share` reads
+    rewards: bool = False  # higher measures keep an entry in; otherwise they take it out
 
 
 class Bound(NamedTuple):
@@ -34,92 +38,11 @@ class Bound(NamedTuple):
     applies: Column  # by entry
 
 
-class ScoreSheet:
-    """The regulation's terms, in the order in which they are worked out. No ruling on a QSO changes it."""
+class Candidate(NamedTuple):
+    """A portion of the log that may be the one to count."""
 
-    def __init__(self, checked: Checked, as_claimed: Callable[[], Credit]) -> None:
-        self.as_claimed = as_claimed  # what would count if every correspondent confirmed every line
-        self.checked, self.qsos, self.facts = checked, checked.qsos, checked.facts
-        lines, regulation = self.qsos.lines, self.qsos.regulation
-        self.claimed = np.bincount(
-            lines.entry[~lines.x_qso], minlength=len(self.qsos.entries)
-        )  # QSOs, by entry
-        self.full_points = np.zeros(len(lines), np.int64)  # by line, if it counts with no remark
-        self.chargeable = np.zeros(
-            len(lines), bool
-        )  # by line: while void it costs points, unless it is a repeat
-        self.confirmed = Sum(lambda credit: credit.credited)
-        self.terms: list[Term] = []
-        self.limits: list[Bound] = []
-        points = Sum(self.points)
-        for applies, clause in (
-            (self.qsos.transmits, checked.clause_of("OK")),
-            (
-                ~self.qsos.transmits,
-                regulation.listeners.clause if regulation.listeners else checked.clause_of("OK"),
-            ),
-        ):
-            label = Message("QSO points")
-            self.add(
-                PerQso(
-                    kind="points",
-                    label=label,
-                    clause=clause,
-                    applies=applies,
-                    count=self.confirmed,
-                    amount=points,
-                )
-            )
-
-    @property
-    def measures(self) -> list[Measure]:
-        """All that the terms and the limits read."""
-        readers: list[Term | Limit] = [*self.terms, *(bound.limit for bound in self.limits)]
-        return list(dict.fromkeys(measure for reader in readers for measure in reader.measures))
-
-    def add(self, term: Term, off_points: bool = False) -> None:
-        """Below the terms written above it; but multipliers stand together, and closing terms stay last.
-
-        With `off_points` it stands right below the QSO points.
-        """
-        multipliers = [number for number, each in enumerate(self.terms, 1) if each.kind == "multiplier"]
-        if off_points:
-            self.terms.insert(sum(isinstance(each, PerQso) for each in self.terms), term)
-        elif term.kind == "multiplier" and multipliers:
-            self.terms.insert(multipliers[-1], term)
-        else:
-            self.terms = sorted([*self.terms, term], key=lambda each: each.closing)
-
-    def give_share(self, verdict: str, factor: float) -> None:
-        """The lines that count despite this verdict get only a share of their points."""
-        lines = (self.checked.excused & BIT[verdict]) > 0
-        self.checked.reduced[lines] = scaled(self.full_points[lines], factor)
-
-    def entries_that(self, when: Condition) -> Column:
-        """By entry: it transmits, and fits the condition."""
-        return self.qsos.transmits & np.array([when.holds_for(entry) for entry in self.qsos.entries], bool)
-
-    def score(self, totals: Totals) -> Column:
-        """Before the closing terms."""
-        return work_out([term for term in self.terms if not term.closing], totals)[-1].score
-
-    def points(self, credit: Credit) -> Column:
-        """What each of these lines gets, without bonuses."""
-        reduced, full = self.checked.reduced[credit.lines], self.full_points[credit.lines]
-        points = np.where((reduced >= 0) & ~credit.by_judge, reduced, full) * credit.credited
-        return np.where(self.qsos.lines.listening[credit.lines], credit.heard, points)
-
-    def totals(self, credit: Credit) -> Totals:
-        """A row per entry, given the whole contest."""
-        entry, size = self.qsos.lines.entry, len(self.claimed)
-        return Totals(np.arange(size), {each: each.totals(credit, entry, size) for each in self.measures})
-
-    def running_score(self, credit: Credit, entry: int) -> Column:
-        """After each of an entry's lines, before the closing terms."""
-        totals = Totals(
-            np.full(len(credit.credited), entry), {each: each.running(credit) for each in self.measures}
-        )
-        return self.score(totals)
+    portion: Portion
+    applies: Column  # by entry
 
 
 class Step(NamedTuple):
@@ -131,7 +54,167 @@ class Step(NamedTuple):
     score: Column  # after it
 
 
+class ScoreSheet:
+    """The regulation's terms, in the order in which they are worked out. No ruling on a QSO changes it.
+
+    Usually the terms read the whole log. Where only the best bands or tours count, they are worked out for each
+    candidate, and the highest score stands. An added category that is limited to some bands, modes or tours is a
+    *table* with a score of its own, worked out from those lines alone.
+    """
+
+    def __init__(self, checked: Checked, as_claimed: Callable[[], Credit]) -> None:
+        self.as_claimed = as_claimed  # what would count if every correspondent confirmed every line
+        self.checked, self.qsos, self.facts = checked, checked.qsos, checked.facts
+        lines, listeners = self.qsos.lines, self.qsos.regulation.listeners
+        # By entry: its QSOs.
+        self.claimed = np.bincount(lines.entry[~lines.x_qso], minlength=len(self.qsos.entries))
+        # By line: its points if it counts with no remark; and whether it costs points while void, unless a repeat.
+        self.full_points = np.zeros(len(lines), np.int64)
+        self.chargeable = np.zeros(len(lines), bool)
+        self.workings: list[Callable[[int], str]] = []  # for each rule of points, what it does to a line
+        self.has_formulas = False
+        self.confirmed = Sum(lambda credit: credit.credited)
+        self.terms: list[Term] = []
+        self.limits: list[Bound] = []
+        self.choices: list[Candidate] = []  # an entry that none applies to is scored on its whole log
+        points, clause = Sum(self.points), checked.clause_of("OK")
+        for applies, own_clause in (
+            (self.qsos.transmits, clause),
+            (~self.qsos.transmits, listeners.clause if listeners else clause),
+        ):
+            self.add(
+                PerQso(
+                    kind="points",
+                    label=Message("QSO points"),
+                    clause=own_clause,
+                    applies=applies,
+                    count=self.confirmed,
+                    amount=points,
+                )
+            )
+
+    def add(self, term: Term, off_points: bool = False) -> None:
+        """Put a term below those written above it; but multipliers stand together, and closing terms stay last.
+
+        With `off_points` it stands right below the QSO points.
+        """
+        multipliers = [number for number, above in enumerate(self.terms, 1) if above.kind == "multiplier"]
+        if off_points:
+            self.terms.insert(sum(isinstance(above, PerQso) for above in self.terms), term)
+        elif term.kind == "multiplier" and multipliers:
+            self.terms.insert(multipliers[-1], term)
+        else:
+            self.terms = sorted([*self.terms, term], key=lambda term: term.closing)
+
+    def give_share(self, verdict: str, factor: float) -> None:
+        """The lines that count despite this verdict get only a share of their points."""
+        lines = (self.checked.excused & BIT[verdict]) > 0
+        self.checked.reduced[lines] = scaled(self.full_points[lines], factor)
+
+    def entries_that(self, when: Condition) -> Column:
+        """By entry: it transmits, and fits the condition."""
+        return self.qsos.transmits & np.array([when.holds_for(entry) for entry in self.qsos.entries], bool)
+
+    def explain(self, line: int) -> str:
+        """Return how a line's full points come about, with the figures put into each formula."""
+        steps = [text for workings in self.workings if (text := workings(line))]
+        text = " → ".join(steps).removeprefix("+ ")
+        return f"{text} → {self.full_points[line]}" if len(steps) > 1 else text or "0"
+
+    def points(self, credit: Credit) -> Column:
+        """What each of these lines gets, without bonuses."""
+        reduced, full = self.checked.reduced[credit.lines], self.full_points[credit.lines]
+        points = np.where((reduced >= 0) & ~credit.by_judge, reduced, full) * credit.credited
+        return np.where(self.qsos.lines.listening[credit.lines], credit.heard, points)
+
+    @cached_property
+    def tables(self) -> dict[str, Candidate]:
+        """By the id of each category that has a score of its own: its lines and its members."""
+        qsos, regulation, tables = self.qsos, self.qsos.regulation, {}
+        if not (categories := [category for category in regulation.categories if category.has_own_score]):
+            return {}
+        cell = group_ids(qsos.band, qsos.mode, qsos.tour)
+        first = np.unique(cell, return_index=True)[1]
+        for category in categories:
+            holds = category.counts(qsos.band[first], qsos.mode[first], qsos.tour[first], regulation.air)
+            members = np.array([category.id in entry.categories for entry in qsos.entries], bool)
+            tables[category.id] = Candidate(Portion(cell, holds), members)
+        return tables
+
+    @cached_property
+    def candidates(self) -> dict[str, list[Candidate]]:
+        """By table. For an entry to which none applies, the table's own lines count."""
+        candidates = {MAIN: self.choices}
+        for name, (table, members) in self.tables.items():
+            candidates[name] = [
+                Candidate(replace(portion, inside=table), applies)
+                for portion, applies in self.choices
+                if (applies & members).any()
+            ]
+        return candidates
+
+    @cached_property
+    def rewards(self) -> dict[Measure, bool]:
+        """Every measure that a score reads, in any portion, and whether the score rises with it."""
+        whole = {measure: term.rewards for term in self.terms for measure in term.measures}
+        portions = [
+            candidate.portion
+            for own in (self.tables.values(), *self.candidates.values())
+            for candidate in own
+        ]
+        return whole | {Within(measure, portion): whole[measure] for portion in portions for measure in whole}
+
+    @property
+    def measures(self) -> list[Measure]:
+        """All that the terms and the limits read."""
+        of_limits = (measure for bound in self.limits for measure in bound.limit.measures)
+        return list(dict.fromkeys([*self.rewards, *of_limits]))
+
+    def totals(self, credit: Credit) -> Totals:
+        """A row per entry, given the whole contest."""
+        entry, size = self.qsos.lines.entry, len(self.claimed)
+        return Totals(
+            np.arange(size), {measure: measure.totals(credit, entry, size) for measure in self.measures}
+        )
+
+    def counting(self, totals: Totals, table: str = MAIN) -> tuple[Totals, Column]:
+        """Return the totals of the lines that count in a table, for the terms to read.
+
+        With them comes, for each row, the position of the candidate that was taken, or -1. Of candidates with equal
+        scores the first is taken.
+        """
+        counting = totals if table == MAIN else self._within(totals, self.tables[table].portion)
+        taken, highest = np.full((2, len(totals.entry)), -1)
+        for position, (portion, applies) in enumerate(self.candidates[table]):
+            tried = self._within(totals, portion)
+            score = self._before_closing(tried)
+            better = applies[totals.entry] & (score > highest)
+            taken[better], highest[better] = position, score[better]
+            values = {
+                measure: np.where(better, own, counting[measure]) for measure, own in tried.values.items()
+            }
+            counting = Totals(totals.entry, values)
+        return counting, taken
+
+    def _within(self, totals: Totals, portion: Portion) -> Totals:
+        measures = (measure for term in self.terms for measure in term.measures)
+        return Totals(totals.entry, {measure: totals[Within(measure, portion)] for measure in measures})
+
+    def _before_closing(self, counting: Totals) -> Column:
+        return work_out([term for term in self.terms if not term.closing], counting)[-1].score
+
+    def score(self, totals: Totals) -> Column:
+        """In the main category, before the closing terms."""
+        return self._before_closing(self.counting(totals)[0])
+
+    def running_score(self, credit: Credit, entry: int) -> Column:
+        """After each of an entry's lines, before the closing terms."""
+        values = {measure: measure.running(credit) for measure in self.rewards}
+        return self.score(Totals(np.full(len(credit.credited), entry), values))
+
+
 def work_out(terms: Sequence[Term], totals: Totals) -> list[Step]:
+    """Return each term's figures, and the score after it, for each row of the totals."""
     score = multiplied = np.zeros(len(totals.entry), np.int64)
     begun = np.zeros(len(score), bool)  # a multiplier has applied
     steps = []

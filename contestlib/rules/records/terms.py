@@ -17,9 +17,9 @@ Factor = Annotated[float, Field(ge=0, le=1000)]
 TermKind = Literal["points", "bonus", "multiplier", "penalty"]
 
 
-def scaled(points: Column, factor: float) -> Column:
-    """In whole numbers, so that no binary fraction tips it."""
-    return (points * round(factor * 1000) + 500) // 1000
+def scaled(points: Column, factor: float | Column) -> Column:
+    """Return points times a factor, rounded half up. It works in thousandths, so that no binary fraction tips it."""
+    return (points * np.round(np.multiply(factor, 1000)).astype(np.int64) + 500) // 1000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -39,6 +39,11 @@ class Term(ABC):
     def measures(self) -> list[Measure]:
         """All that `value` reads."""
         return [self.count] if self.count else []
+
+    @property
+    def rewards(self) -> bool:
+        """The score rises with its measures; otherwise it falls with them."""
+        return self.kind != "penalty"
 
     def counted(self, totals: Totals) -> Column | None:
         return totals[self.count] if self.count else None
@@ -85,6 +90,10 @@ class PerNew(Term):
     def measures(self) -> list[Measure]:
         return [self.count, *([self.own] if self.own else [])]
 
+    @property
+    def rewards(self) -> bool:
+        return self.each >= 0
+
     def counted(self, totals: Totals) -> Column:
         count = totals[self.count] + (totals[self.own] if self.own else 0)
         return count if self.most is None else np.minimum(count, self.most)
@@ -110,10 +119,14 @@ class Rise(Term):
 
     closing = True
 
-    factor: float
+    factor: Column  # by entry
+    workings: Callable[[int], str]  # how an entry's factor comes about
 
     def value(self, totals: Totals, so_far: Column) -> Column:
-        return scaled(so_far, self.factor) - so_far
+        return scaled(so_far, self.factor[totals.entry]) - so_far
+
+    def details(self, entry: int, credit: Credit) -> str:
+        return self.workings(entry)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -1,6 +1,6 @@
 """Removed when over `percent` of the claimed QSOs do not say which transmitter made them."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
@@ -12,9 +12,10 @@ from contestlib.rules.words import listed, sentence
 
 
 class NoTransmitter(Removal):
-    kind: Literal["no_transmitter"]
-    percent: Percent = 0
-    numbers: tuple[Amount, ...] = ()  # any other is as good as none
+    kind: Annotated[Literal["no_transmitter"], Message("removal for no transmitter numbers")]
+    percent: Annotated[Percent, Message("Over this share, %")] = 0
+    # Any other is as good as none.
+    numbers: Annotated[tuple[Amount, ...], Message("The numbers allowed")] = ()
 
     worked = Worked('to = "check_log"', [Qso("R9CC", 5)], score=1, status="check")
 

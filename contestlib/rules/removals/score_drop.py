@@ -1,6 +1,6 @@
 """Removed when checking cuts over `percent` off the score that the log would have if all of it were confirmed."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from contestlib.core.i18n import Message, _
 from contestlib.rules.families import Qso, Removal, Worked
@@ -9,7 +9,7 @@ from contestlib.rules.words import sentence
 
 
 class ScoreDrop(Removal):
-    kind: Literal["score_drop"]
+    kind: Annotated[Literal["score_drop"], Message("removal for a drop in the score")]
 
     worked = Worked(
         'percent = 50\nto = "check_log"',

@@ -1,7 +1,8 @@
 """Points for each new value."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
+from contestlib.core.i18n import Message
 from contestlib.core.sections import Amount
 from contestlib.rules.counting import Counted
 from contestlib.rules.families import Qso, Worked
@@ -10,8 +11,8 @@ from contestlib.rules.words import sentence
 
 
 class Bonus(Counted):
-    kind: Literal["bonus"]
-    points: Amount
+    kind: Annotated[Literal["bonus"], Message("a bonus")]
+    points: Annotated[Amount, Message("Points")]
 
     worked = Worked(
         'title = "Zones"\nof = "zone"\nper = ["band"]\npoints = 50',

@@ -1,21 +1,22 @@
 """Points from a function written in Python."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from contestlib.core.columns import Column
-from contestlib.core.i18n import _
-from contestlib.rules.families import LinePoints, Qso, Worked
+from contestlib.core.i18n import Message, _
+from contestlib.rules.families import LinePoints, Priced, Qso, Worked
 from contestlib.rules.functions import apply_rule
 from contestlib.rules.records.facts import Facts
 from contestlib.rules.words import sentence
 
 
 class CustomPoints(LinePoints):
-    kind: Literal["custom"]
-    function: str
-    settings: dict[str, Any] = Field(default_factory=dict)
+    kind: Annotated[Literal["custom"], Message("points written in Python")]
+    function: Annotated[str, Message("The function's name")]
+    settings: Annotated[dict[str, Any], Message("Its settings: one a line, name = value")] = Field(
+        default_factory=dict
+    )
 
     worked = Worked(
         'function = "worked"\nsettings = { extra = 10 }',
@@ -24,8 +25,8 @@ class CustomPoints(LinePoints):
         function=lambda qsos, extra: 1 + (qsos["subject"] == "HK") * extra,
     )
 
-    def points_of(self, facts: Facts) -> Column:
-        return apply_rule(self.function, facts.qsos.table(), self.settings)
+    def price(self, facts: Facts) -> Priced:
+        return Priced(apply_rule(self.function, facts.qsos.table(), self.settings))
 
     def describe(self) -> str:
         return sentence(_("The Python function {name} gives points", name=self.function), *self.only)

@@ -1,8 +1,9 @@
-"""Each new value adds 1 to the multiplier."""
+"""Each new value adds 1 to the multiplier, or its weight."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from contestlib.core.i18n import _
+from contestlib.core.i18n import Message, _
+from contestlib.core.sections import Count
 from contestlib.rules.counting import Counted
 from contestlib.rules.families import Qso, Worked
 from contestlib.rules.records.sheet import ScoreSheet
@@ -10,7 +11,8 @@ from contestlib.rules.words import sentence
 
 
 class Multiplier(Counted):
-    kind: Literal["multiplier"]
+    kind: Annotated[Literal["multiplier"], Message("a multiplier")]
+    weight: Annotated[Count, Message("Each adds")] = 1
 
     worked = Worked(
         'title = "Subjects"\nof = "subject"',
@@ -25,7 +27,10 @@ class Multiplier(Counted):
     )
 
     def apply(self, sheet: ScoreSheet) -> None:
-        sheet.add(self.term(sheet.facts, "multiplier"))
+        sheet.add(self.term(sheet.facts, "multiplier", self.weight))
 
     def describe(self) -> str:
-        return sentence(_("{title}: each adds 1 to the multiplier", title=self.title), *self.how)
+        return sentence(
+            _("{title}: each adds {weight} to the multiplier", title=self.title, weight=self.weight),
+            *self.how,
+        )

@@ -1,10 +1,10 @@
 """A share of the score, taken once however many of the causes hold."""
 
 from collections.abc import Iterator
-from typing import Literal
+from typing import Annotated, Literal
 
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import Percent
+from contestlib.core.sections import Choices, Percent
 from contestlib.rules.entry import Entry
 from contestlib.rules.families import Qso, Scoring, Worked
 from contestlib.rules.records.sheet import ScoreSheet
@@ -20,10 +20,13 @@ _CAUSES = {
 
 
 class Penalty(Scoring):
-    kind: Literal["penalty"]
-    percent: Percent
-    causes: tuple[Literal["operator_data", "sent_age"], ...]
-    foreign_patronymic: bool = False  # whether foreign operators need a patronymic too
+    kind: Annotated[Literal["penalty"], Message("a penalty for the header")]
+    percent: Annotated[Percent, Message("Per cent")]
+    causes: Annotated[
+        tuple[Literal["operator_data", "sent_age"], ...], Message("Its causes"), Choices(**_CAUSES)
+    ]
+    # Whether foreign operators need a patronymic too.
+    foreign_patronymic: Annotated[bool, Message("Foreigners need a patronymic too")] = False
 
     worked = Worked(
         'percent = 50\ncauses = ["operator_data"]',

@@ -1,24 +1,21 @@
 """Points by how far apart the stations are: in km, in rings of locator squares, or in degrees."""
 
-import re
 from collections.abc import Iterator
 from typing import Annotated, Literal
 
-import maidenhead
 import numpy as np
 from pydantic import Field
 
-from contestlib.core.columns import Column
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import Amount, Count, Section
-from contestlib.rules.families import LinePoints, Qso, Worked
+from contestlib.core.sections import Amount, Choices, Count, Section
+from contestlib.rules.distance import KM_PER_DEGREE, Metric, distances, places
+from contestlib.rules.families import LinePoints, Priced, Qso, Worked
+from contestlib.rules.formulas import figure_text
 from contestlib.rules.records.facts import Facts
 from contestlib.rules.sections.base import BaseRegulation
-from contestlib.rules.sections.references import Mistake
+from contestlib.rules.sections.references import Refers
 from contestlib.rules.words import listed, sentence
 
-_LOCATOR = re.compile(r"[A-R]{2}[0-9]{2}(?:[A-X]{2})?")
-_DEGREES = re.compile(r"(\d{1,2})([NS])(\d{1,3})([EOW])")  # 57N85O: O is east too
 _UNITS = {
     "km": Message("A point per km between the locators"),
     "rings": Message("A point per ring of locator squares"),
@@ -31,29 +28,38 @@ _BY = {
 }
 
 
-def _places(regulation: BaseRegulation) -> list[str]:
-    fields = (part for field in regulation.exchange.fields for part in (field, *field.one_of))
-    return [
-        *(each.name for each in fields if each.kind in ("locator", "code")),
-        *(each.name for each in regulation.values),
-    ]
-
-
 class Step(Section):
-    to: Amount | None = None  # this distance included; absent: any
-    points: Amount
+    # This distance included; absent: any.
+    to: Annotated[Amount | None, Message("Up to this distance")] = None
+    points: Annotated[Amount, Message("Points")]
+
+    @property
+    def reach(self) -> float:
+        return np.inf if self.to is None else self.to
 
 
 class PointsByDistance(LinePoints):
-    kind: Literal["points_by_distance"]
-    field: str  # a field or a value that holds a locator, or degrees
-    metric: Literal["km", "rings", "degrees"] = "km"
-    same_locator: Amount | None = None  # instead, where the two are equal
-    km_per_degree: Annotated[float, Field(gt=0)] = 111.2
-    rounding: Literal["nearest", "iaru"] = "nearest"  # iaru: truncate, and add 1
-    step: Count | None = None  # a point for each whole such distance
-    steps: tuple[Step, ...] = ()  # or the points of the first that reaches
-    base: Amount = 0  # added to every QSO
+    kind: Annotated[Literal["points_by_distance"], Message("points by distance")]
+    # A field or a value that holds a locator, or degrees.
+    field: Annotated[str, Refers(places), Message("Where the locator is")]
+    metric: Annotated[
+        Metric,
+        Message("Measured in"),
+        Choices(km=Message("kilometres"), rings=Message("rings of squares"), degrees=Message("degrees")),
+    ] = "km"
+    same_locator: Annotated[Amount | None, Message("Points within one locator")] = None
+    km_per_degree: Annotated[float, Field(gt=0), Message("Km in a degree")] = KM_PER_DEGREE
+    # iaru: truncate, and add 1.
+    rounding: Annotated[
+        Literal["nearest", "iaru"],
+        Message("Rounding"),
+        Choices(nearest=Message("to the nearest kilometre"), iaru=Message("down, and 1 more (IARU)")),
+    ] = "nearest"
+    # A point for each whole such distance.
+    step: Annotated[Count | None, Message("A point for each whole")] = None
+    # Or the points of the first that reaches.
+    steps: Annotated[tuple[Step, ...], Message("A step of distance")] = ()
+    base: Annotated[Amount, Message("Added to every QSO")] = 0
 
     # KO85SS is 55.771 N, 37.542 E and JO62QM 52.521 N, 13.375 E: an arc of 14.438 degrees.
     worked = Worked(
@@ -62,53 +68,40 @@ class PointsByDistance(LinePoints):
         score=5 + 144,
     )
 
-    def mistakes(self, regulation: BaseRegulation) -> Iterator[Mistake]:
-        if self.field not in _places(regulation):
-            choices = ", ".join(_places(regulation)) or "—"
-            yield Mistake(
-                "field", _("expected a field that holds a locator, one of: {choices}", choices=choices)
-            )
+    def idle_figures(self, regulation: BaseRegulation) -> Iterator[Message]:
+        reached = -1.0
+        for step in self.steps:
+            if step.reach <= reached:
+                yield Message(
+                    "The step with {points} points can never count: one above it reaches as far.",
+                    points=step.points,
+                )
+            reached = max(reached, step.reach)
+        if self.steps and self.step:
+            yield Message("A point for each whole {step} can never count beside the steps.", step=self.step)
 
-    def points_of(self, facts: Facts) -> Column:
-        own, other = facts.own(self.field), facts.partner(self.field)
-        spots = np.array([self._spot(text) for text in own.words.texts])
-        distance = self._distance(spots[own.ids].T, spots[other.ids].T)
+    def price(self, facts: Facts) -> Priced:
+        distance = distances(facts, self.field, self.metric, self.km_per_degree)
         whole = (
             np.floor(distance + (1 if self.rounding == "iaru" else 0.5)) if self.metric == "km" else distance
         )
         if self.steps:
             points = np.select(
-                [whole <= (np.inf if each.to is None else each.to) for each in self.steps],
-                [each.points for each in self.steps],
+                [whole <= step.reach for step in self.steps], [step.points for step in self.steps]
             )
         else:
             points = np.floor(distance / self.step) if self.step else whole
         if self.same_locator is not None:
-            points = np.where((own.ids == other.ids) & ~np.isnan(distance), self.same_locator, points)
-        return self.base + np.nan_to_num(points).astype(np.int64)
+            same = (facts.own(self.field).ids == facts.partner(self.field).ids) & ~np.isnan(distance)
+            points = np.where(same, self.same_locator, points)
+        points = self.base + np.nan_to_num(points).astype(np.int64)
 
-    def _spot(self, text: str) -> tuple[float, float]:
-        """Latitude and longitude in degrees: of a locator's centre."""
-        if found := _DEGREES.fullmatch(text):
-            return int(found[1]) * (-1 if found[2] == "S" else 1), int(found[3]) * (
-                -1 if found[4] == "W" else 1
+        def workings(line: int) -> str:
+            return _(
+                "{points} (distance {distance})", points=points[line], distance=figure_text(distance[line])
             )
-        if _LOCATOR.fullmatch(text):
-            return maidenhead.to_location(text[:4] if self.metric == "rings" else text, center=True)
-        return np.nan, np.nan
 
-    def _distance(self, own: Column, other: Column) -> Column:
-        north, east = np.abs(own - other)
-        east = np.minimum(east, 360 - east)
-        if self.metric != "km":
-            # A square is a degree high and two wide.
-            return np.round(np.maximum(north, east / 2) if self.metric == "rings" else north + east)
-        half = (
-            np.sin(np.radians(north) / 2) ** 2
-            + np.cos(np.radians(own[0])) * np.cos(np.radians(other[0])) * np.sin(np.radians(east) / 2) ** 2
-        )
-        # Rounded to a millimetre first, so that a distance of exactly n km is the same on every machine.
-        return np.round(np.degrees(2 * np.arcsin(np.sqrt(np.minimum(half, 1)))) * self.km_per_degree, 6)
+        return Priced(points, workings)
 
     def describe(self) -> str:
         steps = [

@@ -1,15 +1,14 @@
 """Points from a table: the row is the zone sent, the column the zone received, both from 1."""
 
 from collections.abc import Iterator
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
-from contestlib.core.columns import Column
-from contestlib.core.i18n import _
+from contestlib.core.i18n import Message, _
 from contestlib.core.sections import Amount
 from contestlib.rules.counting import zones_of
-from contestlib.rules.families import LinePoints, Qso, Worked
+from contestlib.rules.families import LinePoints, Priced, Qso, Worked
 from contestlib.rules.records.facts import Facts
 from contestlib.rules.sections.base import BaseRegulation
 from contestlib.rules.sections.references import Mistake, ZoneField
@@ -17,9 +16,14 @@ from contestlib.rules.words import listed, sentence
 
 
 class PointsByZones(LinePoints):
-    kind: Literal["points_by_zones"]
-    field: ZoneField
-    table: tuple[tuple[Amount, ...], ...]
+    starter = "table = [[1, 2], [2, 1]]"
+
+    kind: Annotated[Literal["points_by_zones"], Message("points by a table of zones")]
+    field: Annotated[ZoneField, Message("The part of the exchange")]
+    table: Annotated[
+        tuple[tuple[Amount, ...], ...],
+        Message("Points: a line for each zone sent, a column for each zone received"),
+    ]
 
     worked = Worked(
         'field = "zone"\ntable = [[1, 2, 4], [8, 1, 2], [9, 9, 1]]',
@@ -31,12 +35,13 @@ class PointsByZones(LinePoints):
         if {len(row) for row in self.table} != {len(self.table)}:
             yield Mistake("table", _("expected as many columns as rows"))
 
-    def points_of(self, facts: Facts) -> Column:
+    def price(self, facts: Facts) -> Priced:
         size = len(self.table)
         own, other = (
             np.where((zone >= 1) & (zone <= size), zone, 0) for zone in zones_of(facts.qsos, self.field)
         )
-        return np.pad(np.array(self.table), (1, 0))[own, other]
+        points = np.pad(np.array(self.table), (1, 0))[own, other]
+        return Priced(points, lambda line: f"{points[line]} ({own[line] or '?'} ↔ {other[line] or '?'})")
 
     def describe(self) -> str:
         rows = (f"{zone}: {listed(row)}" for zone, row in enumerate(self.table, 1))

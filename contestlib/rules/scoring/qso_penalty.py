@@ -1,6 +1,6 @@
 """A lost QSO costs its points again, so many times over. They come off before the multipliers."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from contestlib.core.columns import Column
 from contestlib.core.i18n import Message, _
@@ -18,11 +18,12 @@ _NO_GAIN = bits("PERIOD", "FREQ", "CATEGORY", "INELIGIBLE", "BAND_CHANGES", "X_Q
 
 
 class QsoPenalty(Scoring):
-    kind: Literal["qso_penalty"]
-    verdicts: tuple[
-        Literal["CALL", "EXCH", "NIL", "TIME", "BAND", "MODE"], ...
-    ]  # for a miscopy only the side that erred pays
-    times: Factor = 1
+    kind: Annotated[Literal["qso_penalty"], Message("a penalty for lost QSOs")]
+    # For a miscopy only the side that erred pays.
+    verdicts: Annotated[
+        tuple[Literal["CALL", "EXCH", "NIL", "TIME", "BAND", "MODE"], ...], Message("For QSOs lost as")
+    ]
+    times: Annotated[Factor, Message("Times their points")] = 1
 
     worked = Worked(
         'verdicts = ["CALL", "NIL"]\ntimes = 2',

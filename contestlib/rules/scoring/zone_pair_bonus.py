@@ -1,14 +1,14 @@
 """A bonus for QSOs between two groups of zones."""
 
 from collections.abc import Iterator
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
 from contestlib.core.columns import look_up
-from contestlib.core.i18n import _
+from contestlib.core.i18n import Message, _
 from contestlib.core.radio import BAND_NAMES
-from contestlib.core.sections import Amount, Band, Count, Text
+from contestlib.core.sections import Amount, Band, Choices, Count, Text
 from contestlib.rules.counting import count_new, zones_of
 from contestlib.rules.families import Qso, Scoring, Worked
 from contestlib.rules.records.sheet import ScoreSheet
@@ -19,14 +19,22 @@ from contestlib.rules.words import listed, once, sentence
 
 
 class ZonePairBonus(Scoring):
-    kind: Literal["zone_pair_bonus"]
-    title: Text
-    field: ZoneField
-    bands: tuple[Band, ...]
-    between: tuple[tuple[Count, ...], tuple[Count, ...]]
-    points: Amount
+    starter = 'between = [[1], [2]]\ncounts = "once"'
+
+    kind: Annotated[Literal["zone_pair_bonus"], Message("a bonus for far zones")]
+    title: Annotated[Text, Message("Heading in the protocol")]
+    field: Annotated[ZoneField, Message("The part of the exchange")]
+    bands: Annotated[tuple[Band, ...], Message("Bands")]
+    between: Annotated[
+        tuple[tuple[Count, ...], tuple[Count, ...]], Message("Two groups of zones, one a line")
+    ]
+    points: Annotated[Amount, Message("Points")]
     # instead: each such new zone is worth `points` in place of its usual bonus; once: `points` on top, once
-    counts: Literal["instead", "once"] = "instead"
+    counts: Annotated[
+        Literal["instead", "once"],
+        Message("It counts"),
+        Choices(instead=Message("instead of the usual bonus"), once=Message("on top, once")),
+    ] = "instead"
 
     worked = Worked(
         'title = "Far zones"\nfield = "zone"\nbands = ["160M"]\nbetween = [[1], [3]]\npoints = 150',
@@ -51,7 +59,16 @@ class ZonePairBonus(Scoring):
         values = values._replace(ids=np.where(between, values.ids, 0))
         usual = self._usual(qsos.regulation) if self.counts == "instead" else None
         per, each = (usual.per, self.points - usual.points) if usual else ((), self.points)
-        sheet.add(count_new(qsos, "bonus", self.title, self.clause, values, per, each, alike=not usual))
+        title: object = self.title
+        if usual:
+            title = Message(
+                "{title}: {extra} more for each ({points} instead of {usual})",
+                title=title,
+                extra=each,
+                points=self.points,
+                usual=usual.points,
+            )
+        sheet.add(count_new(qsos, "bonus", title, self.clause, values, per, each, alike=not usual))
 
     def describe(self) -> str:
         how = _("instead of the usual bonus") if self.counts == "instead" else once(())

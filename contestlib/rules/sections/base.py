@@ -6,7 +6,8 @@ from typing import Annotated, Literal, TypeVar
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from contestlib.core.sections import Rule, Section, Text
+from contestlib.core.i18n import Message
+from contestlib.core.sections import Choices, Rule, Section, Text
 from contestlib.rules.sections.categories import Category, Standings, spread
 from contestlib.rules.sections.conditions import Value
 from contestlib.rules.sections.event import Air, Calendar, Crosscheck, Listeners, Logs, Period, Protocol
@@ -19,19 +20,25 @@ class BaseRegulation(Section):
     """The sections that have no kinds. `Regulation` adds those that do, so a kind can read these without a cycle."""
 
     id: Annotated[str, Field(min_length=1)]
-    title: Text
-    language: Literal["ru", "en"] = "en"  # of the documents
-    protocol: Protocol = Field(default_factory=Protocol)
-    period: Period
-    air: Air
-    exchange: Exchange
-    crosscheck: Crosscheck
-    logs: Logs = Field(default_factory=lambda: Logs(clause="-"))
-    calendar: Calendar = Field(default_factory=Calendar)
-    values: tuple[Value, ...] = ()
-    listeners: Listeners | None = None
-    categories: Annotated[tuple[Category, ...], Field(min_length=1)]
-    standings: Standings = Field(default_factory=lambda: Standings(clause="-"))
+    title: Annotated[Text, Message("Title of the contest")]
+    language: Annotated[
+        Literal["ru", "en"],
+        Message("Language of the documents"),
+        Choices(ru=Message("Russian"), en=Message("English")),
+    ] = "en"
+    protocol: Annotated[Protocol, Message("For the protocol")] = Field(default_factory=Protocol)
+    period: Annotated[Period, Message("Date and tours")]
+    air: Annotated[Air, Message("Bands and modes")]
+    exchange: Annotated[Exchange, Message("The exchange, in the order sent")]
+    crosscheck: Annotated[Crosscheck, Message("Comparing the logs")]
+    logs: Annotated[Logs, Message("Logs")] = Field(default_factory=lambda: Logs(clause="-"))
+    calendar: Annotated[Calendar, Message("The panel's deadlines")] = Field(default_factory=Calendar)
+    values: Annotated[tuple[Value, ...], Message("Derived value")] = ()
+    listeners: Annotated[Listeners | None, Message("Listeners")] = None
+    categories: Annotated[tuple[Category, ...], Field(min_length=1), Message("Category")]
+    standings: Annotated[Standings, Message("Giving places")] = Field(
+        default_factory=lambda: Standings(clause="-")
+    )
 
     @field_validator("categories")
     @classmethod

@@ -11,11 +11,12 @@ from pydantic import AfterValidator, Field, model_validator
 
 from contestlib.core.i18n import Message, _
 from contestlib.core.radio import latin
-from contestlib.core.records import RANKS, rank_level
-from contestlib.core.sections import Amount, Count, Rank, Rule, Section, compiles, one_of
+from contestlib.core.records import rank_level
+from contestlib.core.sections import Amount, Choices, Count, Rank, Rule, Section, compiles, one_of
 from contestlib.geography.countries import CONTINENTS, Countries, country_name
 from contestlib.geography.subjects import SUBJECTS
 from contestlib.rules.entry import Entry
+from contestlib.rules.sections.keys import keys_of
 from contestlib.rules.sections.references import (
     CategoryPattern,
     ContestBand,
@@ -39,8 +40,12 @@ OF_ANY_STATION = {
     "wae": Message("DXCC or WAE entity"),
     "continent": Message("continent"),
     "itu_zone": Message("ITU zone by the call"),
+    "cq_zone": Message("CQ zone"),
 }
 OF_COUNTRY_FILE = ("country", "foreign_country", "dxcc", "wae", "continent")
+
+SubjectCode = Annotated[str, one_of(SUBJECTS)]
+FederalDistrict = Literal["ЦФО", "СЗФО", "ЮФО", "СКФО", "ПФО", "УФО", "СФО", "ДФО"]
 
 
 def attributes(regulation: Defined) -> list[str]:
@@ -55,7 +60,7 @@ def title_of(name: str) -> str:
     return str(OF_ANY_STATION.get(name, name))
 
 
-def _plain(text: str) -> str:
+def plain(text: str) -> str:
     """As the exchange is compared: 08 is 8."""
     return (text.lstrip("0") or "0") if text.isdecimal() else text.upper()
 
@@ -83,11 +88,14 @@ class Match(Section):
             return not (text or self.known)
         number = int(text) if text.isdecimal() and len(text) < 10 else None
         return (
-            (not self.among or _plain(text) in map(_plain, self.among))
+            (not self.among or plain(text) in map(plain, self.among))
             and (self.min is None or (number is not None and number >= self.min))
             and (self.max is None or (number is not None and number <= self.max))
             and (self.pattern is None or bool(re.fullmatch(self.pattern, text)))
         )
+
+    def __str__(self) -> str:
+        return self.describe()
 
     def describe(self) -> str:
         parts = (
@@ -112,7 +120,7 @@ def misspelt(key: str, tests: OfStation) -> Iterator[Mistake]:
         if name == "continent":
             yield from unknown(f"{key}.{name}", match.among, CONTINENTS)
         elif name == "subject":
-            yield from unknown(f"{key}.{name}", map(_plain, match.among), SUBJECTS)
+            yield from unknown(f"{key}.{name}", map(plain, match.among), SUBJECTS)
         elif name in OF_COUNTRY_FILE and match.among:
             known = Countries.builtin().names[name.removeprefix("foreign_")]
             for text in (each for each in match.among if each not in known):
@@ -126,18 +134,23 @@ def misspelt(key: str, tests: OfStation) -> Iterator[Mistake]:
 class Value(Rule):
     """`[[values]]`: an attribute made from another, or from a tag of the station's header."""
 
-    name: Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$")]
-    source: str = Field(alias="from")  # an attribute written above, or a tag in capitals
-    pattern: Annotated[str, AfterValidator(compiles)] | None = (
-        None  # what its group finds at the start is the value
+    starter = 'from = "call"'
+
+    name: Annotated[str, Field(pattern="^[a-z][a-z0-9_]*$"), Message("Name, in Latin letters")]
+    source: Annotated[str, Message("Made from: a name, or a header's tag in capitals")] = Field(alias="from")
+    pattern: Annotated[
+        Annotated[str, AfterValidator(compiles)] | None, Message("The part to take (a regular expression)")
+    ] = None
+    # Then replaced by this; a value not listed stays.
+    map: Annotated[dict[str, str], Message("Replacements: one a line, old = new")] = Field(
+        default_factory=dict
     )
-    map: dict[str, str] = Field(default_factory=dict)  # then replaced by this; a value not listed stays
 
     def of(self, text: str) -> str:
         if self.pattern:
             found = re.match(self.pattern, text)
             text = (found[1] if found.groups() else found[0]) or "" if found else ""
-        return self.map.get(text, _plain(text) if text.isdecimal() else text)
+        return self.map.get(text, plain(text) if text.isdecimal() else text)
 
     def mistakes(self, regulation: Defined) -> Iterator[Mistake]:
         above = regulation.value_names[: regulation.value_names.index(self.name)]
@@ -162,36 +175,6 @@ def attributes_in(section: object) -> Iterator[str]:
                 yield from attributes_in(item)
 
 
-_OPERATORS = {
-    "single": Message("one operator"),
-    "multi": Message("several operators"),
-    "listener": Message("a listener"),
-}
-_KEYS = {
-    "power": Message("power"),
-    "bands": Message("bands"),
-    "modes": Message("modes"),
-    "assisted": Message("assisted"),
-    "transmitters": Message("transmitters"),
-    "categories": Message("categories"),
-    "overlay": Message("overlay"),
-    "named": Message("named in the log"),
-    "min_operators": Message("operators, at least"),
-    "max_operators": Message("operators, at most"),
-    "min_age": Message("age, at least"),
-    "max_age": Message("age, at most"),
-    "min_rank": Message("rank, at least"),
-    "below_rank": Message("rank below"),
-    "licence": Message("licence category"),
-    "subjects": Message("subjects"),
-    "federal_districts": Message("federal districts"),
-    "foreign": Message("foreign"),
-}
-
-SubjectCode = Annotated[str, one_of(SUBJECTS)]
-FederalDistrict = Literal["ЦФО", "СЗФО", "ЮФО", "СКФО", "ПФО", "УФО", "СФО", "ДФО"]
-
-
 def _lowest_rank(entry: Entry) -> int:
     return min((rank_level(person.rank) for person in entry.operators), default=0)
 
@@ -200,30 +183,50 @@ class Condition(Section):
     """What an entry must be. Every key that is given must hold."""
 
     # What the entrant declares. Naming a category in the header declares these too.
-    operators: Literal["single", "multi", "listener"] | None = None
-    power: tuple[Literal["HIGH", "LOW", "QRP"], ...] = ()  # unstated power is HIGH
-    bands: tuple[ContestBand, ...] = ()  # exactly these; ALL or nothing in the header is every band
-    modes: tuple[ContestMode, ...] = ()  # exactly these; MIXED or nothing in the header is every mode
-    assisted: bool | None = None
-    transmitters: tuple[Literal["ONE", "TWO", "UNLIMITED"], ...] = ()  # unstated is ONE
-    overlay: str = ""
-    tags: dict[str, Match] = Field(default_factory=dict)  # any tag of the header
+    operators: Annotated[
+        Literal["single", "multi", "listener"] | None,
+        Message("Who operates"),
+        Choices(
+            single=Message("one operator"), multi=Message("several operators"), listener=Message("a listener")
+        ),
+    ] = None
+    power: Annotated[
+        tuple[Literal["HIGH", "LOW", "QRP"], ...],
+        Message("Declares this power"),
+        Choices(HIGH=Message("high"), LOW=Message("low")),
+    ] = ()
+    # Exactly these; ALL or nothing in the header is every band.
+    bands: Annotated[tuple[ContestBand, ...], Message("Declares exactly these bands")] = ()
+    # Exactly these; MIXED or nothing in the header is every mode.
+    modes: Annotated[tuple[ContestMode, ...], Message("Declares exactly these modes")] = ()
+    assisted: Annotated[bool | None, Message("Uses spotting networks")] = None
+    transmitters: Annotated[
+        tuple[Literal["ONE", "TWO", "UNLIMITED"], ...],
+        Message("Transmitters"),
+        Choices(ONE=Message("one"), TWO=Message("two"), UNLIMITED=Message("any number")),
+    ] = ()
+    overlay: Annotated[str, Message("Overlay, such as YL")] = ""
+    tags: Annotated[dict[str, Match], Message("Tags of the header: one a line, TAG = values")] = Field(
+        default_factory=dict
+    )
     # What the entry is.
-    named: bool = False  # the header or the letter's subject names this category
-    min_operators: Count | None = None
-    max_operators: Count | None = None
-    min_age: Amount | None = None  # of the oldest operator
-    max_age: Amount | None = None
-    min_rank: Rank | None = None  # of every operator
-    below_rank: Rank | None = None  # of some operator
-    licence: str = ""  # of every operator
-    subjects: tuple[SubjectCode, ...] = ()
-    federal_districts: tuple[FederalDistrict, ...] = ()
-    foreign: bool | None = None
-    own: OfStation = Field(default_factory=dict)  # its attributes; a field is what it sent most often
-    categories: tuple[
-        CategoryPattern, ...
-    ] = ()  # it stands in one of them; not for a category's own condition
+    # The header or the letter's subject names this category.
+    named: Annotated[bool, Message("Only if the log names it")] = False
+    min_operators: Annotated[Count | None, Message("Operators, at least")] = None
+    max_operators: Annotated[Count | None, Message("Operators, at most")] = None
+    # Of the oldest operator.
+    min_age: Annotated[Amount | None, Message("Age from")] = None
+    max_age: Annotated[Amount | None, Message("Age to")] = None
+    min_rank: Annotated[Rank | None, Message("Rank, at least")] = None
+    below_rank: Annotated[Rank | None, Message("Rank below")] = None
+    licence: Annotated[str, Message("Licence category")] = ""
+    subjects: Annotated[tuple[SubjectCode, ...], Message("Subjects of Russia")] = ()
+    federal_districts: Annotated[tuple[FederalDistrict, ...], Message("Federal districts")] = ()
+    foreign: Annotated[bool | None, Message("A foreign station")] = None
+    # Its attributes; a field is what it sent most often.
+    own: Annotated[OfStation, Message("Own station")] = Field(default_factory=dict)
+    # It stands in one of them; not for a category's own condition.
+    categories: Annotated[tuple[CategoryPattern, ...], Message("Categories")] = ()
 
     @property
     def attributes(self) -> set[str]:
@@ -263,14 +266,9 @@ class Condition(Section):
         )
 
     def describe(self) -> str:
-        parts = [str(_OPERATORS[self.operators])] if self.operators else []
-        for key, value in self.model_dump(
-            exclude_defaults=True, exclude={"operators", "own", "tags"}
-        ).items():
-            if isinstance(value, bool):
-                value = _("yes") if value else _("no")
-            shown = (
-                listed(value) if isinstance(value, tuple) else RANKS[value] if key.endswith("rank") else value
-            )
-            parts.append(f"{_KEYS[key]}: {shown}")
-        return "; ".join(filter(None, (*parts, described(self.own), described(self.tags))))
+        said = [
+            key.word_for(self.operators) if key.name == "operators" else key.said(getattr(self, key.name))
+            for key in keys_of(Condition)
+            if key.name not in ("own", "tags") and getattr(self, key.name) != key.default
+        ]
+        return "; ".join(filter(None, (*said, described(self.own), described(self.tags))))

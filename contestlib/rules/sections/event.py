@@ -11,30 +11,34 @@ import numpy as np
 from pydantic import Field, field_validator
 
 from contestlib.core.columns import Column
-from contestlib.core.i18n import _
+from contestlib.core.i18n import Message, _
 from contestlib.core.radio import BAND_NAMES, MODE_FAMILIES, MODE_NAMES
 from contestlib.core.records import from_minute, to_minute
-from contestlib.core.sections import Amount, Band, Count, Mode, Rule, Section, Text
+from contestlib.core.sections import Amount, Band, Choices, Count, Mode, Rule, Section, Text
 
 
 class Tours(Section):
     """`count` tours of one length, after a pause."""
 
-    minutes: Count
-    count: Annotated[int, Field(ge=1, le=1000)] = 1
-    pause_minutes: Amount = 0
-    break_minutes: Amount = 0
-    bands: tuple[Band, ...] = ()
-    modes: tuple[Mode, ...] = ()
+    starter = "minutes = 60"
+
+    minutes: Annotated[Count, Message("Minutes in a tour")]
+    count: Annotated[int, Field(ge=1, le=1000), Message("Number of tours")] = 1
+    pause_minutes: Annotated[Amount, Message("Pause before them, min")] = 0
+    break_minutes: Annotated[Amount, Message("Break between them, min")] = 0
+    bands: Annotated[tuple[Band, ...], Message("Only on these bands")] = ()
+    modes: Annotated[tuple[Mode, ...], Message("Only in these modes")] = ()
 
 
 class Period(Rule):
-    start: datetime  # without an offset it is in `timezone`
-    timezone: str = "UTC"  # also the time of paper sheets, unless they say UTC
-    tours: Annotated[tuple[Tours, ...], Field(min_length=1)]
+    # Without an offset it is in `timezone`.
+    start: Annotated[datetime, Message("Start, UTC")]
+    # Also the time of paper sheets, unless they say UTC.
+    timezone: Annotated[str, Message("Time of paper logs")] = "UTC"
+    tours: Annotated[tuple[Tours, ...], Field(min_length=1), Message("Further tours")]
     # The minute between two tours belongs to the later one, unless the line's serial continues the earlier;
     # the minute after the last tour belongs to it.
-    shared_boundary: bool = False
+    shared_boundary: Annotated[bool, Message("The minute between two tours may belong to either")] = False
 
     @field_validator("timezone")
     @classmethod
@@ -109,9 +113,11 @@ class Period(Rule):
 
 
 class Air(Rule):
-    bands: Annotated[tuple[Band, ...], Field(min_length=1)]
-    modes: Annotated[tuple[Mode, ...], Field(min_length=1)]
-    segments: tuple[tuple[float, float], ...] = ()  # kHz, ends included; other frequencies are FREQ
+    bands: Annotated[tuple[Band, ...], Field(min_length=1), Message("Bands")]
+    modes: Annotated[tuple[Mode, ...], Field(min_length=1), Message("Modes")]
+    segments: Annotated[
+        tuple[tuple[float, float], ...], Message("Only these segments, kHz: 3510–3560; 7010–7040")
+    ] = ()
 
     def mode_of(self, logged: str) -> str:
         """The mode that a logged one counts as: its family, unless several of that family are listed."""
@@ -145,37 +151,58 @@ class Air(Rule):
 class Crosscheck(Rule):
     """Its clause is cited for every verdict that no check cites another for."""
 
-    tolerance_minutes: Amount
+    tolerance_minutes: Annotated[Amount, Message("Times may differ by, min")]
 
 
 class Logs(Rule):
-    contest_names: tuple[str, ...] = ()  # expected in CONTEST; another name is a warning
-    file_per: Literal["entry", "band", "tour"] = "entry"  # EDI files are always per band
+    # Expected in CONTEST; another name is a warning.
+    contest_names: Annotated[tuple[str, ...], Message("The contest's name in a log (CONTEST)")] = ()
+    # EDI files are always per band.
+    file_per: Annotated[
+        Literal["entry", "band", "tour"],
+        Message("Files of a log"),
+        Choices(
+            entry=Message("one for the contest"),
+            band=Message("one for each band"),
+            tour=Message("one for each tour"),
+        ),
+    ] = "entry"
     # Of one log that is sent in two formats, the one asked for counts. Ermak is cabrillo.
-    formats: tuple[Literal["cabrillo", "edi", "adif", "table"], ...] = ()
-    single_band_entries: Count = 1  # a log that declares up to so many bands is an entry on each
-    scored_days: Amount | None = None  # until 23:59 UTC so many days after the contest; later: a check log
-    accepted_days: Amount | None = None  # later: refused
-    declare_hours: Amount | None = None  # `may_be_declared` holds for logs received this soon after the end
+    formats: Annotated[
+        tuple[Literal["cabrillo", "edi", "adif", "table"], ...],
+        Message("Formats asked for"),
+        Choices(cabrillo=Message("Cabrillo or Ermak"), table=Message("a table")),
+    ] = ()
+    # A log that declares up to so many bands is an entry on each.
+    single_band_entries: Annotated[Count, Message("Single-band entries from one log")] = 1
+    # Until 23:59 UTC so many days after the contest; later: a check log.
+    scored_days: Annotated[Amount | None, Message("Days to send a log")] = None
+    accepted_days: Annotated[Amount | None, Message("Days to send a check log")] = None
+    # `may_be_declared` holds for logs received this soon after the end.
+    declare_hours: Annotated[Amount | None, Message("Hours to declare a category")] = None
 
 
 class Listeners(Rule):
-    two_way_points: Amount = 3
-    one_way_points: Amount = 1
-    per: tuple[Literal["band", "tour"], ...] = ("band", "tour")  # a call gives points once in each
-    max_appearances: Count = 5  # in a tour, of the call that gives no points in one-way observations
+    two_way_points: Annotated[Amount, Message("Points for a two-way observation")] = 3
+    one_way_points: Annotated[Amount, Message("Points for a one-way observation")] = 1
+    per: Annotated[tuple[Literal["band", "tour"], ...], Message("A call gives points once in each")] = (
+        "band",
+        "tour",
+    )
+    # In a tour, of the call that gives no points in one-way observations.
+    max_appearances: Annotated[Count, Message("Times a tour that a call may give no points")] = 5
 
 
 class Protocol(Section):
     """What the protocol says of the event."""
 
-    discipline: Text | None = None
-    discipline_code: str = ""
-    calendar_number: str = ""
-    place: Text | None = None
-    documents: tuple[Text, ...] = ()
-    show_coach: bool = False
-    show_club: bool = False
+    discipline: Annotated[Text | None, Message("Sport discipline")] = None
+    discipline_code: Annotated[str, Message("Code of the discipline")] = ""
+    calendar_number: Annotated[str, Message("Calendar number")] = ""
+    place: Annotated[Text | None, Message("Venue")] = None
+    documents: Annotated[tuple[Text, ...], Message("Documents that the judging follows: one a line")] = ()
+    show_coach: Annotated[bool, Message("Name the coach")] = False
+    show_club: Annotated[bool, Message("Name the club")] = False
 
 
 Days = Annotated[int, Field(ge=0, le=3660)]
@@ -184,9 +211,15 @@ Days = Annotated[int, Field(ge=0, le=3660)]
 class Deadline(Rule):
     """So many months and days after the contest's last day, or after the last day that logs are accepted."""
 
-    days: Days = 0
-    months: Annotated[int, Field(ge=0, le=120)] = 0
-    after: Literal["contest", "logs"] = "contest"
+    starter = "days = 10"
+
+    days: Annotated[Days, Message("Days")] = 0
+    months: Annotated[int, Field(ge=0, le=120), Message("Months")] = 0
+    after: Annotated[
+        Literal["contest", "logs"],
+        Message("Counted from"),
+        Choices(contest=Message("the contest's last day"), logs=Message("the last day for logs")),
+    ] = "contest"
 
     def counted_from(self, day: date) -> date:
         """Where the last month has no such day, the term ends with that month."""
@@ -198,11 +231,14 @@ class Deadline(Rule):
 class Window(Rule):
     """So many days after something happens."""
 
-    days: Days
+    starter = "days = 10"
+
+    days: Annotated[Days, Message("Days")]
 
 
 class Calendar(Section):
-    acknowledgement: Window | None = None  # from a log's receipt
-    preliminary: Deadline | None = None  # for publishing the preliminary results
-    protests: Window | None = None  # from the day that those were published
-    final: Deadline | None = None  # for the final protocol
+    acknowledgement: Annotated[Window | None, Message("Acknowledging a log, from its receipt")] = None
+    # For publishing the preliminary results.
+    preliminary: Annotated[Deadline | None, Message("Preliminary results")] = None
+    protests: Annotated[Window | None, Message("Protests, from the preliminary results")] = None
+    final: Annotated[Deadline | None, Message("Final protocol")] = None

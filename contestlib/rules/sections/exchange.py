@@ -8,10 +8,10 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field, model_validator
 
 from contestlib.core.i18n import Message
-from contestlib.core.sections import Rule, Section, compiles
+from contestlib.core.sections import Choices, Rule, Section, compiles
 from contestlib.geography.subjects import SUBJECTS
 
-_FIELD_TITLES: dict[str, Message | str] = {
+FIELD_KINDS: dict[str, Message | str] = {
     "rst": "RS(T)",
     "serial": Message("serial no."),
     "zone": Message("zone no."),
@@ -19,6 +19,8 @@ _FIELD_TITLES: dict[str, Message | str] = {
     "district": Message("RDA district"),
     "subject": Message("subject"),
     "locator": Message("QTH locator"),
+    "number": Message("another number"),
+    "code": Message("a code word"),
 }
 # What a value looks like once it is read. A code has its own pattern.
 _SHAPES = {
@@ -36,16 +38,18 @@ _SHAPES = {
 class Part(Section):
     """A field, or one of the things that a field may hold."""
 
-    name: Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$")]
+    name: Annotated[str, Field(pattern="^[a-z][a-z0-9_]*$"), Message("Name, in Latin letters")]
     kind: str
-    pattern: Annotated[str, AfterValidator(compiles)] = "[A-Z]+"  # of a code
-    values: tuple[
-        str | int, ...
-    ] = ()  # only these are allowed; for a subject, these besides the subjects' codes
+    pattern: Annotated[
+        str, AfterValidator(compiles), Message("Pattern: a regular expression for a code word")
+    ] = "[A-Z]+"
+    # Only these are allowed; for a subject, these besides the subjects' codes.
+    values: Annotated[tuple[str | int, ...], Message("Allowed values: with commas")] = ()
+    usual: Annotated[tuple[str, ...], Message("Usual values: any other is a finding")] = ()
 
     @property
     def title(self) -> Message | str:
-        return _FIELD_TITLES.get(self.kind, self.name)
+        return self.name if self.kind in ("number", "code") else FIELD_KINDS[self.kind]
 
     @property
     def shape(self) -> str:
@@ -61,7 +65,11 @@ class Part(Section):
 
 
 class Alternative(Part):
-    kind: Literal["serial", "number", "zone", "district", "subject", "locator", "code"]
+    kind: Annotated[
+        Literal["serial", "number", "zone", "district", "subject", "locator", "code"],
+        Message("What it is"),
+        Choices(**FIELD_KINDS),
+    ]
 
 
 class ExchangeField(Part):
@@ -73,12 +81,22 @@ class ExchangeField(Part):
     the first of those that fits.
     """
 
-    kind: Literal["rst", "serial", "number", "zone", "age", "district", "locator", "code"]
-    digits: Annotated[int, Field(ge=1, le=3)] | None = None
-    square_only: bool = False  # of a locator: a log may have all six characters, but four are sent
-    compare: Literal["always", "if_both", "never"] = "always"  # if_both: only where both logs have it
-    optional: bool = False  # only some stations send it
-    one_of: tuple[Alternative, ...] = ()
+    kind: Annotated[
+        Literal["rst", "serial", "number", "zone", "age", "district", "locator", "code"],
+        Message("What it is"),
+        Choices(**FIELD_KINDS),
+    ]
+    digits: Annotated[Annotated[int, Field(ge=1, le=3)] | None, Message("Digits")] = None
+    # Of a locator: a log may have all six characters, but four are sent.
+    square_only: Annotated[bool, Message("Only four characters of the locator")] = False
+    # if_both: only where both logs have it.
+    compare: Annotated[
+        Literal["always", "if_both", "never"],
+        Message("It is compared"),
+        Choices(always=Message("always"), if_both=Message("if both logs have it"), never=Message("never")),
+    ] = "always"
+    optional: Annotated[bool, Message("Only some stations send it")] = False
+    one_of: Annotated[tuple[Alternative, ...], Message("One of")] = ()
 
     @model_validator(mode="before")
     @classmethod
@@ -116,9 +134,9 @@ class ExchangeField(Part):
 
 
 class Exchange(Rule):
-    fields: Annotated[tuple[ExchangeField, ...], Field(min_length=1)]
-    serials_per_tour: bool = False
-    serials_per_band: bool = False
+    fields: Annotated[tuple[ExchangeField, ...], Field(min_length=1), Message("A part of the exchange")]
+    serials_per_tour: Annotated[bool, Message("Serials start anew in each tour")] = False
+    serials_per_band: Annotated[bool, Message("Serials start anew on each band")] = False
 
     def named(self, kind: str) -> str | None:
         """The name of the first field of a kind."""
@@ -150,6 +168,10 @@ class Exchange(Rule):
         return ""
 
     @property
+    def parts(self) -> list[Part]:
+        """The fields and their alternatives."""
+        return [part for field in self.fields for part in (field, *field.one_of)]
+
+    @property
     def names(self) -> list[str]:
-        """Of the fields and their alternatives."""
-        return [part.name for field in self.fields for part in (field, *field.one_of)]
+        return [part.name for part in self.parts]

@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from contestlib.core.i18n import _
 from contestlib.core.sections import Band, Mode
 from contestlib.rules.sections.event import Air, Period
-from contestlib.rules.sections.exchange import Exchange
+from contestlib.rules.sections.exchange import FIELD_KINDS, Exchange
 
 
 class Defined(Protocol):
@@ -72,13 +72,13 @@ def unknown(
 ) -> Iterator[Mistake]:
     for name in names:
         if name not in known and not (patterns and named_by([str(name)], map(str, known))):
-            choices = ", ".join(map(str, known))
+            choices = ", ".join(map(str, known)) or "—"
             yield Mistake(key, _("{name} is unknown; expected one of: {choices}", name=name, choices=choices))
 
 
 def needs_field(regulation: Defined, kind: str) -> Iterator[Mistake]:
     if not regulation.exchange.named(kind):
-        yield Mistake("", _("expected an exchange field of kind {kind}", kind=kind))
+        yield Mistake("", _("expected the exchange to have this: {kind}", kind=FIELD_KINDS[kind]))
 
 
 def mistakes_in(section: BaseModel, regulation: Defined, path: str = "") -> Iterator[Mistake]:

@@ -1,9 +1,9 @@
 """A subject's best scores in each group, each call once; the highest sum wins."""
 
 from collections.abc import Mapping
-from typing import Literal
+from typing import Annotated, Literal
 
-from contestlib.core.i18n import _
+from contestlib.core.i18n import Message, _
 from contestlib.core.sections import Count, Section
 from contestlib.rules.entry import Entry
 from contestlib.rules.families import Member, Qso, Rankings, TeamRule, Worked
@@ -13,14 +13,14 @@ from contestlib.rules.words import listed, sentence
 
 
 class TeamGroup(Section):
-    categories: tuple[CategoryPattern, ...]
-    best: Count
+    categories: Annotated[tuple[CategoryPattern, ...], Message("Categories")]
+    best: Annotated[Count, Message("Best scores")]
 
 
 class BestScores(TeamRule):
-    kind: Literal["best_scores"]
-    groups: tuple[TeamGroup, ...]
-    federal_districts: tuple[FederalDistrict, ...] = ()
+    kind: Annotated[Literal["best_scores"], Message("by the sum of best scores")]
+    groups: Annotated[tuple[TeamGroup, ...], Message("A group of categories")]
+    federal_districts: Annotated[tuple[FederalDistrict, ...], Message("Federal districts")] = ()
 
     # R3AA has 2 points and R3AB, of the same subject, 1.
     worked = Worked(

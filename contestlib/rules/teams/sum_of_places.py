@@ -1,9 +1,9 @@
 """A subject's best place in each category, or its number of entries + 1; the lowest sum wins."""
 
 from collections.abc import Mapping
-from typing import Literal
+from typing import Annotated, Literal
 
-from contestlib.core.i18n import _
+from contestlib.core.i18n import Message, _
 from contestlib.rules.families import Member, Qso, Rankings, TeamRule, Worked
 from contestlib.rules.sections.references import CategoryId
 from contestlib.rules.words import listed, sentence
@@ -12,9 +12,9 @@ from contestlib.rules.words import listed, sentence
 class SumOfPlaces(TeamRule):
     by_places = True
 
-    kind: Literal["sum_of_places"]
-    categories: tuple[CategoryId, ...]
-    small_categories: bool = True  # whether a category too small for places counts by its order
+    kind: Annotated[Literal["sum_of_places"], Message("by the sum of places")]
+    categories: Annotated[tuple[CategoryId, ...], Message("Categories")]
+    small_categories: Annotated[bool, Message("A category too small for places counts by its order")] = True
 
     worked = Worked(
         'categories = ["ALL", "QRP"]',

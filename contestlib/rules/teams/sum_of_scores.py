@@ -1,11 +1,11 @@
 """The scores of all of a club's or a region's entries; the highest sum wins."""
 
 from collections.abc import Mapping
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from contestlib.core.i18n import _
+from contestlib.core.i18n import Message, _
 from contestlib.core.sections import Count
 from contestlib.rules.entry import Entry
 from contestlib.rules.families import Member, Qso, Rankings, TeamRule, Worked
@@ -14,9 +14,10 @@ from contestlib.rules.words import sentence
 
 
 class SumOfScores(TeamRule):
-    kind: Literal["sum_of_scores"]
-    when: Condition = Field(default_factory=Condition)  # only these entries count
-    min_entries: Count = 1  # with fewer the team does not stand
+    kind: Annotated[Literal["sum_of_scores"], Message("by the sum of all scores")]
+    when: Annotated[Condition, Message("Only for entries")] = Field(default_factory=Condition)
+    # With fewer the team does not stand.
+    min_entries: Annotated[Count, Message("Entries needed")] = 1
 
     # R3AA has 2 points and R3AB, of the same subject, 1.
     worked = Worked("min_entries = 2", [Qso("R3AB", 5), Qso("R9CC", 10)], score=2 + 1)

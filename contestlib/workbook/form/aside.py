@@ -1,6 +1,6 @@
 """What stands beside the form: the mistakes, the regulation in words, the trial, and what the draft has inherited."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -14,6 +14,7 @@ from contestlib.regulation.draft.draft import Draft
 from contestlib.regulation.draft.fields import NO_CLAUSE, words_of
 from contestlib.regulation.draft.pages import Problem
 from contestlib.tables.of_signing import calendar
+from contestlib.workbook.form.sample_qsos import SampleQsos
 from contestlib.workbook.form.session import Session, Trial, tried
 from contestlib.workbook.toolkit.controls import action, look
 from contestlib.workbook.toolkit.markup import Handler, Tag, heading, hint, nothing, notice, pane, tag
@@ -29,6 +30,7 @@ class Aside:
     def __init__(self, screen: Screen, session: Session, show: Handler, drop: Handler) -> None:
         self._contest, self._form, self._session = screen.contest, screen.form, session
         self._show, self._drop, self._table = show, drop, Table(screen, "results")
+        self._sample = SampleQsos(screen)
         self.trial = Trial()
         self._tried: object = None
 
@@ -61,17 +63,17 @@ class Aside:
         if regulation is None or mistakes:
             return pane(heading(_("What must be mended")), self._mistakes(mistakes), width="half")
         others = list(inherited(draft)) if self._session.is_borrowed else []
-        titles = {"words": _("In words"), "trial": _("Trial")}
+        titles = {"words": _("In words"), "sample": _("Try a QSO"), "trial": _("Trial")}
         if others:
             titles["inherited"] = _("From the other contest: {count}", count=len(others))
         tabs, tab = self._form.tabs("aside", titles), self._form["aside"]
-        body = (
-            self._trial()
-            if tab == "trial"
-            else self._inherited(draft, others)
-            if tab == "inherited"
-            else tag("div.words", _in_words(regulation))
-        )
+        bodies: dict[str, Callable[[], object]] = {
+            "words": lambda: tag("div.words", _in_words(regulation)),
+            "sample": lambda: self._sample.draw(draft, self._session.readings()),
+            "trial": self._trial,
+            "inherited": lambda: self._inherited(draft, others),
+        }
+        body = bodies[tab]()
         warnings = tag("div.stack", (notice(each, kind="warning") for each in doubts(regulation)))
         return pane(tabs, warnings.children and warnings, body, width="half", key=tab, foot=self._summary())
 

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Protocol
+from typing import Any, Protocol
 
 from contestlib.core.i18n import _
-from contestlib.regulation.draft.cards import Card, Offer, Page
 from contestlib.regulation.draft.fields import (
     Field,
     Flag,
@@ -15,13 +14,14 @@ from contestlib.regulation.draft.fields import (
     Several,
     Start,
 )
-from contestlib.regulation.draft.toml_text import Data
+from contestlib.regulation.draft.pages import Card, Offer, Page
 from contestlib.workbook.form.session import Session
 from contestlib.workbook.toolkit.controls import Form, action
 from contestlib.workbook.toolkit.markup import Handler, Tag, heading, hint, tag
 
 # Between a field's name and that of its tick; with nothing after it, the list of further options.
 OPTION = "/"
+MORE = "more:"  # before the name of a card's list of further fields
 
 
 class Editing(Protocol):
@@ -31,10 +31,11 @@ class Editing(Protocol):
     session: Session
     opened: Path | None
     refused: dict[str, str]
+    asked_for: set[str]
 
     def hear(self) -> object: ...
     def fold(self, path: Path) -> None: ...
-    def add(self, path: Path, table: Data) -> object: ...
+    def add(self, path: Path, table: Any) -> object: ...
     def remove(self, card: Card) -> object: ...
     def move_up(self, path: Path) -> object: ...
 
@@ -75,22 +76,36 @@ def numbered_text(editor: Editing) -> Tag:
 
 def _offer(editor: Editing, offer: Offer) -> Tag:
     buttons = (
-        action(f"+ {words}", partial(editor.add, *new), "small") for words, new in offer.tables.items()
+        action(
+            f"+ {words[:1].lower() + words[1:] if words[1:2].islower() else words}",
+            partial(editor.add, *new),
+            "small",
+        )
+        for words, new in offer.tables.items()
     )
-    return tag("div.offer", buttons)
+    return tag("div.offer", offer.title and tag("span.mute", f"{offer.title}:"), buttons)
 
 
 def _card(editor: Editing, card: Card, within: bool = False) -> Tag:
-    is_open = not card.folded or editor.opened == card.path
     buttons = tag(
         "div.tools",
         card.movable and _tool("↑", _("Move up"), partial(editor.move_up, card.path)),
         card.removable and _tool("✕", _("Remove"), partial(editor.remove, card)),
     )
-    fields = is_open and tag("div.row", (_field(editor, each) for each in card.fields))
-    key = ".".join(map(str, card.path))
+    key, is_open = ".".join(map(str, card.path)), not card.folded or editor.opened == card.path
     if within:
-        return tag("div.part", card.title and tag("b", card.title), fields, buttons, data_key=key)
+        body = tag("div.body", _contents(editor, card, key))
+        selector = "div.part.item" if isinstance(card.path[-1], int) else "div.part"
+        title = card.title and tag("b", card.title)
+        return tag(
+            selector,
+            title,
+            body,
+            buttons.children and buttons,
+            data_key=key,
+            role="group",
+            aria_label=card.title or None,
+        )
     title = card.title and heading(card.title)
     if card.folded:
         title = tag(
@@ -101,15 +116,42 @@ def _card(editor: Editing, card: Card, within: bool = False) -> Tag:
             role="button",
             aria_expanded=str(is_open).lower(),
         )
-    parts = (
-        _card(editor, each, True) if isinstance(each, Card) else _offer(editor, each) for each in card.parts
-    )
     return tag(
         "div.card.folded" if card.folded else "div.card",
         title and tag("div.top", title, buttons),
-        is_open and [fields, parts, card.note and hint(card.note)],
+        is_open and _contents(editor, card, key),
         data_key=key,
     )
+
+
+def _contents(editor: Editing, card: Card, key: str) -> Iterator[Tag]:
+    """A card's fields, with a list of those that are out of sight, and then the tables within it."""
+    data = editor.session.draft.data
+    further = {
+        field.name: field.label
+        for field in card.fields
+        if field.rare and not field.is_set(data) and field.name not in editor.asked_for
+    }
+    controls = [_field(editor, field) for field in card.fields if field.name not in further]
+    if further:
+        is_condition = card.path[-1] in ("when", "unless", "qsos")
+        invitation = _("add a condition…") if is_condition else _("more…")
+        choice = editor.form.choice(MORE + key, "", {"": invitation, **further}, size="more")
+        controls.append(live(_named(choice, invitation), editor.hear))
+    if controls:
+        yield tag("div.row", controls)
+    for part in card.parts:
+        if isinstance(part, Card):
+            yield _card(editor, part, within=True)
+        elif part.tables:
+            yield _offer(editor, part)
+
+
+def _named(choice: Tag, label: str) -> Tag:
+    """Give a list that has no label in sight one for screen readers."""
+    for select in (node for node in choice.walk() if node.name == "select"):
+        select.attributes["aria-label"] = label
+    return choice
 
 
 def _tool(sign: str, words: str, do: Handler) -> Tag:
@@ -130,9 +172,9 @@ def _field(editor: Editing, field: Field) -> Tag:
     elif isinstance(field, Start):
         control = form.date(name, label, shown)
     elif isinstance(field, Lines):
-        control = form.lines(name, label, shown, shown.count("\n") + 2)
+        control = form.lines(name, label, shown, min(shown.count("\n") + 2, 12))
     else:
-        control = form.text(name, label, shown, field.size)
+        control = form.text(name, label, shown, field.size, placeholder=field.example or None)
     if refusal := editor.refused.get(name):
         control.attributes["data-refused"] = True
         control.children.append(tag("small.refusal", refusal, role="alert"))
@@ -144,9 +186,7 @@ def _several(editor: Editing, field: Several) -> Tag:
     options, chosen = field.choices(data), field.shown(data).split("\n")
     in_sight = [each for each in options if field.usual is None or each in field.usual or each in chosen]
     further = {each: words for each, words in options.items() if each not in in_sight}
-    adding = further and form.choice(field.name + OPTION, "", {"": _("add…"), **further})
-    for select in (each for each in adding.walk() if each.name == "select") if adding else ():
-        select.attributes["aria-label"] = field.label
+    adding = further and _named(form.choice(field.name + OPTION, "", {"": _("add…"), **further}), field.label)
     return tag(
         "div.several.many" if len(in_sight) > 3 else "div.several",
         tag("span", field.label),

@@ -1,18 +1,18 @@
 """The screen: what the judge types and presses becomes changes of the draft."""
 
 from functools import partial
+from typing import Any
 
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import Message, _
-from contestlib.regulation.draft.cards import Card, Page
 from contestlib.regulation.draft.doubts import Inherited, doubts, inherited, with_own_id
 from contestlib.regulation.draft.draft import FILE, Draft
 from contestlib.regulation.draft.fields import Field, Flag, One, Path, Several, at
-from contestlib.regulation.draft.pages import TITLES, fields_in, pages_of, problems
-from contestlib.regulation.draft.toml_text import Data
+from contestlib.regulation.draft.pages import TITLES, Card, Page, fields_in, pages_of, problems
 from contestlib.workbook.form import drawing
 from contestlib.workbook.form.aside import Aside
-from contestlib.workbook.form.session import Session
+from contestlib.workbook.form.sample_qsos import SAMPLE
+from contestlib.workbook.form.session import BLANK, Session
 from contestlib.workbook.launcher.contests import regulation_titles
 from contestlib.workbook.toolkit.answers import (
     Answer,
@@ -28,6 +28,10 @@ from contestlib.workbook.toolkit.screen import Desk, Screen
 _OF_THE_SCREEN = ("page", "aside", "logs", "source", "results")  # controls that are no part of the regulation
 
 
+def _is_of_the_screen(name: str) -> bool:
+    return name in _OF_THE_SCREEN or name.startswith(SAMPLE)
+
+
 class RegulationEditor(Screen):
     title = Message("Regulation")
 
@@ -37,6 +41,7 @@ class RegulationEditor(Screen):
         self._aside = Aside(self, self.session, self.show, self.drop)
         self.opened: Path | None = None  # the card of a list that is unfolded
         self.refused: dict[str, str] = {}  # by field: why what is typed there is not in the draft
+        self.asked_for: set[str] = set()  # rare fields that are in sight though they are empty
         self.pages: dict[str, Page] = {}
         self.mistakes: list[str] = []
         self._read: object = None  # what those two were made from
@@ -60,7 +65,12 @@ class RegulationEditor(Screen):
             body = drawing.page(self, self.pages[name])
         else:
             body = nothing(_("The fields will return once the text is mended."))
-        sources = {"": _("Start from…"), "own": _("the regulation in force"), **regulation_titles()}
+        sources = {
+            "": _("Start from…"),
+            "own": _("the regulation in force"),
+            BLANK: _("a blank regulation"),
+            **regulation_titles(),
+        }
         buttons = row(
             action(_("Adopt it for this contest"), self._ask, "primary", "Ctrl+KeyS"),
             form.choice("source", "", sources, then=self._ask_to_start),
@@ -87,7 +97,10 @@ class RegulationEditor(Screen):
                 self.session.take(Draft(text), same_step=self._last == name)
                 self.form[name] = self._heard[name] = text
                 self._last = name
-            elif name in self.form.typed.keys() - _OF_THE_SCREEN and self._heard.get(name) != text:
+            elif name.startswith(drawing.MORE):
+                self.asked_for.add(text)
+                self.form.clear(name)
+            elif name in self.form.typed and not _is_of_the_screen(name) and self._heard.get(name) != text:
                 question = self._put(name, text) or question
             self._read_draft()
         return question
@@ -106,6 +119,7 @@ class RegulationEditor(Screen):
             chosen = set(field.shown(draft.data).splitlines())
             text = "\n".join(chosen - {option} if option and not text else chosen | ({option or text} - {""}))
         self.refused.pop(key, None)
+        self.asked_for.add(key)  # so that a field does not vanish under the hand when it is emptied
         try:
             changed = draft.put(field, text)
         except ContestError as error:
@@ -140,8 +154,8 @@ class RegulationEditor(Screen):
             self.pages, self.mistakes = pages_of(draft), draft.mistakes()
 
     def _forget_typing(self) -> None:
-        self.form.typed = {name: text for name, text in self.form.typed.items() if name in _OF_THE_SCREEN}
-        self._heard, self.refused = {}, {}
+        self.form.typed = {name: text for name, text in self.form.typed.items() if _is_of_the_screen(name)}
+        self._heard, self.refused, self.asked_for = {}, {}, set()
 
     def _draft(self) -> Draft:
         self.hear()
@@ -174,7 +188,7 @@ class RegulationEditor(Screen):
     def show(self, page: str, card: Path) -> None:
         self.form["page"], self.opened = page, card
 
-    def add(self, path: Path, table: Data) -> Answer:
+    def add(self, path: Path, table: Any) -> Answer:
         draft = self._draft().added(path, table)
         new = (*path[:-1], len(at(draft.data, path[:-1])) - 1) if path[-1] == -1 else path
         return self._take(draft, _("Added to the draft."), self._card_of(new) or new)
@@ -186,7 +200,7 @@ class RegulationEditor(Screen):
         return self._take(draft, _("Removed from the draft."), self._card_of(card.path))
 
     def move_up(self, path: Path) -> Answer:
-        return self._take(self._draft().moved_up(path), _("Moved up."))
+        return self._take(self._draft().moved_up(path), _("Moved up."), self._card_of(path))
 
     def drop(self, other: Inherited) -> Answer:
         draft = self._draft().changed(other.drop)

@@ -13,7 +13,7 @@ from contestlib.contest import Contest
 from contestlib.contest.dry_runs import run_examples
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _
-from contestlib.regulation.draft.doubts import bundled, is_another_contest, with_own_id
+from contestlib.regulation.draft.doubts import blank, bundled, is_another_contest, with_own_id
 from contestlib.regulation.draft.draft import FILE, Draft
 from contestlib.regulation.draft.fields import start_of, store
 from contestlib.regulation.draft.toml_text import Data
@@ -22,6 +22,8 @@ from contestlib.simulation import simulate
 from contestlib.storage.writing import write_whole
 
 KEPT = "regulation.draft"  # in the contest's folder, so that closing the page loses nothing
+BLANK = "blank"
+_STATIONS, _LINES = 20, 600  # of a trial on simulated logs
 
 
 @contextmanager
@@ -85,7 +87,10 @@ class Session:
         return draft.changed(apply) if draft.regulation else draft
 
     def started_from(self, name: str) -> Draft:
-        """A bundled id, or nothing for the regulation in force."""
+        """Return a draft from a bundled id, from `BLANK`, or from nothing, which is the regulation in force."""
+        if name == BLANK:
+            own_id = f"own-{self._contest.regulation.period.start_utc:%Y-%m-%d}"
+            return self._for_this_contest(blank().changed(lambda data: data.update(id=own_id)), own=False)
         return self._for_this_contest(bundled(name), own=False) if name else self.in_force
 
     def take(self, draft: Draft, same_step: bool = False) -> None:
@@ -127,9 +132,6 @@ class Session:
         self.follow_contest()
         self._earlier.append(self.draft)  # so that the draft can be had again if the adoption is undone
         self._show(self.in_force)
-
-
-_STATIONS, _LINES = 20, 600
 
 
 @dataclass
