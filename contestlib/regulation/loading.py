@@ -172,14 +172,15 @@ def _sections_in(annotation: Any) -> list[type[Section]]:
 
 
 def _key(error: ErrorDetails, data: Any) -> str:
-    key = ""
+    """Return the key as the file has it, such as `scoring[2].points`."""
+    key, kind_passed = "", False
     for step in error["loc"]:
         if isinstance(step, int):
-            key += f"[{step + 1}]"
+            key, kind_passed = f"{key}[{step + 1}]", False
             data = data[step] if isinstance(data, list) and step < len(data) else None
-        elif step != "[key]" and not (
-            isinstance(data, dict) and data.get("kind") == step and step not in data
-        ):
+        elif not kind_passed and isinstance(data, dict) and data.get("kind") == step:
+            kind_passed = True  # pydantic names a rule's kind before its keys
+        elif step != "[key]":
             key += f".{step}"
             data = data.get(step) if isinstance(data, dict) else None
     return key.lstrip(".")

@@ -9,8 +9,9 @@ from contestlib.core.columns import Column, exceeds_percent
 from contestlib.core.i18n import Message, _
 from contestlib.core.records import Finding
 from contestlib.core.rulings import CountMunicipalities, Ruling, of_kind
-from contestlib.core.sections import Count, Percent, Rule
+from contestlib.core.sections import Amount, Count, Percent, Rule
 from contestlib.rules.records.qsos import Qsos
+from contestlib.rules.sections.event import Days
 from contestlib.rules.sections.references import CategoryId
 from contestlib.rules.words import listed, sentence
 
@@ -21,6 +22,13 @@ class Recording(Rule):
     below_place: Annotated[Count, Message("Without it, below this place")] = 3
     # Warn when more of its QSOs are missing from the recording.
     missing_percent: Annotated[Percent, Message("Warn when more is missing, %")] = 5
+    due_days: Annotated[Days, Message("Medallists owe it, days after the contest")] = 1
+    request_days: Annotated[Days, Message("On request, days")] = 3
+    request_clause: Annotated[str, Message("The clause on a request")] = ""
+    # The last fragment of a tour may be shorter. For this and the next, 0 sets no limit.
+    fragment_minutes: Annotated[Amount, Message("A fragment lasts at least, min")] = 60
+    tour_megabytes: Annotated[Amount, Message("A tour's files weigh at most, MB")] = 100
+    files_clause: Annotated[str, Message("The clause on the files")] = ""
 
     def covers(self, categories: Iterable[str]) -> bool:
         return not set(categories).isdisjoint(self.categories)

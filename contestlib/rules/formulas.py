@@ -170,8 +170,8 @@ class Formula:
                 self._leaves[operation, node.value] = self._variable(node)
             return self._leaves[operation, node.value]
         if operation == "has":
-            if operands[0].operation in (*_STATIONS, "mode"):
-                return (self._words(operands[0])[0] > 0).astype(float)
+            if operands[0].operation in _SPELT:
+                return np.asarray(self._words(operands[0])[0] > 0, float)
             return (~np.isnan(self._numbers(operands[0]))).astype(float)
         if operation in ("=", "<>", "among"):
             equal = _OPERATIONS["or"](*(self._equal(operands[0], other) for other in operands[1:]))

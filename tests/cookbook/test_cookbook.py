@@ -17,8 +17,6 @@ FILES = sorted(HERE.glob("*.toml"))
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
 def test_the_worked_example_and_the_explanation(path):
-    if path.stem in ("central-district", "memory", "radio-day-shf") and run_examples(path):
-        pytest.xfail("the cross-check does not follow these keys yet")
     regulation = load_regulation(path)
     assert regulation.examples
     assert run_examples(path) == []

@@ -42,7 +42,7 @@ def test_a_renamed_category_is_followed_everywhere():
     assert data["awards"][0]["categories"] == data["examples"][0]["expect"]["R0LZZ"]["categories"] == ["A1"]
     assert data["awards"][5]["categories"] == ["SOAB-LP"]
     assert '"categories.Y.when.max_age" = 20' in put(PERM, "categories.0.id", "Y").text
-    assert 'set = { "awards.medal.categories" = ["A", "MOST"] }' in put(RUSSIA, "categories.0.id", "A").text
+    assert 'set = { "awards.medal.categories" = ["A", "MOST"], ' in put(RUSSIA, "categories.0.id", "A").text
 
 
 def test_an_award_for_a_removed_category_goes_rather_than_being_for_all():

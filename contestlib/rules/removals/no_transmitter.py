@@ -20,9 +20,11 @@ class NoTransmitter(Removal):
     worked = Worked('to = "check_log"', [Qso("R9CC", 5)], score=1, status="check")
 
     def limit(self, sheet: ScoreSheet) -> Limit:
-        lines, claimed = sheet.qsos.lines, sheet.claimed
+        lines, claimed = sheet.qsos.lines, sheet.qsos.base
         stated = np.isin(lines.transmitter, self.numbers) if self.numbers else lines.transmitter >= 0
-        missing = np.bincount(lines.entry[~stated & ~lines.x_qso & ~lines.unreadable], minlength=len(claimed))
+        missing = np.bincount(
+            lines.entry[~stated & sheet.qsos.in_base & ~lines.unreadable], minlength=len(claimed)
+        )
         allowed = f" ({listed(self.numbers)})" * bool(self.numbers)
         return Limit(
             lambda totals: (missing[totals.entry], claimed[totals.entry]),

@@ -61,7 +61,7 @@ class PointsByDistance(LinePoints):
     steps: Annotated[tuple[Step, ...], Message("A step of distance")] = ()
     base: Annotated[Amount, Message("Added to every QSO")] = 0
 
-    # KO85SS is 55.771 N, 37.542 E and JO62QM 52.521 N, 13.375 E: an arc of 14.438 degrees.
+    # KO85SS is 55.771 N, 37.542 E and JO62QM 52.521 N, 13.375 E: an arc of 14.44 degrees.
     worked = Worked(
         'field = "locator"\nsame_locator = 5\nkm_per_degree = 10',
         [Qso("R3AB", 5), Qso("DL1EE", 10)],
