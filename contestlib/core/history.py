@@ -59,6 +59,8 @@ def claims(ruling: Ruling) -> dict[Topic, object]:
     match ruling:
         case rulings.Mark():
             return {Topic("mark", line): ruling.kind for line in lines}
+        case rulings.NoteListening():
+            return {Topic(ruling.kind, line): ruling.heard for line in lines}
         case rulings.PairLines():
             return {Topic(ruling.kind, line): frozenset(lines) for line in lines}
         case rulings.CorrectField():
@@ -102,7 +104,7 @@ def claims(ruling: Ruling) -> dict[Topic, object]:
 def without(ruling: Ruling, topics: Collection[Topic]) -> Ruling | None:
     """What is left of a ruling that is overruled on these topics."""
     rest = ruling
-    if isinstance(ruling, rulings.Mark | rulings.CorrectField):
+    if isinstance(ruling, rulings.Mark | rulings.CorrectField | rulings.NoteListening):
         lines = {topic.target for topic in topics}
         rest = ruling.model_copy(
             update={"qsos": tuple(name for name in ruling.qsos if _line(name) not in lines)}

@@ -257,6 +257,22 @@ class NoteRecording(EntryRuling):
     provided: bool
 
 
+class RequestRecording(EntryRuling):
+    """Starts the term in which an entrant must hand in a recording. It changes no result."""
+
+    title = Message("Audio recording requested")
+    kind: Literal["recording_request"] = "recording_request"
+    made: date  # the day that the request was sent
+
+
+class NoteListening(LineRuling):
+    """Says whether QSOs are in their station's recording. It changes no result: striking them is another ruling."""
+
+    title = Message("Listened to")
+    kind: Literal["listened"] = "listened"
+    heard: bool
+
+
 class DecideProtest(EntryRuling):
     title = Message("Protest decided")
     kind: Literal["protest"] = "protest"

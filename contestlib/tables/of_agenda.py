@@ -58,7 +58,7 @@ OF_STANDING = (
     "subject_differs",
     "zone_differs",
 )
-_OF_FILES = ("other_sender", "mail_dates", "rename_in_doubt", "recording")
+_ALSO_ASKED = ("other_sender", "mail_dates", "rename_in_doubt", "recording", "formula_no_value")
 _NEED_A_REASON = (
     rulings.CreditQso,
     rulings.VoidQso,
@@ -107,6 +107,7 @@ TITLES: dict[str, Message] = {
     "two_frequencies": Message("Two frequencies in turn"),
     "recording": Message("Audio recordings"),
     "missing_logs": Message("Logs are still awaited"),
+    "formula_no_value": Message("A formula has no value"),
     "no_results": Message("No results"),
     "panel": Message("The panel is not named"),
     "calendar_number": Message("No calendar number"),
@@ -207,7 +208,7 @@ def in_doubt(finding: Finding) -> bool:
 
 def _is_asked(finding: Finding) -> bool:
     """The rest are remarks, which change nothing."""
-    known = finding.code in (*OF_JOURNAL, *OF_EVENT, *OF_STANDING, *_OF_FILES, *SIGNS, *CLOCK_FINDINGS)
+    known = finding.code in (*OF_JOURNAL, *OF_EVENT, *OF_STANDING, *_ALSO_ASKED, *SIGNS, *CLOCK_FINDINGS)
     serious = finding.severity == "error" or finding.proposal is not None or bool(finding.qsos)
     return finding.severity != "info" and (known or serious)
 

@@ -147,7 +147,11 @@ def medals(judgement: Judgement) -> pd.DataFrame:
 
     def row(question: MedalDoubt) -> tuple[Any, ...]:
         doubt, disputes = question
-        score, rivals = judgement.outcomes[doubt.entry].score, doubt.rivals if disputes else []
+
+        def score_of(entry: int) -> int:
+            return judgement.outcomes[entry].of(doubt.ladder.category).score
+
+        score, rivals = score_of(doubt.entry), doubt.rivals if disputes else []
         near = rivals or [each for each in standings.orders[doubt.ladder] if each != doubt.entry]
         return (
             doubt.award.id,
@@ -156,10 +160,10 @@ def medals(judgement: Judgement) -> pd.DataFrame:
             standings.orders[doubt.ladder][doubt.entry],
             entries[doubt.entry].name,
             score,
-            judgement.once(_reach).spans[doubt.entry].worst.score,
+            doubt.span.worst.score,
             not disputes,
             ", ".join(entries[rival].name for rival in rivals),
-            min((abs(judgement.outcomes[each].score - score) for each in near), default=None),
+            min((abs(score_of(rival) - score) for rival in near), default=None),
             disputes,
             _key(doubt) in waiting,
         )
@@ -248,8 +252,8 @@ def stake(judgement: Judgement, line: int) -> pd.DataFrame:
             now.entries[entry].name,
             category,
             "credit" if case.credit[0] else "void",
-            now.outcomes[entry].score,
-            outcome.score,
+            now.outcomes[entry].of(category).score,
+            outcome.of(category).score,
             now.places.get(category, {}).get(entry),
             then.places.get(category, {}).get(entry),
             now.outcomes[entry].status.code,

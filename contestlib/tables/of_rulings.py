@@ -41,6 +41,7 @@ _DETAILS = {
     "instead_of": Message("instead of"),
     "stands": Message("stands"),
     "yields": Message("yields"),
+    "heard": Message("heard"),
     "question": Message("question"),
 }
 

@@ -12,7 +12,14 @@ from contestlib.reports.wording import band_name, moment, person_in_full, subjec
 
 WHOM = "\0"  # where a sentence names its targets; no printable text has it
 # These keep the journal in order. They are no decisions of the panel, and no document mentions them.
-UNRECORDED = (rulings.Undo, rulings.Withdraw, rulings.Settle, rulings.LeaveQuestion)
+UNRECORDED = (
+    rulings.Undo,
+    rulings.Withdraw,
+    rulings.Settle,
+    rulings.LeaveQuestion,
+    rulings.RequestRecording,
+    rulings.NoteListening,
+)
 
 
 class Order(NamedTuple):
