@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
+import numpy as np
+
 from contestlib.core.i18n import Message
 from contestlib.core.records import Finding, Severity
 from contestlib.intake.people.operators import People
@@ -66,7 +68,8 @@ class Draft:
 
     def add_lines(self, first_number: int, text: str) -> None:
         """Add QSO lines that follow each other in the file."""
-        self.numbers.extend(range(first_number, first_number + text.count("\n") + 1))
+        numbers = np.arange(first_number, first_number + text.count("\n") + 1, dtype=np.int32)
+        self.numbers.frombytes(numbers.tobytes())
         self.texts.append(text)
 
     def add_record(self, number: int, text: str, record: Mapping[str, str]) -> None:

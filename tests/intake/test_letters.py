@@ -6,11 +6,11 @@ from email.message import EmailMessage
 import pytest
 
 from contestlib import Contest
-from contestlib.intake import limits
+from contestlib.intake import audio_in, limits, read_path
 from contestlib.intake.containers import mail_files, outlook_files
 from tests.helpers import log
 from tests.intake.compound import Narrow, compound, message
-from tests.intake.support import codes, exchanges, read
+from tests.intake.support import codes, exchanges, read, rules, zipped
 
 QSOS = [
     " 3630 PH 2025-02-28 1201 R0AA          59  001 HK06   R0BB          59  002 AM01",
@@ -238,3 +238,22 @@ def test_a_text_that_cannot_be_decoded_does_not_cost_the_attachment(monkeypatch)
     monkeypatch.setattr(mail_files, "page_text", lambda _page: 1 / 0)
     intake = read(letter("<p>73", attached=LOG, subtype="html").as_bytes())
     assert (exchanges(intake), codes(intake)) == (READ, ["mail_text"])
+
+
+def test_recordings_are_noted_and_never_read_as_logs(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "FILE_BYTES", 2000)
+    wave, frame = b"RIFF\0\0\0\0WAVE" + bytes(3000), b"\xff\xfb" * 1500
+    mail = letter()
+    mail.add_attachment(wave, "audio", "wav", filename="tour")
+    mail.add_attachment(zipped({"1.MP3": frame, "2": wave}), "application", "zip", filename="more.zip")
+    (tmp_path / "a.eml").write_bytes(mail.as_bytes())
+    (tmp_path / "b.mp3").write_bytes(frame)
+    (tmp_path / "c.zip").write_bytes(zipped({"a.log": LOG, "a.mp3": frame}))
+    intake = read_path(tmp_path, rules())
+    in_the_letter = {"a.eml/more.zip/1.MP3": frame, "a.eml/more.zip/2": wave, "a.eml/tour": wave}
+    assert [(found.file, found.code) for found in intake.findings] == [
+        (name, "audio") for name in (*in_the_letter, "b.mp3", "c.zip/a.mp3")
+    ]
+    assert exchanges(intake) == READ
+    assert {source.file: source.data for source in audio_in(tmp_path / "a.eml", [])} == in_the_letter
+    assert [source.file for source in audio_in(tmp_path / "c.zip", [], "sub/c.zip")] == ["sub/c.zip/a.mp3"]

@@ -107,6 +107,7 @@ def test_a_qso_in_adif_has_the_time_at_which_it_ended(times, expected, is_noted)
         ("YL2ZZZ", "Ершов Лев", "cp1251"),
         ("OK1ZZZ", "Иван Ершов", "cp1251"),
         ("ES1ZZZ", "Jüri Mägi", "cp1252"),
+        ("YO5ZZZ", "Cupa”20 de ani”", "cp1250"),
         ("OZ1ZZZ", "Søren Bjørn", "cp1252"),
     ],
 )

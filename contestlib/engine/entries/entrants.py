@@ -32,9 +32,12 @@ from contestlib.regulation import Regulation
 from contestlib.rules.entry import Entry
 
 _OTHER_TAGS = ("RDA-SECTION", "X-RUSOBL", "RDA", "X-RDA", "SECTION", "ARRL-SECTION")
+_LATIN_LETTER = re.compile("[A-Za-z]")
+# г. Энск; 680000, Энск; Энск 680000
 _TOWN = re.compile(
     r"(?:\bг\.|\bгород\b|\bпос\.|\bс\.|\b\d{6},?)\s*([А-ЯЁ][А-ЯЁа-яё-]+)|([А-ЯЁ][а-яё-]+),? \d{6}"
 )
+# Энск, or г. Верхний Энск, as all that ADDRESS-CITY says.
 _TOWN_ALONE = re.compile(r"(?:г\.\s*)?([^\W\d]+(?:[ -][^\W\d]+){0,2})")
 
 
@@ -44,6 +47,66 @@ class Atlas:
 
     countries: Countries = field(default_factory=Countries.builtin)
     districts: Districts | None = None
+
+
+@dataclass(frozen=True)
+class Entrants:
+    entries: list[Entry]  # in order of their calls; a position here is an entry's number
+    files: list[Received]  # every file, with what became of it
+    findings: list[Finding]
+
+
+def enter(intake: Intake, regulation: Regulation, rulings: Sequence[Ruling], atlas: Atlas) -> Entrants:
+    """Make entries of the logs: choose the files that count, then find each entry's place, people and categories."""
+    findings: list[Finding] = []
+    headers = Headers(regulation)
+    entries, files = select(intake, regulation, headers, rulings, findings)
+    entries = list(by_band(entries, files, regulation, headers))
+    said = _said(entries, files, rulings, findings)
+    sent = _steady_fields(intake, regulation)
+    has_age_groups = any(category.when.min_age or category.when.max_age for category in regulation.categories)
+    for number, entry in enumerate(entries):
+        rows = max((log.rows for log in entry.logs), key=len)
+        for name, (codes, values, filled) in sent.items():
+            own = codes[rows.start : rows.stop]
+            own = own[filled[own]]
+            entry.sent[name] = values[most_common(own)] if len(own) and not entry.listener else ""
+        findings += place(entry, regulation, said[number], atlas)
+        findings += name_people(entry, regulation, said[number], has_age_groups)
+        findings += _standing(entry, headers.of(entry.logs), regulation, said[number])
+        drop_empty_tables(entry, intake, regulation)
+        findings += _contest_name(entry, regulation)
+    findings += _doubtful_dates(files, regulation, rulings)
+    return Entrants(entries, files, findings)
+
+
+def _said(
+    entries: list[Entry], files: list[Received], rulings: Sequence[Ruling], findings: list[Finding]
+) -> dict[int, dict[str, Any]]:
+    """The judge's last word on each fact of each entry."""
+    said: dict[int, dict[str, Any]] = defaultdict(dict)
+    for number, entry in enumerate(entries):
+        for category in filter(None, (files[log].category for log in entry.log_numbers)):
+            said[number]["category"] = category
+    for number, ruling in Targets(entries, files, rulings).each(rulings, SetEntry, findings):
+        said[number] |= ruling.details
+    return said
+
+
+def _steady_fields(intake: Intake, regulation: Regulation) -> dict[str, tuple[Column, Column, Column]]:
+    """The sent fields that stay the same through a log, as codes, their values, and which are not empty."""
+    named = regulation.attributes
+    steady = (
+        field.name
+        for field in regulation.exchange.fields
+        if field.kind not in ("rst", "serial")
+        and (field.kind != "number" or field.optional or field.name in named)
+    )
+    columns = {name: intake.lines[f"sent_{name}"].cat for name in steady}
+    return {
+        name: (cat.codes.to_numpy(), np.array(cat.categories, object), np.asarray(cat.categories != ""))
+        for name, cat in columns.items()
+    }
 
 
 def place(entry: Entry, regulation: Regulation, said: dict[str, Any], atlas: Atlas) -> Iterator[Finding]:
@@ -133,7 +196,9 @@ def _municipality(entry: Entry, district: str, atlas: Atlas) -> str:
     return code if len(code) == 4 and subject_of_code(code) else ""
 
 
-def name_people(entry: Entry, regulation: Regulation, said: dict[str, Any]) -> Iterator[Finding]:
+def name_people(
+    entry: Entry, regulation: Regulation, said: dict[str, Any], has_age_groups: bool
+) -> Iterator[Finding]:
     """Fill in the entry's people and age. `said` is the judge's word, which settles every doubt about them."""
     people: tuple[Operator, ...] = said.get("operators") or max(entry.logs, key=_fullness).operators
     entry.operators = tuple(person for person in people if not person.coach)
@@ -146,8 +211,7 @@ def name_people(entry: Entry, regulation: Regulation, said: dict[str, Any]) -> I
     if not complete and sent_age.isdecimal():
         ages.append(int(sent_age))
     entry.age = max(ages, default=None)
-    conditions = (category.when for category in regulation.categories)
-    if not complete and any(when.min_age or when.max_age for when in conditions):
+    if not complete and has_age_groups:
         message = Message(
             "An operator's year of birth is not stated. Age taken for the category: {age}.",
             age=Message("unknown") if entry.age is None else entry.age,
@@ -156,7 +220,9 @@ def name_people(entry: Entry, regulation: Regulation, said: dict[str, Any]) -> I
 
 
 def _fullness(log: Log) -> tuple[int, int]:
-    return len(log.operators), sum(bool(each.full_name) + bool(each.birth_year) for each in log.operators)
+    return len(log.operators), sum(
+        bool(person.full_name) + bool(person.birth_year) for person in log.operators
+    )
 
 
 def _doubts(entry: Entry) -> Iterator[Finding]:
@@ -167,9 +233,9 @@ def _doubts(entry: Entry) -> Iterator[Finding]:
             words="”, “".join(unplaced)[:300],
         )
         yield entry.finding("people_words", "warning", message)
-    for doubt in dict.fromkeys(each for log in entry.logs for each in log.doubts):
+    for doubt in dict.fromkeys(doubt for log in entry.logs for doubt in log.doubts):
         yield entry.finding("people_doubt", "warning", doubt)
-    in_latin = [each.full_name for each in entry.operators if re.search("[A-Za-z]", each.full_name)]
+    in_latin = [name for person in entry.operators if _LATIN_LETTER.search(name := person.full_name)]
     if in_latin and entry.country == RUSSIA:
         message = Message(
             "A name has Latin letters: {names}. An application for a sport rank needs it in Russian.",
@@ -182,6 +248,9 @@ def by_band(
     entries: Sequence[Entry], files: Sequence[Received], regulation: Regulation, headers: Headers
 ) -> Iterator[Entry]:
     """An entry for each band that such a log declares. The first also has the lines of all undeclared bands."""
+    if regulation.logs.single_band_entries == 1:
+        yield from entries
+        return
     for entry in entries:
         # The judge's word on a file's category keeps it whole.
         assigned = any(files[number].category for number in entry.log_numbers)
@@ -194,8 +263,7 @@ def by_band(
 
 
 def _declared(header: Header, regulation: Regulation) -> list[str]:
-    if regulation.logs.single_band_entries == 1:
-        return []
+    """The bands on each of which the log stands as an entry of its own; none for a usual log."""
     bands = header.bands
     if (
         not 1 < len(bands) <= regulation.logs.single_band_entries
@@ -208,67 +276,10 @@ def _declared(header: Header, regulation: Regulation) -> list[str]:
     return [band for band in regulation.air.bands if band in bands]
 
 
-@dataclass(frozen=True)
-class Entrants:
-    entries: list[Entry]  # in order of their calls; a position here is an entry's number
-    files: list[Received]  # every file, with what became of it
-    findings: list[Finding]
-
-
-def enter(intake: Intake, regulation: Regulation, rulings: Sequence[Ruling], atlas: Atlas) -> Entrants:
-    findings: list[Finding] = []
-    headers = Headers(regulation)
-    entries, files = select(intake, regulation, headers, rulings, findings)
-    entries = list(by_band(entries, files, regulation, headers))
-    said = _said(entries, files, rulings, findings)
-    sent = _steady_fields(intake, regulation)
-    for number, entry in enumerate(entries):
-        rows = max((log.rows for log in entry.logs), key=len)
-        for name, (codes, values, filled) in sent.items():
-            own = codes[rows.start : rows.stop]
-            own = own[filled[own]]
-            entry.sent[name] = values[most_common(own)] if len(own) and not entry.listener else ""
-        findings += place(entry, regulation, said[number], atlas)
-        findings += name_people(entry, regulation, said[number])
-        findings += _standing(entry, headers.of(entry.logs), regulation, said[number])
-        drop_empty_tables(entry, intake, regulation)
-        findings += _contest_name(entry, regulation)
-    findings += _doubtful_dates(files, regulation, rulings)
-    return Entrants(entries, files, findings)
-
-
-def _said(
-    entries: list[Entry], files: list[Received], rulings: Sequence[Ruling], findings: list[Finding]
-) -> dict[int, dict[str, Any]]:
-    """The judge's last word on each fact of each entry."""
-    said: dict[int, dict[str, Any]] = defaultdict(dict)
-    for number, entry in enumerate(entries):
-        for category in filter(None, (files[log].category for log in entry.log_numbers)):
-            said[number]["category"] = category
-    for number, ruling in Targets(entries, files, rulings).each(rulings, SetEntry, findings):
-        said[number] |= ruling.details
-    return said
-
-
-def _steady_fields(intake: Intake, regulation: Regulation) -> dict[str, tuple[Column, Column, Column]]:
-    """The sent fields that stay the same through a log, as codes, their values, and which are not empty."""
-    named = regulation.attributes
-    steady = (
-        field.name
-        for field in regulation.exchange.fields
-        if field.kind not in ("rst", "serial")
-        and (field.kind != "number" or field.optional or field.name in named)
-    )
-    columns = {name: intake.lines[f"sent_{name}"].cat for name in steady}
-    return {
-        name: (cat.codes.to_numpy(), np.array(cat.categories, object), np.asarray(cat.categories != ""))
-        for name, cat in columns.items()
-    }
-
-
 def _standing(
     entry: Entry, header: Header, regulation: Regulation, said: dict[str, Any]
 ) -> Iterator[Finding]:
+    """Fill in the entry's categories, and make it a check log if the judge says so or it came late."""
     ids = [name.strip() for name in said.get("category", "").split(",") if name.strip()]
     assigned = [category for category in regulation.categories if category.id in ids]
     if len(assigned) < len(set(ids)):
@@ -308,7 +319,7 @@ def _doubtful_dates(
         if not taken or file.log.digest in stated or file.log.quoted or file.use == "copy":
             continue
         across = [
-            each for each in file.log.other_dates if any((each > end) != (taken > end) for end in deadlines)
+            date for date in file.log.other_dates if any((date > end) != (taken > end) for end in deadlines)
         ]
         if across:
             message = Message(
@@ -324,7 +335,7 @@ def _doubtful_dates(
 def _contest_name(entry: Entry, regulation: Regulation) -> Iterator[Finding]:
     name = entry.tag("CONTEST")
     expected = regulation.logs.contest_names
-    if name and expected and not any(words(each) in words(name) for each in expected):
+    if name and expected and not any(words(known) in words(name) for known in expected):
         message = Message(
             "The log names the contest {name}; expected {expected}.", name=name, expected=expected[0]
         )

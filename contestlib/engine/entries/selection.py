@@ -136,10 +136,10 @@ def _renamed(
 def _drop_copies(files: list[Received], intake: Intake, findings: list[Finding]) -> None:
     """Of files that say just the same, whatever their line ends and encodings, keep one."""
     alike: dict[tuple[str, str | None, int, int], list[Received]] = defaultdict(list)
-    texts = intake.lines["text"].array
+    texts = intake.lines["text"]
 
     def content(log: Log) -> object:
-        return log.format, [text.split() for text in texts[log.rows.start : log.rows.stop]]
+        return log.format, [text.split() for text in texts.iloc[log.rows.start : log.rows.stop].tolist()]
 
     def is_copy(log: Log, other: Log) -> bool:
         return log.digest == other.digest or (log.tags == other.tags and content(log) == content(other))
@@ -181,7 +181,8 @@ def _part(file: Received, regulation: Regulation, headers: Headers) -> str:
     if file.category:
         named = (category for category in regulation.categories if category.id == file.category)
         return next((part_of(category, regulation) for category in named), "")
-    return headers.of([file.log]).separate_category
+    may_be_separate = any(category.separate_entry for category in regulation.categories)
+    return headers.of([file.log]).separate_category if may_be_separate else ""
 
 
 def _counting(

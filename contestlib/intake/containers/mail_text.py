@@ -12,7 +12,7 @@ from datetime import UTC, date, datetime, time, timedelta, timezone
 from contestlib.core.i18n import Message
 from contestlib.core.records import EMAIL, Finding
 from contestlib.intake.formats.headings import has_table
-from contestlib.intake.formats.recognising import PICTURE, bears_marks_of_a_log
+from contestlib.intake.formats.recognising import PICTURE, bears_marks_of_a_log, is_audio
 from contestlib.intake.log_draft import Post, Source
 from contestlib.intake.qso_lines import spellings
 
@@ -132,8 +132,8 @@ def _contents(letter: Letter, outer: Post, notes: list[Finding]) -> Iterator[Sou
         )
         notes.append(Finding("mail_text", "info", message))
     files = [file for file in letter.attachments if not _TRAPPINGS.search(file.name)]
-    pictures = [file for file in files if PICTURE.match(file.data)]
-    found = [Source(file.name, file.data, post) for file in files if not PICTURE.match(file.data)] + inner
+    pictures = [file for file in files if PICTURE.match(file.data) and not is_audio(file.name, file.data)]
+    found = [Source(file.name, file.data, post) for file in files if file not in pictures] + inner
     attached = bool(found)
     for text in letter.texts:
         own, quoted = own_and_quoted(text, forwarded=bool(forward))

@@ -5,6 +5,7 @@ import re
 import stat
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from contestlib.core.errors import ContestError
@@ -13,7 +14,7 @@ from contestlib.core.records import Finding
 from contestlib.intake import limits
 from contestlib.intake.containers.archives import SIGNATURES, Member, members_of
 from contestlib.intake.formats.decoding import decode_verbatim
-from contestlib.intake.formats.recognising import OLE
+from contestlib.intake.formats.recognising import OLE, is_audio
 from contestlib.intake.log_draft import Post, RefusedError, Source, finding_of
 
 _LITTER = re.compile(
@@ -50,14 +51,18 @@ def files_at(path: Path) -> Iterator[tuple[str, bytes | RefusedError]]:
         yield Path(error.filename).relative_to(path).as_posix(), _cannot_open(error.strerror)
 
 
-def _load(path: Path) -> bytes | RefusedError:
+def _load(path: Path, wants_audio: bool = False) -> bytes | RefusedError:
+    """The file's bytes. Of a long recording only the first are read, unless it is wanted."""
     try:
         if not stat.S_ISREG((about := path.stat()).st_mode):
             return _cannot_open(Message("not an ordinary file"))
-        if (size := about.st_size) > limits.FILE_BYTES:
+        if about.st_size > min(limits.MB, limits.FILE_BYTES):
             with path.open("rb") as file:
-                if size > (limit := _limit(file.read(limits.SNIFF_BYTES))):
-                    return limits.too_large(limit)
+                start = file.read(limits.SNIFF_BYTES)
+            if is_audio(path.name, start) and not wants_audio:
+                return start
+            if about.st_size > (limit := _limit(path.name, start)):
+                return limits.too_large(limit)
         return path.read_bytes()
     except OSError as error:
         return _cannot_open(error.strerror)
@@ -75,22 +80,24 @@ def _is_mail(data: bytes) -> bool:
     return bool(re.search(rb"(?im)^(?:From|Received|MIME-Version):", header)) and b"\nQSO:" not in header
 
 
-def _limit(data: bytes) -> int:
+def _limit(name: str, start: bytes) -> int:
     """By a file's first bytes. A document starts as a container does, and meets the lower limit when it is read."""
-    return (
-        limits.ARCHIVE_BYTES if data.startswith((*SIGNATURES, OLE)) or _is_mail(data) else limits.FILE_BYTES
-    )
+    may_be_large = start.startswith((*SIGNATURES, OLE)) or is_audio(name, start) or _is_mail(start)
+    return limits.ARCHIVE_BYTES if may_be_large else limits.FILE_BYTES
 
 
 def unpack(files: Iterable[tuple[str, bytes | RefusedError]], findings: list[Finding]) -> Iterator[Source]:
     """Every file that may be a log, under a name of its own; what is refused goes to `findings`."""
-    unpacker = _Unpacker(findings)
-    for name, data in files:
-        if isinstance(data, RefusedError):
-            unpacker.refuse(_safe_name(name), data)
-        elif not _LITTER.search(name):
-            unpacker.bytes_left, unpacker.entries_left = limits.ARCHIVE_BYTES, limits.ENTRIES
-            yield from unpacker.open(Source(_safe_name(name), data), depth=0)
+    return _Unpacker(findings).open_all(files)
+
+
+def audio_in(path: Path, findings: list[Finding], name: str = "") -> Iterator[Source]:
+    """The recordings in one archive or e-mail, with their bytes; what cannot be unpacked goes to `findings`.
+
+    They are named as in the `audio` findings of the logs, if `name` is the file's own name among the logs.
+    """
+    files = [(name or path.name, _load(path, wants_audio=True))]
+    return _Unpacker(findings, wants_audio=True).open_all(files)
 
 
 def _safe_name(name: str) -> str:
@@ -104,24 +111,43 @@ def _safe_name(name: str) -> str:
 
 @dataclass
 class _Unpacker:
+    """Gives the files that may be logs and notes each recording; or, if it `wants_audio`, gives only the recordings."""
+
     findings: list[Finding]
+    wants_audio: bool = False
     bytes_left: int = 0  # both are shared by everything inside one outer file
     entries_left: int = 0
     names: dict[str, int] = field(default_factory=dict)
+
+    def open_all(self, files: Iterable[tuple[str, bytes | RefusedError]]) -> Iterator[Source]:
+        for name, data in files:
+            if isinstance(data, RefusedError):
+                self.refuse(_safe_name(name), data)
+            elif not _LITTER.search(name):
+                self.bytes_left, self.entries_left = limits.ARCHIVE_BYTES, limits.ENTRIES
+                yield from self.open(Source(_safe_name(name), data), depth=0)
 
     def refuse(self, name: str, error: Exception, post: Post | None = None) -> None:
         self.findings.append(finding_of(error, name, post))
 
     def open(self, source: Source, depth: int) -> Iterator[Source]:
         """The file itself, or all the files inside it if it is an archive or an e-mail."""
+        audio = is_audio(source.file, source.data)
         if (name := self._unique(source.file)) != source.file:
             source = replace(source, file=name)
+        if audio:
+            if self.wants_audio:
+                yield source
+            else:
+                message = Message("This is an audio recording. It is shown on its station's card.")
+                self.findings.append(Finding("audio", "info", message, name))
+            return
         try:
-            if len(source.data) > (limit := _limit(source.data)):
+            if len(source.data) > (limit := _limit("", source.data)):
                 raise limits.too_large(limit)
             members = self._members(source, depth)
             if members is None:
-                yield source
+                yield from () if self.wants_audio else (source,)
                 return
             if depth >= limits.NESTING:
                 raise limits.too_deep()
@@ -153,14 +179,18 @@ class _Unpacker:
         self.bytes_left -= size
 
     def _archive(self, source: Source, members: list[Member]) -> Iterator[Source]:
-        self._spend(len(members), sum(member.size for member in members))
+        unread = [not self.wants_audio and is_audio(member.name, b"") for member in members]
+        # Beside a log, recordings count too: a solid archive is unpacked whole.
+        self._spend(len(members), 0 if all(unread) else sum(member.size for member in members))
         if not members:
             raise RefusedError("empty", Message("The file is empty. Ask for the log again."))
-        for member in members:
+        for member, is_unread in zip(members, unread, strict=True):
             name = f"{source.file}/{_safe_name(member.name)}"
             try:
                 if not _LITTER.search(name):
-                    yield replace(source, file=name, data=member.read(_limit))
+                    yield replace(
+                        source, file=name, data=b"" if is_unread else member.read(partial(_limit, name))
+                    )
             except RefusedError as refusal:
                 self.refuse(name, refusal, source.post)
 

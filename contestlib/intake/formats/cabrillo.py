@@ -166,6 +166,7 @@ def _is_known(name: str) -> bool:
     return bool(_KNOWN_TAG.fullmatch(name))
 
 
+@lru_cache(maxsize=1024)  # most of a header is the same in many logs
 def _tag(line: str) -> tuple[str, str]:
     """The line's tag in its right spelling, and its value. A known tag may lack its colon."""
     name, colon, value = line.partition(":")

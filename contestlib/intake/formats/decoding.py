@@ -22,6 +22,7 @@ _MARKS = {
 }
 _CODE_PAGES = ("cp1251", "koi8-r", "cp866", "cp1252")
 _CENTRAL = ("cp1250", "iso8859-2", "cp852")
+_RARER = {"cp852": 0.7}  # its letters stand where Windows has quotation marks
 # By a call's prefix: the code pages of its country, and the letters that its language adds to the Latin ones.
 _LANGUAGES = {
     "S[N-R]|HF|3Z": (_CENTRAL, "ąćęłńóśźż"),  # Poland
@@ -99,6 +100,7 @@ def _code_page(sample: bytes, own_pages: tuple[str, ...], own_letters: str) -> s
     # Plain marks and spaces part words in every code page, and words recur from log to log.
     scores = [_scores(piece, pages, own_letters) for piece in _PIECE.findall(sample) if not piece.isascii()]
     totals = [sum(score[at] for score in scores) for at in range(len(pages))]
+    totals = [min(total, total * _RARER.get(page, 1)) for total, page in zip(totals, pages, strict=True)]
     return pages[totals.index(max(totals))]
 
 
@@ -114,6 +116,7 @@ def _is_utf8(data: bytes) -> bool:
 
 
 def _wide_encoding(data: bytes) -> str:
+    """UTF-16 or UTF-32, by its mark or by the zero in every other byte; otherwise nothing."""
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
@@ -124,9 +127,9 @@ def _wide_encoding(data: bytes) -> str:
 
 
 def _likelihood(text: str, own_letters: str) -> float:
-    words = re.findall(r"[^\xa0«»№–—]+", text)
-    spaces = text.count("\xa0")  # a letter in cp866
-    return spaces + sum(_word_likelihood(word, own_letters) for word in words if not word.isascii())
+    words = re.findall(r"[^\xa0«»„“”№–—]+", text)
+    marks = sum(map(text.count, "\xa0“”"))  # letters in cp866 and cp852
+    return marks + sum(_word_likelihood(word, own_letters) for word in words if not word.isascii())
 
 
 def _word_likelihood(word: str, own_letters: str) -> float:
@@ -135,9 +138,8 @@ def _word_likelihood(word: str, own_letters: str) -> float:
     if not all(map(str.isalpha, foreign)):  # ╚трэ
         return -3.0 * len(foreign)
     usual_case = word.istitle() or word.islower()
-    if len(foreign) < len(word) and set(foreign) <= set(
-        own_letters + own_letters.upper()
-    ):  # Łódź in a Polish log
+    is_latin_word = word.isalpha() and len(foreign) < len(word)
+    if is_latin_word and set(foreign) <= set(own_letters + own_letters.upper()):  # Łódź in a Polish log
         return len(foreign) * (1.6 if usual_case or word.isupper() else 0.9)
     if not re.fullmatch("[а-яё]+", "".join(foreign).lower()):  # Müller is likely, and Èâàí is not
         return len(foreign) * (0.8 if len(foreign) * 2 <= len(word) and max(foreign) < "\u0400" else -1)

@@ -1,4 +1,4 @@
-"""What a file is, told by its content and never by its name, and which reader takes it.
+"""What a file is, told by its content, and which reader takes it.
 
 A document or a workbook is first opened by its row of `_IN_ZIP` or `_IN_OLE`, which gives a text or sheets. Any text
 then goes to the first row of `FORMATS` that knows it.
@@ -60,6 +60,8 @@ OLE = b"\xd0\xcf\x11\xe0"  # the container of DOC, XLS and MSG
 _ZIP = b"PK\x03\x04"
 _ODF_MANIFEST = "META-INF/manifest.xml"
 PICTURE = re.compile(rb"\xff\xd8\xff|\x89PNG|GIF8|II\*\0|MM\0\*|RIFF|BM....\0\0|....ftyp", re.DOTALL)
+_AUDIO = re.compile(rb"ID3[\x02-\x04]|(?:RIFF|RF64)....WAVE|\x30\x26\xb2\x75|....ftypM4A", re.DOTALL)
+_AUDIO_NAMES = (".mp3", ".aac", ".m4a", ".wma", ".wav", ".ogg", ".flac")
 _NEVER_READ = {
     re.compile(rb"%PDF"): Message(
         "This is a PDF document. Ask for the logger's own file, or type the log in."
@@ -71,6 +73,11 @@ _NEVER_READ = {
 }
 _OTHER_DOCUMENT = Message("This office file is neither a text nor a workbook. Ask for the log as plain text.")
 _ERMAK_ENCODING = "cp1251"
+
+
+def is_audio(name: str, start: bytes) -> bool:
+    """Whether a file is a recording, by its first bytes or by its name: a bare MP3 frame looks like Russian text."""
+    return name.lower().endswith(_AUDIO_NAMES) or bool(_AUDIO.match(start))
 
 
 def bears_marks_of_a_log(text: str) -> bool:
