@@ -19,6 +19,7 @@ import pyarrow as pa
 from contestlib.core.i18n import Message
 from contestlib.core.radio import latin
 from contestlib.core.records import Finding, Intake, Log
+from contestlib.intake.containers.fetched_mail import quieted
 from contestlib.intake.containers.sources import files_at, unpack
 from contestlib.intake.formats.recognising import read_drafts
 from contestlib.intake.log_draft import Draft, Post, RefusedError, Source, finding_of
@@ -87,6 +88,7 @@ def _read(files: Iterable[tuple[str, bytes | RefusedError]], regulation: Regulat
     findings += [
         replace(note, file=log.file, station=log.station) for log in pending for note in log.draft.findings
     ]
+    findings = quieted(findings, (log.file for log in logs))
     findings.sort(key=lambda finding: (finding.file, finding.line or 0))
     pa.default_memory_pool().release_unused()
     return Intake(logs, _frame(pending, meanings, numbers, texts), tuple(findings))

@@ -14,6 +14,7 @@ from typing import Any
 from contestlib.core.i18n import Message
 from contestlib.core.records import Finding
 from contestlib.intake import limits
+from contestlib.intake.containers.fetched_mail import note_if_fetched
 from contestlib.intake.containers.mail_text import Attachment, Letter, holds_log, logs_in, unflowed
 from contestlib.intake.formats.decoding import decode, decode_verbatim
 from contestlib.intake.formats.headings import has_table
@@ -33,7 +34,9 @@ def attachments(source: Source, depth: int, findings: list[Finding]) -> Iterator
         name = f"{source.file}/{folder}".rstrip("/")
         try:
             with refusing(DAMAGED):  # the email package fails on malformed headers in many ways
-                letter = _letter(message_from_bytes(saved, policy=policy.default), depth)
+                message = message_from_bytes(saved, policy=policy.default)
+                letter = _letter(message, depth)
+            note_if_fetched(source, message, letter, findings)
             found = logs_in(letter, source.post, name, findings)
         except Exception as error:
             findings.append(finding_of(error, name, source.post))
