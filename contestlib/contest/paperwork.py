@@ -265,6 +265,7 @@ def _write_documents(
             folder,
             final=final,
             fingerprint=fingerprint(self),
+            judged_under=self._judged_under,
             editions=self._issued(),
             template=template,
             pictures=Pictures.of(self.folder),

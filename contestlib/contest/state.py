@@ -15,7 +15,7 @@ from contestlib.contest.selecting import NUMBERING, QsoSelection, numbering, sel
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import LANGUAGES, _, current_language, speaking
 from contestlib.core.radio import latin
-from contestlib.core.records import Finding, Proposal
+from contestlib.core.records import Finding, Intake, Proposal
 from contestlib.core.rulings import Ruling, in_force
 from contestlib.engine.entries.entrants import Atlas
 from contestlib.engine.judging import Engine, Judgement
@@ -42,6 +42,9 @@ if TYPE_CHECKING:
 P = ParamSpec("P")
 T = TypeVar("T")
 D = TypeVar("D", bound="State")
+
+# The parts of a regulation that have no say in how a log's file is read.
+_AFTER_READING = {"crosscheck", "checks", "scoring", "removals", "teams", "tables", "awards"}
 
 
 def in_own_language(method: Callable[Concatenate[D, P], T]) -> Callable[Concatenate[D, P], T]:
@@ -130,14 +133,33 @@ class State:
         if self._engine is None:
             if self._folder:
                 self._saved()  # a folder that has moved would be judged as one with no logs
-            source, regulation = self._source, self.regulation
-            intake = (
-                read_path(source, regulation) if isinstance(source, Path) else read_files(source, regulation)
-            )
+            regulation = self.regulation
+            intake = self._read_under(regulation)
             self._engine = Engine(intake, regulation, self._atlas(), self._rulings_for)
             self._belonging = Belonging(regulation, intake)
             self._compared = None, []
         return self._engine, self._belonging
+
+    def _read_under(self, regulation: Regulation) -> Intake:
+        source = self._source
+        return read_path(source, regulation) if isinstance(source, Path) else read_files(source, regulation)
+
+    def _judged_under(self, readings: dict[str, str]) -> Judgement:
+        """Judge the same logs and rulings under other readings of the regulation. The contest itself is unchanged."""
+        now = self.judgement
+        settings = self.settings.model_copy(update={"readings": readings})
+        regulation = settings.edition(self._regulation_text, "regulation.toml")
+        read_alike = regulation.model_dump(exclude=_AFTER_READING) == now.regulation.model_dump(
+            exclude=_AFTER_READING
+        )
+        engine = Engine(
+            now.intake if read_alike else self._read_under(regulation),
+            regulation,
+            now.atlas,
+            self._rulings_for,
+        )
+        left_over = self._belonging.of_other_years(in_force(now.journal))
+        return engine.judge(now.journal, now.norms, (), {ruling.id for ruling in left_over})
 
     def _judged(self, journal: Sequence[Ruling], known: Sequence[Finding] = ()) -> Judgement:
         """Judge the logs under any journal, leaving out the rulings that another year has left in it."""

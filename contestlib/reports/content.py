@@ -97,11 +97,18 @@ class Table:
         return [self.header, *self.rows]
 
     @cached_property
+    def _lines(self) -> list[set[str]]:
+        """The distinct lines of text in each column."""
+        return [
+            {line for row in self.rows for line in shown(row[column]).splitlines()}
+            for column in range(len(self.header))
+        ]
+
+    @cached_property
     def _needs(self) -> tuple[list[float], list[float]]:
         """The characters that each column needs for whole words, and for whole lines."""
         least, wanted = [], []
-        for column, title in enumerate(self.header):
-            lines = {line for row in self.rows for line in shown(row[column]).splitlines()}
+        for title, lines in zip(self.header, self._lines, strict=True):
             words = {word for line in (title, *lines) for word in line.split()}
             least.append(min(max(map(_breadth, words), default=1), _LONGEST_WORD) + 2)
             wanted.append(max(least[-1], min(max(map(_breadth, lines), default=0), _LONGEST_LINE) + 2))
@@ -121,9 +128,13 @@ class Table:
             ** 0.5
             for column, low in enumerate(least)
         ]
+        longest = [max(map(_breadth, lines), default=0) + 2 for lines in self._lines]
         for _character in range(int(spare)):
-            if narrow := [column for column, width in enumerate(widths) if width < wanted[column]]:
-                widths[max(narrow, key=lambda column: excess[column] / widths[column])] += 1
+            # What is left when every column has what it wants goes to those that still wrap.
+            for limits in (wanted, longest):
+                if narrow := [column for column, width in enumerate(widths) if width < limits[column]]:
+                    widths[max(narrow, key=lambda column: excess[column] / widths[column])] += 1
+                    break
         return [width * room / sum(widths) for width in widths]
 
 

@@ -53,6 +53,42 @@ def dates(regulation: Regulation) -> str:
     return " – ".join(dict.fromkeys(days))
 
 
+def right_to_protest(regulation: Regulation, settings: Settings) -> str:
+    """Until when the preliminary results may be protested; nothing where the regulation does not say."""
+    if (window := regulation.calendar.protests) is None:
+        return ""
+    if settings.published:
+        day = settings.published + timedelta(days=window.days)
+        return _(
+            "Protests are accepted until {day} (clause {clause}).",
+            day=f"{day:%d.%m.%Y}",
+            clause=window.clause,
+        )
+    return _(
+        "Protests are accepted for {days} {days:day|days} from the publication of the preliminary results (clause {clause}).",
+        days=window.days,
+        clause=window.clause,
+    )
+
+
+def clause_name(clause: str) -> str:
+    """Such as "clause 9.4". A regulation that numbers nothing is cited by the names of its sections."""
+    numbered = not clause[:1].isalpha() or any(letter.isdigit() for letter in clause) or clause.isupper()
+    return _("clause {clause}", clause=clause) if numbered else _("section “{name}”", name=clause)
+
+
+def part_title(title: str, listener: bool) -> str:
+    """The name of a part of the score. What a station gets for QSOs, a listener gets for observations."""
+    return title.replace(_("QSO points"), _("Observation points")) if listener else title
+
+
+def count_titles(listener: bool) -> tuple[str, str]:
+    """The headings for an entry's claimed and credited lines. A listener makes no QSOs."""
+    if listener:
+        return _("Observations claimed"), _("Observations credited")
+    return _("QSOs claimed"), _("QSOs credited")
+
+
 def moment(time: datetime | None) -> str:
     return f"{time.astimezone(UTC):%d.%m.%Y %H:%M}" if time else ""
 

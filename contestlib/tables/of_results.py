@@ -48,7 +48,7 @@ class _Award(NamedTuple):
     station: str
 
 
-class _ScorePart(NamedTuple):
+class ScorePart(NamedTuple):
     term: Term
     counted: int | None
     change: int
@@ -127,7 +127,7 @@ _AWARDS: Sequence[TableColumn[_Award]] = (
     TableColumn("clause", TEXT, Message("Clause"), lambda row: row.prize.award.clause,
         "The clause that gives it"),
 )
-_SCORE_PARTS: Sequence[TableColumn[_ScorePart]] = (
+_SCORE_PARTS: Sequence[TableColumn[ScorePart]] = (
     TableColumn("kind", TEXT, Message("Kind"), lambda row: row.term.kind,
         "`points`, `bonus`, `multiplier` or `penalty`"),
     TableColumn("part", TEXT, Message("Part of the score"), lambda row: str(row.term.label),
@@ -224,10 +224,13 @@ def awards(judgement: Judgement) -> pd.DataFrame:
 
 def score_parts(judgement: Judgement, number: int) -> pd.DataFrame:
     """A row per part of the score of the entry with this number. The column `points` adds up to the score."""
+    return table_of(parts_of_score(judgement, number), _SCORE_PARTS)
+
+
+def parts_of_score(judgement: Judgement, number: int) -> list[ScorePart]:
     own = judgement.lines.of(number)
     credit = judgement.credit.at(np.arange(own.start, own.stop))
-    rows = (
-        _ScorePart(term, count, change, term.details(number, credit))
+    return [
+        ScorePart(term, count, change, term.details(number, credit))
         for term, count, _value, change in judgement.tally.parts(number)
-    )
-    return table_of(rows, _SCORE_PARTS)
+    ]

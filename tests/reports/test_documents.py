@@ -42,6 +42,7 @@ def test_the_parts_of_the_protocol_come_in_order(out):
     for part in (
         *(
             "APPROVED",
+            "of the sitting of the panel of judges",
             "Training Cup",
             "Preliminary results",
             "Radio contacts",
@@ -51,7 +52,8 @@ def test_the_parts_of_the_protocol_come_in_order(out):
             "Чита",
         ),
         *("Судейкин А. А. ВК", "The cup's regulation", "Logs received", "Everybody", "Team standings"),
-        *("Titles and awards", "Check logs", "R0JD", "Rulings and protests", "Fingerprint"),
+        *("Titles and awards", "Check logs", "R0JD", "Rulings and protests"),
+        *("The panel has resolved: 1. Approve for publication", "Fingerprint"),
         *("Chief judge", "Судейкин", "Chief secretary"),
     ):
         assert part in text[position:]
@@ -277,7 +279,7 @@ def test_file_names_are_safe_and_distinct():
 def test_documents_speak_russian(tmp_path):
     cup(tmp_path).export(tmp_path, language="ru", final=True, despite_disputes=True)
     text = words(tmp_path / "protocol.pdf")
-    assert "ПРОТОКОЛ Учебный кубок Окончательные результаты" in text
+    assert "ПРОТОКОЛ заседания судейской коллегии Учебный кубок Окончательные результаты" in text
     assert "Хабаровский край 3 1 33,3" in text
     assert "Награждается Образцов Пётр Ильич R0AA за 1-е место в виде программы ALL" in words(
         tmp_path / "diplomas/R0AA.pdf"
@@ -295,8 +297,10 @@ def test_a_place_in_a_special_list_is_not_called_a_place_in_the_category(tmp_pat
     )
     contest.reload()
     contest.export(tmp_path)
-    assert ["R0LC/P", "Best in the East (clause 9.4): ALL, place 1"] in rows(tmp_path / "protocol.docx")
-    assert "R0LC/P for place 1 in the nomination “Best in the East” in the category ALL" in words(
+    assert ["R0LC/P", "Best in the East (clause 9.4): place 1 in this nomination"] in rows(
+        tmp_path / "protocol.docx"
+    )
+    assert "R0LC/P for place 1 in the nomination “Best in the East” among the entrants of ALL" in words(
         tmp_path / "diplomas/R0LC_P.pdf"
     )
 
@@ -306,14 +310,14 @@ def test_a_contest_without_logs_has_a_protocol(tmp_path):
     assert "Refused 0 0 0 0 0" in words(tmp_path / "protocol.pdf")
 
 
-@pytest.mark.parametrize("count", range(28, 38))
-def test_signatures_share_their_page_with_the_table_and_do_not_push_it_on(count):
+@pytest.mark.parametrize("count", range(22, 34))
+def test_the_signatures_share_their_page_with_the_resolution(count):
     table = Table(["Call"], ([f"row{number}."] for number in range(count)))
+    resolution = [Text("Resolved", "heading"), Text("1. Approve."), Text("2. Confer.")]
     ending = [Text("Fingerprint", "small"), Signatures([("Chief judge", "N")])]
-    pdf = as_pdf(Document("T", "en", [Text("Before"), *section("Changes", table), *ending]))
-    pages = [each.extract_text() for each in PdfReader(BytesIO(pdf)).pages]
-    assert "row0." in pages[0]
-    assert "Chief judge" in pages[-1] and f"row{count - 1}." in pages[-1]
+    pdf = as_pdf(Document("T", "en", [*section("Changes", table), *resolution, *ending]))
+    last_page = PdfReader(BytesIO(pdf)).pages[-1].extract_text()
+    assert "Chief judge" in last_page and "Resolved" in last_page
 
 
 def test_long_names_of_sheets_keep_their_ends():

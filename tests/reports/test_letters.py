@@ -23,7 +23,9 @@ def test_a_letter_is_a_draft_with_the_report_and_the_diploma(tmp_path):
         "R0AA.pdf": (tmp_path / "diplomas/R0AA.pdf").read_bytes(),
     }
     assert "place 1" in words(tmp_path / "letters/R0AA.eml")
-    assert "preliminary results: 10 (clause 10.3)" in words(tmp_path / "letters/R0AA.eml")
+    assert "for 10 days from the publication of the preliminary results (clause 10.3)" in words(
+        tmp_path / "letters/R0AA.eml"
+    )
     check_log = letter(tmp_path / "letters/R0JD.eml")
     assert (check_log["To"], len(list(check_log.iter_attachments()))) == (None, 1)
     assert not list(tmp_path.glob("site/**/*.eml"))

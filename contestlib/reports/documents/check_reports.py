@@ -2,7 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import cache
 from math import ceil
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,9 +18,11 @@ from contestlib.engine.judging import Judgement
 from contestlib.engine.scoring.tally import arithmetic
 from contestlib.intake import as_sent
 from contestlib.reports.content import Bars, Block, Cell, Document, Table, Text, section
-from contestlib.reports.wording import STATUS_NAMES, category_title, dates, stage
+from contestlib.reports.wording import STATUS_NAMES, category_title, count_titles, dates, part_title, stage
+from contestlib.rules.entry import Entry
 from contestlib.rules.records.terms import PerQso
 from contestlib.tables.of_qsos import systematic_reasons
+from contestlib.tables.of_results import parts_of_score
 
 _FAULTS = {"own": Message("yours"), "partner": Message("the correspondent's")}
 _SUSPECTS = {"own": Message("probably yours"), "partner": Message("probably the correspondent's")}
@@ -27,7 +31,48 @@ _MISMATCHES = ("TIME", "BAND", "MODE")
 _MOST_BARS = 36
 
 
+class _Words(NamedTuple):
+    """The phrases that differ between a station's report and a listener's."""
+
+    none_lost: Message
+    causes: Message
+    lost: Message
+    remarked: Message
+    both_lines: Message
+    rate: Message
+    credited_bar: Message
+    lost_bar: Message
+
+
+_OF_QSOS = _Words(
+    Message("No QSO was lost."),
+    Message("Lost QSOs by cause"),
+    Message("Lost QSOs"),
+    Message("QSOs credited despite a remark"),
+    Message("Your line, and the correspondent's below it"),
+    Message("QSOs per {minutes} min (UTC)"),
+    Message("credited QSOs"),
+    Message("lost QSOs"),
+)
+_OF_OBSERVATIONS = _Words(
+    Message("No observation was lost."),
+    Message("Lost observations by cause"),
+    Message("Lost observations"),
+    Message("Observations credited despite a remark"),
+    Message("Your line, and that of the station heard below it"),
+    Message("Observations per {minutes} min (UTC)"),
+    Message("credited observations"),
+    Message("lost observations"),
+)
+
+
+def _words_for(entry: Entry) -> _Words:
+    return _OF_OBSERVATIONS if entry.listener else _OF_QSOS
+
+
 class QsoTables:
+    """The tables of an entry's report that quote lines: its own that were lost or remarked on, and others' lost with it."""
+
     def __init__(self, judgement: Judgement) -> None:
         self._judgement = judgement
         qsos = judgement.once(tables.qsos).drop(columns="text")
@@ -39,6 +84,11 @@ class QsoTables:
         }
         self._times = qsos["time"].dt.tz_localize(None).to_numpy("datetime64[m]")
         self._rulings = self._rulings_by_line()
+        # A line is quoted in the reports of both sides, and an exchange is repeated in many lines.
+        self._quoted = cache(self._quote)
+        self._as_sent = cache(
+            lambda *values: as_sent(dict(zip(self._fields, values, strict=True)), judgement.regulation)
+        )
         self._credited = judgement.credit.credited
         self._lost = ~self._credited & ~judgement.lines.x_qso  # a withdrawn QSO was never claimed
         self._fines = np.zeros(len(judgement.lines), np.int64)
@@ -62,27 +112,25 @@ class QsoTables:
         }
 
     def blocks(self, number: int, lines: np.ndarray) -> Iterator[Block]:
-        yield from self._losses(lines[self._lost[lines]].tolist())
-        yield from section(_("QSOs credited despite a remark"), self._lines(self._remarked(lines)))
-        yield from section(_("QSOs that others lost with you"), self._caused(number, lines))
-
-    def _losses(self, lost: list[int]) -> Iterator[Block]:
+        words, lost = _words_for(self._judgement.entries[number]), lines[self._lost[lines]].tolist()
         if not lost:
-            yield Text(_("No QSO was lost."), "subtitle")
+            yield Text(str(words.none_lost), "subtitle")
         causes = Counter(map(self._cause, lost))
-        yield from section(_("Lost QSOs by cause"), Table((_("Reason"), _("Count")), causes.most_common()))
-        yield from section(_("Lost QSOs"), self._lines(lost))
+        yield from section(str(words.causes), Table((_("Reason"), _("Count")), causes.most_common()))
+        yield from section(str(words.lost), self._lines(lost, words))
+        yield from section(str(words.remarked), self._lines(self._remarked(lines), words))
+        yield from section(_("QSOs that others lost with you"), self._caused(number, lines))
 
     def _remarked(self, lines: np.ndarray) -> list[int]:
         return [
             line for line in lines[self._credited[lines]].tolist() if self._column["verdict"][line] != "OK"
         ]
 
-    def _lines(self, lines: list[int]) -> Table:
+    def _lines(self, lines: list[int], words: _Words) -> Table:
         column = self._column
         header = (
             _("Line"),
-            _("Your line, and the correspondent's below it"),
+            str(words.both_lines),
             _("Reason"),
             _("Whose error"),
             _("Points"),
@@ -195,9 +243,9 @@ class QsoTables:
         return str(_FAULTS.get(column["fault"][line], ""))
 
     def _pair(self, line: int, partner: int | None) -> str:
-        return "\n".join(self._quoted(each) for each in (line, partner) if each is not None)
+        return "\n".join(self._quoted(side) for side in (line, partner) if side is not None)
 
-    def _quoted(self, line: int) -> str:
+    def _quote(self, line: int) -> str:
         column = self._column
         sent, received = (self._exchange(side, line) for side in ("sent", "rcvd"))
         calls = ("call", "call2") if self._judgement.lines.listening[line] else ("station", "call")
@@ -212,8 +260,7 @@ class QsoTables:
         return " ".join(filter(None, (where, column["mode"][line], time, first, sent, second, received)))
 
     def _exchange(self, side: str, line: int) -> str:
-        values = {name: self._column[f"{side}_{name}"][line] for name in self._fields}
-        return as_sent(values, self._judgement.regulation)
+        return self._as_sent(*[self._column[f"{side}_{name}"][line] for name in self._fields])
 
 
 class CheckReports:
@@ -233,7 +280,7 @@ class CheckReports:
             Text(event, "subtitle"),
             *map(Text, self.summary(number)),
             *self._score(number),
-            *self._rate(lines),
+            *self._rate(lines, _words_for(entry)),
             *self._qsos.blocks(number, lines),
         ]
         return Document(title, current_language(), blocks)
@@ -252,14 +299,11 @@ class CheckReports:
             why = " ".join(filter(None, (str(outcome.status.reason), clause)))
             said.append(_("Status") + f": {STATUS_NAMES[outcome.status.code]}. {why}".strip())
         claimed = rows[0]["claimed_score"]
+        claimed_title, _credited_title = count_titles(judgement.entries[number].listener)
         stated = _("not stated") if claimed is None else claimed
         return [
             *said,
-            _(
-                "QSOs claimed: {claimed}. Credited: {credited}.",
-                claimed=outcome.claimed,
-                credited=outcome.confirmed,
-            ),
+            f"{claimed_title}: {outcome.claimed}. " + _("Credited: {credited}.", credited=outcome.confirmed),
             _(
                 "Score claimed: {claimed}. Score after checking: {score}.",
                 claimed=stated,
@@ -268,28 +312,26 @@ class CheckReports:
         ]
 
     def _score(self, number: int) -> Iterator[Block]:
-        parts = tables.score_parts(self._judgement, number).to_dict("records")
+        parts, listener = parts_of_score(self._judgement, number), self._judgement.entries[number].listener
         rows = [
             (
-                part["part"],
-                part["count"],
-                None if part["kind"] == "multiplier" else part["points"],
-                part["clause"],
+                part_title(str(term.label), listener),
+                counted,
+                None if term.kind == "multiplier" else change,
+                term.clause,
             )
-            for part in parts
+            for term, counted, change, _details in parts
         ]
         yield from section(
             _("How the score is made up"), Table((_("Part"), _("Count"), _("Points"), _("Clause")), rows)
         )
         yield Text(_("Total") + f": {arithmetic(self._judgement.tally.parts(number))}")
-        for part in parts:
-            if part["details"]:
-                yield Text(part["part"], "heading")
-                yield from map(
-                    Text, part["details"].split("; ") if part["kind"] != "penalty" else [part["details"]]
-                )
+        for term, _counted, _change, details in parts:
+            if details:
+                yield Text(str(term.label), "heading")
+                yield from map(Text, [details] if term.kind == "penalty" else details.split("; "))
 
-    def _rate(self, lines: np.ndarray) -> Iterator[Block]:
+    def _rate(self, lines: np.ndarray, words: _Words) -> Iterator[Block]:
         """Bars cover the tours only, so that a pause between them takes no room."""
         spans = self._judgement.regulation.period.spans
         minutes = sum(end - start for start, end in spans)
@@ -311,7 +353,6 @@ class CheckReports:
         )
         labels = (f"{from_minute(start):%H:%M}" for start in starts)
         if len(inside):
-            title = _("QSOs per {minutes} min (UTC)", minutes=step)
-            yield Bars(
-                title, (_("credited QSOs"), _("lost QSOs")), list(zip(labels, credited, lost, strict=True))
-            )
+            title = _(words.rate.text, minutes=step)
+            legend = str(words.credited_bar), str(words.lost_bar)
+            yield Bars(title, legend, list(zip(labels, credited, lost, strict=True)))

@@ -1,6 +1,7 @@
 """Diplomas and certificates, for those whom the regulation names."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any, cast
 
@@ -28,6 +29,11 @@ from contestlib.storage.settings import Settings
 
 Page = dict[str, Any]
 _CITATION = "ГРАМОТА"  # where a regulation calls its diploma so, the page does too
+_MEMBERS_NAMED = 8  # a larger team's diploma has only its calls
+# An award that names its holder so is a title. What follows a colon, such as "ribbon and plaque", is no part of it.
+_TITLE = re.compile(
+    r"[^:]*\b(?:чемпион(?:ы|ка|ки)?|champions?|обладател[ьи]|победител[ьи]|winners?)\b[^:]*", re.IGNORECASE
+)
 
 
 class Diplomas:
@@ -64,15 +70,17 @@ class Diplomas:
         if prize.entry is None:
             team = next(each for each in judgement.standings.teams if each.subject == prize.team)
             holder = subject_name(prize.team)
-            names = list(
-                dict.fromkeys(
-                    judgement.entries[each.entry].station for each in team.members if each.entry is not None
-                )
+            members = [judgement.entries[member.entry] for member in team.members if member.entry is not None]
+            names = list(dict.fromkeys(member.station for member in members))
+            lines = (
+                dict.fromkeys(map(_with_athletes, members))
+                if len(names) <= _MEMBERS_NAMED
+                else [", ".join(names)]
             )
             awarded, recipient, details = (
                 _("Presented to the team of"),
                 team_of(prize.team),
-                [_("made up of"), ", ".join(names)],
+                [_("made up of"), *lines],
             )
         else:
             entry = judgement.entries[prize.entry]
@@ -89,12 +97,19 @@ class Diplomas:
         standing = _("in the category {name}", name=category) if category else ""
         if special:
             nomination = _("in the nomination “{name}”", name=title)
-            standing = nomination if award.together else f"{nomination}\n{standing}"
+            standing = (
+                nomination
+                if award.together
+                else f"{nomination}\n" + _("among the entrants of {name}", name=category)
+            )
+        distinctions = [title] * (bool(telling) and not special) + (
+            [] if special else self._titles_with(prize)
+        )
         return {
             "kind": award.document,
             "heading": heading,
             "award": title,
-            "distinction": title if telling and not special else "",
+            "distinction": "\n".join(distinctions),
             "holder": printable(holder),
             "names": [printable(name) for name in names],
             "place": prize.place,
@@ -105,6 +120,18 @@ class Diplomas:
             "details": [printable(line) for line in details],
             "standing": _("in the team standings") if prize.team else standing,
         }
+
+    def _titles_with(self, diploma: Prize) -> list[str]:
+        """The titles that the holder won with the same result, and that have no page of their own."""
+        won = (
+            prize.award
+            for prize in self._judgement.prizes
+            if (prize.entry, prize.team) == (diploma.entry, diploma.team)
+            and not prize.award.document
+            and (prize.category == diploma.category or diploma.category in prize.award.categories)
+        )
+        titles = (_TITLE.match(str(award.title)) for award in won)
+        return list(dict.fromkeys(title[0].strip() for title in titles if title))
 
     def as_pdf(self, pages: list[Page], for_print: bool = False) -> bytes:
         pictures = self._for_print if for_print else self._for_screen
@@ -123,6 +150,12 @@ class Diplomas:
                     cause=cause,
                 )
             ) from None
+
+
+def _with_athletes(entry: Entry) -> str:
+    return " — ".join(
+        filter(None, (entry.station, ", ".join(filter(None, map(public_name, entry.operators)))))
+    )
 
 
 def _addressed(entry: Entry, names: list[str]) -> tuple[str, str, list[str]]:

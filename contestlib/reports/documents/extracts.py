@@ -9,7 +9,15 @@ from contestlib.engine.judging import Judgement
 from contestlib.engine.scoring.norms import ranks_fulfilled
 from contestlib.reports.content import Block, Cell, Document, Pictures, Table, Text, section
 from contestlib.reports.documents.protocol import event_facts, panel_section, signatures
-from contestlib.reports.wording import athletes, category_title, letterhead, rank_name, stage, whereabouts
+from contestlib.reports.wording import (
+    athletes,
+    category_title,
+    count_titles,
+    letterhead,
+    rank_name,
+    stage,
+    whereabouts,
+)
 from contestlib.storage.settings import Settings
 
 
@@ -67,11 +75,12 @@ class Extracts:
 
     def _result(self, category: str, number: int) -> dict[str, Cell]:
         outcome = self._judgement.outcomes[number]
+        claimed, credited = count_titles(self._judgement.entries[number].listener)
         return {
             _("Place"): self._judgement.standings.places[category][number],
             _("Total"): outcome.score,
-            _("QSOs claimed"): outcome.claimed,
-            _("QSOs credited"): outcome.confirmed,
+            claimed: outcome.claimed,
+            credited: outcome.confirmed,
             _("Rank fulfilled"): rank_name(self._ranks.get((category, number), "")),
         }
 

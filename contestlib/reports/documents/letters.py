@@ -5,10 +5,14 @@ While logs are coming in, a letter tells a station nothing that only the other l
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from email.encoders import encode_base64
 from email.header import Header
 from email.headerregistry import Address
-from email.message import EmailMessage
-from email.policy import SMTP
+from email.message import Message
+from email.mime.base import MIMEBase
+from email.mime.multipart import MIMEMultipart
+from email.mime.text import MIMEText
+from email.policy import compat32
 from pathlib import PurePosixPath
 
 import pandas as pd
@@ -19,12 +23,13 @@ from contestlib.core.verdicts import BIT
 from contestlib.engine.entries.selection import USES, Received
 from contestlib.engine.judging import Judgement
 from contestlib.reports.content import printable
-from contestlib.reports.wording import dates, file_stems, moment, signers, stage
+from contestlib.reports.wording import dates, file_stems, moment, right_to_protest, signers, stage
 from contestlib.rules.entry import Entry
 from contestlib.storage.settings import Settings
 from contestlib.tables.of_signing import calendar
 
-_POLICY = SMTP.clone(refold_source="none")
+# The newer policy parses each header that it is given, which would take a sixth of the time of a whole export.
+_POLICY = compat32.clone(linesep="\r\n")
 _BOUNDARY = "=_contestlib"  # every part is in base64, so none can contain it
 _TYPES = {"html": ("text", "html"), "pdf": ("application", "pdf")}
 _MOST_FINDINGS = 50
@@ -36,8 +41,7 @@ class Drafts:
         regulation = judgement.regulation
         self.event = f"{regulation.title}, {dates(regulation)}"
         self.days = {row["event"]: row for row in calendar(regulation, settings.published).to_dict("records")}
-        self._published = settings.published
-        self._protests = regulation.calendar.protests
+        self._right_to_protest = right_to_protest(regulation, settings)
         named = [f"{role} {each.name}" for role, each in signers(settings) if each.name]
         self._signature = "\n".join(filter(None, (_("Panel of judges"), *named, settings.organiser.strip())))
 
@@ -49,23 +53,19 @@ class Drafts:
         attached: Mapping[str, bytes] | None = None,
     ) -> bytes:
         """To the first of `addresses` that is one. It has no sender and no date: the mail program gives both."""
-        letter = EmailMessage(_POLICY)
+        text = printable("\n\n".join(filter(None, (_("Hello,"), *paragraphs, self._signature))))
+        letter: Message = MIMEText(f"{text}\n".replace("\n", "\r\n"), "plain", "utf-8")
+        if attached:
+            letter = MIMEMultipart(
+                "mixed", _BOUNDARY, [letter, *(_attachment(*file) for file in attached.items())]
+            )
         letter["X-Unsent"] = "1"
         if address := next(filter(None, map(_address, addresses)), None):
-            letter["To"] = address
-        # One line, encoded whole: the newer folding drops spaces between words, and would decode an entrant's `=?`.
-        line = Header(" ".join(printable(f"{subject}. {self.event}").split()), "utf-8", header_name="Subject")
-        letter.set_raw("Subject", line.encode())
-        text = "\n\n".join(filter(None, (_("Hello,"), *paragraphs, self._signature)))
-        letter.set_content(printable(text), cte="base64")
-        for name, data in (attached or {}).items():
-            kind, form = _TYPES[name.rpartition(".")[2]]
-            letter.add_attachment(
-                data, kind, form, filename=name, params={"charset": "utf-8"} if kind == "text" else None
-            )
-        if attached:
-            letter.set_boundary(_BOUNDARY)
-        return letter.as_bytes()
+            letter["To"] = str(address)
+        # One line, encoded whole, so that an entrant's `=?` in it stays text.
+        line = " ".join(printable(f"{subject}. {self.event}").split())
+        letter["Subject"] = Header(line, "utf-8", header_name="Subject").encode()
+        return letter.as_bytes(policy=_POLICY)
 
     def results(
         self,
@@ -87,25 +87,22 @@ class Drafts:
             f"{self.event}.\n{stage(final)}: {call}.",
             "\n".join(summary),
             enclosed,
-            "" if final else self._right_to_protest(),
+            "" if final else self._right_to_protest,
         ]
         return self.letter(
             [log.email for log in logs], f"{call}: {stage(final).lower()}", paragraphs, attached
         )
 
-    def _right_to_protest(self) -> str:
-        if self._protests is None:
-            return ""
-        if self._published:
-            day = f"{self.days['protests']['day']:%d.%m.%Y}"
-            return _(
-                "Protests are accepted until {day} (clause {clause}).", day=day, clause=self._protests.clause
-            )
-        return _(
-            "Days for a protest, from the publication of the preliminary results: {days} (clause {clause}).",
-            days=self._protests.days,
-            clause=self._protests.clause,
-        )
+
+def _attachment(name: str, data: bytes) -> MIMEBase:
+    kind, form = _TYPES[name.rpartition(".")[2]]
+    part = MIMEBase(kind, form)
+    if kind == "text":
+        part.set_param("charset", "utf-8")
+    part.add_header("Content-Disposition", "attachment", filename=name)
+    part.set_payload(data)
+    encode_base64(part)
+    return part
 
 
 def _address(text: str) -> Address | None:
@@ -126,7 +123,8 @@ def acknowledgements(
     drafts = Drafts(judgement, settings)
     findings: dict[str, list[Finding]] = defaultdict(list)
     for each in (*judgement.intake.findings, *judgement.entrants.findings):
-        if each.file and each.severity != "info":
+        # That finding quotes two senders' addresses, and this letter may go to the one who is an impostor.
+        if each.file and each.severity != "info" and each.code != "other_sender":
             findings[each.file].append(each)
     senders: dict[str, list[Received]] = defaultdict(list)
     for file in sorted(judgement.entrants.files, key=lambda each: each.use != "used"):

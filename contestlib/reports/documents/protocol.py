@@ -2,54 +2,108 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
 
 from contestlib.core.i18n import _, current_language
+from contestlib.core.rulings import DecideProtest, of_kind
 from contestlib.engine.entries.selection import USES
 from contestlib.engine.judging import Judgement
 from contestlib.regulation import Regulation
 from contestlib.reports.changes import INPUTS, PYTHON_RULES, Change, Comparison, Standing
 from contestlib.reports.content import Block, Document, Pictures, Signatures, Table, Text, section
 from contestlib.reports.documents.minutes import protests_section, rulings_section
+from contestlib.reports.documents.readings import TellingReading, readings_section
 from contestlib.reports.documents.result_tables import ResultTables
-from contestlib.reports.wording import ROLES, dates, letterhead, signers, stage, venue
+from contestlib.reports.wording import ROLES, dates, letterhead, right_to_protest, signers, stage, venue
 from contestlib.storage.settings import Settings
 
-_DIGEST_SHOWN = 16
+_DIGEST_SHOWN = 16  # digits
+_PRIZE_PLACES = 3  # a move to or from one of these always has a row of its own
+_SHORTEST_RUN = 4  # fewer who moved together are listed by name
 
 
-def protocol(
-    judgement: Judgement,
-    settings: Settings,
-    pictures: Pictures,
-    final: bool,
-    fingerprint: dict[str, str],
-    changes: list[Comparison],
-) -> Document:
-    """`changes` set a final protocol against the earlier editions."""
+class _Run(NamedTuple):
+    category: str
+    step: int  # the new place less the old
+    places: list[int]  # the old ones, in order
+    names: list[str]
+
+
+class Sitting(NamedTuple):
+    """What a protocol records besides the judgement."""
+
+    day: date
+    final: bool
+    readings: list[TellingReading]
+    changes: list[Comparison]  # against the earlier editions; only a final protocol has any
+    fingerprint: dict[str, str]
+
+
+def protocol(judgement: Judgement, settings: Settings, pictures: Pictures, sitting: Sitting) -> Document:
+    """The minutes of the panel's sitting: who sat, what they considered and under which documents, and what they resolved."""
     blocks = [
         *letterhead(settings, pictures),
-        *_front(judgement, settings, final),
+        *_front(judgement, settings, sitting),
         *panel_section(settings),
-        *_documents(judgement.regulation),
+        *_considered(judgement),
         *logs_section(judgement),
+        *readings_section(sitting.readings),
         *ResultTables(judgement).blocks(),
         *rulings_section(judgement),
         *protests_section(judgement, settings),
-        *changes_section(changes),
-        fingerprint_line(fingerprint),
+        *changes_section(sitting.changes),
+        *_resolution(judgement, settings, sitting.final),
+        fingerprint_line(sitting.fingerprint),
         signatures(settings),
     ]
-    return Document(f"{judgement.regulation.title}. {stage(final)}", current_language(), blocks)
+    return Document(f"{judgement.regulation.title}. {stage(sitting.final)}", current_language(), blocks)
 
 
-def _front(judgement: Judgement, settings: Settings, final: bool) -> Iterator[Block]:
+def _front(judgement: Judgement, settings: Settings, sitting: Sitting) -> Iterator[Block]:
     regulation = judgement.regulation
     approval = _("APPROVED"), settings.approved_by or "_" * 34, "_" * 34, _("Date: {blank}", blank="_" * 20)
     yield Text("\n".join(approval), "approval", _("Protocol"))
-    yield Text(_("PROTOCOL"), "title")
+    yield Text(_("PROTOCOL") + " " + _("of the sitting of the panel of judges"), "title")
     yield Text(str(regulation.title), "title")
-    yield Text(stage(final), "subtitle")
+    yield Text(stage(sitting.final), "subtitle")
+    chiefs_town = next((member.town for member in settings.panel if member.role == "chief"), "")
+    town = settings.place or chiefs_town or "_" * 24
+    yield Text(_("Date and place of the sitting: {day}, {town}", day=f"{sitting.day:%d.%m.%Y}", town=town))
     yield from event_facts(regulation, settings)
+
+
+def _considered(judgement: Judgement) -> Iterator[Block]:
+    matters = [_("the entrants' logs"), _("the results of their cross-check")]
+    if of_kind(judgement.rulings, DecideProtest):
+        matters.append(_("the protests received"))
+    yield Text(_("Matters considered"), "heading")
+    yield Text(
+        _("The panel considered {matters} and {last}.", matters=", ".join(matters[:-1]), last=matters[-1])
+    )
+    yield Text(_("Documents relied on"), "heading")
+    documents = judgement.regulation.protocol.documents or [_("The contest's regulation")]
+    yield from (Text(f"{number}. {document}") for number, document in enumerate(documents, 1))
+
+
+def _resolution(judgement: Judgement, settings: Settings, final: bool) -> Iterator[Block]:
+    regulation = judgement.regulation
+    if judgement.standings.void and regulation.validity:
+        points = [
+            _(
+                "Declare the event void, and award no places (clause {clause}).",
+                clause=regulation.validity.clause,
+            )
+        ]
+    elif final:
+        points = [_("Approve the final results as they are set out in this protocol.")]
+        if judgement.prizes:
+            points.append(_("Confer the titles and awards that are listed in it."))
+    else:
+        points = [_("Approve for publication the preliminary results as they are set out in this protocol.")]
+        points += filter(None, [right_to_protest(regulation, settings)])
+    yield Text(_("The panel has resolved:"), "heading", _("Resolution"))
+    yield from (Text(f"{number}. {point}") for number, point in enumerate(points, 1))
 
 
 def signatures(settings: Settings) -> Signatures:
@@ -82,12 +136,6 @@ def panel_section(settings: Settings) -> Iterator[Block]:
     yield from section(_("Panel of judges"), Table(header, rows))
 
 
-def _documents(regulation: Regulation) -> Iterator[Block]:
-    if documents := regulation.protocol.documents:
-        yield Text(_("Documents relied on"), "heading")
-        yield from (Text(f"{number}. {each}") for number, each in enumerate(documents, 1))
-
-
 def logs_section(judgement: Judgement) -> Iterator[Block]:
     """An entry is one log however many files it came in, and a copy or a replaced file is none."""
     statuses = Counter(each.status.code for each in judgement.outcomes)
@@ -101,7 +149,9 @@ def logs_section(judgement: Judgement) -> Iterator[Block]:
     }
     yield from section(_("Entrants' logs"), Table(list(counts), [list(counts.values())]))
     if refused:
-        names = "; ".join(f"{each.station or each.log.public_name or each.log.file} ({USES[each.use]})" for each in refused)
+        names = "; ".join(
+            f"{each.station or each.log.public_name or each.log.file} ({USES[each.use]})" for each in refused
+        )
         yield Text(_("Refused: {names}.", names=names), "small")
     read = {log.file for log in judgement.intake.logs} | {""}
     if unread := sorted({each.file for each in judgement.intake.findings if each.severity == "error"} - read):
@@ -112,19 +162,79 @@ def changes_section(comparisons: list[Comparison]) -> Iterator[Block]:
     for comparison in comparisons:
         yield Text(comparison.title, "heading", comparison.sheet)
         yield Text(" ".join(comparison.notes))
-        if comparison.changes:
-            yield _changes(comparison.changes)
+        yield from _changes(comparison.changes)
 
 
-def _changes(changes: list[Change]) -> Table:
-    """A row per line of the standings, with only what has changed in it."""
-    moved: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
-    for each in changes:
-        category = _("Team standings") if each.of_team else each.category
-        moved[each.who, category][each.what] = f"{each.was} → {each.now}"
+def _changes(changes: list[Change]) -> Iterator[Block]:
+    """A row per line of the standings, with only what has changed in it.
+
+    One removal moves everybody below it up by a place. Those who only moved, below the prize places, are therefore told
+    in a sentence for each run of them, such as "SOAB: those in places 5–41 move up by 1 place".
+    """
+    lines: dict[tuple[str, str], list[Change]] = defaultdict(list)
+    for change in changes:
+        lines[change.who, _("Team standings") if change.of_team else change.category].append(change)
+    runs = _runs_of_places(lines)
+    told = {(who, run.category) for run in runs for who in run.names}
     facts = list(Standing(score=0).facts())
-    rows = ((*line, *(own.get(fact, "") for fact in facts)) for line, own in moved.items())
-    return Table((_("Call or team"), _("Category"), *facts), rows)
+    rows = [
+        (
+            *line,
+            *(
+                next((f"{change.was} → {change.now}" for change in own if change.what == fact), "")
+                for fact in facts
+            ),
+        )
+        for line, own in lines.items()
+        if line not in told
+    ]
+    if rows:
+        yield Table((_("Call or team"), _("Category"), *facts), rows)
+    for run in runs:
+        said = {
+            "category": run.category,
+            "first": run.places[0],
+            "last": run.places[-1],
+            "count": abs(run.step),
+        }
+        if run.step < 0:
+            yield Text(
+                _(
+                    "{category}: those in places {first}–{last} move up by {count} {count:place|places}.",
+                    **said,
+                )
+            )
+        else:
+            yield Text(
+                _(
+                    "{category}: those in places {first}–{last} move down by {count} {count:place|places}.",
+                    **said,
+                )
+            )
+
+
+def _runs_of_places(lines: dict[tuple[str, str], list[Change]]) -> list[_Run]:
+    """The runs of neighbours in one category whose places all moved by the same step, and nothing else of theirs."""
+    moves = []
+    for (who, category), (change, *others) in lines.items():
+        was, now = change.was, change.now
+        only_moved = not others and change.what == _("Place")
+        if only_moved and isinstance(was, int) and isinstance(now, int) and min(was, now) > _PRIZE_PLACES:
+            moves.append((category, now - was, was, who))
+    runs: list[_Run] = []
+    for category, step, place, who in sorted(moves):
+        last = runs[-1] if runs else None
+        # After two who share a place the next place may be skipped.
+        if (
+            last
+            and (last.category, last.step) == (category, step)
+            and place - last.places[-1] <= last.places.count(last.places[-1])
+        ):
+            last.places.append(place)
+            last.names.append(who)
+        else:
+            runs.append(_Run(category, step, [place], [who]))
+    return [run for run in runs if len(run.names) >= _SHORTEST_RUN]
 
 
 def fingerprint_line(fingerprint: dict[str, str]) -> Text:

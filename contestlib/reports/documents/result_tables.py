@@ -1,6 +1,6 @@
 """The standings, the teams and the awards, as the protocol and the site show them."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -14,7 +14,10 @@ from contestlib.reports.content import Block, Cell, Link, Table, Text, section
 from contestlib.reports.wording import (
     STATUS_NAMES,
     category_title,
+    clause_name,
+    count_titles,
     holder_of,
+    part_title,
     person_in_full,
     public_name,
     rank_name,
@@ -73,7 +76,10 @@ def _member(judgement: Judgement, member: Member, by_places: bool) -> str:
             "{category}: no entrant, counted as place {place}", category=member.category, place=member.brings
         )
     brings = _("place {place}", place=member.brings) if by_places else _("score {score}", score=member.brings)
-    return ": ".join(filter(None, (member.category, f"{judgement.entries[member.entry].station}, {brings}")))
+    entry = judgement.entries[member.entry]
+    names = ", ".join(filter(None, map(public_name, entry.operators)))
+    who = f"{entry.station} ({names})" if names else entry.station
+    return ": ".join(filter(None, (member.category, f"{who}, {brings}")))
 
 
 def awards_section(judgement: Judgement) -> Iterator[Block]:
@@ -104,8 +110,7 @@ def awards_section(judgement: Judgement) -> Iterator[Block]:
 
 
 def _award(prize: Prize) -> str:
-    clause = _("clause {clause}", clause=prize.award.clause)
-    return f"{prize.award.title} ({clause})"
+    return f"{prize.award.title} ({clause_name(prize.award.clause)})"
 
 
 def _row(judgement: Judgement, prizes: list[Prize]) -> tuple[Cell, ...]:
@@ -114,8 +119,7 @@ def _row(judgement: Judgement, prizes: list[Prize]) -> tuple[Cell, ...]:
     for prize in prizes:
         place = _("place {place}", place=prize.place)
         if prize.award.together or prize.award.when:
-            within = "" if prize.award.together else f"{prize.category}, "
-            special.append(f"{_award(prize)}: {within}{place}")
+            special.append(_("{award}: {place} in this nomination", award=_award(prize), place=place))
         else:
             where = _("Team standings") if prize.entry is None else prize.category
             won[f"{where}, {place}"].append(_award(prize))
@@ -142,6 +146,11 @@ class ResultTables:
         self._where = (
             _("Subject or country") if any(each.foreign for each in judgement.entries) else _("Subject")
         )
+        # Where the event's validity turns on the municipalities, they say more than a subject that nearly all share.
+        # The site goes on showing subjects, since a municipality may come from a home address.
+        self._by_municipality = bool(judgement.regulation.validity) and not self._public
+        subjects = Counter(judgement.entries[number].subject for number in judgement.standings.merits)
+        self._home = max(subjects, key=subjects.__getitem__, default="")
 
     def blocks(self) -> list[Block]:
         return [
@@ -159,6 +168,15 @@ class ResultTables:
         regulation, standings = self._judgement.regulation, self._judgement.standings
         if standings.void and regulation.validity:
             yield Text(str(regulation.validity.why_void))
+        if regulation.validity and self._by_municipality:
+            yield Text(
+                _(
+                    "Municipalities represented, as the logs show: {names}. Clause {clause} requires at least {least}.",
+                    names=", ".join(standings.municipalities) or _("not established"),
+                    clause=regulation.validity.clause,
+                    least=regulation.validity.min_municipalities,
+                )
+            )
         ladders = standings.ladders.of_category
         if empty := [name for name, ladder in ladders.items() if not standings.orders[ladder]]:
             named = _("Categories with no scored entries: {names}.", names=", ".join(empty))
@@ -192,32 +210,40 @@ class ResultTables:
             yield from section(_("Without a category"), self._category("", loose), _("Without a category"))
 
     def _category(self, name: str, order: list[int]) -> Table:
-        rows = [self._row(name, number) for number in order]
+        rows = [self._row(name, number, self._all_listen(order)) for number in order]
         kept = [_("Place")] if self._public else [_("Place"), _("Rank fulfilled")]
-        brief = _("Place"), _("Call"), _("QSOs credited"), _("Total"), _("Diploma")
+        _claimed, credited = count_titles(self._all_listen(order))
+        brief = _("Place"), _("Call"), credited, _("Total"), _("Diploma")
         return Table(
             [title for title, _cell in rows[0]], ([cell for _title, cell in row] for row in rows), kept, brief
         )
 
-    def _row(self, category: str, number: int) -> list[tuple[str, Cell]]:
+    def _all_listen(self, numbers: list[int]) -> bool:
+        return all(self._judgement.entries[number].listener for number in numbers)
+
+    def _row(self, category: str, number: int, of_listeners: bool) -> list[tuple[str, Cell]]:
         judgement = self._judgement
         entry, outcome = judgement.entries[number], judgement.outcomes[number]
         protocol, private = judgement.regulation.protocol, not self._public
+        parts = columns(judgement.tally.terms, judgement.tally.parts(number))
         people = "\n".join(filter(None, map(person_in_full if private else _in_public, entry.operators)))
         return [
             (_("Place"), judgement.standings.places.get(category, {}).get(number)),
             (_("Call"), self._call(entry)),
             (_("Operators, year of birth, rank") if private else _("Operators"), people),
-            (self._where, whereabouts(entry)),
+            (
+                self._where,
+                "" if self._by_municipality and entry.subject == self._home else whereabouts(entry),
+            ),
+            (_("Municipality"), entry.municipality if self._by_municipality else ""),
             (
                 _("Coach"),
                 "\n".join(each.full_name for each in entry.coaches if private and protocol.show_coach),
             ),
             (_("Club"), entry.tag("CLUB") if private and protocol.show_club else ""),
-            (_("QSOs claimed"), outcome.claimed),
-            (_("QSOs credited"), outcome.confirmed),
+            *zip(count_titles(of_listeners), (outcome.claimed, outcome.confirmed), strict=True),
             ("%", round(100 * outcome.confirmed / outcome.claimed, 1) if outcome.claimed else None),
-            *columns(judgement.tally.terms, judgement.tally.parts(number)),
+            *((part_title(heading, of_listeners), value) for heading, value in parts),
             (_("Total"), outcome.score),
             (_("Rank fulfilled"), rank_name(self._ranks.get((category, number), ""))),
             (_("Diploma"), diploma_link(entry.name, self._links.diplomas)),
@@ -227,11 +253,13 @@ class ResultTables:
         return Link(entry.name, self._links.reports[entry.name]) if self._public else entry.name
 
     def _unscored(self, title: str, *codes: str) -> list[Block]:
+        numbers = [
+            number for number, outcome in enumerate(self._judgement.outcomes) if outcome.status.code in codes
+        ]
         header = (
             _("Call"),
             _("Category"),
-            _("QSOs claimed"),
-            _("QSOs credited"),
+            *count_titles(self._all_listen(numbers)),
             _("Decision"),
             _("Reason"),
             _("Clause"),

@@ -55,16 +55,21 @@ class Ruled:
         minute = self.read(line, "time")
         return "" if minute == NO_TIME else f"{moment(from_minute(minute))} UTC"
 
-    def qso(self, line: int, *notes: str) -> str:
-        facts = filter(
-            None,
-            (
-                self.time(line) or _("line {line}", line=self.read(line, "line")),
-                band_name(self.read(line, "band")),
-                *notes,
-            ),
+    def qso(self, line: int, *notes: str, really: bool = False) -> str:
+        """Such as "R0AA — R0CB (01.03.2025 10:01 UTC, 80 m)". With `really`, a miscopied call is put right in it."""
+        logged, partner = self.read(line, "call") or "?", self.judgement.qsos.partner[line]
+        worked = logged
+        if really and partner >= 0 and not self.judgement.lines.listening[line]:
+            worked = self.judgement.entries[self.judgement.lines.entry[partner]].station
+        facts = (
+            self.time(line) or _("line {line}", line=self.read(line, "line")),
+            band_name(self.read(line, "band")),
+            *notes,
+            _("{station} logged the call as {call}", station=self.owner(line), call=logged)
+            if worked != logged
+            else "",
         )
-        return f"{self.owner(line)} — {self.read(line, 'call') or '?'} ({', '.join(facts)})"
+        return f"{self.owner(line)} — {worked} ({', '.join(filter(None, facts))})"
 
     def qsos(self) -> list[str]:
         """A QSO that is ruled on in both logs is named once."""
@@ -76,6 +81,7 @@ class Ruled:
                     _("in the logs of both")
                     if partner in named
                     else _("in the log of {call}", call=self.owner(line)),
+                    really=True,
                 )
         return list(said.values())
 
@@ -267,7 +273,7 @@ def _entry(it: Ruled) -> Iterator[Order]:
 def _penalty(it: Ruled) -> Iterator[Order]:
     points, percent = it.ruling.points, it.ruling.percent
     amounts = [
-        points and _points(points),
+        points and _("{points} {points:point|points}", points=points),
         percent
         and _(
             "{percent}% of the score",
@@ -277,12 +283,6 @@ def _penalty(it: Ruled) -> Iterator[Order]:
     yield it.of_station(
         _("Impose on {whom} a penalty of {amount}", whom=WHOM, amount=both(filter(None, amounts)))
     )
-
-
-def _points(count: int) -> str:
-    """Russian has the singular after 21 and 101 too."""
-    single = count % 10 == 1 and count % 100 != 11 if current_language() == "ru" else count == 1
-    return _("{points} point", points=count) if single else _("{points} points", points=count)
 
 
 def _recording(it: Ruled) -> Iterator[Order]:

@@ -3,9 +3,9 @@
 from contestlib.core.i18n import _, current_language
 from contestlib.engine.entries.selection import USES
 from contestlib.engine.judging import Judgement
-from contestlib.reports.changes import Comparison
 from contestlib.reports.content import Block, Document, Link, Pictures, Table, Text, section
-from contestlib.reports.documents.protocol import changes_section, fingerprint_line
+from contestlib.reports.documents.protocol import Sitting, changes_section, fingerprint_line
+from contestlib.reports.documents.readings import readings_section
 from contestlib.reports.documents.result_tables import Links, ResultTables
 from contestlib.reports.renderers.as_page import as_site
 from contestlib.reports.wording import dates, letterhead, moment, stage
@@ -13,22 +13,16 @@ from contestlib.storage.settings import Settings
 
 
 def index(
-    judgement: Judgement,
-    settings: Settings,
-    pictures: Pictures,
-    final: bool,
-    links: Links,
-    changes: list[Comparison],
-    fingerprint: dict[str, str],
+    judgement: Judgement, settings: Settings, pictures: Pictures, sitting: Sitting, links: Links
 ) -> dict[str, bytes]:
-    tables = ResultTables(judgement, links)
     blocks = [
         Text(Link(_("List of the logs received"), "logs.html")),
-        *tables.blocks(),
-        *changes_section(changes),
+        *ResultTables(judgement, links).blocks(),
+        *readings_section(sitting.readings, _("Readings")),
+        *changes_section(sitting.changes),
     ]
-    page = _page(judgement, settings, pictures, stage(final), blocks)
-    return {"site/index.html": as_site(page, [fingerprint_line(fingerprint)])}
+    page = _page(judgement, settings, pictures, stage(sitting.final), blocks)
+    return {"site/index.html": as_site(page, [fingerprint_line(sitting.fingerprint)])}
 
 
 def log_list(judgement: Judgement, settings: Settings, pictures: Pictures) -> dict[str, bytes]:

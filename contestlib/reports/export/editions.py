@@ -226,6 +226,16 @@ class Past:
         earlier = self._finals[-1].manifest if self._finals else self._draft
         return earlier.preliminary if earlier else None
 
+    def day_of_sitting(self, final: bool, standings: list[Standing]) -> date:
+        """Today, unless this is the last final protocol made again or in the other language, which keeps its day."""
+        if final and self._finals:
+            last = self._finals[-1]
+            if last.manifest.standings == standings and not changed_inputs(
+                last.manifest.fingerprint, self._fingerprint
+            ):
+                return last.day
+        return date.today()
+
     def comparisons(self, standings: list[Standing]) -> list[Comparison]:
         """What a final protocol with these standings says of the earlier editions."""
         return [*self._since_preliminary(standings), *self._corrections(standings)]

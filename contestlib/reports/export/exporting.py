@@ -1,7 +1,8 @@
 """Everything that the panel hands in and publishes, written at once; and whether it still holds."""
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from contextvars import copy_context
 from itertools import count
 from pathlib import Path
@@ -11,7 +12,6 @@ from contestlib.core.i18n import _
 from contestlib.engine.judging import Judgement
 from contestlib.reports.changes import (
     MANIFEST,
-    Comparison,
     Manifest,
     changed_inputs,
     changes_between,
@@ -26,7 +26,8 @@ from contestlib.reports.documents.chief_report import CHIEF_REPORT, chief_report
 from contestlib.reports.documents.diplomas import Diplomas
 from contestlib.reports.documents.extracts import Extracts
 from contestlib.reports.documents.letters import Drafts
-from contestlib.reports.documents.protocol import protocol
+from contestlib.reports.documents.protocol import Sitting, protocol
+from contestlib.reports.documents.readings import telling_readings
 from contestlib.reports.documents.result_tables import Links
 from contestlib.reports.export.editions import Edition, Past
 from contestlib.reports.export.replacing import drafting, replace_all
@@ -41,69 +42,104 @@ from contestlib.storage.writing import cause_of, failing_as
 
 Files = dict[str, bytes]  # by path within the export
 _QSO_SHEET = "qsos.xlsx"
+_TABLE_STEPS, _COMMON_STEPS = 2, 6  # of the progress; each entry adds one more
 
 
 class Documents:
+    """All the documents of one export, made step by step so that the judge sees the progress."""
+
     def __init__(
         self,
         judgement: Judgement,
         settings: Settings,
         pictures: Pictures,
-        final: bool,
-        fingerprint: dict[str, str],
-        changes: list[Comparison],
+        sitting: Sitting,
         template: Path | None,
     ) -> None:
-        self._event = judgement, settings, pictures, final
-        self._fingerprint, self._changes = fingerprint, changes
-        self._reports = CheckReports(judgement, final)
-        self._diplomas = Diplomas(judgement, settings, final, template, pictures)
-        self._extracts = Extracts(*self._event)
-        self._drafts = Drafts(judgement, settings)
+        self._judgement, self._settings, self._pictures, self._sitting = (
+            judgement,
+            settings,
+            pictures,
+            sitting,
+        )
+        self._diplomas = Diplomas(judgement, settings, sitting.final, template, pictures)
+        self._extracts = Extracts(judgement, settings, pictures, sitting.final)
         self._names = [entry.name for entry in judgement.entries]
         self._stems = file_stems([*self._names, *self._diplomas.by_holder])
-        self.count = 6 + len(self._names)
-
-    def steps(self) -> Iterator[Files]:
-        """`count` steps."""
-        judgement, settings, pictures, _final = self._event
-        diplomas, stems = self._diplomas, self._stems
-        document = protocol(*self._event, self._fingerprint, self._changes)
-        yield {"protocol.docx": as_docx(document)}
-        yield {"protocol.pdf": as_pdf(document)}
-        yield {"protocol.xlsx": as_xlsx(document), CHIEF_REPORT: as_docx(chief_report(*self._event))}
-        links = Links(
-            {name: f"reports/{stems[name]}.html" for name in self._names},
-            {holder: f"diplomas/{stems[holder]}.pdf" for holder in diplomas.by_holder},
+        self._links = Links(
+            {name: f"reports/{self._stems[name]}.html" for name in self._names},
+            {holder: f"diplomas/{self._stems[holder]}.pdf" for holder in self._diplomas.by_holder},
         )
-        yield site.index(*self._event, links, self._changes, self._fingerprint) | site.log_list(
+        self.count = _COMMON_STEPS + len(self._names)
+
+    @contextmanager
+    def in_the_making(self) -> Iterator[Iterator[Files]]:
+        """Start on the PDFs, and give the `count` steps, each as the files that it has made.
+
+        Typst works outside Python's lock, so other cores set the PDFs meanwhile. Each of the two templates has a thread
+        of its own, since a compiler serves one thread at a time.
+        """
+        diplomas, extracts = self._diplomas, self._extracts
+        for_diplomas, for_protocols = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
+        try:
+            self._diploma_of = {
+                holder: for_diplomas.submit(copy_context().run, diplomas.as_pdf, diplomas.by_holder[holder])
+                for holder in dict.fromkeys([*self._names, *diplomas.by_holder])
+                if holder in diplomas.by_holder
+            }
+            self._all_diplomas = diplomas.pages and for_diplomas.submit(
+                copy_context().run, diplomas.as_pdf, diplomas.pages, True
+            )
+            self._protocol = protocol(self._judgement, self._settings, self._pictures, self._sitting)
+            self._protocol_pdf = for_protocols.submit(copy_context().run, as_pdf, self._protocol)
+            self._extract_of = {
+                number: for_protocols.submit(copy_context().run, as_pdf, extracts.extract(number))
+                for number in extracts.placed
+            }
+            yield self._steps()
+        finally:
+            for typesetter in (for_diplomas, for_protocols):
+                typesetter.shutdown(cancel_futures=True)
+
+    def _steps(self) -> Iterator[Files]:
+        judgement, settings, pictures, sitting = (
+            self._judgement,
+            self._settings,
+            self._pictures,
+            self._sitting,
+        )
+        yield {"protocol.docx": as_docx(self._protocol)}
+        yield {"protocol.pdf": self._protocol_pdf.result()}
+        report = chief_report(judgement, settings, pictures, sitting.final)
+        yield {"protocol.xlsx": as_xlsx(self._protocol), CHIEF_REPORT: as_docx(report)}
+        yield site.index(judgement, settings, pictures, sitting, self._links) | site.log_list(
             judgement, settings, pictures
         )
-        yield {"diplomas.pdf": diplomas.as_pdf(diplomas.pages, for_print=True)} if diplomas.pages else {}
-        teams = (holder for holder in diplomas.by_holder if holder not in links.reports)
-        yield _published({links.diplomas[team]: diplomas.as_pdf(diplomas.by_holder[team]) for team in teams})
-        with ThreadPoolExecutor(1) as typesetter:
-            for number in range(len(self._names)):
-                yield self._of_entry(number, links, typesetter)
+        reports, drafts = CheckReports(judgement, sitting.final), Drafts(judgement, settings)
+        for number in range(len(self._names)):
+            yield self._of_entry(number, reports, drafts)
+        # What is left of the diplomas is the teams'.
+        teams = {self._links.diplomas[team]: pdf.result() for team, pdf in self._diploma_of.items()}
+        yield _published(teams) | (
+            {"diplomas.pdf": self._all_diplomas.result()} if self._all_diplomas else {}
+        )
+        yield {
+            f"extracts/{self._stems[self._names[number]]}.pdf": pdf.result()
+            for number, pdf in self._extract_of.items()
+        }
 
-    def _of_entry(self, number: int, links: Links, typesetter: Executor) -> Files:
-        judgement, _settings, _pictures, final = self._event
-        entry = judgement.entries[number]
-        # Typst works outside Python's lock, so a second core sets the PDFs meanwhile.
-        diploma = extract = None
-        if pages := self._diplomas.by_holder.get(entry.name):
-            diploma = typesetter.submit(copy_context().run, self._diplomas.as_pdf, pages)
-        if number in self._extracts.placed:
-            extract = typesetter.submit(copy_context().run, as_pdf, self._extracts.extract(number))
-        report, stem = self._reports.report(number), self._stems[entry.name]
-        public = {links.reports[entry.name]: as_html(report)}
-        if diploma:
-            public[links.diplomas[entry.name]] = diploma.result()
+    def _of_entry(self, number: int, reports: CheckReports, drafts: Drafts) -> Files:
+        entry = self._judgement.entries[number]
+        report, stem = reports.report(number), self._stems[entry.name]
+        public = {self._links.reports[entry.name]: as_html(report)}
+        if diploma := self._diploma_of.pop(entry.name, None):
+            public[self._links.diplomas[entry.name]] = diploma.result()
         attached = {Path(name).name: data for name, data in public.items()}
-        summary, awards = self._reports.summary(number), {page["kind"] for page in pages or ()}
-        letter = self._drafts.results(entry.name, entry.logs, final, summary, attached, awards)
-        files = _published(public) | {f"reports/{stem}.txt": as_text(report), f"letters/{stem}.eml": letter}
-        return files | ({f"extracts/{stem}.pdf": extract.result()} if extract else {})
+        awards = {page["kind"] for page in self._diplomas.by_holder.get(entry.name, ())}
+        letter = drafts.results(
+            entry.name, entry.logs, self._sitting.final, reports.summary(number), attached, awards
+        )
+        return _published(public) | {f"reports/{stem}.txt": as_text(report), f"letters/{stem}.eml": letter}
 
 
 def _published(files: Files) -> Files:
@@ -118,6 +154,7 @@ def export(
     *,
     final: bool,
     fingerprint: dict[str, str],
+    judged_under: Callable[[dict[str, str]], Judgement],
     editions: Sequence[Edition] = (),
     template: Path | None = None,
     pictures: Pictures | None = None,
@@ -125,7 +162,8 @@ def export(
 ) -> list[Path]:
     """Write it all in the current language. A failure leaves the previous export whole.
 
-    A final protocol is set against the `editions` that were issued before it. Returns the paths of the files.
+    A final protocol is set against the `editions` that were issued before it. `judged_under` judges the contest
+    under other readings, to find those that the protocol must state. Returns the paths of the files.
     """
     start = judgement.regulation.period.start_utc
     try:
@@ -134,14 +172,15 @@ def export(
             past = Past(editions, previous, start, fingerprint)
             preliminary = past.preliminary if final else standings
             changes = past.comparisons(standings) if final else []
-            documents = Documents(
-                judgement, settings, pictures or Pictures(), final, fingerprint, changes, template
-            )
+            readings = list(telling_readings(judgement, settings, judged_under))
+            sitting = Sitting(past.day_of_sitting(final, standings), final, readings, changes, fingerprint)
+            documents = Documents(judgement, settings, pictures or Pictures(), sitting, template)
             names: list[str] = []
-            for done, written in enumerate(_draft(judgement, documents, drafts), 1):
-                names += written
-                if progress:
-                    progress(done, documents.count + 2)
+            with documents.in_the_making() as steps:
+                for done, written in enumerate(_draft(judgement, steps, drafts), 1):
+                    names += written
+                    if progress:
+                        progress(done, documents.count + _TABLE_STEPS)
             digests = {name: file_digest(drafts / name) for name in names}
             manifest = Manifest(
                 final=final,
@@ -168,12 +207,12 @@ def export(
     return [out / name for name in names]
 
 
-def _draft(judgement: Judgement, documents: Documents, drafts: Path) -> Iterator[list[str]]:
+def _draft(judgement: Judgement, steps: Iterator[Files], drafts: Path) -> Iterator[list[str]]:
     yield draft_tables(judgement, drafts)
     with failing_as(drafts / _QSO_SHEET):
         write_qso_sheet(fit_to_publish(judgement), drafts / _QSO_SHEET)
     yield [_QSO_SHEET]
-    for files in documents.steps():
+    for files in steps:
         yield _write(files, drafts)
 
 

@@ -1,5 +1,7 @@
 """A document as DOCX."""
 
+from copy import deepcopy
+from functools import cache
 from io import BytesIO
 from typing import Any
 
@@ -142,24 +144,44 @@ def _table(word: Word, table: Table, styles: dict[str, Any], language: str, room
     if name:
         _name_row(grid, name, styles["heading"])
     words, figures = styles["words"].style_id, styles["figures"].style_id
-    for number, values in enumerate(table.with_header):
+
+    @cache
+    def empty_row(is_header: bool, unsplit: bool, held: bool) -> Any:
+        """Making every row through python-docx would take a tenth of a large export, so each kind is made once."""
         row = grid.add_row()
-        # Word clips a row that may not split and is taller than a page.
-        if max(len(shown(value)) for value in values) <= _UNSPLIT:
+        if unsplit:
             row._tr.get_or_add_trPr().append(_element("cantSplit"))
-        if not number:
+        if is_header:
             row._tr.get_or_add_trPr().append(_element("tblHeader"))
-        for cell, value, numeric in zip(row.cells, values, table.numeric, strict=True):
+        for cell, numeric in zip(row.cells, table.numeric, strict=True):
             paragraph = cell.paragraphs[0]
-            # By id: looking a style up for every cell is what makes long tables slow.
-            paragraph._p.style = figures if numeric or not number else words
-            run = paragraph.add_run(shown(value, language))
+            paragraph._p.style = figures if numeric or is_header else words
+            run = paragraph.add_run()
             if half_points < 18:
                 run.font.size = Pt(half_points / 2)
-            if not number or (table.short and number < len(table.rows)):
+            if held:
                 paragraph.paragraph_format.keep_with_next = True
-            if not number:
+            if is_header:
                 cell._tc.get_or_add_tcPr().append(_element("shd", val="clear", fill="EBEBEB"))
+        grid._tbl.remove(row._tr)
+        return row._tr
+
+    for number, values in enumerate(table.with_header):
+        texts, is_header = [shown(value, language) for value in values], number == 0
+        # Word clips a row that may not split and is taller than a page.
+        unsplit = max(map(len, texts)) <= _UNSPLIT
+        row = deepcopy(empty_row(is_header, unsplit, is_header or (table.short and number < len(table.rows))))
+        for run, text in zip(list(row.iter(qn("w:r"))), texts, strict=True):
+            _fill(run, text)
+        grid._tbl.append(row)
+
+
+def _fill(run: Any, text: str) -> None:
+    for number, line in enumerate(text.split("\n")):
+        if number:
+            run.append(run.makeelement(qn("w:br")))
+        run.append(words := run.makeelement(qn("w:t"), {qn("xml:space"): "preserve"}))
+        words.text = line
 
 
 def _name_row(grid: Any, name: str, style: Any) -> None:

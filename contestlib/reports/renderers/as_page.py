@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
+from html import escape
 from itertools import zip_longest
 
 import jinja2
@@ -22,10 +23,21 @@ def _pages() -> jinja2.Environment:
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )
-    environment.globals.update(
-        shown=shown, look=_look, as_uri=as_uri, kind=lambda block: type(block).__name__
-    )
+    environment.globals.update(rows_of=_rows_of, as_uri=as_uri, kind=lambda block: type(block).__name__)
     return environment
+
+
+def _rows_of(table: Table, language: str, stacked: bool) -> str:
+    """A table's rows as markup, with every cell escaped. Jinja takes several times as long over an export's cells."""
+    titles = [f' data-title="{escape(title)}"' if stacked else "" for title in table.header]
+    minor = [" minor" if is_minor else "" for is_minor in table.minor]
+
+    def markup(cell: Cell, title: str, extra: str) -> str:
+        words = escape(shown(cell, language))
+        inside = f'<a href="{escape(cell.target)}">{words}</a>' if isinstance(cell, Link) else words
+        return f'<td{title} class="{_look(cell)}{extra}">{inside}</td>\n'
+
+    return "".join(f"<tr>{''.join(map(markup, row, titles, minor))}</tr>\n" for row in table.rows)
 
 
 def _look(cell: Cell) -> str:

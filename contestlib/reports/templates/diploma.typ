@@ -37,7 +37,7 @@
       v(4mm)
       par(text(size: 24pt, fill: ink, each.achievement))
       par(each.standing)
-      par(emph(each.distinction))
+      par(text(size: 19pt, fill: ink, emph(each.distinction)))
       v(4mm)
       par(text(size: 17pt, weight: "bold", data.contest))
     }),

@@ -23,8 +23,7 @@
 // A word too long for its column breaks anywhere, rather than run over the next one.
 #show regex("[^\s-]{19,}"): word => word.text.clusters().map(box).join()
 
-// `closing` is set as the table's last row, and a cell of no width ties it to the row above.
-#let results(part, name, closing: none) = {
+#let results(part, name) = {
   set text(size: 9pt * part.size)
   // A row stays on one page, unless it could be taller than a page.
   let cell((words, body)) = table.cell(breakable: words.len() > 400 or words.matches("\n").len() > 20, body)
@@ -33,24 +32,14 @@
     cells.first() = [#metadata(name)<start>#cells.first()]
     cells.last() = [#cells.last()#metadata(none)<end>]
   }
-  let (columns, count) = (part.widths.map(width => width * 1fr), part.header.len())
-  let rows = part.cells.zip(cells).map(cell).chunks(count)
-  if closing != none {
-    let gap = table.cell.with(stroke: none, inset: 0pt)
-    columns.push(0pt)
-    rows = rows.slice(0, -1).map(row => (..row, gap[])) + (
-      (..rows.last(), gap(rowspan: 2, breakable: false)[]),
-      (gap(colspan: count, align: left, inset: (top: 8pt), text(size: 11pt, closing)),),
-    )
-  }
   table(
-    columns: columns,
+    columns: part.widths.map(width => width * 1fr),
     align: (x, y) => horizon + if y == 0 or part.numeric.at(x, default: false) { center } else { left },
     fill: (x, y) => if y == 0 { luma(235) },
     stroke: 0.4pt,
     inset: (x: 3pt, y: 3.5pt),
     table.header(..part.header),
-    ..rows.flatten(),
+    ..part.cells.zip(cells).map(cell),
   )
 }
 
@@ -64,9 +53,6 @@
   text(size: 12pt, weight: "bold", part.text)
 }))
 
-#let last = data.blocks.slice(calc.max(0, data.blocks.len() - 3))
-#let long-to-the-end = last.map(part => part.kind) == ("table", "small", "signatures") and not last.first().short
-
 #for (number, part) in data.blocks.enumerate() {
   let coming = data.blocks.slice(number + 1, calc.min(number + 3, data.blocks.len())).map(each => each.kind)
   // Signatures never stand alone on a page.
@@ -75,10 +61,6 @@
   if part.kind == "table" {
     let above = data.blocks.slice(0, number).rev().find(each => each.kind == "heading")
     let name = if above == none { "" } else { above.text }
-    if long-to-the-end and held {
-      results(part, name, closing: { block(text(size: 9pt, last.at(1).text)); signatures(last.at(2)) })
-      break
-    }
     block(breakable: not part.short, sticky: held, results(part, name))
   }
   else if part.kind == "letterhead" { letterhead(part) }

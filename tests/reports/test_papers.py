@@ -1,0 +1,105 @@
+"""The papers say what is true, and need no retyping. The scores are those that `cup.py` works out."""
+
+from datetime import date
+
+import pytest
+
+from contestlib import Contest
+from contestlib.core.i18n import speaking
+from contestlib.reports.changes import Comparison, Standing, changes_between
+from contestlib.reports.documents.protocol import changes_section
+from contestlib.reports.wording import clause_name
+from tests.engine.tiny import DFO, A, B, files, round_robin
+from tests.helpers import judge, log
+from tests.reports.cup import PANEL, cup, rows, words
+
+
+def exported(contest, out, language="en"):
+    contest.export(out, language=language)
+    return out / "protocol.docx"
+
+
+@pytest.mark.parametrize("side", [A, B])
+def test_a_credited_miscopy_is_signed_as_a_qso_with_the_station_really_worked(tmp_path, side):
+    contest = judge(DFO, *round_robin(lambda lines: [lines[0].replace(B, "R0JX"), *lines[1:]]))
+    contest.credit(contest.log_of(side).index[0])
+    said = words(exported(contest, tmp_path))
+    assert f"Credit the QSO {side} — {B if side == A else A} (" in said and "— R0JX" not in said
+
+
+@pytest.mark.parametrize("taken", [0, 1])
+def test_the_protocol_states_the_readings_that_made_a_difference_and_no_other(tmp_path, taken):
+    """A miscopies B's district, so it matters who loses the QSO. No serial is sent twice, and no QSO is repeated."""
+    contest = Contest.create(tmp_path / "contest", DFO, language="en")
+    contest.add_logs(files(round_robin(lambda lines: [lines[0].replace("AM13", "AM18"), *lines[1:]])))
+    (reading,) = (reading for reading in contest.regulation.readings if "miscop" in reading.question.en)
+    contest.configure(readings={reading.id: reading.choices[taken].id})
+    stated = rows(exported(contest, tmp_path / "out"))
+    questions = {reading.question.en for reading in contest.regulation.readings}
+    (row,) = (row for row in stated if questions & set(row))
+    assert row[:3] == [reading.clause, reading.question.en, reading.choices[taken].text.en]
+    assert B in row[3].split(", ") and A not in row[3].split(", ")
+
+
+def test_a_final_protocol_is_the_minutes_of_a_sitting_and_names_athletes_and_titles(tmp_path):
+    contest = cup(tmp_path)
+    regulation = contest.folder / "regulation.toml"
+    title = '{ id = "first", title = "Champion of the East: a ribbon", clause = "9", places = [1] },'
+    regulation.write_text(regulation.read_text("utf-8").replace("awards = [", f"awards = [{title}"), "utf-8")
+    contest.reload()
+    contest.configure(panel=PANEL)
+    contest.decide_protest("R0CB", "The QSO took place", "Rejected")
+    contest.export(tmp_path, final=True, despite_disputes=True)
+    said = words(tmp_path / "protocol.docx")
+    assert f"Date and place of the sitting: {date.today():%d.%m.%Y}, Чита" in said
+    assert "their cross-check and the protests received" in said
+    assert "The panel has resolved: 1. Approve the final results" in said
+    assert "R0AA (Образцов Пётр Ильич), score 78" in said
+    diplomas = [words(tmp_path / f"diplomas/{call}.pdf") for call in ("R0AA", "R0LC_P")]
+    assert ["Champion of the East" in text for text in diplomas] == [
+        True,
+        False,
+    ] and "ribbon" not in diplomas[0]
+
+
+def test_irkutsk_names_municipalities_and_gives_a_listener_observations(tmp_path):
+    def station(call, other, town):
+        line = f"3630 PH 2025-11-07 1310 {call} 2001 {other} 2001"
+        people = "Образцов, Иван, Ильич, 1970, КМС"
+        return log(
+            call, line, category_operator="SINGLE-OP", location="IR", operators=people, address_city=town
+        )
+
+    listener = log(
+        "R0S-101", "3630 PH 2025-11-07 1310 R0SZZ 2001 R0RZZ 2001", category_operator="SWL", location="IR"
+    )
+    contest = judge(
+        "irkutsk-ssb-2025",
+        station("R0SZZ", "R0RZZ", "Морзянск"),
+        station("R0RZZ", "R0SZZ", "Герцево"),
+        listener,
+    )
+    table = rows(exported(contest, tmp_path, "ru"))
+    (row,) = (row for row in table if row[1:2] == ["R0SZZ"] and "Образцов" in row[2])
+    assert "Морзянск" in row and "Иркутская область" not in row
+    (header,) = (row for row in table if "Зачтено наблюдений" in row)
+    assert "связ" not in " ".join(header) + words(tmp_path / "reports/R0S-101.txt").partition("результаты")[2]
+    assert "Морзянск" not in words(tmp_path / "site/index.html")
+
+
+def test_those_who_only_move_up_after_a_removal_are_told_in_one_sentence():
+    before = [
+        Standing(entry=f"R{place}A", category="SO", place=place, score=100 - place) for place in range(1, 41)
+    ]
+    removed = before[1].model_copy(update={"place": None, "status": "disqualified"})
+    after = [before[0], *(line.model_copy(update={"place": line.place - 1}) for line in before[2:]), removed]
+    *_heading, table, sentence = changes_section(
+        [Comparison("", "", [], list(changes_between(before, after)))]
+    )
+    assert [row[0] for row in table.rows] == ["R3A", "R4A", "R2A"]
+    assert sentence.text == "SO: those in places 5–40 move up by 1 place."
+
+
+def test_a_section_without_a_number_is_cited_by_its_name():
+    with speaking("ru"):
+        assert list(map(clause_name, ["9.4", "VII", "Награды"])) == ["п. 9.4", "п. VII", "раздел «Награды»"]
