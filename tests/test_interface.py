@@ -134,3 +134,9 @@ def test_the_reference_has_each_column_as_it_is_described(table):
     rows = [f"| `{column.name}` | {column.meaning} |" for column in DESCRIBED[table]]
     missing = [row for row in rows if row not in section]
     assert not missing, "\n".join([f"Put these rows into docs/api.md, under {table}:", *missing])
+
+
+def test_every_numeric_field_has_its_numbers():
+    qsos = Contest.from_logs(SAMPLE_LOGS / "russia-cw-2023" / "logs", "russia-cw-2023").qsos
+    in_zone = qsos.query("sent_zone_number == 2")
+    assert len(in_zone) and in_zone.index.equals(qsos.query("sent_zone == '2'").index)

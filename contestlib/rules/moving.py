@@ -29,7 +29,10 @@ class BandRule(Check):
         sender = group_ids(lines.entry[order], np.maximum(lines.transmitter[order], 0) * self.per_transmitter)
         together = np.argsort(sender, kind="stable")
         order = order[together]
-        return Moves(order, sender[together], group_ids(qsos.band[order], qsos.mode[order] * self.with_mode))
+        # A station's changes are those of its own log, whatever a correspondent has for one QSO.
+        band = np.where(lines.band[order] > 0, lines.band[order], qsos.band[order])
+        mode = np.where(lines.family[order] > 0, lines.family[order], qsos.mode[order])
+        return Moves(order, sender[together], group_ids(band, mode * self.with_mode))
 
     @property
     def how(self) -> list[str]:

@@ -14,6 +14,7 @@ from contestlib.engine.judging import Judgement
 from contestlib.engine.matching.runs import band_hints
 from contestlib.rules.records.qsos import Run, as_texts, as_times
 
+_NUMERIC = ("serial", "number", "zone", "age", "rst")
 _SIDES = ["", "own", "partner"]
 _SHARED = [VERDICT_NAMES.index(verdict) for verdict in ("CALL", "EXCH")]
 _NOBODYS = [VERDICT_NAMES.index(verdict) for verdict in ("OK", "NIL", "NO_LOG", "TIME", "BAND", "MODE")]
@@ -25,7 +26,7 @@ def qsos(judgement: Judgement) -> pd.DataFrame:
     columns["is_credited"] = judgement.credit.credited
     for side in ("sent", "rcvd"):
         for field in judgement.regulation.exchange.fields:
-            if field.kind in ("serial", "number"):
+            if any(part.kind in _NUMERIC for part in (field, *field.one_of)):
                 number = lines.values[field.name].numbers.astype(np.int32)[getattr(lines, side)[field.name]]
                 columns[f"{side}_{field.name}_number"] = pd.arrays.IntegerArray(number, number < 0)
     partner = shown_partner(judgement)

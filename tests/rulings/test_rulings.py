@@ -2,6 +2,7 @@ import pytest
 
 from contestlib import Contest, ContestError
 from tests.engine.tiny import DFO, A, B, C, dfo, entry, files, qso, round_robin
+from tests.faults.air import Air
 from tests.helpers import column, result
 
 
@@ -92,3 +93,20 @@ def test_a_wrong_ruling_never_enters_the_journal(ruling, message):
     with pytest.raises(ContestError, match=message):
         ruling(contest)
     assert contest.journal.empty
+
+
+@pytest.mark.parametrize("written", [1900, 14200])
+def test_a_credited_qso_is_on_the_band_of_the_log_that_is_not_suspected(written):
+    """R0CAA wrote another band in the middle of its QSOs on 80 m, where a QSO is worth 1 point and not 2."""
+    air = Air().everybody()
+    air.lines["R0CAA"][1]["khz"] = written
+    contest = air.judged()
+    stake = contest.stake(1)
+    contest.credit(1)
+    both = contest.qsos.loc[[1, contest.qsos.loc[1, "partner"]]]
+    assert both["points"].tolist() == [1, 1] and set(both["verdict"]) == {"BAND"}
+    assert (
+        stake["new_score"].tolist()
+        == [20, 20]
+        == [result(contest, call)["score"] for call in both["station"]]
+    )

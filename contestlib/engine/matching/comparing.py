@@ -3,18 +3,22 @@
 import numpy as np
 
 from contestlib.core.columns import Column, meanwhile, order_by
+from contestlib.core.radio import BAND_NAMES, MODE_NAMES
 from contestlib.core.records import NO_TIME
 from contestlib.core.verdicts import BIT
 from contestlib.engine.matching.clocks import solve
 from contestlib.engine.matching.copies import originals
 from contestlib.engine.matching.gathering import order_made
-from contestlib.engine.matching.runs import Disagreements
+from contestlib.engine.matching.runs import Disagreements, band_hints
 from contestlib.engine.matching.tours import numberings, stray_lines, tours_of
 from contestlib.geography.countries import Countries
+from contestlib.rules.checks.mismatch import Mismatch
 from contestlib.rules.checks.systematic import Systematic
 from contestlib.rules.entry import Entry
 from contestlib.rules.records.qsos import Comparison, Lines, Qsos
 from contestlib.rules.sections.base import BaseRegulation
+
+_NOT_ALLOWED = 8  # outweighs any doubt that the neighbouring lines can raise
 
 
 def qsos_of(
@@ -31,7 +35,7 @@ def qsos_of(
     by_time, numbering = order_by(lines.entry, time), numberings(lines, comparison, stray, regulation)
     tour, inside = tours_of(lines, time, other, by_time, numbering, regulation)
     tour = np.where(~inside & inside[other], tour[other], tour)
-    return Qsos(
+    qsos = Qsos(
         lines,
         partner,
         comparison,
@@ -45,6 +49,32 @@ def qsos_of(
         inside,
         stray,
     )
+    _one_band_and_mode(qsos)
+    return qsos
+
+
+def _one_band_and_mode(qsos: Qsos) -> None:
+    """One QSO was made on one band and in one mode. If the judge credits a pair that disagrees, both count on that.
+
+    It is the value of the log that is not suspected: one that the contest allows, then one that the neighbouring
+    lines bear out, and with no evidence at all that of the call first in the alphabet. A regulation that has a rule of
+    its own for such pairs counts each line as logged.
+    """
+    lines, air = qsos.lines, qsos.regulation.air
+    own_rule = {
+        verdict for rule in qsos.regulation.rules(Mismatch) if rule.credits for verdict in rule.verdicts
+    }
+    for verdict, logged, counted, allowed in (
+        ("BAND", lines.band, qsos.band, np.isin(BAND_NAMES, air.bands)),
+        ("MODE", lines.family, qsos.mode, np.isin(MODE_NAMES, air.modes_named(air.modes))),
+    ):
+        if verdict not in own_rule:
+            differing = np.flatnonzero(qsos.comparison.failed & BIT[verdict])
+            other, doubt = qsos.other[differing], np.zeros(len(lines), np.int8)
+            hints = band_hints(lines, qsos.comparison.order, logged, logged[other], differing)
+            doubt[differing] = _NOT_ALLOWED * ~allowed[logged[differing]] + 2 * hints + (differing > other)
+            suspected = differing[doubt[differing] > doubt[other]]
+            counted[suspected] = logged[qsos.other[suspected]]
 
 
 def compare(lines: Lines, partner: Column, regulation: BaseRegulation) -> Comparison:

@@ -43,6 +43,11 @@ class Mismatch(Check):
         score=1 + 1,
     )
 
+    @property
+    def credits(self) -> bool:
+        """Whether a pair that disagrees on the band or the mode counts under it, in full or in part."""
+        return self.loses == "neither" or self.points is not None or self.factor is not None
+
     def apply(self, checked: Checked) -> None:
         qsos = checked.qsos
         for verdict in self.verdicts:
