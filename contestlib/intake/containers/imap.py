@@ -114,7 +114,7 @@ class Mailbox:
         except Exception as error:
             is_cut = isinstance(error, OSError) or isinstance(error.__context__, client.AbortError)
         if is_cut:
-            raise self._broken()
+            raise _broken(self._account.server)
         raise PasswordError(
             _(
                 "{server} has refused the address or the password. Check them and the keyboard's layout. "
@@ -123,15 +123,12 @@ class Mailbox:
             )
         )
 
-    def _broken(self) -> ContestError:
-        return ContestError(_("The connection to {server} broke. Try again.", server=self._account.server))
-
     @contextmanager
     def _failure_told(self) -> Iterator[None]:
         try:
             yield
         except (OSError, self._client.AbortError):
-            raise self._broken() from None
+            raise _broken(self._account.server) from None
         except self._client.Error as error:
             raise RefusalError(
                 _("{server} has refused the request: {cause}", server=self._account.server, cause=error)
@@ -197,6 +194,10 @@ class Mailbox:
             self._client.append(folder, draft, [b"\\Draft", b"\\Seen"])
 
 
+def _broken(server: str) -> ContestError:
+    return ContestError(_("The connection to {server} broke. Try again.", server=server))
+
+
 def _connect(server: str) -> Any:
     """Return a client on a TLS connection. The certificate must be one that the system trusts for this very name."""
     from imapclient import IMAPClient
@@ -214,6 +215,8 @@ def _connect(server: str) -> Any:
             server=server,
             cause=error.verify_message,
         )
+    except (ssl.SSLEOFError, ConnectionResetError, IMAPClient.AbortError):
+        raise _broken(server) from None
     except (ssl.SSLError, IMAPClient.Error):
         message = _(
             "{server} does not answer as a mail server with encryption, so the password was not sent. "
