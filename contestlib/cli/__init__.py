@@ -8,6 +8,7 @@ from typing import NoReturn
 
 import contestlib
 from contestlib.cli.commands import Commands, add_judging_commands, add_opening_commands
+from contestlib.cli.mail_command import add_mail_command
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import LANGUAGES, _, speaking
 from contestlib.core.i18n import current_language as current_language
@@ -58,4 +59,5 @@ def _parser() -> argparse.ArgumentParser:
     commands = Commands(parser)
     add_opening_commands(commands)
     add_judging_commands(commands)
+    add_mail_command(commands)
     return parser

@@ -17,6 +17,7 @@ from contestlib.contest import (
     decisions,
     entry_rulings,
     log_rulings,
+    mailbox,
     merging,
     paperwork,
     protests,
@@ -154,6 +155,10 @@ class Contest(State):
     written_decision = protests.written_decision
     verify = paperwork.verify
     fingerprint: dict[str, str] = _read_only(paperwork.fingerprint)
+
+    # The panel's mailbox.
+    fetch_mail = mailbox.fetch_mail
+    put_drafts = mailbox.put_drafts
 
     def __init__(self, folder: str | Path, language: str | None = None) -> None:
         self._begin(Folder(Path(folder)), language)

@@ -9,7 +9,6 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from contestlib.core.i18n import Message
@@ -161,27 +160,27 @@ def results(judgement: Judgement) -> pd.DataFrame:
 
     def result(category: str, number: int) -> _Result:
         sums: Counter[str] = Counter()
-        for part in tally.parts(number):
+        for part in tally.parts(number, category):
             sums[part.term.kind] += part.value
         return _Result(
             category=category,
             out_of_competition=category in unofficial,
             place=standings.places.get(category, {}).get(number),
             entry=entries[number],
-            outcome=tally.outcomes[number],
+            outcome=tally.outcomes[number].of(category),
             sums=sums,
             rank_fulfilled=ranks.get((category, number), ""),
         )
 
-    def by_score(numbers: Iterable[int]) -> list[int]:
-        return sorted(numbers, key=lambda number: -tally.outcomes[number].score)
+    def by_score(category: str, numbers: Iterable[int]) -> list[int]:
+        return sorted(numbers, key=lambda number: -tally.outcomes[number].of(category).score)
 
     rows = []
     for category, ladder in standings.ladders.of_category.items():
         scored = standings.orders[ladder]
-        unscored = by_score(number for number in ladder.members if number not in scored)
+        unscored = by_score(category, (number for number in ladder.members if number not in scored))
         rows += [result(category, number) for number in (*scored, *unscored)]
-    in_no_category = by_score(number for number, entry in enumerate(entries) if not entry.categories)
+    in_no_category = by_score("", (number for number, entry in enumerate(entries) if not entry.categories))
     rows += [result("", number) for number in in_no_category]
     return table_of(rows, _RESULTS)
 
@@ -228,9 +227,7 @@ def score_parts(judgement: Judgement, number: int) -> pd.DataFrame:
 
 
 def parts_of_score(judgement: Judgement, number: int) -> list[ScorePart]:
-    own = judgement.lines.of(number)
-    credit = judgement.credit.at(np.arange(own.start, own.stop))
     return [
-        ScorePart(term, count, change, term.details(number, credit))
+        ScorePart(term, count, change, judgement.tally.details(term, number))
         for term, count, _value, change in judgement.tally.parts(number)
     ]

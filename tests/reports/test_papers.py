@@ -1,17 +1,27 @@
 """The papers say what is true, and need no retyping. The scores are those that `cup.py` works out."""
 
 from datetime import date
+from pathlib import Path
 
 import pytest
 
 from contestlib import Contest
 from contestlib.core.i18n import speaking
+from contestlib.regulation import load_regulation
 from contestlib.reports.changes import Comparison, Standing, changes_between
 from contestlib.reports.documents.protocol import changes_section
 from contestlib.reports.wording import clause_name
 from tests.engine.tiny import DFO, A, B, files, round_robin
 from tests.helpers import judge, log
 from tests.reports.cup import PANEL, cup, rows, words
+
+
+def worked_example(name):
+    path = Path(__file__).parents[1] / "cookbook" / f"{name}.toml"
+    example = load_regulation(path).examples[0]
+    return judge(
+        path, *(f"START-OF-LOG: 3.0\n{text}END-OF-LOG:" for text in example.logs), start=example.start
+    )
 
 
 def exported(contest, out, language="en"):
@@ -103,3 +113,22 @@ def test_those_who_only_move_up_after_a_removal_are_told_in_one_sentence():
 def test_a_section_without_a_number_is_cited_by_its_name():
     with speaking("ru"):
         assert list(map(clause_name, ["9.4", "VII", "Награды"])) == ["п. 9.4", "п. VII", "раздел «Награды»"]
+
+
+def test_a_bands_table_shows_the_score_of_that_band(tmp_path):
+    """111 + 222 points on 2 m, and 111 × 2 on 70 cm."""
+    contest = worked_example("tambov-vhf")
+    assert contest.results.set_index("category")["score"][["A1", "A-2M", "A-70CM"]].tolist() == [
+        555,
+        333,
+        222,
+    ]
+    assert {"555", "333", "222"} <= {row[-1] for row in rows(exported(contest, tmp_path)) if "R3RZA" in row}
+    assert "A-2M: 333" in words(tmp_path / "reports/R3RZA.txt")
+
+
+def test_a_check_report_shows_a_formula_with_its_figures(tmp_path):
+    """Ten degrees are 1112 km, which on 160 m bring a fifth more."""
+    exported(worked_example("eurasia"), tmp_path)
+    (row,) = (row for row in rows(tmp_path / "reports/R3AZZ.html") if row[-1:] == ["1334"])
+    assert "1112" in row[2] and "1.2" in row[2]

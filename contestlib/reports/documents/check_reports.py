@@ -120,6 +120,19 @@ class QsoTables:
         yield from section(str(words.lost), self._lines(lost, words))
         yield from section(str(words.remarked), self._lines(self._remarked(lines), words))
         yield from section(_("QSOs that others lost with you"), self._caused(number, lines))
+        if self._judgement.sheet.has_formulas and not self._judgement.entries[number].listener:
+            yield from section(
+                _("Points for each QSO"), self._workings(lines[self._credited[lines]].tolist())
+            )
+
+    def _workings(self, lines: list[int]) -> Table:
+        """Each line with the regulation's formula, its figures put in."""
+        column, sheet = self._column, self._judgement.sheet
+        rows = (
+            (column["line"][line], self._quoted(line), sheet.explain(line), column["points"][line])
+            for line in lines
+        )
+        return Table((_("Line"), _("Your line"), _("Calculation"), _("Points")), rows)
 
     def _remarked(self, lines: np.ndarray) -> list[int]:
         return [
@@ -326,6 +339,8 @@ class CheckReports:
             _("How the score is made up"), Table((_("Part"), _("Count"), _("Points"), _("Clause")), rows)
         )
         yield Text(_("Total") + f": {arithmetic(self._judgement.tally.parts(number))}")
+        for category, _outcome in self._judgement.outcomes[number].tables:
+            yield Text(f"{category}: {arithmetic(self._judgement.tally.parts(number, category))}")
         for term, _counted, _change, details in parts:
             if details:
                 yield Text(str(term.label), "heading")

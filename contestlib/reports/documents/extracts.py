@@ -74,7 +74,7 @@ class Extracts:
             yield Text(_("Coach") + f": {coaches}")
 
     def _result(self, category: str, number: int) -> dict[str, Cell]:
-        outcome = self._judgement.outcomes[number]
+        outcome = self._judgement.outcomes[number].of(category)
         claimed, credited = count_titles(self._judgement.entries[number].listener)
         return {
             _("Place"): self._judgement.standings.places[category][number],
@@ -91,7 +91,7 @@ class Extracts:
         entries = [standings.entries[number] for number in scored]
         ranks = Counter(each.rank for each in athletes(entries) if each.rank in RANKS and each.rank != "NONE")
         return {
-            _("The leader's score"): max(standings.outcomes[number].score for number in scored),
+            _("The leader's score"): max(standings.outcomes[number].of(category).score for number in scored),
             _("Entries scored in the category"): len(scored),
             _("Subjects that they represent"): len({entry.subject for entry in entries} - {""}) or "",
             _("Their athletes by rank"): "; ".join(

@@ -54,7 +54,7 @@ def _results(judgement: Judgement) -> set[tuple[object, ...]]:
             for name, outcome in zip(names, judgement.outcomes, strict=True)
         ),
         *(
-            (names[number], category, place)
+            (names[number], category, place, judgement.outcomes[number].of(category).score)
             for category, places in standings.places.items()
             for number, place in places.items()
         ),

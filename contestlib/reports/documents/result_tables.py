@@ -186,7 +186,13 @@ class ResultTables:
             order = list(standings.orders[ladder])
             if not order:
                 continue
-            yield from section(category_title(regulation, name), self._category(name, order), name)
+            # A station takes one place in a table, so its weaker entry follows the others without one.
+            weaker = [
+                number
+                for number in ladder.members
+                if number in standings.merits and number not in standings.orders[ladder]
+            ]
+            yield from section(category_title(regulation, name), self._category(name, order + weaker), name)
             if regulation.category(name).places and len(order) < ladder.least:
                 yield Text(
                     _(
@@ -223,9 +229,9 @@ class ResultTables:
 
     def _row(self, category: str, number: int, of_listeners: bool) -> list[tuple[str, Cell]]:
         judgement = self._judgement
-        entry, outcome = judgement.entries[number], judgement.outcomes[number]
+        entry, outcome = judgement.entries[number], judgement.outcomes[number].of(category)
         protocol, private = judgement.regulation.protocol, not self._public
-        parts = columns(judgement.tally.terms, judgement.tally.parts(number))
+        parts = columns(judgement.tally.terms, judgement.tally.parts(number, category))
         people = "\n".join(filter(None, map(person_in_full if private else _in_public, entry.operators)))
         return [
             (_("Place"), judgement.standings.places.get(category, {}).get(number)),
