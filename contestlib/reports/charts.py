@@ -1,11 +1,15 @@
 """Charts. Time runs along the tours only, so the hours between two distant ones take no room."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import wraps
+from typing import Any, ParamSpec
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import MaxNLocator
 
 from contestlib.core.columns import Column
@@ -16,6 +20,49 @@ from contestlib.core.verdicts import OK, VERDICT_NAMES, VERDICTS
 from contestlib.engine.judging import Judgement
 
 _SHOWN = 5  # stations, when none is chosen
+_MOST_TICKS = 10
+_TICK_STEPS = (10, 20, 30, 60, 120, 240)  # minutes
+
+# The desk's font and colours, as in workbook/static/controls.css.
+_FONTS = ["Segoe UI", "Roboto", "Liberation Sans", "Arial", "DejaVu Sans"]
+_INK, _FAINT, _LINE, _TINT = "#1b2533", "#5d6b7e", "#dbe1ea", "#f1f4f8"
+COLOURS = [
+    "#1d5fd0",
+    "#e0a020",
+    "#17753f",
+    "#b9271d",
+    "#17304f",
+    "#7fa8ec",
+    "#7a4bb0",
+    "#5fb888",
+    "#8a5200",
+    "#8591a2",
+]
+_STYLE: dict[Any, Any] = {
+    "font.family": "sans-serif",
+    "font.sans-serif": _FONTS,
+    "font.size": 11,
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.titleweight": "bold",
+    "axes.edgecolor": _LINE,
+    "axes.labelcolor": _FAINT,
+    "text.color": _INK,
+    "xtick.color": _FAINT,
+    "ytick.color": _FAINT,
+    "grid.color": _LINE,
+}
+P = ParamSpec("P")
+
+
+def in_desk_style(draw: Callable[P, Figure]) -> Callable[P, Figure]:
+    """Have a chart drawn in the desk's style, leaving the settings of the judge's own charts alone."""
+
+    @wraps(draw)
+    def drawn(*arguments: P.args, **named: P.kwargs) -> Figure:
+        with rc_context(_STYLE):
+            return draw(*arguments, **named)
+
+    return drawn
 
 
 class _Chart(Figure):
@@ -27,10 +74,13 @@ class _Chart(Figure):
 def as_bytes(figure: Figure, form: str) -> bytes:
     """The chart as a `png` or an `svg`."""
     file = io.BytesIO()
-    figure.savefig(file, format=form, dpi=120)
+    # Fonts are looked up, and ticks are made, only now.
+    with rc_context(_STYLE):
+        figure.savefig(file, format=form, dpi=120)
     return file.getvalue()
 
 
+@in_desk_style
 def rate(judgement: Judgement, stations: Sequence[str] = (), minutes: int = 10) -> Figure:
     """QSO lines by band in each interval, or in each tour when `minutes` is 0."""
     qsos, lengths = judgement.qsos, [end - start for start, end in judgement.regulation.period.spans]
@@ -70,6 +120,7 @@ def rate(judgement: Judgement, stations: Sequence[str] = (), minutes: int = 10) 
     return _with_legend(figure, axes)
 
 
+@in_desk_style
 def running_score(judgement: Judgement, stations: Sequence[str] = ()) -> Figure:
     """The score before penalties, of the chosen stations or of the leaders."""
     merits = judgement.standings.merits
@@ -86,6 +137,7 @@ def running_score(judgement: Judgement, stations: Sequence[str] = ()) -> Figure:
     return _with_legend(figure, axes)
 
 
+@in_desk_style
 def errors(judgement: Judgement, stations: Sequence[str] = ()) -> Figure:
     counts = np.bincount(
         judgement.credit.verdict[_lines_of(judgement, stations)], minlength=len(VERDICT_NAMES)
@@ -99,6 +151,7 @@ def errors(judgement: Judgement, stations: Sequence[str] = ()) -> Figure:
     return figure
 
 
+@in_desk_style
 def clock_offset(judgement: Judgement, stations: Sequence[str] = ()) -> Figure:
     """How far each line's time was ahead of the true one, and the log's clock as solved from all pairs.
 
@@ -107,14 +160,14 @@ def clock_offset(judgement: Judgement, stations: Sequence[str] = ()) -> Figure:
     qsos, tolerance = judgement.qsos, judgement.regulation.crosscheck.tolerance_minutes
     clocks, lines = qsos.comparison.clocks, judgement.lines
     figure, axes = _timeline(judgement, _("Clock offset"), (), _("Minutes ahead of the true time"))
-    axes.axhspan(-tolerance, tolerance, color="0.9", label=_("tolerance"), zorder=0)
+    axes.axhspan(-tolerance, tolerance, color=_TINT, label=_("tolerance"), zorder=0)
     elapsed = _elapsed(judgement, clocks.when)
     off = np.bincount(
         lines.entry, np.minimum(np.abs(clocks.error), 4 * tolerance + 4), len(judgement.entries)
     )
     furthest = np.argsort(-off / np.maximum(np.diff(lines.bounds), 1), kind="stable")[:_SHOWN].tolist()
     largest = 0
-    for number in _numbers(judgement, stations) or [each for each in furthest if off[each]] or furthest:
+    for number in _numbers(judgement, stations) or [number for number in furthest if off[number]] or furthest:
         own = qsos.comparison.order[lines.of(number)]
         own = own[qsos.paired[own]]
         own = own[np.argsort(elapsed[own], kind="stable")]
@@ -125,7 +178,7 @@ def clock_offset(judgement: Judgement, stations: Sequence[str] = ()) -> Figure:
         # Local time in one log must not flatten the few minutes of the others.
         axes.set_yscale("symlog", linthresh=10, linscale=1.5)
         low, high = axes.get_ylim()
-        ticks = [each for each in (-1440, -180, -60, -10, -5, 0, 5, 10, 60, 180, 1440) if low <= each <= high]
+        ticks = [tick for tick in (-1440, -180, -60, -10, -5, 0, 5, 10, 60, 180, 1440) if low <= tick <= high]
         axes.set_yticks(ticks, map(str, ticks))
         axes.minorticks_off()
     return _with_legend(figure, axes)
@@ -161,14 +214,16 @@ def _timeline(judgement: Judgement, title: str, stations: Sequence[str], label: 
     figure, axes = _figure(title, stations)
     minutes = np.concatenate([np.arange(start, end) for start, end in judgement.regulation.period.spans])
     step = next(
-        (each for each in (10, 20, 30, 60, 120, 240) if len(minutes) <= 10 * each), len(minutes) // 10
+        (step for step in _TICK_STEPS if len(minutes) <= _MOST_TICKS * step), len(minutes) // _MOST_TICKS
     )
-    axes.set_xticks(range(0, len(minutes), step), [f"{from_minute(each):%H:%M}" for each in minutes[::step]])
+    axes.set_xticks(
+        range(0, len(minutes), step), [f"{from_minute(minute):%H:%M}" for minute in minutes[::step]]
+    )
     for pause in np.flatnonzero(np.diff(minutes) > 1).tolist():
-        axes.axvline(pause + 1, color="black", linestyle="--", linewidth=1)
+        axes.axvline(pause + 1, color=_FAINT, linestyle="--", linewidth=1)
     axes.set(xlim=(0, len(minutes)), xlabel=_("Time, UTC"), ylabel=label, axisbelow=True)
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.grid(axis="y", color="0.88")
+    axes.grid(axis="y")
     return figure, axes
 
 

@@ -8,13 +8,14 @@ from matplotlib.ticker import MaxNLocator
 
 from contestlib.core.i18n import _
 from contestlib.engine.judging import Judgement
-from contestlib.reports.charts import _figure
+from contestlib.reports.charts import COLOURS, _figure, in_desk_style
 
 _MOST_BARS = 30
 _MOST_LABELS = 45
-_USUAL, _IN_QUESTION = "C0", "C1"
+_USUAL, _IN_QUESTION = COLOURS[:2]
 
 
+@in_desk_style
 def sources(
     judgement: Judgement, stations: Sequence[str] = (), in_question: Collection[str] | None = None
 ) -> Figure:
@@ -56,6 +57,7 @@ def sources(
     return figure
 
 
+@in_desk_style
 def contacts(judgement: Judgement, stations: Sequence[str] = ()) -> Figure:
     """A square for each two entries, the darker the more credited QSOs they have. The highest score comes first."""
     entries, lines, qsos = judgement.entries, judgement.lines, judgement.qsos

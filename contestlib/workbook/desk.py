@@ -1,6 +1,7 @@
 """What the notebooks call: one contest, and a panel for each step."""
 
 import os
+import weakref
 from html import escape
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -22,12 +23,16 @@ from contestlib.workbook.steps.entrants_step import Entrants
 from contestlib.workbook.steps.setup import Setup
 from contestlib.workbook.steps.standings_step import Standings
 from contestlib.workbook.steps.upload import Logs
+from contestlib.workbook.toolkit.failures import explained
+from contestlib.workbook.toolkit.memory import Memory
 from contestlib.workbook.toolkit.screen import Desk, Screen
 
 _FAILURE = "application/vnd.contestlib.failure"  # how the page tells a failure from a step
 
 
 class _Failure(HTML):
+    """Stands in place of every step when the contest could not be opened."""
+
     def __init__(self, text: str) -> None:
         super().__init__(f'<p role="alert" style="color: #b9271d; white-space: pre-wrap">{escape(text)}</p>')
         self._text = text
@@ -45,17 +50,22 @@ class Workbook:
 
     def __init__(self, folder: str | Path = "", regulation: str | Path = "", language: str = "") -> None:
         self._scratch: TemporaryDirectory[str] | None = None
+        self._panels: dict[type[Screen], Panel] = {}
         self._failure = ""
         self._remark: Message | None = None
         with speaking(language or None):
             try:
                 self.contest = self._open(folder, regulation, language)
-            except (ContestError, OSError) as error:
-                self._failure = str(error)
+            except Exception as error:
+                self._failure = explained(error)
                 return
-        self._desk = Desk(self.contest, Card, self._remark)
+        if self.contest._saved().read_only:
+            self._remark = Message("This contest is open only for reading.")
+        memory = Memory(None if self._scratch else self.contest.folder)
+        self._desk = Desk(self.contest, Card, memory, self._remark)
 
     def _open(self, folder: str | Path, regulation: str | Path, language: str) -> Contest:
+        """Return the contest in the folder, a new one there, or a temporary one, as the class describes."""
         path, regulation = Path(folder), regulation or os.environ.get("CONTESTLIB_REGULATION", "")
         if (path / "contest.toml").is_file():
             return Contest(path, language)
@@ -66,9 +76,12 @@ class Workbook:
                     folder=path,
                 )
             )
-        if folder and not path.is_file() and all(each.suffix == ".ipynb" for each in path.glob("[!.]*")):
+        has_only_notebooks = not path.is_file() and all(
+            file.suffix == ".ipynb" for file in path.glob("[!.]*")
+        )
+        if folder and has_only_notebooks:
             self._remark = Message(
-                "There was no contest in {folder}, so a new one was made.", folder=path.resolve()
+                "There was no contest in {folder}, so a new one was made.", folder=path.resolve().name
             )
             return Contest.create(path, regulation or DEMO, language=language)
         self._remark = Message(
@@ -77,15 +90,25 @@ class Workbook:
         )
         self._scratch = TemporaryDirectory(prefix="contestlib-", ignore_cleanup_errors=True)
         contest = Contest.create(self._scratch.name, regulation or DEMO, language=language)
+        # The folder must last as long as the panels do, and they may outlive this object.
+        weakref.finalize(contest, self._scratch.cleanup)
         logs = path if folder else SAMPLE_LOGS / contest.regulation.id / "logs"
         if logs.exists():
             contest.add_logs(logs)
         return contest
 
     def _show(self, kind: type[Screen]) -> Widget:
+        """Return a step's panel. At the desk the first panel takes in the other steps, whose cells show nothing."""
         if self._failure:
             return _Failure(self._failure)
-        return self._desk.panels.get(kind) or Panel(self._desk, kind(self._desk))
+        if self._desk.fills_page and self._panels:
+            (panel,) = self._panels.values()
+            panel.frame.add_step(kind)
+            panel.outdated = True
+            return None
+        if kind not in self._panels:
+            self._panels[kind] = Panel(self._desk, kind)
+        return self._panels[kind]
 
     def setup(self) -> Widget:
         return self._show(Setup)
@@ -118,7 +141,8 @@ class Workbook:
 
     def leaders(self) -> pd.DataFrame | None:
         """The first three of each category, as a table that stays in the saved notebook."""
-        if self._failure:
+        # The desk saves no notebook, and its first step need not wait for the judging.
+        if self._failure or self._desk.fills_page:
             return None
         results = self.contest.results
         return results.loc[

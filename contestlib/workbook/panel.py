@@ -1,215 +1,124 @@
-"""The widget that a notebook's cell shows: a screen in its frame, and the judge's clicks on it.
+"""The widget that a notebook's cell shows: it sends the page a frame with a screen in it, and hears the judge's clicks.
 
-The frame is the title, the search for a station, the step bar, the answer and the question.
+The page (static/panel.js) sends events, and each is answered with a new drawing. An event may have:
+
+    id       any text; the drawing repeats it, so that the page knows what has been heard
+    drawing  the number of the drawing that the judge was looking at
+    typed    the fields of that drawing that have changed since the last event
+    do       the number of the control that was pressed, with `files` if it takes an upload
+    preview  the control is only about to be pressed; see `controls.action`
+    place    where the browser's Back or Forward leads
+    tab      a name that a browser's tab keeps when it is reloaded, with the `last` event before the reload
+    idle     the judge is idle, so that slow work may be done
+    watch    look whether another window has changed the contest; draw only if it has
 """
 
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 import anywidget
 import traitlets
 
-from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _, speaking
-from contestlib.workbook.launcher.lab_page import STATIC, static
-from contestlib.workbook.steps.card import Protest
-from contestlib.workbook.steps.disputes import Disputes
-from contestlib.workbook.steps.journal_screen import Journal
+from contestlib.workbook.frame import Frame
+from contestlib.workbook.steps.journal_screen import Journal, in_words
 from contestlib.workbook.toolkit.answers import Answer, Before, Download, Question
-from contestlib.workbook.toolkit.controls import action, look
+from contestlib.workbook.toolkit.controls import UnfilledError
 from contestlib.workbook.toolkit.failures import explained
-from contestlib.workbook.toolkit.markup import Tag, as_html, as_text, notice, row, tag
-from contestlib.workbook.toolkit.screen import Badge, Desk, Screen, spellings
+from contestlib.workbook.toolkit.markup import STATIC, Tag, as_html, as_text, notice, static
+from contestlib.workbook.toolkit.screen import Desk, Screen, UnsignedError
 
-_MOST_FOUND = 8
-
-
-def frame(panel: "Panel", body: Tag) -> Tag:
-    desk, top = panel.desk, panel.screens[-1]
-    back = len(panel.screens) > 1 and look(
-        ["← ", panel.screens[-2].title], panel.back, "back", "Escape", _("Back (Esc)")
-    )
-    return tag(
-        "div.frame",
-        _header(panel),
-        tag("nav.steps", desk.fills_page and _steps(panel), _aside(panel), aria_label=_("Steps")),
-        notice(desk.remark, kind="warning") if desk.remark else None,
-        tag(
-            "main",
-            back and tag("div.over", back, tag("h2", top.title), top.subtitle()),
-            body,
-            data_key=id(top),
-        ),
-        _answer(panel),
-        panel.question and _question(panel.question),
-    )
-
-
-def _header(panel: "Panel") -> Tag:
-    desk, regulation = panel.desk, panel.desk.contest.regulation
-    judge = tag("input", name="@judge", value=desk.judge, autocomplete="off", placeholder=_("surname"))
-    return tag(
-        "header",
-        desk.start_screen and tag("a.home", "☰", href=desk.start_screen, title=_("All contests")),
-        tag("h1", regulation.title, title=regulation.title),
-        tag("span.day", f"{regulation.period.start_utc:%d.%m.%Y}"),
-        tag("label.judge", _("Judge"), judge, title=_("Rulings are signed with this name")),
-        _search(panel),
-    )
-
-
-def _search(panel: "Panel") -> Tag:
-    def first() -> Screen | None:
-        return next((panel.desk.card(name) for name, _people in _found(panel)), None)
-
-    box = tag(
-        "input.search",
-        name="@station",
-        value=panel.sought,
-        placeholder=_("Find a call or a name"),
-        aria_label=_("Find a call or a name"),
-        autocomplete="off",
-        do=lambda: None,
-        data_live=True,
-    )
-    found = [look([tag("b", name), people], partial(panel.desk.card, name)) for name, people in _found(panel)]
-    listed = panel.sought.strip() and tag("div.found", found or tag("p", _("No such entrant.")))
-    return tag("div.finder", box, tag("button", do=first, hidden=True, data_enter=True), listed)
-
-
-def _found(panel: "Panel") -> list[tuple[str, str]]:
-    if not panel.sought.strip():
-        return []
-    words, found = spellings(panel.sought), []
-    with suppress(ContestError):
-        for name, people in panel.desk.contest.entries[["entry", "operators"]].itertuples(index=False):
-            if any(word in f"{name} {people}".upper() for word in words):
-                found.append((name not in words, not name.startswith(tuple(words)), name, people))
-    return [(name, people) for *_closeness, name, people in sorted(found)[:_MOST_FOUND]]
-
-
-def _steps(panel: "Panel") -> Iterator[Tag]:
-    desk = panel.desk
-    for number, (kind, each) in enumerate(desk.panels.items(), 1):
-        # The count of disputes follows each ruling; the other badges wait until the judge is idle.
-        if kind is Disputes and desk.queue.is_at_hand:
-            desk.badges[kind] = each.step.badge()
-        here = each is panel and not any(isinstance(top, Protest | Journal) for top in panel.screens[1:])
-        yield tag(
-            "button.step",
-            tag("span.number", number),
-            each.step.title,
-            _badge(desk.badges.get(kind)),
-            do=partial(panel.go, kind),
-            aria_current="step" if here else None,
-        )
-
-
-def _badge(badge: Badge | None) -> Tag | None:
-    return tag(f"span.badge.{badge.kind}", badge.text, title=badge.meaning) if badge and badge.text else None
-
-
-def _aside(panel: "Panel") -> Tag:
-    def show(kind: type[Screen]) -> Screen:
-        del panel.screens[1:]
-        return panel.desk.kept(kind)
-
-    return tag(
-        "div.aside",
-        (
-            tag(
-                "button.step",
-                kind.title,
-                _badge(panel.desk.badges.get(kind)),
-                do=partial(show, kind),
-                aria_current="page" if any(isinstance(top, kind) for top in panel.screens[1:]) else None,
-            )
-            for kind in (Protest, Journal)
-            if not isinstance(panel.step, kind)
-        ),
-    )
-
-
-def _answer(panel: "Panel") -> Tag:
-    desk = panel.desk
-    answer = desk.answer if desk.fills_page or desk.current is panel else None
-    return tag(
-        f"footer.{answer.kind if answer else ''}",
-        tag(
-            "span.said",
-            answer.text if answer else _("Every ruling is saved at once, and can be undone."),
-            role="status",
-        ),
-        answer
-        and answer.undo
-        and action(
-            [_("Undo"), tag("kbd", "Ctrl+Z", aria_hidden="true")],
-            partial(_ask_to_undo if answer.ask else _undo, answer),
-            key="Ctrl+KeyZ",
-        ),
-        tag("span.working", _("Working…"), tag("progress")),
-    )
-
-
-def _ask_to_undo(answer: Answer) -> Question:
-    return Question(answer.ask, _("Yes, undo"), partial(_undo, answer))
-
-
-def _undo(answer: Answer) -> str:
-    for step in filter(None, (answer.undo, answer.after_undo)):
-        step()
-    return _("Undone.")
-
-
-def _question(question: Question) -> Tag:
-    details = question.details and tag("ul", (tag("li", each) for each in question.details))
-    buttons = row(
-        look(_("Cancel"), lambda: None, key="Escape"), action(question.yes, question.then, "primary")
-    )
-    return tag(
-        "div.veil",
-        tag("div.question", tag("h2", question.text), details or None, buttons, role="alertdialog"),
-    )
-
+Event = dict[str, Any]
 
 _KEPT_DRAWINGS = 8  # a click may come from a drawing that a newer one is about to replace
+_KEPT_TABS = 6  # each holds a judged contest, and nothing tells the kernel that a tab was closed
+
+_panel_of_tab: dict[str, "Panel"] = {}  # the one opened last comes last
 
 
 @dataclass
 class _Drawing:
-    turn: int
     screen: Screen
-    handlers: list[Tag]
+    controls: list[Tag] = field(default_factory=list)  # by the numbers that the page knows them by
+    is_current: bool = True  # no click or change has come since; only then may its actions run
 
 
 class Panel(anywidget.AnyWidget):
-    _esm = static("fields.js", "panel.js")
-    _css = static("controls.css", "desk.css", *(each.name for each in STATIC.glob("regulation*.css")))
-    view = traitlets.Dict().tag(sync=True)
-    shown = traitlets.Bool(True).tag(sync=True)
-    # The page asks for a new drawing of an outdated panel once it is in sight.
-    outdated = traitlets.Bool(False).tag(sync=True)
+    """One frame on the page. Whatever fails in a screen or a handler is told to the judge, and the panel goes on."""
 
-    def __init__(self, desk: Desk, step: Screen) -> None:
-        super().__init__(shown=not (desk.fills_page and desk.current))
-        self.desk, self.step = desk, step
-        self.screens = [step]  # the step, and what is opened over it
-        self.question: Question | None = None
-        self.sought = ""  # in the search for a station
+    _esm = static("fields.js", "keys.js", "panel.js")
+    _css = static("controls.css", "desk.css", *(path.name for path in STATIC.glob("regulation*.css")))
+    view = traitlets.Dict().tag(sync=True)
+    # The page asks for a new drawing of an outdated panel once it is in sight.
+    outdated = traitlets.Bool(True).tag(sync=True)
+
+    def __init__(self, desk: Desk, step: type[Screen]) -> None:
+        super().__init__()
+        self.frame = Frame(desk, step)
         self._drawings: dict[int, _Drawing] = {}
-        self._heard = ""
-        self._busy = False
-        desk.panels[type(step)] = self
-        desk.current = desk.current or self
-        desk.badges_are_old = True
+        self._heard = self._answered = (
+            ""  # the ids of the last event, and of the last that the page waits for
+        )
+        self._focus = ""  # the field that the next drawing puts the cursor into
+        self._is_hearing = False
+        self._news = Answer()  # the last word of a change made in another window
+        self._changes = 0  # of the contest, counted
+        desk.contest.observe(self._contest_changed)
         self.on_msg(lambda _widget, event, buffers: self.hear(event, buffers))
-        if self.shown:
+        # At the desk the page first says which tab it is.
+        if not desk.fills_page:
+            with self._failure_told():
+                self.frame.look_for_notices()
             self.redraw()
 
+    @property
+    def desk(self) -> Desk:
+        return self.frame.desk
+
+    @property
+    def screens(self) -> list[Screen]:
+        return self.frame.screens
+
+    @property
+    def step(self) -> Screen:
+        return self.frame.screens[0]
+
+    @property
+    def question(self) -> Question | None:
+        return self.frame.question
+
+    def hear(self, event: Event, buffers: Sequence[Any] = ()) -> None:
+        """Carry out one event of the page, and draw the panel again. `buffers` are the uploaded files' bytes."""
+        if "tab" in event:
+            self._take_over(event["tab"], event.get("last"))
+        desk, shown_before = self.desk, self._what_is_shown()
+        self._heard = event.get("id", self._heard)
+        if {"do", "place", "tab"} & event.keys():
+            self._answered = self._heard
+        self._is_hearing = True
+        with self._failure_told():
+            if event.get("watch"):
+                self._follow_folder()
+            elif event.get("idle"):
+                self._do_chores()
+            else:
+                self._hear_judge(event, buffers)
+        self._is_hearing = False
+        if len(self.frame.steps) > 1:
+            desk.memory.note("step", type(self.step).__name__)
+        if not event.get("watch") or self._what_is_shown() != shown_before:
+            control = self._control(event) if event.get("preview") else None
+            with control.preview() if control and control.preview else nullcontext():
+                self.redraw()
+
+    def _what_is_shown(self) -> object:
+        return self._changes, self.desk.answer, self.frame.notices
+
     def body(self) -> Tag:
+        """Return the drawing of the top screen, or the message of what prevents it."""
         with speaking(self.desk.contest.language):
             try:
                 return self.screens[-1].draw()
@@ -217,119 +126,189 @@ class Panel(anywidget.AnyWidget):
                 return notice(explained(error), kind="error")
 
     def redraw(self) -> None:
+        """Send the page a new drawing. The last few are kept, since a click names its control by number."""
         desk, number = self.desk, max(self._drawings, default=0) + 1
-        self._drawings[number] = drawing = _Drawing(desk.turn, self.screens[-1], [])
+        self._drawings[number] = drawing = _Drawing(self.screens[-1])
         self._drawings.pop(number - _KEPT_DRAWINGS, None)
+        body, answer = self.body(), desk.answer
+        if answer and answer.undo and not any(answer is known for known in desk.undoable):
+            desk.undoable.append(answer)
         with speaking(desk.contest.language):
-            html = as_html(frame(self, self.body()), drawing.handlers)
+            html = as_html(self.frame.draw(body, desk.panel_in_use is self), drawing.controls)
         with self.hold_sync():
             self.outdated = False
             self.view = {
                 "html": html,
                 "number": number,
                 "heard": self._heard,
+                "answered": self._answered,
+                "focus": self._focus,
+                "place": self.frame.place(),
                 "language": desk.contest.language,
-                "has_chores": drawing.screen.has_chores
-                or (desk.queue.is_old and not desk.queue.is_held)
-                or (desk.fills_page and desk.badges_are_old),
+                "has_chores": drawing.screen.has_chores or (desk.fills_page and desk.badges_are_old),
             }
+        self._focus = ""
 
-    def outdate(self) -> None:
-        self.question = None
-        if not self._busy:
-            self.outdated = True
+    @contextmanager
+    def _failure_told(self) -> Iterator[None]:
+        """Speak the contest's language, and turn any failure into the answer."""
+        with speaking(self.desk.contest.language):
+            try:
+                yield
+            except Exception as error:
+                self.desk.answer, self.desk.panel_in_use = Answer(explained(error), kind="error"), self
+                self._focus = error.field if isinstance(error, UnfilledError) else ""
 
-    def go(self, step: type[Screen]) -> None:
-        target = self.desk.panels[step]
-        del target.screens[1:]
-        self.desk.current = target
+    def _take_over(self, tab: str, last: Event | None) -> None:
+        """Go on where the tab was before it was reloaded: the same screens, the same typing, the same undo."""
+        if (earlier := _panel_of_tab.pop(tab, self)) is not self:
+            # What a page sends as it closes may never arrive.
+            if last and last["id"] != earlier._heard:
+                earlier.hear(last)
+            self.frame = earlier.frame
+            self.desk.contest.observe(self._contest_changed)
+            self.desk.panel_in_use = self
+            earlier.close()
+        _panel_of_tab[tab] = self
+        for forgotten in list(_panel_of_tab)[:-_KEPT_TABS]:
+            _panel_of_tab.pop(forgotten).close()
 
-    def back(self) -> None:
-        del self.screens[max(1, len(self.screens) - 1) :]
+    def _control(self, event: Event) -> Tag | None:
+        drawing = self._drawings.get(event.get("drawing", 0))
+        return drawing.controls[event["do"]] if drawing and "do" in event else None
 
-    def hear(self, event: dict[str, Any], buffers: Any = ()) -> None:
-        """A click or a key, with what was typed since the last one; or the page's word that the judge is idle."""
+    def _hear_judge(self, event: Event, buffers: Sequence[Any]) -> None:
+        drawing = self._drawings.get(event.get("drawing", 0))
+        self._take_typing(event.get("typed", {}), drawing)
+        if "place" in event:
+            self.frame.return_to(event["place"])
+            self._expire_drawings()
+        elif "tab" in event:
+            self._follow_folder()
+        elif "do" in event and not event.get("preview"):
+            self._click(event, drawing, buffers)
+
+    def _take_typing(self, typed: dict[str, str], drawing: _Drawing | None) -> None:
+        """Give the frame its own fields, whose names begin with @, and the screen the rest."""
         desk = self.desk
-        with speaking(desk.contest.language):
-            if event.get("idle"):
-                self._chores()
-            elif "drawing" in event:
-                self._heard, self._busy = event["id"], True
-                try:
-                    self._click(event, buffers)
-                finally:
-                    self._busy = False
-        if desk.fills_page and desk.current and desk.current is not self and "drawing" in event:
-            desk.current.redraw()
-            desk.current.shown, self.shown = True, False
-        else:
-            self.redraw()
+        desk.judge_name = typed.get("@who", typed.get("@judge", desk.judge_name))
+        self.frame.sought = typed.get("@station", self.frame.sought)
+        fields = {name: text for name, text in typed.items() if not name.startswith("@")}
+        if fields and drawing:
+            drawing.screen.form.typed |= fields
+            drawing.screen.remember_typing()
+            if drawing.screen.keeps_typing and desk.answer and desk.answer.kind == "good":
+                desk.answer = None  # it may say "saved", which is no longer true
 
-    def _click(self, event: dict[str, Any], buffers: Any) -> None:
-        desk, drawing = self.desk, self._drawings.get(event["drawing"])
-        fresh = drawing is not None and drawing.turn == desk.turn
-        control = drawing.handlers[event["do"]] if drawing else None
-        if desk.fills_page:
-            desk.turn += 1
-        else:
-            # Other cells stay in sight, and their buttons stay good until the contest changes.
-            for each in self._drawings.values():
-                each.turn = -1
-        desk.current, self.question = self, None
+    def _click(self, event: Event, drawing: _Drawing | None, buffers: Sequence[Any]) -> None:
+        """Run the pressed control. An action runs only if the judge saw the contest and the screen as they now are."""
+        desk, control = self.desk, self._control(event)
+        is_action = bool(control and control.attributes.get("data-act"))
+        desk.panel_in_use, self.frame.question = self, None
+        is_stale = drawing is None or (is_action and not drawing.is_current)
+        if (is_action and self._follow_folder()) or is_stale:
+            is_news = desk.answer is not None and desk.answer is self._news
+            cause = self._news.text if is_news else _("The screen had just changed.")
+            desk.answer = Answer(
+                _("Nothing was done. {cause} Look, and press again.", cause=cause), kind="warning"
+            )
+            self._expire_drawings()
+            return
+        assert control and control.do
+        self._expire_drawings()
         if desk.answer and desk.answer.kind != "good" and not desk.answer.undo:
             desk.answer = None
-        typed = dict(event.get("typed", {}))
-        desk.typed_judge, self.sought = (
-            typed.pop("@judge", desk.typed_judge),
-            typed.pop("@station", self.sought),
-        )
-        if drawing:
-            drawing.screen.form.typed |= typed
-        if not (control and control.do) or (control.attributes.get("data-act") and not fresh):
-            desk.answer = Answer(
-                _("Nothing was done: the screen had just changed. Look, and press again."), kind="warning"
-            )
-            return
-        names = event.get("files", ())
-        files = [
-            {f"{n}/{name}": bytes(data) for n, (name, data) in enumerate(zip(names, buffers, strict=True))}
-        ]
+        # Files from different folders may have one name, so each is put under its number.
+        uploads = enumerate(zip(event.get("files", ()), buffers, strict=True))
+        files = {f"{number}/{name}": bytes(data) for number, (name, data) in uploads}
+        desk.is_acting, desk.progress = True, self._report_progress
         try:
-            self._run(control.do, files if names else [], bool(control.attributes.get("data-act")))
-        except Exception as error:
-            desk.answer = Answer(explained(error), kind="error")
+            self._run(partial(control.do, files) if files else control.do, is_action)
+        finally:
+            desk.is_acting = False
+        if is_action and self.frame.notices:
+            self.frame.look_for_notices()
 
-    def _run(self, handler: Callable[..., Any], arguments: list[Any], acts: bool) -> None:
-        screen, before = self.screens[-1], Before(self.desk.contest) if acts else None
-        outcome = handler(*arguments)
+    def _run(self, handler: Callable[[], Any], is_action: bool) -> None:
+        """Call a handler, and do with its outcome what `Screen` promises."""
+        screen, before = self.screens[-1], Before(self.desk.contest) if is_action else None
+        try:
+            outcome = handler()
+        except UnsignedError:
+            outcome = self.frame.ask_who_is_working(then=handler)
         if isinstance(outcome, Question):
-            self.question = outcome
+            self.frame.question = outcome
         elif isinstance(outcome, Download):
             self.send({"download": outcome.name}, [outcome.data])
         elif isinstance(outcome, Screen):
-            self.sought = ""
-            self.screens.append(outcome)
+            self.frame.open(outcome)
         elif before:
-            screen.forget_reason()
-            self.desk.answer = before.answer(
-                outcome if isinstance(outcome, Answer) else Answer(outcome or "")
-            )
+            answer = outcome if isinstance(outcome, Answer) else Answer(outcome or "")
+            self.desk.answer = before.answer(answer)
+            if answer.undo:
+                screen.forget_reason()
+        elif isinstance(outcome, Answer):
+            self.desk.answer = outcome
+        screen.remember_typing()
 
-    def _chores(self) -> None:
-        """Work that would hold up a key press."""
+    def _follow_folder(self) -> bool:
+        """Take in what another window or program has saved, and say so. Return whether there was anything."""
+        desk, contest = self.desk, self.desk.contest
+        answer, undoable = desk.answer, desk.undoable[:]
+        rulings, stamp = contest._journal.rulings, contest._stamp
+        contest._catch_up()
+        self.frame.look_for_notices()
+        if (contest._journal.rulings, contest._stamp) == (rulings, stamp):
+            # The contest also tells of a change when only what is found about its folder has changed.
+            desk.answer, desk.undoable = answer, undoable
+            return False
+        text = _("The contest was changed in another window.")
+        if new := contest._journal.rulings[len(rulings) :]:
+            text += f" {new[-1].judge or _('Judge')}: {in_words(contest, new[-1])}"
+        desk.answer = self._news = Answer(text, kind="warning")
+        desk.panel_in_use = self
+        return True
+
+    def _do_chores(self) -> None:
+        """Do the work that would hold up a key press: the screens' own, and counting the badges."""
         desk = self.desk
         desk.badges_are_old = False
-        desk.queue.rank_again()
-        with suppress(ContestError):
-            self.screens[-1].do_chores()
-        if desk.fills_page:
-            desk.count_badges(Journal)
+        for screen in dict.fromkeys([self.screens[-1], *self.frame.steps]):
+            if screen.has_chores:
+                with _failure_logged():
+                    screen.do_chores()
+        for screen in (*self.frame.steps, desk.kept(Journal)) if desk.fills_page else ():
+            with _failure_logged():
+                desk.badges[type(screen)] = screen.badge()
+
+    def _report_progress(self, done: int, total: int) -> None:
+        self.send({"progress": done / max(total, 1)})
+
+    def _expire_drawings(self) -> None:
+        for drawing in self._drawings.values():
+            drawing.is_current = False
+
+    def _contest_changed(self) -> None:
+        self._changes += 1
+        self.frame.question = None
+        self._expire_drawings()
+        if not self._is_hearing:
+            self.outdated = True
 
     def __repr__(self) -> str:
         with speaking(self.desk.contest.language):
-            # At the desk nothing is saved, and a step out of sight is not worth drawing.
+            # At the desk nothing is saved, so the text is not worth drawing.
             return str(self.step.title) if self.desk.fills_page else "\n".join(as_text(self.body()))
 
     def _repr_mimebundle_(self, **options: Any) -> Any:
         data, metadata = super()._repr_mimebundle_(**options) or ({}, {})
         return data | {"text/plain": repr(self)}, metadata
+
+
+@contextmanager
+def _failure_logged() -> Iterator[None]:
+    """What fails in the background fails again, in words, when its step is drawn."""
+    try:
+        yield
+    except Exception as error:
+        explained(error)

@@ -32,15 +32,30 @@ class Served:
 
     @property
     def panel(self):
-        return self.page.locator("#contestlib-page > .contestlib:not([hidden])")
+        return self.page.locator("#contestlib-page > .contestlib")
 
     @property
     def answer(self):
         return self.panel.get_by_role("status")
 
-    def opened(self):
+    def opened(self, judge="Образцов И. И."):
+        """Waits for the desk, and says who is working unless `judge` is empty."""
         expect(self.panel).to_be_visible()
         expect(self.page.locator("#contestlib-cover")).to_be_hidden()
+        if judge:
+            self.panel.locator("[name='@judge']").fill(judge)
+            self.page.keyboard.press("Enter")
+
+    def reload(self):
+        self.page.reload()
+        self.opened(judge="")
+        self.settled()
+
+    def another_tab(self):
+        page = self.page.context.new_page()
+        page.set_default_timeout(PATIENCE)
+        page.goto(self.page.url)
+        return Served(page, self.address, self.token)
 
     def settled(self):
         expect(self.panel).to_have_attribute("aria-busy", "false")
@@ -94,10 +109,9 @@ def served(arguments, scratch):
         desk = None
         try:
             with sync_playwright() as playwright:
+                browser = playwright.chromium.launch(executable_path=chromium, args=FLAGS)
                 found = _address(server, log)
-                page = playwright.chromium.launch(executable_path=chromium, args=FLAGS).new_page(
-                    viewport=LAPTOP, locale="ru-RU"
-                )
+                page = browser.new_context(viewport=LAPTOP, locale="ru-RU").new_page()
                 page.set_default_timeout(PATIENCE)
                 desk = Served(page, found[1], found[2])
                 page.goto(found[0])

@@ -19,7 +19,8 @@ def workbook(folder, logs=None, language="en"):
 
 
 class Hand:
-    def __init__(self, panel):
+    def __init__(self, panel, judge="Chief"):
+        panel.desk.judge_name = panel.desk.judge_name or judge
         self.panel, self.typed, self.sent = panel, {}, []
         panel.send = lambda message, buffers=None: self.sent.append((message, buffers))
 
@@ -27,18 +28,21 @@ class Hand:
         if self.panel.outdated:
             self.panel.hear({})
         number = self.panel.view["number"]
-        return number, self.panel._drawings[number].handlers
+        return number, self.panel._drawings[number].controls
 
     def aim(self, fits, nth=0):
         """The message of a click on a control as it is drawn now."""
         number, controls = self._drawing()
         found = [at for at, control in enumerate(controls) if fits(control)]
-        assert found, f"no such control among {[each.words for each in controls]}"
+        assert found, f"no such control among {[control.words for control in controls]}"
         return {"id": "1", "drawing": number, "do": found[nth]}
 
     def labelled(self, label, nth=-1):
         return self.aim(
-            lambda each: each.name != "tr" and each.words.lstrip("123").removesuffix("Ctrl+Z") == label, nth
+            lambda control: (
+                control.name != "tr" and control.words.lstrip("123").removesuffix("Ctrl+Z") == label
+            ),
+            nth,
         )
 
     def send(self, event, buffers=()):
@@ -51,14 +55,16 @@ class Hand:
 
     def tab(self, title):
         self.send(
-            self.aim(lambda each: each.attributes.get("role") == "tab" and each.words.startswith(title))
+            self.aim(
+                lambda control: control.attributes.get("role") == "tab" and control.words.startswith(title)
+            )
         )
 
     def row(self, words):
-        self.send(self.aim(lambda each: each.name == "tr" and words in each.words))
+        self.send(self.aim(lambda control: control.name == "tr" and words in control.words))
 
     def key(self, code):
-        return self.send(self.aim(lambda each: each.attributes.get("data-press") == code, -1))
+        return self.send(self.aim(lambda control: control.attributes.get("data-press") == code, -1))
 
     def type(self, **fields):
         self._drawing()
@@ -69,17 +75,17 @@ class Hand:
 
     def choose(self, name, value):
         """Change a field that acts at once."""
-        self.type(**{name: value}).send(self.aim(lambda each: each.attributes.get("name") == name))
+        self.type(**{name: value}).send(self.aim(lambda control: control.attributes.get("name") == name))
 
     def upload(self, label, files):
         return self.send(self.labelled(label) | {"files": list(files)}, list(files.values()))
 
     def card(self, sought):
-        self.type(**{"@station": sought}).send(self.aim(lambda each: "data-enter" in each.attributes))
+        self.type(**{"@station": sought}).send(self.aim(lambda control: "data-enter" in control.attributes))
         return self
 
-    def download(self, label):
-        self.click(label)
+    def download(self, label, nth=-1):
+        self.click(label, nth)
         message, (data,) = self.sent.pop()
         return message["download"], data
 

@@ -43,7 +43,7 @@ def test_from_the_start_screen_to_the_final_protocol(tmp_path):
         with page.expect_file_chooser() as chooser:
             desk.button("Добавить отчёты").click()
         chooser.value.set_files(archive)
-        expect(desk.answer).to_contain_text("Участников теперь: 4")
+        expect(desk.answer).to_contain_text("Теперь в соревновании 4 участника")
 
         desk.step("Споры")
         expect(panel.locator(".logs mark")).to_have_text(["SL03", "SL02"])
@@ -51,25 +51,35 @@ def test_from_the_start_screen_to_the_final_protocol(tmp_path):
         page.keyboard.press("Enter")
         page.keyboard.press("1")
         expect(desk.answer).to_contain_text(f"{A}: 12 → 17")
-        desk.press("По аудиозаписи")
-        desk.press("Оставить")
+
+        # The other dispute is never opened: the panel approves the computer's check as a whole.
+        desk.step("Итоги")
+        desk.press("Перейти к вопросам")
+        while panel.locator(".foot .primary").count():
+            page.wait_for_timeout(650)  # or the next click would count as half of a double one
+            panel.locator(".foot .primary").click()
+            desk.settled()
+        expect(panel).to_contain_text("Нерешённых вопросов нет")
+        desk.step("Споры")
         expect(panel).to_contain_text("Открытых споров нет")
 
         page.reload()
         desk.opened()
         desk.step("Журнал")
-        expect(panel.locator("tbody tr")).to_contain_text(["По аудиозаписи", "Слышно <b>ясно</b>, 1 раз"])
+        expect(panel.locator("tbody tr").last).to_contain_text("Слышно <b>ясно</b>, 1 раз")
+        expect(panel.locator("tbody")).not_to_contain_text("Оставить в силе итог проверки связ")
         desk.step("Итоги")
         expect(panel.locator("tr", has_text=A).first.locator(".score")).to_have_text("17")
         desk.press("Окончательный протокол")
         with page.expect_download() as download:
-            desk.button("⬇ protocol.pdf").click()
+            desk.button("⬇ PDF").first.click()
         text = PdfReader(download.value.path()).pages[0].extract_text()
         assert all(part in text for part in ("Мой чемпионат", "Окончательные", "Образцов И. И."))
 
         panel.get_by_title("Все соревнования").click()
         page.get_by_role("button", name="Мой чемпионат").click()
         desk.opened()
+        expect(panel.locator("[aria-current]")).to_contain_text("Итоги")
         desk.stop()
         expect(page.get_by_role("alert")).to_contain_text("Программа остановлена")
 
@@ -84,7 +94,13 @@ def test_in_ordinary_jupyterlab_the_steps_are_cells_that_follow_each_other(tmp_p
         panels.nth(3).locator(".queue td.number").first.click()
         expect(panels.nth(3)).to_have_attribute("aria-busy", "false")
         desk.page.keyboard.press("x")
+        expect(panels.nth(3).locator(".finder input")).to_have_value("x")
+        desk.page.keyboard.press("Escape")
+        panels.nth(3).get_by_role("button", name="По аудиозаписи").click()
+        expect(panels.nth(3)).to_have_attribute("aria-busy", "false")
         desk.page.keyboard.press("1")
+        panels.nth(3).get_by_placeholder("Фамилия и инициалы").fill("Образцов И. И.")
+        desk.page.keyboard.press("Enter")
         expect(panels.nth(3).get_by_role("status")).to_contain_text(f"{A}: 12 → 17")
         panels.nth(6).scroll_into_view_if_needed()
         expect(panels.nth(6).locator("tr", has_text=A).first.locator(".score")).to_have_text("17")

@@ -1,3 +1,7 @@
+import re
+
+import pytest
+
 from contestlib import Contest
 from contestlib.workbook import Workbook
 from tests.engine.tiny import A, B, D, files, round_robin
@@ -26,10 +30,11 @@ def test_a_ruling_answers_moves_on_and_outlives_the_kernel(desk):
 def test_a_reason_and_a_side_do_not_linger(desk):
     hand = Hand(desk.disputes())
     hand.type(reason="Only this one", clause="12.3", sides="partner").key("Digit1")
-    hand.key("Digit1")
+    assert "Give the reason" in hand.key("Digit1")
+    hand.type(reason="Another").key("Digit1")
     assert desk.contest.journal[["reason", "clause"]].to_numpy().tolist() == [
         ["Only this one", "12.3"],
-        ["", ""],
+        ["Another", ""],
     ]
     assert column(desk.contest, D, "credited") == [1, 1]
     assert sum(column(desk.contest, A, "credited")) == 5
@@ -44,7 +49,7 @@ def test_a_reason_typed_for_one_dispute_is_not_given_to_another(desk):
 
 def test_the_same_click_twice_is_one_ruling(desk):
     hand = Hand(desk.disputes())
-    click = hand.labelled("Credit")
+    click = hand.labelled("Leave as is")
     hand.send(click)
     assert "Nothing was done" in hand.send(click)
     assert len(desk.contest.journal) == 1
@@ -52,8 +57,8 @@ def test_the_same_click_twice_is_one_ruling(desk):
 
 def test_a_button_drawn_before_the_filter_changed_does_nothing(desk):
     hand = Hand(desk.disputes())
-    click = hand.labelled("Credit")
-    hand.choose("verdict", "DUPE")
+    click = hand.labelled("Leave as is")
+    hand.choose("station", "R9")
     assert "No open dispute fits" in hand.text
     hand.send(click)
     assert desk.contest.journal.empty
@@ -61,7 +66,7 @@ def test_a_button_drawn_before_the_filter_changed_does_nothing(desk):
 
 def test_a_button_drawn_before_the_logs_changed_does_nothing(desk):
     hand = Hand(desk.disputes())
-    click = hand.labelled("Void")
+    click = hand.labelled("Leave as is")
     desk.contest.add_paper_log("R0AA", f"1300 80M {A} 001 YA01 009 HK06")
     hand.send(click)
     assert desk.contest.journal.empty
@@ -71,10 +76,11 @@ def test_many_are_ruled_on_after_a_question_that_counts_them(desk):
     hand = Hand(desk.disputes())
     hand.choose("station", D)
     hand.click("Tick all 2")
-    hand.type(sides="own").key("Digit1")
-    assert "There are 2" in hand.question
+    assert "Give the reason" in hand.type(sides="own").key("Digit1")
+    hand.type(reason="Heard").key("Digit1")
+    assert hand.question == "Credit 2 QSOs?"
     assert desk.contest.journal.empty
-    assert "QSOs: 2" in hand.click("Yes, all 2")
+    assert "2 QSOs credited" in hand.click("Yes, all 2")
     assert column(desk.contest, D, "credited") == [1, 1]
     assert sum(column(desk.contest, A, "credited")) == 4
 
@@ -82,10 +88,10 @@ def test_many_are_ruled_on_after_a_question_that_counts_them(desk):
 def test_ticks_do_not_outlive_the_filter(desk):
     hand = Hand(desk.disputes())
     hand.key("Space")
-    assert "Ticked QSOs: 1" in hand.text
+    assert "1 QSO is ticked" in hand.text
     hand.choose("station", B)
     hand.choose("station", "")
-    assert "Ticked" not in hand.text
+    assert "ticked" not in hand.text
 
 
 def test_a_field_is_corrected(desk):
@@ -93,7 +99,8 @@ def test_a_field_is_corrected(desk):
     hand.click("Mend…")
     hand.choose("field", f"{hand.panel.step.chosen} rcvd_district")
     assert "Nothing was changed" in hand.click("Correct")
-    hand.type(value="SL02").click("Correct")
+    assert "Give the reason" in hand.type(value="SL02").click("Correct")
+    hand.type(reason="A slip").click("Correct")
     assert column(desk.contest, D) == ["OK", "EXCH"]
 
 
@@ -109,16 +116,16 @@ def test_a_key_press_does_not_rank_again_but_idleness_does(monkeypatch):
     monkeypatch.setattr(
         Contest, "disputes", property(lambda contest: ranked.append(1) or ranking.fget(contest))
     )
-    order = hand.panel.desk.queue.table.index.tolist()
+    order = hand.panel.step.queue.table.index.tolist()
     for expected in order[1:4]:
-        hand.key("Digit1")
+        hand.key("Digit3")
         assert hand.panel.step.chosen == expected
     assert not ranked
-    click = hand.labelled("Void")
+    click = hand.labelled("Leave as is")
     hand.panel.hear({"idle": True})
     assert ranked
     assert hand.panel.step.chosen == order[3]
-    assert "QSO voided" in hand.send(click)
+    assert "Verdict confirmed" in hand.send(click)
 
 
 def test_the_medals_are_not_left_when_the_chosen_dispute_ceases_to_bear_on_them(monkeypatch):
@@ -138,10 +145,58 @@ def test_the_medals_are_not_left_when_the_chosen_dispute_ceases_to_bear_on_them(
     assert step.group == "medals"
 
 
-def test_the_page_gets_a_part_of_a_long_queue():
+def test_what_the_regulation_settles_is_listed_only_when_sought_and_a_part_at_a_time():
     hand = Hand(Workbook().disputes())
-    hand.send(hand.aim(lambda each: each.words.startswith("Settled by the regulation")))
+    assert "Settled by the regulation" not in hand.html
+    hand.choose("station", "R")
+    hand.send(hand.aim(lambda control: control.words.startswith("Settled by the regulation")))
     assert hand.html.count("data-row=") == 50
     first = hand.panel.step.chosen
     hand.click("Further disputes")
     assert f'data-row="{first}"' not in hand.html
+
+
+def buttons(hand):
+    return re.findall(r'<button( class="\w+")? data-act="" data-press="Digit(\d)"', hand.html)
+
+
+def test_only_rulings_that_change_something_are_offered_and_the_main_one_agrees(desk):
+    hand = Hand(desk.disputes())
+    assert buttons(hand) == [("", "1"), (' class="primary"', "3")]
+    hand.type(reason="Heard clearly").key("Digit1")
+    hand.send(hand.aim(lambda control: control.words.startswith("Reviewed")))
+    assert buttons(hand) == [(' class="danger"', "2"), ("", "3")]
+
+
+def test_a_reviewed_dispute_shows_its_decision_and_is_not_overruled_unasked(desk):
+    hand = Hand(desk.disputes(), judge="Petrov")
+    hand.type(reason="Heard clearly").key("Digit1")
+    hand.send(hand.aim(lambda control: control.words.startswith("Reviewed")))
+    assert f"{A} | {D} | credited" in hand.text
+    assert "QSO credited: Heard clearly (Petrov" in hand.text
+    hand.key("Digit3")
+    assert "Replace that ruling? QSO credited: Heard clearly" in hand.question
+    assert result(desk.contest, A)["score"] == 17
+    hand.click("Replace it")
+    assert result(desk.contest, A)["score"] == 12
+
+
+def test_a_preview_shows_the_next_dispute_and_changes_nothing(desk):
+    hand = Hand(desk.disputes())
+    first, click = hand.panel.step.chosen, hand.labelled("Credit")
+    hand.type(reason="Only for the partner", sides="partner").send(click | {"preview": True})
+    assert f'data-row="{first}" aria-selected' not in hand.html
+    assert (hand.panel.step.chosen, len(desk.contest.journal)) == (first, 0)
+    hand.send(click)
+    assert desk.contest.journal["reason"].tolist() == ["Only for the partner"]
+    assert (sum(column(desk.contest, D, "credited")), sum(column(desk.contest, A, "credited"))) == (1, 4)
+
+
+@pytest.mark.parametrize(("logged", "is_marked"), [("1217", False), ("1218", True)])
+def test_times_are_marked_only_beyond_the_tolerance_of_two_minutes(logged, is_marked, tmp_path):
+    def spoil(lines):
+        return [line.replace("1215", logged).replace("SL02", "SL03") for line in lines[:3]] + lines[3:]
+
+    hand = Hand(workbook(tmp_path, files(round_robin(spoil))).disputes())
+    assert (f"12:1<mark>{logged[-1]}</mark>" in hand.html) is is_marked
+    assert (f"<mark>{logged}</mark>" in hand.html) is is_marked

@@ -123,7 +123,8 @@ def failing_cells(fault, tmp_path):
 
 def test_nbval_fails_every_emptied_panel(tmp_path):
     fault = """
-from contestlib.workbook import desk, markup, screen
+from contestlib.workbook import desk
+from contestlib.workbook.toolkit import markup, screen
 for step in (desk.Disputes, *screen.Screen.__subclasses__()):
     step.draw = lambda self: markup.panes()
 """

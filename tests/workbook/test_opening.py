@@ -83,12 +83,11 @@ async def request(server):
     server.stop()
     await asyncio.Event().wait()
 
-def busy(*arguments, serve=launch._server):
-    server = serve(*arguments)
+def busy(server, run=launch._run):
     server.io_loop.add_callback(request, server)
-    return server
+    return run(server)
 
-launch._server = busy
+launch._run = busy
 sys.exit(launch.launch(pathlib.Path(sys.argv[1]), "en", browser=False))
 """
     done = subprocess.run(

@@ -1,16 +1,19 @@
 import io
 import shutil
+from zipfile import ZipFile
 
 import pytest
 from pypdf import PdfReader
 
 import contestlib
 from contestlib import Contest
+from contestlib.core.i18n import speaking
 from contestlib.core.resources import SAMPLE_LOGS, bundled_regulations
 from contestlib.regulation import load_regulation
 from contestlib.reports import charts
 from contestlib.workbook import Workbook
 from contestlib.workbook.steps.upload import example
+from contestlib.workbook.toolkit.answers import Standing, change
 from contestlib.workbook.toolkit.failures import error_log
 from tests.engine.tiny import DFO, A, B, C, D, entry, files, round_robin
 from tests.helpers import column, result
@@ -47,7 +50,7 @@ def test_a_reading_and_a_norm(desk):
 def test_a_change_of_regulation_asks_first(desk):
     hand = Hand(desk.setup())
     hand.choose("regulation", "perm-vhf-2013")
-    assert "Logs: 4, QSO lines: 12" in hand.question
+    assert "4 logs, 12 QSO lines" in hand.question
     hand.click("Cancel")
     assert desk.contest.regulation.id == DFO
     hand.choose("regulation", "perm-vhf-2013")
@@ -60,7 +63,7 @@ def test_a_change_of_regulation_asks_first(desk):
 def test_an_upload_is_taken_back_and_its_file_kept(desk):
     hand = Hand(desk.upload())
     wrong = {"wrong.log": entry(B).replace(B, "R0ZZ").encode(), "photo.bin": bytes(range(256))}
-    assert "Files added: 2" in hand.upload("Add logs", wrong)
+    assert "2 files added" in hand.upload("Add logs", wrong)
     assert "photo.bin |  | not read" in hand.text
     hand.click("Undo")
     assert len(desk.contest.entries) == 5
@@ -68,13 +71,13 @@ def test_an_upload_is_taken_back_and_its_file_kept(desk):
     assert set(desk.contest.entries["entry"]) == {A, B, C, D}
     assert "not read" not in hand.text
     assert (desk.contest.folder / "logs" / "wrong.log").exists()
-    assert "Withdrawn earlier" in hand.upload("Add logs", wrong)
+    assert "Taken out earlier" in hand.upload("Add logs", wrong)
 
 
 def test_undoing_an_upload_leaves_the_files_that_were_there(desk):
     hand = Hand(desk.upload())
     there = {"0.log": (desk.contest.folder / "logs" / "0.log").read_bytes()}
-    assert "Already there: 1" in hand.upload(
+    assert "1 file was there already" in hand.upload(
         "Add logs", there | {"new.log": entry(B).replace(B, "R0ZZ").encode()}
     )
     hand.click("Undo")
@@ -86,7 +89,7 @@ def test_undoing_an_upload_leaves_the_files_that_were_there(desk):
 def test_letters_the_list_of_logs_and_the_emblem(desk):
     hand = Hand(desk.upload())
     hand.tab("Letters and forms")
-    assert "Drafts written: 4" in hand.click("Confirm receipt")
+    assert "4 drafts are written" in hand.click("Confirm receipt")
     assert "nobody to write to" in hand.click("Ask for missing logs")
     assert A.encode() in hand.download("⬇ Download the list")[1]
     hand = Hand(desk.setup())
@@ -129,14 +132,14 @@ def test_the_card_shows_the_log_and_rules_on_any_line(desk):
     hand.click(B)
     assert f"1205 {B} 001 AM13 {A} 001 HK06 | Confirmed" in hand.text
     hand.row("1205")
-    hand.key("Digit2")
+    hand.type(reason="Not heard").key("Digit2")
     assert column(desk.contest, B, "credited") == [0, 1]
     hand.key("Escape")
     hand.tab("Entrant's data")
     assert f"Образцов, Иван, Ильич, 1970, CMS, {B}, 1" in hand.html
     hand.tab("Files")
-    hand.click("Withdraw a wrong upload")
-    hand.click("Withdraw")
+    hand.click("Take out a wrong upload")
+    hand.click("Take the file out")
     assert "no longer among the entrants" in hand.text
 
 
@@ -180,16 +183,18 @@ def test_a_protest_and_its_written_decision(desk):
     desk.contest.export()
     hand = Hand(desk.protest())
     hand.choose("station", D)
-    hand.type(claim="It was copied").row("12:15")
-    hand.key("Digit1")
+    hand.type(**{f"claim {D}": "It was copied"}).choose("station", A)
+    hand.choose("station", D)
+    hand.row("12:15")
+    hand.type(reason="Heard").key("Digit1")
     hand.key("Escape")
     hand.tab("Standing")
     assert any(D in line and line.endswith("| 0 | 5") for line in hand.text.splitlines())
     assert "Write both" in hand.click("Record the decision")
-    hand.type(decision="Upheld").click("Record the decision")
+    hand.type(**{f"decision {D}": "Upheld"}).click("Record the decision")
     name, data = hand.download("⬇ PDF")
     text = " ".join(PdfReader(io.BytesIO(data)).pages[0].extract_text().split())
-    assert name == f"decision-{D}.pdf"
+    assert name == f"Decision on the protest of {D}.pdf"
     assert all(
         part in text for part in (f"Решение по протесту {D}", "It was copied", "Upheld", "Предварительные")
     )
@@ -205,7 +210,7 @@ def test_another_judges_journal_is_merged_once_its_conflicts_are_settled(desk, t
     assert "not a journal" in hand.upload("Take in a journal", {"0.log": b"START-OF-LOG"})
     journal = {"rulings.jsonl": (other.folder / "rulings.jsonl").read_bytes()}
     assert "Nothing was merged" in hand.upload("Take in a journal", journal)
-    assert f"{A}: 12 → 17" in hand.click("Theirs stand")
+    assert f"{A}: 12 → 17" in hand.click("The other judge's rulings stand")
     hand.click("Undo")
     assert result(desk.contest, A)["score"] == 12
 
@@ -216,9 +221,7 @@ def test_a_table_is_sorted_by_its_heading_and_searched_by_what_is_seen():
     hand.click("Score")
     hand.click("Score")
     scores = [
-        int(line.split(" | ")[-1])
-        for line in hand.text.splitlines()
-        if line[:2] != "En" and line[-1].isdigit() and " | " in line
+        int(line.split(" | ")[-1]) for line in hand.text.splitlines() if line[-1].isdigit() and " | " in line
     ]
     assert scores == sorted(entries["score"], reverse=True)[:20]
     hand.choose("entries", "check log")
@@ -240,7 +243,9 @@ def test_a_final_protocol_stops_at_disputes_that_another_window_has_brought(tmp_
     hand = Hand(desk.standings())
     click = hand.labelled("Final protocol")
     Contest(tmp_path).add_logs(SAMPLE_LOGS / DFO / "logs")
-    assert "Unreviewed disputes" in hand.send(click)
+    assert "Nothing was done. The contest was changed in another window." in hand.send(click)
+    hand.click("Final protocol")
+    assert hand.question.startswith("Make the final protocol despite this?")
     assert not (tmp_path / "out" / "protocol.pdf").exists()
 
 
@@ -267,11 +272,152 @@ def test_every_tab_of_every_screen_draws(name, tmp_path):
         hand.panel.step.badge()
 
 
+def test_the_first_ruling_asks_who_is_working_and_never_assumes_the_chief(desk):
+    desk.contest.configure(
+        panel=[{"role": "chief", "name": "Petrov"}, {"role": "secretary", "name": "Sidorova"}]
+    )
+    hand = Hand(desk.disputes(), judge="")
+    hand.type(reason="Heard").key("Digit1")
+    hand.click("Go on")
+    assert hand.question.startswith("Who is working now?")
+    assert desk.contest.journal.empty
+    hand.click("Sidorova")
+    hand.key("Digit3")
+    assert desk.contest.journal[["judge", "reason"]].to_numpy().tolist() == [
+        ["Sidorova", "Heard"],
+        ["Sidorova", ""],
+    ]
+
+
+def test_undo_walks_back_through_rulings_and_settings(desk):
+    setup, disputes = Hand(desk.setup()), Hand(desk.disputes())
+    setup.type(place="Amursk").click("Save")
+    disputes.type(reason="Heard").key("Digit1")
+    disputes.key("Digit3")
+    assert disputes.key("Ctrl+KeyZ").startswith(f"Undone: “Verdict confirmed: {A} — {D}”.")
+    assert disputes.key("Ctrl+KeyZ").startswith(f"Undone: “QSO credited: {A} — {D}”. {A}: 17 → 12")
+    assert "the panel are saved" in disputes.key("Ctrl+KeyZ")
+    assert (desk.contest.settings.place, desk.contest.journal["in_force"].sum()) == ("", 0)
+    assert "Ctrl+Z" not in disputes.html
+
+
+def test_an_undo_never_reaches_behind_another_windows_change(desk):
+    hand = Hand(desk.setup())
+    hand.type(place="Amursk").click("Save")
+    Contest(desk.contest.folder).configure(organiser="The club")
+    assert "Nothing was done" in hand.key("Ctrl+KeyZ")
+    assert "Ctrl+Z" not in hand.html
+    assert Contest(desk.contest.folder).settings.organiser == "The club"
+
+
+def test_what_is_typed_outlives_the_program_and_is_never_called_saved(desk):
+    setup, logs = Hand(desk.setup()), Hand(desk.upload())
+    assert "saved" in setup.type(place="Amursk").click("Save")
+    assert setup.type(**{"name 0": "Petrov"}).send({"drawing": setup.panel.view["number"]}) == ""
+    assert "saved" not in setup.click(str(desk.contest.regulation.readings[0].choices[1].text)).lower()
+    logs.click("Type in a paper log")
+    logs.type(call="R0QQ", qsos=f"1300 80M {A} 001 YA01 009 HK06").send(
+        {"drawing": logs.panel.view["number"]}
+    )
+
+    again = Workbook(desk.contest.folder)
+    setup, logs = Hand(again.setup()), Hand(again.upload())
+    assert 'value="Petrov"' in setup.html
+    assert "Not saved" in setup.html
+    logs.click("Finish the paper log: it is not saved")
+    logs.click("Save the log")
+    assert result(again.contest, "R0QQ")["claimed_qsos"] == 1
+    assert "Finish the paper log" not in Hand(Workbook(desk.contest.folder).upload()).html
+
+
+def test_a_judge_without_a_name_is_not_dropped_under_the_word_saved(desk):
+    hand = Hand(desk.setup())
+    assert "give the name too" in hand.type(**{"town 1": "Amursk"}).click("Save")
+    assert hand.panel.view["focus"] == "name 1"
+
+
+def test_the_journal_speaks_as_the_protocol_does(tmp_path):
+    desk = workbook(tmp_path, language="ru")
+    desk.contest.undo(desk.contest.penalise(A, percent=10, reason="Опоздание"))
+    desk.contest.withdraw("1.log")
+    hand = Hand(desk.rulings())
+    hand.click("Журнал")
+    assert f"Наложить на {A} штраф" in hand.text
+    assert "Убрать файл 1.log из соревнования." in hand.text
+    assert not any(ruling in hand.html for ruling in desk.contest.journal["id"])
+
+
+def test_downloads_say_what_they_are_and_the_site_is_one_zip(tmp_path):
+    hand = Hand(workbook(tmp_path, language="ru").standings())
+    assert str(tmp_path) not in hand.click("Предварительный протокол")
+    assert hand.download("⬇ PDF", nth=0)[0] == "Протокол (предварительные результаты).pdf"
+    name, data = hand.download("⬇ ZIP")
+    site = tmp_path / "out" / "site"
+    assert name == "Сайт (предварительные результаты).zip"
+    assert set(ZipFile(io.BytesIO(data)).namelist()) == {
+        path.relative_to(site).as_posix() for path in site.rglob("*") if path.is_file()
+    }
+
+
+def test_editions_are_published_listed_and_never_replaced_unasked(tmp_path):
+    desk = workbook(tmp_path, files(round_robin()))
+    hand = Hand(desk.standings())
+    hand.click("Preliminary protocol")
+    assert "kept as an edition" in hand.type(published="20.03.2025").click("Mark as published")
+    assert "has changed since" not in hand.text
+    desk.contest.export(final=True, despite_disputes=True)
+    desk.contest.penalise(A, points=1, reason="Late")
+    hand.click("Preliminary protocol")
+    assert hand.question.startswith("A final protocol has been issued")
+    hand.click("Cancel")
+    hand.click("Final protocol")
+    assert hand.question.startswith("Issue a corrected final protocol?")
+    hand.click("Cancel")
+    hand.tab("Issued")
+    assert "Edition 1: preliminary results, 20.03.2025" in hand.text
+    assert desk.contest.editions["final"].tolist() == [False, True]
+
+
+def test_a_new_date_for_a_judged_contest_offers_a_new_contest(tmp_path):
+    desk = workbook(tmp_path / "this year")
+    desk.contest.penalise(A, points=1, reason="Late")
+    hand = Hand(desk.setup())
+    hand.type(start="27.02.2026").click("Save")
+    assert "The new contest" in hand.click("Make a new contest")
+    (made,) = (Contest(folder) for folder in tmp_path.glob("2026*"))
+    assert (made.regulation.year, len(made.journal), desk.contest.regulation.year) == (2026, 0, 2025)
+
+
+def test_a_second_journal_in_the_folder_is_noticed_and_merged(desk, tmp_path_factory):
+    hand = Hand(desk.rulings())
+    other = Contest(shutil.copytree(desk.contest.folder, tmp_path_factory.mktemp("other") / "copy"))
+    other.penalise(A, points=2, reason="Late")
+    shutil.copy(other.folder / "rulings.jsonl", desk.contest.folder / "rulings-LAPTOP.jsonl")
+    hand.panel.hear({"watch": True})
+    assert "rulings-LAPTOP.jsonl" in hand.html
+    assert f"{A}: 12 → 10" in hand.click("Take in a journal")
+    assert "rulings-LAPTOP.jsonl" not in hand.html
+
+
+def test_a_ruling_in_a_renamed_folder_is_refused_in_words(tmp_path):
+    hand = Hand(workbook(tmp_path / "old").disputes())
+    (tmp_path / "old").rename(tmp_path / "new")
+    assert "new" in hand.key("Digit3")
+    assert (hand.panel.desk.answer.kind, (tmp_path / "old").exists()) == ("error", False)
+
+
+def test_a_change_of_place_is_said_in_words():
+    check_log, seventh = Standing(10, 0, "check"), Standing(10, 7, "scored")
+    with speaking("ru"):
+        assert change(check_log, seventh) == "в зачёте, 7-е место"
+        assert change(seventh, Standing(0, 0, "scored")) == "10 → 0, остаётся без места"
+
+
 def test_a_fault_of_the_program_is_written_to_a_file_that_the_message_names(desk, monkeypatch):
     hand = Hand(desk.upload())
-    monkeypatch.setattr(Contest, "reload", lambda _contest: 1 / 0)
+    monkeypatch.setattr(Contest, "add_logs", lambda _contest, _logs: 1 / 0)
     for _again in range(2):
-        assert str(error_log()) in hand.click("Read the folder again")
+        assert str(error_log()) in hand.upload("Add logs", {"0.log": b""})
     written = error_log().read_text(encoding="utf-8")
     assert written.count(f"contestlib {contestlib.__version__}") == 1
     assert all(part in written for part in ("Traceback", "upload.py", "ZeroDivisionError"))

@@ -86,7 +86,9 @@ def language_of(folder: Path) -> str:
     """The language that a contest is set to, read without loading the engine. It raises if the folder is no contest."""
     settings = folder / "contest.toml"
     if not settings.is_file():
-        raise ContestError(_("{folder} is not a contest folder: it has no contest.toml.", folder=folder.resolve()))
+        raise ContestError(
+            _("{folder} is not a contest folder: it has no contest.toml.", folder=folder.resolve())
+        )
     # What is wrong with a damaged file is told when the contest opens.
     with suppress(ValueError):
         if (language := tomllib.loads(settings.read_text(encoding="utf-8-sig")).get("language")) in LANGUAGES:
@@ -176,7 +178,9 @@ def pack(folder: Path, archive: IO[bytes]) -> None:
     with ZipFile(archive, "w", ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as packed:
         for path in sorted(folder.rglob("*")):
             parts = path.relative_to(folder).parts
-            scratch = any(part.startswith((".lock", ".saving-", ".last-export", ".ipynb_checkpoints")) for part in parts)
+            scratch = any(
+                part.startswith((".lock", ".saving-", ".last-export", ".ipynb_checkpoints")) for part in parts
+            )
             if not (scratch or path.is_symlink()):
                 packed.write(path, Path(folder.name, *parts))
 

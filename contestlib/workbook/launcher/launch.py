@@ -4,6 +4,8 @@ import asyncio
 import json
 import logging
 import os
+import re
+import secrets
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,26 +17,46 @@ import jinja2
 
 import contestlib
 from contestlib.core.i18n import _, current_language, speaking
-from contestlib.workbook.launcher.lab_page import WORKBOOK, lab_page
-from contestlib.workbook.launcher.lab_page import renew_notebooks as renew_notebooks
+from contestlib.workbook.launcher.addresses import SITE_SECRET
+from contestlib.workbook.launcher.lab_page import (
+    WORKBOOK,
+    desk_address,
+    lab_page,
+    renew_notebooks,
+    serve_site,
+)
+
+# JupyterLab's extensions, and single plug-ins, that the desk starts sooner without.
+_UNUSED_AT_THE_DESK = """
+    audio cell-toolbar celltags completer console csvviewer debugger documentsearch extensionmanager fileeditor help
+    htmlviewer hub imageviewer inspector json launcher logconsole lsp markdownviewer markedparser mathjax mermaid
+    metadataform pdf pluginmanager running settingeditor shortcuts statusbar terminal theme-dark
+    theme-dark-high-contrast toc tooltip vega5 video workspaces
+    apputils:kernel-status apputils:running-sessions-status notebook:kernel-status notebook:language-server
+    notebook:search notebook:toc notebook:update-raw-mimetype
+"""
 
 
 def launch(folder: Path, language: str, browser: bool = True, lab: bool = False) -> int:
-    """Serve one contest's workbook until the server is stopped. With `lab` it is ordinary JupyterLab."""
-    with speaking(language), _scratch(lab):
-        renew_notebooks(folder, language, locked=not lab)
-        return _run(_server(folder, f"/lab/tree/{WORKBOOK}", browser, lab))
+    """Serve one contest's workbook until the server is stopped. With `lab` it is ordinary JupyterLab in its folder."""
+    with speaking(language), _scratch(lab) as served:
+        server = _server(folder if lab else served, f"/lab/tree/{WORKBOOK}", browser, lab)
+        if lab:
+            renew_notebooks(folder, language, locked=False)
+            serve_site(folder)
+        else:
+            desk_address(folder, language, is_only=True)
+        return _run(server)
 
 
 def launch_start_screen(home: Path, browser: bool = True) -> int:
-    from contestlib.workbook.launcher.start import ADDRESS, StartScreen
+    """Serve the start screen, and the desk of each contest that is opened from it, until the server is stopped."""
+    with _scratch(lab=False) as served:
+        # It loads the Jupyter server, which the first line in the terminal need not wait for.
+        from contestlib.workbook.launcher.start import ADDRESS, StartScreen
 
-    with _scratch(lab=False) as scratch:
-        # Contests lie anywhere, so each is served as a copy of the workbook that is given its folder.
-        (root := scratch / "contests").mkdir()
-        os.environ["CONTESTLIB_SERVED"] = str(root)
         os.environ["CONTESTLIB_START_SCREEN"] = ADDRESS
-        server = _server(root, ADDRESS, browser, lab=False)
+        server = _server(served, ADDRESS, browser, lab=False)
         given = {"home": home, "languages": [current_language()]}
         server.web_app.add_handlers(".*", [(ADDRESS, StartScreen, given)])
         return _run(server)
@@ -42,43 +64,63 @@ def launch_start_screen(home: Path, browser: bool = True) -> int:
 
 @contextmanager
 def _scratch(lab: bool) -> Iterator[Path]:
-    """Jupyter's settings and kernel for this run. The user's own could turn off the token, or name another Python."""
-    language, before = current_language(), dict(os.environ)
-    settings: dict[str, dict[str, Any]] = {
-        "translation-extension/plugin": {"locale": "ru_RU" if language == "ru" and lab else "en"},
-        "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
-        "apputils-extension/kernels-settings": {"commsOverSubshells": "disabled"},
-        "notebook-extension/tracker": {"windowingMode": "none"},
-        "docmanager-extension/plugin": {"autosave": lab},
-    }
+    """Give Jupyter settings and a kernel of its own for this run, and yield an empty folder for it to serve.
+
+    The user's own settings could turn off the token, or name another Python.
+    """
+    print(_("Starting the program…"), file=sys.stderr, flush=True)
+    before = dict(os.environ)
     with TemporaryDirectory(ignore_cleanup_errors=True) as name:
         scratch = Path(name)
-        files = {
-            scratch / "@jupyterlab" / f"{name}.jupyterlab-settings": each for name, each in settings.items()
-        }
-        for path, values in (files | {scratch / "kernels" / "python3" / "kernel.json": _kernel()}).items():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(json.dumps(values), encoding="utf-8")
+        for path, values in _jupyter_files(lab).items():
+            (scratch / path).parent.mkdir(parents=True, exist_ok=True)
+            (scratch / path).write_text(json.dumps(values), encoding="utf-8")
+        (served := scratch / "contests").mkdir()
         os.environ.update(
             dict.fromkeys(("JUPYTERLAB_SETTINGS_DIR", "JUPYTER_CONFIG_DIR", "JUPYTER_PATH"), str(scratch)),
             JUPYTERLAB_WORKSPACES_DIR=str(scratch / "workspaces"),
             IPYTHONDIR=str(scratch / "ipython"),
             CONTESTLIB_DESK="" if lab else "1",
-            LANGUAGE=language,
+            LANGUAGE=current_language(),
             PYTHONUTF8="1",
             PYTHONPATH=os.pathsep.join(_import_paths()),
+            **{SITE_SECRET: secrets.token_hex()},
         )
         for variable in ("JUPYTER_TOKEN", "JUPYTER_TOKEN_FILE"):
             os.environ.pop(variable, None)
         try:
-            yield scratch
+            yield served
         finally:
             os.environ.clear()
             os.environ.update(before)
 
 
-def _kernel() -> dict[str, Any]:
-    """This Python. It starts in a contest folder, which may have come from anyone, so it imports nothing from there."""
+def _jupyter_files(lab: bool) -> dict[str, Any]:
+    """Return the contents of Jupyter's JSON files, by their paths in its folder of settings."""
+    settings = {
+        "translation-extension/plugin": {"locale": "ru_RU" if current_language() == "ru" and lab else "en"},
+        "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+        "apputils-extension/kernels-settings": {"commsOverSubshells": "disabled"},
+        "notebook-extension/tracker": {"windowingMode": "none"},
+        "docmanager-extension/plugin": {"autosave": lab},
+    }
+    unused = (
+        []
+        if lab
+        else [re.sub("^[^:]+", r"@jupyterlab/\g<0>-extension", name) for name in _UNUSED_AT_THE_DESK.split()]
+    )
+    return {
+        **{f"@jupyterlab/{name}.jupyterlab-settings": values for name, values in settings.items()},
+        "labconfig/page_config.json": {"disabledExtensions": dict.fromkeys(unused, True)},
+        "kernels/python3/kernel.json": _kernel(lab),
+    }
+
+
+def _kernel(lab: bool) -> dict[str, Any]:
+    """Return this Python as a kernel. It imports nothing from its folder, which may have come from anyone.
+
+    The desk's kernel loads the program as soon as it starts, without waiting for the notebook's first cell.
+    """
     start = [
         sys.executable,
         "-P",
@@ -86,18 +128,26 @@ def _kernel() -> dict[str, Any]:
         "ipykernel_launcher",
         "--InteractiveShellApp.ignore_cwd=True",
         "--log-level=ERROR",
+        *([] if lab else ["--IPKernelApp.exec_lines=import contestlib.workbook.desk"]),
     ]
-    return {"argv": [*start, "-f", "{connection_file}"], "display_name": "Python 3", "language": "python"}
+    return {
+        "argv": [*start, "-f", "{connection_file}"],
+        "display_name": "Python 3",
+        "language": "python",
+        # A signal to a kernel that is still loading would print a traceback. Windows knows no other way.
+        "interrupt_mode": "signal" if lab or sys.platform == "win32" else "message",
+    }
 
 
 def _import_paths() -> list[str]:
-    """A relative path would mean the contest folder to the kernel. A checkout need not be installed."""
-    given = [str(Path(each).resolve()) for each in os.environ.get("PYTHONPATH", "").split(os.pathsep) if each]
+    """Return the kernel's import paths: absolute, since its folder is another, and with a checkout that is not installed."""
+    given = [str(Path(path).resolve()) for path in os.environ.get("PYTHONPATH", "").split(os.pathsep) if path]
     beside = Path(contestlib.__file__).resolve().parents[1]
     return given + [str(beside)] * (beside / "pyproject.toml").exists()
 
 
 def _server(root: Path, address: str, browser: bool, lab: bool) -> Any:
+    """Return a JupyterLab server for this computer only, with our page, ready to start at `address`."""
     from jupyterlab.labapp import LabApp
     from traitlets.config import Config
 
@@ -133,6 +183,7 @@ def _server(root: Path, address: str, browser: bool, lab: bool) -> Any:
 
 
 def _run(server: Any) -> int:
+    """Say the address, serve until stopped, and return the exit code."""
     address = f"http://127.0.0.1:{server.port}{server.default_url}?token={server.identity_provider.token}"
     text = _(
         "The workbook is at this address:\n{address}\nLeave this window open while you work: closing it stops the program.",

@@ -5,7 +5,8 @@ const pause = (ms) => new Promise((done) => setTimeout(done, ms));
 const config = JSON.parse(document.getElementById("jupyter-config-data").textContent);
 const page = make("div", { id: "contestlib-page" });
 const cover = make("div", { id: "contestlib-cover", className: "contestlib", role: "alert" });
-const panel = () => page.querySelector(".contestlib:not([hidden])");
+const panel = () => page.querySelector(".contestlib");
+const OWN_NOTEBOOKS = /^(judging|protest|regulation)\.ipynb$/;
 
 function say(state, cause) {
   const [title, text, button] = options.texts[panel()?.lang || options.language][state];
@@ -30,13 +31,43 @@ function shield() {
   // A file dropped beside its place would be opened instead of the desk.
   for (const kind of ["dragover", "drop"]) window.addEventListener(kind, (event) => event.preventDefault());
   new MutationObserver(() => {
-    for (const each of document.body.children) each.inert = each !== page && each !== cover;
+    for (const child of document.body.children) child.inert = child !== page && child !== cover;
   }).observe(document.body, { childList: true });
   const title = new MutationObserver(() => {
     const wanted = panel()?.querySelector("h1")?.textContent ?? "contestlib";
     if (document.title !== wanted.trim().replace(/\s+/g, " ")) document.title = wanted;
   });
   title.observe(document.querySelector("title"), { childList: true });
+}
+
+// A tab keeps its name, and the last event that it sent, when it is reloaded. They are stored only in between, so a
+// duplicated tab gets a name of its own.
+function nameTheTab() {
+  Object.assign(page, { tab: Math.random().toString(36) }, JSON.parse(sessionStorage.contestlibTab ?? "{}"));
+  delete sessionStorage.contestlibTab;
+  window.addEventListener("pagehide", () => {
+    panel()?.finishTyping();
+    sessionStorage.contestlibTab = JSON.stringify({ tab: page.tab, last: page.last });
+  });
+  window.addEventListener("pageshow", (event) => event.persisted && location.reload());
+}
+
+// The browser's Back and Forward walk through the steps and cards that the judge has seen.
+function keepHistory() {
+  const push = history.pushState.bind(history);
+  let isReturning = true; // the next place replaces the present entry, instead of following it
+  // JupyterLab notes its own moves, which the judge never sees.
+  history.pushState = (_state, _title, address) => history.replaceState(history.state, "", address);
+  page.arrivedAt = (place) => {
+    if (isReturning) history.replaceState({ place }, "");
+    else if (history.state?.place !== place) push({ place }, "");
+    isReturning = false;
+  };
+  window.addEventListener("popstate", (event) => {
+    event.stopImmediatePropagation();
+    isReturning = true;
+    panel()?.returnTo(event.state?.place ?? "");
+  }, true);
 }
 
 // A server started anew on the same port knows nothing of this page, so that too counts as stopped.
@@ -52,7 +83,9 @@ async function watch() {
 async function workbook() {
   while (!window.jupyterapp) await pause(50);
   await window.jupyterapp.restored;
-  if (!/(^|\/)(judging|protest|regulation)\.ipynb$/.test(config.treePath ?? "") && !options.desk) return null;
+  // The desk serves nothing but fresh copies of our notebooks. Ordinary JupyterLab serves a contest's folder, which
+  // may have come from anyone: there only the three that were just renewed are run unasked.
+  if (!options.desk && !OWN_NOTEBOOKS.test(config.treePath ?? "")) return null;
   // Out of sight, JupyterLab shortens the address to the folder.
   const path = config.treePath?.endsWith(".ipynb") ? config.treePath : [config.treePath, "judging.ipynb"].filter(Boolean).join("/");
   const notebook = await window.jupyterapp.commands.execute("docmanager:open", { path });
@@ -76,9 +109,10 @@ async function run() {
     return notebook.content.scrollToItem(0);
   }
   const outputs = cells.flatMap((cell) => cell.outputs.toJSON());
-  const failure = outputs.find((each) => each.evalue !== undefined || each.data?.["application/vnd.contestlib.failure"]);
+  const failure = outputs.find((output) => output.evalue !== undefined || output.data?.["application/vnd.contestlib.failure"]);
   if (failure) return say("failed", failure.evalue ?? failure.data["text/plain"]);
-  while (!panel()?.firstChild) await pause(50);
+  while (!panel()?.firstChild) await pause(20);
+  page.lostPanel = () => panel() || say("lost");
   notebook.sessionContext.statusChanged.connect((_session, status) => /restarting|dead/.test(status) && say("lost"));
   notebook.sessionContext.connectionStatusChanged.connect((_session, status) => {
     // A click sent while the line was down would never be answered.
@@ -90,7 +124,10 @@ async function run() {
 }
 
 if (options.desk) {
+  page.lostPanel = () => {};
   shield();
+  nameTheTab();
+  keepHistory();
   watch();
 }
 run().catch((error) => options.desk && say("failed", String(error)));

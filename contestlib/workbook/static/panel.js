@@ -1,12 +1,14 @@
-// Shows the HTML that a Panel draws, and tells it of clicks and keys. Nothing is decided here.
+// Shows the HTML that a Panel draws, and tells it of clicks, keys and typing. Nothing is decided here.
+// The events that go to the kernel are described in panel.py.
 
 const DOUBLE_CLICK = 600; // ms in which the same spot does not act again
-const DOUBLE_KEY = 350; // the same for a key
 const TO_SEE = 200; // nor so soon after the answer appears
-const TYPING_PAUSE = 150;
-const IDLE = 2500; // before chores, which could hold up the next key
+const SAME_SPOT = 12; // pixels
+const TYPING_PAUSE = 150; // ms after which what was typed goes to the kernel
+const IDLE = 2500; // ms before chores, which could hold up the next key
+const WATCH = 3000; // ms between looks at whether another window has changed the contest
 
-const FIELDS = "input[name], select[name], textarea[name]";
+const FIELDS = "input[name]:not([type=password]), select[name], textarea[name]"; // a password is never kept; see sendPassword
 const sameKind = (old, fresh) => old.nodeName === fresh.nodeName && old.dataset?.key === fresh.dataset?.key && old.name === fresh.name;
 
 // Changes `old` into `fresh` in place, which keeps the focus, the scroll and what is being typed.
@@ -30,7 +32,7 @@ function patch(old, fresh, heard) {
   morph(old, fresh, heard);
   if (old.type === "checkbox" && !isField) old.checked = fresh.checked;
   if (!isField) return;
-  // `known` is the value that the kernel has. A drawing made before it heard the last click says nothing of it.
+  // `known` is the value that the kernel has. A drawing made before it heard the last event says nothing of it.
   const value = heard && drawn !== old.known ? (old.known = drawn) : live;
   if (old.type === "checkbox") old.checked = Boolean(value);
   else if (old.value !== value) old.value = value;
@@ -42,148 +44,22 @@ function save(name, data) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
-function render({ model, el }) {
-  const page = document.getElementById("contestlib-page");
-  const root = Object.assign(document.createElement("div"), { className: "contestlib", tabIndex: -1 });
-  root.dataset.lmSuppressShortcuts = "true";
-  (page ?? el).append(root);
-  let awaited = null; // the last click sent, until it is answered
-  let acting = null; // the last action: where it came from, and until when it may not come again
-  let inSight = false;
-  let chores, typing, drawing;
+// Scrolls the queue alone: scrollIntoView would move the notebook as well.
+function reveal(row) {
+  const list = row.closest(".rows");
+  const [inner, outer] = [row.getBoundingClientRect(), list.getBoundingClientRect()];
+  list.scrollTop += Math.min(0, inner.top - outer.top - inner.height) + Math.max(0, inner.bottom + inner.height - outer.bottom);
+}
 
-  function tell(control, more = {}, buffers = []) {
-    const typed = {};
-    for (const field of root.querySelectorAll(FIELDS)) {
-      if (valueOf(field) !== field.known) typed[field.name] = field.known = valueOf(field);
-    }
-    clearTimeout(chores);
-    clearTimeout(typing);
-    awaited = Math.random().toString(36);
-    root.setAttribute("aria-busy", "true");
-    model.send({ id: awaited, drawing, do: Number(control.dataset.do), typed, ...more }, undefined, buffers);
-  }
-
-  // One click, one ruling. `origin` is a key's code, or a click's place.
-  function press(control, origin) {
-    if (!("act" in control.dataset)) return tell(control);
-    const near = (one, other) => one === other || Math.hypot(one.x - other.x, one.y - other.y) < 12;
-    if (awaited || (acting && near(acting.origin, origin) && performance.now() < acting.until)) return;
-    acting = { origin, until: performance.now() + (origin.x === undefined ? DOUBLE_KEY : DOUBLE_CLICK), open: true };
-    root.focus({ preventScroll: true });
-    if (!control.dataset.upload) return tell(control);
-    const chooser = Object.assign(document.createElement("input"), { type: "file", multiple: control.dataset.upload === "many" });
-    const label = control.textContent;
-    chooser.onchange = () => upload(label, [...chooser.files]);
-    chooser.click();
-  }
-
+// Calls `send(control, more, buffers)` with the files that are chosen for an upload, or dropped on the panel.
+function uploads(root, send) {
   async function upload(label, files) {
     // A dropped folder cannot be read; the rest of what was dropped can.
     const read = await Promise.allSettled(files.map((file) => file.arrayBuffer()));
-    const control = [...root.querySelectorAll("[data-upload]")].find((each) => each.textContent === label);
+    const control = [...root.querySelectorAll("[data-upload]")].find((button) => button.textContent === label);
     const names = files.map((file, at) => (read[at].value ? file.name : `${file.name}/`));
-    if (control && files.length) tell(control, { files: names }, read.map((each) => each.value ?? new ArrayBuffer(0)));
+    if (control && files.length) send(control, { files: names }, read.map((result) => result.value ?? new ArrayBuffer(0)));
   }
-
-  function draw() {
-    const view = model.get("view");
-    if (!view.html) return;
-    const focused = root.contains(document.activeElement);
-    const chosen = () => root.querySelector(".queue [aria-selected=true]");
-    const before = chosen()?.dataset.row;
-    const heard = !awaited || view.heard === awaited;
-    morph(root, Object.assign(document.createElement("template"), { innerHTML: view.html }).content, heard);
-    for (const field of root.querySelectorAll(FIELDS)) field.known ??= valueOf(field);
-    drawing = view.number;
-    root.lang = view.language;
-    if (heard) {
-      awaited = null;
-      if (acting?.open) acting = { origin: acting.origin, until: Math.max(acting.until, performance.now() + TO_SEE) };
-    }
-    root.setAttribute("aria-busy", String(!heard));
-    if (chosen() && chosen().dataset.row !== before) reveal(chosen());
-    const lost = !root.contains(document.activeElement) || (document.activeElement.name === "@station" && heard && root.leaving);
-    if (root.querySelector(".veil")) root.querySelector(".veil button").focus({ preventScroll: true });
-    else if (lost && (focused || (page && !root.hidden))) root.focus({ preventScroll: true });
-    root.leaving &&= !heard;
-    plan();
-  }
-
-  // Scrolls the queue alone: scrollIntoView would move the notebook as well.
-  function reveal(row) {
-    const list = row.closest(".rows");
-    const [inner, outer] = [row.getBoundingClientRect(), list.getBoundingClientRect()];
-    list.scrollTop += Math.min(0, inner.top - outer.top - inner.height) + Math.max(0, inner.bottom + inner.height - outer.bottom);
-  }
-
-  function plan() {
-    clearTimeout(chores);
-    if (!inSight || awaited) return;
-    if (model.get("outdated")) model.send({});
-    else if (model.get("view").has_chores) chores = setTimeout(() => model.send({ idle: true }), root.querySelector(".queue") ? IDLE : IDLE / 4);
-  }
-
-  function show() {
-    root.hidden = Boolean(page) && !model.get("shown");
-    if (!page || root.hidden) return;
-    for (const other of page.children) other.hidden = other !== root;
-    root.focus({ preventScroll: true });
-  }
-
-  root.onKey = (event) => {
-    const { target, code } = event;
-    const inText = target.matches?.("textarea, input:not([type=checkbox])");
-    if (event.key === "Enter" && event.repeat && !inText) return event.preventDefault();
-    if (target.name === "@station" && ["Enter", "Escape"].includes(event.key)) {
-      root.leaving = true;
-      if (event.key === "Escape") target.value = "";
-      return tell(event.key === "Enter" ? root.querySelector("[data-enter]") : target);
-    }
-    const saves = code === "KeyS" && (event.ctrlKey || event.metaKey);
-    if ((inText || target.matches?.("select")) && !saves) {
-      if (event.key === "Escape" || (event.key === "Enter" && target.matches("input"))) root.focus({ preventScroll: true });
-      return;
-    }
-    if (event.altKey || (code === "Space" && target.matches?.("button, input"))) return;
-    const key = (event.ctrlKey || event.metaKey ? "Ctrl+" : "") + (/^\d$/.test(event.key) ? `Digit${event.key}` : code.startsWith("Numpad") ? event.key : code);
-    const within = root.querySelector(".veil") ?? root;
-    const control = !event.shiftKey && within.querySelector(`[data-press="${CSS.escape(key)}"]:enabled`);
-    if (key === "Slash") within.querySelector(".finder input")?.focus();
-    else if (!control) return;
-    else if (!event.repeat || (key.startsWith("Arrow") && !awaited)) press(control, key);
-    event.preventDefault();
-  };
-  root.addEventListener("keydown", (event) => {
-    event.stopPropagation();
-    root.onKey(event);
-  });
-
-  root.addEventListener("click", (event) => {
-    const chip = event.target.closest("[data-fill]");
-    if (chip) {
-      root.querySelector(`[name="${chip.dataset.fill}"]`).value = chip.textContent;
-      return root.focus({ preventScroll: true });
-    }
-    const control = event.target.closest("[data-do]");
-    if (!control || "live" in control.dataset || control.disabled) return;
-    // The second half of a double click would land on whatever the first half has opened.
-    if (event.detail > 1 && !control.matches("[data-again], .again")) return;
-    if (event.detail) root.focus({ preventScroll: true });
-    press(control, { x: event.screenX, y: event.screenY });
-  });
-
-  root.addEventListener("input", ({ target }) => {
-    if (!("live" in target.dataset)) return;
-    if (target.matches("select")) {
-      root.focus({ preventScroll: true });
-      return tell(target);
-    }
-    clearTimeout(typing);
-    root.setAttribute("aria-busy", "true");
-    typing = setTimeout(() => tell(target), TYPING_PAUSE);
-  });
-
   for (const kind of ["dragover", "drop"]) {
     root.addEventListener(kind, (event) => {
       if (!event.dataTransfer.types.includes("Files")) return;
@@ -194,26 +70,202 @@ function render({ model, el }) {
       else if (kind === "drop") upload(control.textContent, [...event.dataTransfer.files]);
     });
   }
+  return function choose(control) {
+    const chooser = Object.assign(document.createElement("input"), { type: "file", multiple: control.dataset.upload === "many" });
+    const label = control.textContent;
+    chooser.onchange = () => upload(label, [...chooser.files]);
+    chooser.click();
+  };
+}
+
+function render({ model, el }) {
+  const page = document.getElementById("contestlib-page"); // only at the desk; see page.js
+  const root = Object.assign(document.createElement("div"), { className: "contestlib", tabIndex: -1 });
+  root.dataset.lmSuppressShortcuts = "true";
+  page ? page.replaceChildren(root) : el.append(root);
+  const listening = new AbortController();
+  let unheard = null; // the id of the last event, until a drawing shows that the kernel has heard it
+  let awaited = null; // the same for the last click; no action may follow until it is answered
+  let lastAction = null; // the spot of the last click that acted, and until when it may not act again
+  let liveField = null; // a field that acts as it is typed into, while its pause lasts
+  let isInSight = false;
+  let isGreeted = false;
+  let choresTimer, typingTimer, drawing;
+
+  const aim = (control) => ({ drawing, do: Number(control.dataset.do) });
+  const isBusy = () => Boolean(awaited || liveField);
+  const keys = keyboard(root, { aim, send, isBusy });
+  const chooseFiles = uploads(root, (control, more, buffers) => send({ ...aim(control), ...more }, buffers));
+
+  // Every event takes along what was typed since the last one.
+  function send(event, buffers = []) {
+    const typed = {};
+    for (const field of root.querySelectorAll(FIELDS)) {
+      if (valueOf(field) !== field.known) typed[field.name] = field.known = valueOf(field);
+    }
+    clearTimeout(choresTimer);
+    clearTimeout(typingTimer);
+    liveField = typingTimer = null;
+    unheard = Math.random().toString(36);
+    if ("do" in event || "place" in event || "tab" in event) {
+      awaited = unheard;
+      root.ariaBusy = "true";
+    }
+    const whole = { id: unheard, drawing, typed, ...event };
+    if (page) page.last = buffers.length || "tab" in event ? null : whole;
+    model.send(whole, undefined, buffers);
+  }
+
+  function sendTyping() {
+    if (typingTimer) send(liveField?.isConnected ? aim(liveField) : {});
+  }
+
+  // One click, one ruling.
+  function click(control, spot) {
+    if (!("act" in control.dataset)) return send(aim(control));
+    const isRepeat = lastAction && Math.hypot(lastAction.x - spot.x, lastAction.y - spot.y) < SAME_SPOT && performance.now() < lastAction.until;
+    if (isBusy() || isRepeat) return;
+    lastAction = { ...spot, until: performance.now() + DOUBLE_CLICK, isOpen: true };
+    root.focus({ preventScroll: true });
+    if ("secret" in control.dataset) sendPassword(control);
+    else if (control.dataset.upload) chooseFiles(control);
+    else send(aim(control));
+  }
+
+  // A password goes only with a button that needs it, and as a file does: so it is in no drawing and no stored event.
+  function sendPassword(control) {
+    const field = root.querySelector("input[type=password]");
+    send({ ...aim(control), files: ["password"] }, [new TextEncoder().encode(field.value).buffer]);
+    field.value = "";
+  }
+
+  function draw() {
+    const view = model.get("view");
+    if (!view.html) return;
+    sendTyping(); // this drawing may take its field away
+    const hadFocus = root.contains(document.activeElement);
+    const chosen = () => root.querySelector(".queue [aria-selected=true]");
+    const [rowBefore, dialogBefore] = [chosen()?.dataset.row, root.querySelector(".veil")];
+    const wasAwaited = view.answered === awaited;
+    if (view.heard === unheard) unheard = null;
+    if (wasAwaited) awaited = null;
+    morph(root, Object.assign(document.createElement("template"), { innerHTML: view.html }).content, !unheard);
+    for (const field of root.querySelectorAll(FIELDS)) field.known ??= valueOf(field);
+    drawing = view.number;
+    root.lang = view.language;
+    if (chosen() && chosen().dataset.row !== rowBefore) reveal(chosen());
+    moveFocus(wasAwaited && view.focus, dialogBefore, hadFocus);
+    if (wasAwaited && lastAction?.isOpen) Object.assign(lastAction, { isOpen: false, until: Math.max(lastAction.until, performance.now() + TO_SEE) });
+    if (!awaited) {
+      page?.arrivedAt(view.place);
+      keys.goOn();
+    }
+    root.ariaBusy = String(isBusy() || keys.isHolding());
+    plan();
+  }
+
+  // A new question takes the focus, and so does a field that must be filled in. Otherwise it stays in the panel.
+  function moveFocus(fieldName, dialogBefore, hadFocus) {
+    const dialog = root.querySelector(".veil");
+    const isLost = !root.contains(document.activeElement) && (hadFocus || page);
+    let target = isLost && root;
+    if (dialog && (dialog !== dialogBefore || isLost)) target = dialog.querySelector("input") ?? dialog.querySelector("[data-press=Escape]");
+    else if (fieldName) target = root.querySelector(`[name="${CSS.escape(fieldName)}"]`);
+    if (target) target.focus({ preventScroll: !fieldName });
+  }
+
+  // Asks for a drawing if the one in sight is old, or else waits until the judge is idle.
+  function plan() {
+    clearTimeout(choresTimer);
+    if (!isInSight || unheard || isBusy() || keys.isHolding()) return;
+    if (!isGreeted || model.get("outdated")) {
+      // After a reload the last drawing lacks what happened since.
+      isGreeted = true;
+      send({});
+    } else if (model.get("view").has_chores) {
+      choresTimer = setTimeout(() => model.send({ idle: true }), root.querySelector("[data-row]") ? IDLE : IDLE / 4);
+    }
+  }
+
+  function watch() {
+    if (isInSight && !document.hidden && !unheard && !keys.isHolding()) model.send({ watch: true });
+  }
+
+  function finishTyping() {
+    keys.release();
+    sendTyping();
+  }
+
+  root.onKey = keys.onKey;
+  root.finishTyping = finishTyping;
+  root.returnTo = (place) => {
+    keys.release();
+    send({ place });
+  };
+  root.addEventListener("keydown", (event) => {
+    event.stopPropagation();
+    keys.onKey(event);
+  });
+  root.addEventListener("pointerdown", keys.release);
+
+  root.addEventListener("click", (event) => {
+    const chip = event.target.closest("[data-fill]");
+    if (chip) {
+      const field = root.querySelector(`[name="${chip.dataset.fill}"]`);
+      field.value = chip.textContent;
+      field.dispatchEvent(new Event("input", { bubbles: true }));
+      return root.focus({ preventScroll: true });
+    }
+    const control = event.target.closest("[data-do]");
+    if (!control || "live" in control.dataset || control.disabled) return;
+    // The second half of a double click would land on whatever the first half has opened.
+    if (event.detail > 1 && !control.matches("[data-again], .again")) return;
+    if (event.detail) root.focus({ preventScroll: true });
+    click(control, { x: event.screenX, y: event.screenY });
+  });
+
+  root.addEventListener("input", ({ target }) => {
+    if (!target.matches(FIELDS)) return;
+    if ("live" in target.dataset && target.matches("select")) {
+      root.focus({ preventScroll: true });
+      return send(aim(target));
+    }
+    if ("live" in target.dataset) {
+      liveField = target;
+      root.ariaBusy = "true";
+    }
+    clearTimeout(choresTimer);
+    clearTimeout(typingTimer);
+    typingTimer = setTimeout(sendTyping, TYPING_PAUSE);
+  });
 
   pickDates(root);
+  window.addEventListener("pagehide", finishTyping, { signal: listening.signal });
+  window.addEventListener("focus", watch, { signal: listening.signal });
+  document.addEventListener("visibilitychange", () => (document.hidden ? finishTyping() : watch()), { signal: listening.signal });
+  const watchTimer = setInterval(watch, WATCH);
   model.on("change:view", draw);
-  model.on("change:shown", show);
   model.on("change:outdated", plan);
   model.on("msg:custom", (message, buffers) => {
     if (!awaited) return; // another view of this panel asked
     if (message.download) save(message.download, buffers[0]);
     else root.querySelector("progress").value = message.progress;
   });
-  const watcher = new IntersectionObserver((entries) => {
-    inSight = entries.at(-1).isIntersecting;
+  const sight = new IntersectionObserver((entries) => {
+    isInSight = entries.at(-1).isIntersecting;
     plan();
   });
-  watcher.observe(root);
-  show();
-  draw();
+  sight.observe(root);
+  if (page) {
+    isGreeted = true;
+    send({ tab: page.tab, last: page.last });
+  } else draw();
   return () => {
-    watcher.disconnect();
+    listening.abort();
+    clearInterval(watchTimer);
+    sight.disconnect();
     root.remove();
+    page?.lostPanel();
   };
 }
 

@@ -15,7 +15,7 @@ from contestlib.workbook.steps import entrants_step
 from contestlib.workbook.steps.charts_step import picture
 from contestlib.workbook.steps.entrants_step import sanctions
 from contestlib.workbook.steps.journal_screen import journal_table
-from contestlib.workbook.steps.qso_pane import OneQso
+from contestlib.workbook.steps.qso_pane import one_qso
 from contestlib.workbook.steps.upload import file_form, gravest_first
 from contestlib.workbook.toolkit.answers import Answer, Download
 from contestlib.workbook.toolkit.controls import action, look
@@ -37,6 +37,8 @@ from contestlib.workbook.toolkit.table import Table, call_link, records
 
 
 class Card(Screen):
+    """Everything about one entry, in tabs. A tab is a line in `draw`: its title, and what draws its panes."""
+
     def __init__(self, desk: Desk, station: str) -> None:
         super().__init__(desk)
         self.station, self.title = station, station
@@ -54,46 +56,41 @@ class Card(Screen):
             return None
         results = self.contest.results
         places = [
-            f"{each.category}: " + ("—" if pd.isna(each.place) else _("place {place}", place=each.place))
-            for each in records(results[results["entry"] == self.station])
-            if each.category
+            f"{result.category}: "
+            + (_("no place") if pd.isna(result.place) else _("place {place}", place=result.place))
+            for result in records(results[results["entry"] == self.station])
+            if result.category
         ]
         about = " · ".join(filter(None, (entry.operators, subject_name(entry.subject))))
         status = pill(VALUE_LABELS["status"][entry.status], TONES["status"].get(entry.status, "error"))
-        return [tag("span.about", about, title=about), status, [pill(each, "info") for each in places]]
+        return [tag("span.about", about, title=about), status, [pill(place, "info") for place in places]]
 
     def draw(self) -> Tag:
         if (entry := self._entry()) is None:
             return nothing(_("{station} is no longer among the entrants.", station=self.station))
         findings, rulings = self.contest.findings, self.contest.rulings_on(self.station)
         findings = findings[findings["station"].isin((entry.station, entry.entry))]
-        tabs = self.form.tabs(
-            "tab",
-            {
-                "log": _("Log and score"),
-                "facts": _("Entrant's data"),
-                "findings": _("Findings on the log") + f" ({len(findings)})",
-                "rulings": _("Rulings") + f" ({rulings['in_force'].sum()})",
-                "rate": _("QSO rate"),
-                "files": _("Files"),
-            },
-        )
-        shown: dict[str, Callable[[], Any]] = {
-            "log": partial(self._log, entry),
-            "facts": self._facts,
-            "findings": lambda: pane(
-                self._tables["findings"].draw(gravest_first(findings), "file line severity message")
-            ),
-            "rulings": lambda: [
-                pane(journal_table(self._tables["rulings"], self, rulings)),
-                pane(sanctions(self, self.station), width="side"),
-            ],
-            "rate": lambda: pane(picture(self.contest.chart("rate", [self.station]))),
-            "files": partial(self._files, entry),
+        tabs: dict[str, tuple[str, Callable[[], Any]]] = {
+            "log": (_("Log and score"), partial(self._log, entry)),
+            "facts": (_("Entrant's data"), self._facts),
+            "findings": (_("Findings on the log") + f" ({len(findings)})", partial(self._findings, findings)),
+            "rulings": (_("Rulings") + f" ({rulings['in_force'].sum()})", partial(self._rulings, rulings)),
+            "rate": (_("QSO rate"), lambda: pane(picture(self.contest.chart("rate", [self.station])))),
+            "files": (_("Files"), partial(self._files, entry)),
         }
-        return tag("div.tabbed", tabs, panes(shown[self.form["tab"]]()))
+        bar = self.form.tabs("tab", {name: title for name, (title, _draw) in tabs.items()})
+        _title, draw = tabs[self.form["tab"]]
+        return tag("div.tabbed", bar, panes(draw()))
+
+    def _findings(self, findings: pd.DataFrame) -> Tag:
+        return pane(self._tables["findings"].draw(gravest_first(findings), "file line severity message"))
+
+    def _rulings(self, rulings: pd.DataFrame) -> list[Tag]:
+        made = journal_table(self._tables["rulings"], self, rulings)
+        return [pane(made), pane(sanctions(self, self.station), width="side")]
 
     def _log(self, entry: Any) -> list[Tag]:
+        """Return the log as sent, with each line's verdict; and beside it the parts of the score."""
         log, results = self.contest.log_of(self.station), self.contest.results
         only = self.form.choice(
             "lines", "", {"": _("All lines"), "lost": _("Lines not credited")}, then=lambda: None
@@ -102,7 +99,7 @@ class Card(Screen):
             log[log["credited"] == 0] if self.form["lines"] else log,
             "line text verdict credited points",
             title=only,
-            pick=partial(OneQso, self.desk),
+            pick=partial(one_qso, self.desk),
         )
         reason = results.loc[results["entry"] == self.station, "reason"].iloc[0]
         parts = self.contest.score_parts(self.station)
@@ -115,9 +112,9 @@ class Card(Screen):
             reason and notice(reason, kind="warning"),
             self._tables["parts"].draw(parts, "part count points clause"),
             [
-                tag("p.hint", tag("b", each.part), f": {each.details}")
-                for each in records(parts)
-                if each.details
+                tag("p.hint", tag("b", part.part), f": {part.details}")
+                for part in records(parts)
+                if part.details
             ],
         ]
         return [pane(table, width="wider"), pane(tag("div.stack", side), width="side")]
@@ -143,28 +140,34 @@ class Card(Screen):
 
 
 class Protest(Screen):
+    """One station's case. Its fields are named after the station, so that a look at another's loses nothing."""
+
     title = Message("Protests")
+    keeps_typing = True
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self._tables = {name: Table(self, name) for name in ("lost", "rulings", "standings")}
-        self._before = pd.DataFrame()  # the standings when the station was chosen
+        self._standings_before: dict[str, pd.DataFrame] = {}  # when each station's case was first opened
 
     def draw(self) -> Tag:
         entries = self.contest.entries["entry"]
         choice = self.form.choice(
-            "station", _("Who protests"), {"": "—", **{name: name for name in entries}}, then=self._begin
+            "station", _("Who protests"), {"": "—", **{name: name for name in entries}}, then=lambda: None
         )
         if not (station := self.form["station"]):
             lack = _("Choose the station that protests, look at its lost QSOs, rule, and write the decision.")
             return panes(pane(choice, self._decided(), width="side"), pane(nothing(lack)))
+        self._standings_before.setdefault(
+            station, self.contest.results[["category", "entry", "place", "score"]]
+        )
         left = pane(
             choice,
-            self.form.lines("claim", _("The protest")),
-            self.form.lines("decision", _("The decision")),
+            self.form.lines(f"claim {station}", _("The protest")),
+            self.form.lines(f"decision {station}", _("The decision")),
             self._decided(),
             foot=row(
-                self.form.date("made", _("Day of the protest"), timed=False),
+                self.form.date(f"made {station}", _("Day of the protest"), timed=False),
                 action(_("Record the decision"), partial(self._decide, station), "primary"),
             ),
             width="side",
@@ -176,11 +179,8 @@ class Protest(Screen):
         }
         return panes(left, pane(self.form.tabs("tab", titles), self._table(station)))
 
-    def _begin(self) -> None:
-        self._before = self.contest.results[["category", "entry", "place", "score"]]
-        self.form.clear("claim", "decision", "made")
-
     def _table(self, station: str) -> Tag:
+        """Return the chosen tab's table: the lost QSOs, the rulings, or the standings before and now."""
         contest, table = self.contest, self._tables[self.form["tab"]]
         if self.form["tab"] == "rulings":
             return journal_table(table, self, contest.rulings_on(station))
@@ -188,45 +188,52 @@ class Protest(Screen):
             log = contest.log_of(station)
             lost = log[(log["verdict"] != "OK") | (log["ruling"] != "")]
             return table.draw(
-                lost, "line time band call verdict fault credited ruling", pick=partial(OneQso, self.desk)
+                lost, "line time band call verdict fault credited ruling", pick=partial(one_qso, self.desk)
             )
-        both = contest.results.merge(self._before, "left", ["category", "entry"], suffixes=("", "_before"))
+        both = contest.results.merge(
+            self._standings_before[station], "left", ["category", "entry"], suffixes=("", "_before")
+        )
         own = both[both["entry"] == station]
         rivals = both[both["category"].isin(own["category"])].astype({"score_before": "Int64"})
         return table.draw(rivals, "category entry place_before place score_before score", chosen=own.index[0])
 
     def _decided(self) -> list[Any]:
+        """Return the protests that are decided, each with its written decision to download."""
         journal = self.contest.journal
         decided = journal[(journal["kind"] == "protest") & journal["in_force"]].iloc[::-1]
         papers = (
             notice(
                 row(
-                    tag("p", call_link(self.desk, each.station), tag("small", f"{each.at:%d.%m.%Y}")),
+                    tag("p", call_link(self.desk, protest.station), tag("small", f"{protest.at:%d.%m.%Y}")),
                     (
-                        look(f"⬇ {form.upper()}", partial(self._paper, each, form), "small")
+                        look(f"⬇ {form.upper()}", partial(self._paper, protest, form), "small")
                         for form in ("pdf", "docx")
                     ),
                 ),
                 kind="info",
             )
-            for each in records(decided)
+            for protest in records(decided)
         )
-        return [heading(_("Protests decided: {count}", count=len(decided))), *papers]
+        return [heading(_("Protests decided")), *papers] if len(decided) else []
 
     def _paper(self, protest: Any, form: Any) -> Download:
-        name = _("decision-{station}", station=file_stems([protest.station])[protest.station])
+        name = _(
+            "Decision on the protest of {station}", station=file_stems([protest.station])[protest.station]
+        )
         return Download(f"{name}.{form}", self.contest.written_decision(protest.id, form))
 
     def _decide(self, station: str) -> Answer:
-        claim, decision = self.form["claim"], self.form["decision"]
+        """Record the protest and the decision, and warn if the protest came late. An undo brings the texts back."""
+        typed = {
+            name: self.form[name] for name in (f"claim {station}", f"decision {station}", f"made {station}")
+        }
+        claim, decision, made = typed.values()
         if not (claim and decision):
             raise ContestError(_("Write both the protest and the decision."))
-        answer = self.rule(
-            self.contest.decide_protest, station, claim, decision, made=self.form["made"] or None
-        )
-        if made := self.form["made"]:
+        answer = self.rule(self.contest.decide_protest, station, claim, decision, made=made or None)
+        if made:
             late = lateness(self.contest.regulation, self.contest.settings.published, as_utc(made).date())
             answer.text, answer.kind = f"{answer.text} {late}".strip(), "warning" if late else "good"
-        self.form.clear("claim", "decision", "made")
-        answer.after_undo = partial(self.form.typed.update, claim=claim, decision=decision)
+        self.form.clear(*typed)
+        answer.after_undo = lambda: self.form.typed.update(typed)
         return answer

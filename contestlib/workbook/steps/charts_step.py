@@ -16,6 +16,14 @@ if TYPE_CHECKING:
 
 _INTERVALS = (5, 10, 15, 30, 60)  # minutes
 _MOST_BARS = 48
+_KINDS = {
+    "rate": Message("QSO rate"),
+    "score": Message("Running score"),
+    "errors": Message("Errors by kind"),
+    "clock": Message("Clock offset"),
+    "sources": Message("Where the points came from"),
+    "contacts": Message("Who worked whom"),
+}
 
 
 def _bytes(figure: "Figure", form: str) -> bytes:
@@ -26,18 +34,13 @@ def _bytes(figure: "Figure", form: str) -> bytes:
 
 
 def picture(figure: "Figure") -> Tag:
-    """Its text for those who cannot see it gives the sum of each row of bars, and where each line ends."""
+    """Return a chart as an image. Its text, for those who cannot see it, gives the sums of the bars and the lines' ends."""
     axes: Any = figure.axes[0]
-    sums = [
-        f"{each.get_label()} {sum(each.datavalues):.0f}"
-        for each in axes.containers
-        if not str(each.get_label()).startswith("_")
-    ]
-    ends = [
-        f"{line.get_label()} {line.get_ydata()[-1]}"
-        for line in axes.lines
-        if line.get_drawstyle() == "steps-post"
-    ]
+    # matplotlib begins with "_" the labels of what is left out of the legend.
+    labelled = (bars for bars in axes.containers if not str(bars.get_label()).startswith("_"))
+    sums = [f"{bars.get_label()} {sum(bars.datavalues):.0f}" for bars in labelled]
+    scores = (line for line in axes.lines if line.get_drawstyle() == "steps-post")
+    ends = [f"{line.get_label()} {line.get_ydata()[-1]}" for line in scores]
     text = ": ".join(filter(None, (axes.get_title("left"), ", ".join(sums + ends))))
     return tag(
         "img.chart", src=f"data:image/svg+xml;base64,{b64encode(_bytes(figure, 'svg')).decode()}", alt=text
@@ -45,6 +48,8 @@ def picture(figure: "Figure") -> Tag:
 
 
 class Charts(Screen):
+    """One chart, of the whole contest or of the stations ticked at the right."""
+
     title = Message("Charts")
 
     def __init__(self, desk: Desk) -> None:
@@ -53,17 +58,7 @@ class Charts(Screen):
         self.chosen: list[str] = []
 
     def draw(self) -> Tag:
-        kinds = {
-            "rate": _("QSO rate"),
-            "score": _("Running score"),
-            "errors": _("Errors by kind"),
-            "clock": _("Clock offset"),
-        }
-        steps = {str(each): _("{minutes} min", minutes=each) for each in _INTERVALS} | {"0": _("tour")}
-        spans = self.contest.regulation.period.spans
-        usual = next((each for each in _INTERVALS[1:] if spans[-1][1] - spans[0][0] <= each * _MOST_BARS), 60)
-        tabs = self.form.tabs("kind", kinds)
-        interval = self.form.choice("minutes", "", steps, str(usual), "short", lambda: None)
+        tabs, interval = self.form.tabs("kind", _KINDS), self._interval()
         self.chosen = [name for name in self.chosen if name in self.desk.stations]
         entries = self.contest.entries.sort_values("score", ascending=False, kind="stable")
         table = self._table.draw(
@@ -87,14 +82,27 @@ class Charts(Screen):
             pane(table, foot=everyone, width="narrow"),
         )
 
+    def _interval(self) -> Tag:
+        """Return the list of intervals for the rate. At first it is the shortest, from 10 minutes, whose bars fit."""
+        options = {str(minutes): _("{minutes} min", minutes=minutes) for minutes in _INTERVALS} | {
+            "0": _("tour")
+        }
+        spans = self.contest.regulation.period.spans
+        length = spans[-1][1] - spans[0][0]
+        usual = next(
+            (minutes for minutes in _INTERVALS[1:] if length <= minutes * _MOST_BARS), _INTERVALS[-1]
+        )
+        return self.form.choice("minutes", "", options, str(usual), "short", then=lambda: None)
+
     def _figure(self) -> "Figure":
         kind: Any = self.form["kind"]
         return self.contest.chart(kind, self.chosen, int(self.form["minutes"]))
 
     def _toggle(self, station: str) -> None:
-        self.chosen = [name for name in self.chosen if name != station] + [station] * (
-            station not in self.chosen
-        )
+        if station in self.chosen:
+            self.chosen.remove(station)
+        else:
+            self.chosen.append(station)
 
     def _save(self, form: str) -> Download:
-        return Download(f"{self.form['kind']}.{form}", _bytes(self._figure(), form))
+        return Download(f"{_KINDS[self.form['kind']]}.{form}", _bytes(self._figure(), form))

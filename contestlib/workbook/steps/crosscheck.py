@@ -17,8 +17,8 @@ from contestlib.tables.of_agenda import APPROVE, OF_JOURNAL, Question, moves
 from contestlib.workbook.steps.charts_step import picture
 from contestlib.workbook.steps.evidence import evidence
 from contestlib.workbook.steps.journal_screen import Journal
-from contestlib.workbook.steps.qso_pane import OneQso
-from contestlib.workbook.toolkit.answers import Answer, Download, change, ruled, with_set_up_undo
+from contestlib.workbook.steps.qso_pane import one_qso
+from contestlib.workbook.toolkit.answers import Answer, Download, Standing, change, ruled, with_set_up_undo
 from contestlib.workbook.toolkit.controls import action, look
 from contestlib.workbook.toolkit.markup import Tag, figures, hint, nothing, pane, panes, pill, tag
 from contestlib.workbook.toolkit.screen import Badge, Desk, Screen
@@ -61,7 +61,8 @@ class Crosscheck(Screen):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self._tables = {name: Table(self, name) for name in ("kinds", "lines", "members")}
-        self._chosen = ""  # a question's key
+        self._chosen = ""  # the key of the question that the judge chose
+        self._shown = ""  # and of the one on the screen, which without a choice is the first that is open
         self._tried: tuple[Judgement | None, dict[int, bool]] = None, {}
 
     def badge(self) -> Badge:
@@ -79,13 +80,17 @@ class Crosscheck(Screen):
             (question for question in shown if question.is_open), key=lambda asked: asked.code == APPROVE
         )
         chosen = known.get(self._chosen) or next(iter(waiting), None)
-        foot = look(_("The check in figures"), partial(Figures, self.desk), "small")
+        self._shown = chosen.key if chosen else ""
+        foot = look(_("The check in figures"), partial(self.desk.kept, Figures), "small")
         # Whoever reads a saved notebook cannot press that button, and gets the figures in its text.
         in_text = not self.desk.fills_page and tag(
             "div", _verdict_counts(self, self._tables["kinds"]), hidden=True
         )
         left = pane(
-            tag("div.queue", tag("div.rows", self._list(shown, chosen))), in_text, width="side", foot=foot
+            tag("div.queue.agenda", tag("div.rows", self._list(shown, chosen))),
+            in_text,
+            width="side",
+            foot=foot,
         )
         if chosen is None:
             return panes(left, pane(nothing(_("No question is open. Go on to the results."))))
@@ -118,8 +123,9 @@ class Crosscheck(Screen):
         )
 
     def _choose(self, key: str) -> None:
+        if key != self._shown:
+            self.forget_reason()
         self._chosen = key
-        self.forget_reason()
 
     def _question(self, question: Question) -> list[Any]:
         """Its subject, what was seen, what is at stake, and the evidence."""
@@ -159,13 +165,12 @@ class Crosscheck(Screen):
         return self._tables["members"].draw(rows, title=title, pick=self._choose)
 
     def _stake(self, question: Question) -> Tag | None:
+        """Return the scores and places that depend on the QSOs in question."""
         judgement = self.contest.judgement
         moved, effects = moves(question, judgement), []
         for number, outcome, old, new in moved[:_MOST_MOVES]:
-            before = judgement.outcomes[number]
-            if effect := change(
-                (before.score, old or 0, before.status.code), (outcome.score, new or 0, outcome.status.code)
-            ):
+            now = Standing(judgement.outcomes[number].score, old or 0, judgement.outcomes[number].status.code)
+            if effect := change(now, Standing(outcome.score, new or 0, outcome.status.code)):
                 effects.append(tag("p", tag("b", judgement.entries[number].name), f": {effect}"))
         if (rest := len(moved) - _MOST_MOVES) > 0:
             effects.append(tag("p", _("and {count} more {count:entrant|entrants}", count=rest)))
@@ -196,7 +201,7 @@ class Crosscheck(Screen):
         rows = own[["station", "text"]].assign(details=theirs)
         titles = {"details": _("In the correspondent's log")}
         table = self._tables["lines"].draw(
-            rows, titles=titles, pick=partial(OneQso, self.desk), searchable=False
+            rows, titles=titles, pick=partial(one_qso, self.desk), searchable=False
         )
         return tag("div.stack", table)
 
@@ -209,7 +214,7 @@ class Crosscheck(Screen):
                 self.form.text("clause", _("Clause"), size="short", placeholder=_("Clause")),
             ),
             tag(
-                "div.row.verdicts",
+                "div.row",
                 action(
                     _("Approve the check") if question.code == APPROVE else leave,
                     partial(self._leave, question),
@@ -220,6 +225,7 @@ class Crosscheck(Screen):
         ]
 
     def _other_answers(self, question: Question) -> Iterator[Tag]:
+        """Yield the buttons beside "leave as is": what is proposed, and where to look further."""
         if question.members:
             return
         if question.finding is not None and (method := self._proposed(question.finding)):
@@ -228,7 +234,7 @@ class Crosscheck(Screen):
         if question.code == "lacks_qsos":
             yield action(_("Ask for the log again"), partial(self._request, question.station))
         if question.code in GUESSES:
-            yield look(_("Rule on the QSO…"), partial(OneQso, self.desk, question.qsos[0]))
+            yield look(_("Rule on the QSO…"), partial(one_qso, self.desk, question.qsos[0]))
         elif question.code in (*OF_JOURNAL, "no_reason"):
             yield look(_("Open the journal"), partial(self.desk.kept, Journal))
         elif question.station in self.desk.stations:
@@ -251,8 +257,7 @@ class Crosscheck(Screen):
 
     def _leave(self, question: Question) -> Answer:
         answer = self.rule(self.contest.leave, question.key)
-        self._choose("")
-        return answer
+        return self._going_on(answer)
 
     def _accept(self, finding: int, method: str) -> Answer:
         accept = partial(self.contest.accept, finding, **self.why())
@@ -260,6 +265,11 @@ class Crosscheck(Screen):
             answer = with_set_up_undo(self.contest, accept, _("The start is moved."))
         else:
             answer = ruled(self.contest, accept, self.desk.judge)
+        return self._going_on(answer)
+
+    def _going_on(self, answer: Answer) -> Answer:
+        """Open the next question. An undo comes back to this one."""
+        answer.after_undo = partial(self._choose, self._shown)
         self._choose("")
         return answer
 
@@ -309,7 +319,7 @@ class Figures(Screen):
     def _per_log(self, verdicts: list[str]) -> pd.DataFrame:
         qsos = self.contest.qsos
         table: Any = self.contest.entries[["entry", "claimed_qsos", "confirmed_qsos", "clock_offset"]]
-        lines = {each: qsos["verdict"] == each for each in verdicts} | {
+        lines = {verdict: qsos["verdict"] == verdict for verdict in verdicts} | {
             "other": ~qsos["verdict"].isin([*verdicts, "OK"])
         }
         counts = pd.DataFrame(lines).groupby(qsos["entry"].astype("str")).sum()

@@ -16,19 +16,23 @@ from contestlib.workbook.toolkit.table import Table, call_link
 
 OPERATORS_HINT = Message("A line each: surname, name, patronymic, year of birth, rank, call")
 _FACTS = ("category", "subject", "operators", "received", "check_log", "municipality")
+_SANCTION_FIELDS = ("reason", "clause", "points", "percent", "minutes")
+_OUT_OF_THE_STANDINGS = ("removed", "disqualified")
 
 
 def categories(screen: Screen) -> dict[str, str]:
+    """Return the regulation's categories as the options of a list, after an empty one."""
     regulation = screen.contest.regulation
-    return {"": "—", **{each.id: category_title(regulation, each.id) for each in regulation.categories}}
+    return {"": "—"} | {
+        category.id: category_title(regulation, category.id) for category in regulation.categories
+    }
 
 
 def facts_pane(screen: Screen, station: str) -> Tag:
+    """Return the pane in which an entry's category, subject, operators and the like are amended."""
     form, facts = screen.form, screen.contest.facts_of(station)
-    subjects = {
-        code: f"{each.name} ({code})"
-        for code, each in sorted(SUBJECTS.items(), key=lambda each: each[1].name)
-    }
+    by_name = sorted(SUBJECTS, key=lambda code: SUBJECTS[code].name)
+    subjects = {code: f"{SUBJECTS[code].name} ({code})" for code in by_name}
     declared = {facts["category"]: facts["category"].replace(",", ", ")}
     received = f"{facts['received']:%d.%m.%Y %H:%M}" if facts["received"] else ""
     return pane(
@@ -42,11 +46,14 @@ def facts_pane(screen: Screen, station: str) -> Tag:
             form.date("received", _("Received, UTC"), received),
             form.tick("check_log", _("Check log"), facts["check_log"]),
         ),
-        foot=row(screen.why_fields(), action(_("Save the data"), partial(_save, screen, station), "primary")),
+        foot=row(
+            screen.why_fields(), action(_("Save the data"), partial(_save_facts, screen, station), "primary")
+        ),
     )
 
 
-def _save(screen: Screen, station: str) -> Answer:
+def _save_facts(screen: Screen, station: str) -> Answer:
+    """Make one ruling of the facts that were changed."""
     form = screen.form
     changed: dict[str, Any] = {name: form[name] for name in _FACTS if form.changed(name)}
     if any(not value for name, value in changed.items() if name != "check_log"):
@@ -60,16 +67,14 @@ def _save(screen: Screen, station: str) -> Answer:
     return answer
 
 
-FIELDS = ("reason", "clause", "points", "percent", "minutes")
-
-
 def sanctions(screen: Screen, station: str) -> list[Any]:
+    """Return the rows that penalise, shift, remove or reinstate an entry. Each needs a reason; the gravest ask first."""
     contest, form = screen.contest, screen.form
     status = contest.results.loc[contest.results["entry"] == station, "status"].iloc[0]
 
     def rule(method: Callable[..., str], *arguments: Any) -> Answer:
         answer = screen.rule(method, station, *arguments, required=True)
-        form.clear(*FIELDS)
+        form.clear(*_SANCTION_FIELDS)
         return answer
 
     def ask(question: str, yes: str, method: Callable[..., str], *arguments: Any) -> Question:
@@ -80,7 +85,7 @@ def sanctions(screen: Screen, station: str) -> list[Any]:
         if not (minutes := form.whole("minutes")):
             raise ContestError(_("Give the minutes to add; a minus sets the clock back."))
         question = _(
-            "Shift every time in the log of {station} by {minutes:+} min? Lines: {count}.",
+            "Shift the time of {count} {count:line|lines} in the log of {station} by {minutes:+} min?",
             station=station,
             minutes=minutes,
             count=len(contest.log_of(station)),
@@ -109,9 +114,8 @@ def sanctions(screen: Screen, station: str) -> list[Any]:
             action(_("No recording"), partial(rule, contest.recording, False)),
         ),
         row(
-            status in ("removed", "disqualified")
-            and action(_("Reinstate"), partial(rule, contest.reinstate)),
-            status not in ("removed", "disqualified")
+            status in _OUT_OF_THE_STANDINGS and action(_("Reinstate"), partial(rule, contest.reinstate)),
+            status not in _OUT_OF_THE_STANDINGS
             and action(remove[1], partial(ask, *remove, contest.remove), "danger"),
             status != "disqualified"
             and action(disqualify[1], partial(ask, *disqualify, contest.disqualify), "danger"),
@@ -120,6 +124,8 @@ def sanctions(screen: Screen, station: str) -> list[Any]:
 
 
 class Entrants(Screen):
+    """All entries at the left, and the sanctions on the chosen one at the right."""
+
     title = Message("Entrants")
 
     def __init__(self, desk: Desk) -> None:
@@ -137,7 +143,7 @@ class Entrants(Screen):
         table = self.table.draw(
             entries.set_index(entries["entry"].rename(None)),
             "entry operators categories status confirmed_qsos score",
-            title=heading(_("Entrants: {count}", count=len(entries))),
+            title=heading(_("{count} {count:entrant|entrants}", count=len(entries))),
             pick=self._choose,
             chosen=self.chosen,
             empty=_("There are no logs yet. Add them in step 2."),
@@ -156,17 +162,21 @@ class Entrants(Screen):
 
     def _choose(self, station: str | None) -> None:
         self.chosen = station
-        self.form.clear(*FIELDS)
+        self.form.clear(*_SANCTION_FIELDS)
 
     def _validity(self) -> list[Tag]:
+        """Return the form that confirms how many municipalities took part, on which the event's validity depends."""
         findings = self.contest.findings
         asked = findings.loc[findings["code"].isin(("municipalities", "event_void")), "message"]
         return [
             *map(hint, asked),
-            row(self.form.text("count", _("Municipalities")), action(_("Confirm the number"), self._count)),
+            row(
+                self.form.text("count", _("Municipalities")),
+                action(_("Confirm the number"), self._confirm_count),
+            ),
         ]
 
-    def _count(self) -> Answer:
+    def _confirm_count(self) -> Answer:
         # An empty field must not pass for 0, which would void the event.
         self.form.require("count", _("Municipalities"))
         return self.rule(self.contest.count_municipalities, self.form.whole("count"))

@@ -1,6 +1,7 @@
 """Ruling on QSOs: the pane that the disputes step, a station's card and a protest have in common."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from typing import Any
 
@@ -8,8 +9,9 @@ import pandas as pd
 
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import Message, _
-from contestlib.workbook.steps.evidence import evidence
-from contestlib.workbook.toolkit.answers import Answer, ruled
+from contestlib.core.rulings import KINDS
+from contestlib.workbook.steps.evidence import Evidence, decision_in_words
+from contestlib.workbook.toolkit.answers import Answer, Question, ruled
 from contestlib.workbook.toolkit.controls import action, look, suggestions
 from contestlib.workbook.toolkit.markup import Tag, hint, nothing, pane, panes, row, tag
 from contestlib.workbook.toolkit.screen import Desk, Screen, numbering
@@ -22,133 +24,174 @@ _USUAL_REASONS = (
     Message("Not confirmed"),
     Message("By the panel's decision"),
 )
-_DONE = {
-    "credit": Message("QSO credited"),
-    "void": Message("QSO voided"),
-    "confirm": Message("Verdict confirmed"),
+_DONE_TO_MANY = {
+    "credit": Message("{count} {count:QSO|QSOs} credited."),
+    "void": Message("{count} {count:QSO|QSOs} voided."),
+    "confirm": Message("{count} {count:QSO|QSOs} left as the computer judged."),
 }
+_FIELDS_OF_ONE_QSO = ("reason", "clause", "sides", "field", "value", "candidates")
 
 
 class QsoRulings(Screen):
+    """The base of the screens that show a QSO's evidence over the buttons that rule on it."""
+
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self._candidates = Table(self, "candidates")
-        self.mending = False  # a field or the pair, instead of ruling on the QSO as it is
+        self.is_mending = False  # a field or the pair, instead of ruling on the QSO as it is
 
     def qso_pane(self, qso: int) -> Tag:
-        line = self.contest.qsos.iloc[qso]
-        sides = {"both": _("in both logs"), "own": _("only for {station}", station=line["station"])}
-        if not pd.isna(line["partner"]):
-            other = self.contest.qsos["station"].iloc[int(line["partner"])]
-            sides["partner"] = _("only for {station}", station=other)
-        shown = evidence(self.desk, qso)
-        if self.mending:
-            return pane(
-                shown[0],
-                shown[3],
-                self._mending(qso, line),
-                foot=self._foot(self._mend_buttons(qso)),
-                key=-qso,
-            )
-        more = look(
+        """Return the pane for one line of `contest.qsos`, with its correspondent's line if it has one."""
+        evidence = Evidence(self.desk, qso)
+        if self.is_mending:
+            parts = evidence.title(), evidence.logs(), self._mending(qso, evidence.own)
+            return pane(parts, foot=self.foot(self._mending_buttons(qso)), key=f"mending {qso}")
+        lines = self.contest.qsos.iloc[evidence.lines]
+        sides = {"both": _("in both logs")}
+        # Where only one of the two lines counts, a ruling can change only one.
+        if len(lines) == 2 and lines["credited"].nunique() == 1:
+            for side, station in zip(("own", "partner"), lines["station"], strict=True):
+                sides[side] = _("only for {station}", station=station)
+        mend = look(
             _("Mend…"),
-            partial(setattr, self, "mending", True),
+            partial(setattr, self, "is_mending", True),
             title=_("Correct a field, or pair with another line"),
         )
-        buttons = self.verdict_buttons(
-            partial(self.rule_on, [qso]), sides if len(sides) > 2 else {"both": ""}
-        )
-        return pane(shown, foot=self._foot([buttons, more]), key=qso)
+        preview = None if evidence.decision else self._preview
+        buttons = self.verdict_buttons(lines, partial(self._rule_on_one, evidence), sides, preview)
+        return pane(evidence.parts(), foot=self.foot([mend, buttons]), key=qso)
 
-    def _foot(self, buttons: Any) -> list[Tag]:
-        reason, clause = (
-            self.form.text("reason", _("Reason"), size="long", placeholder=_("Reason")),
-            self.form.text("clause", _("Clause"), size="short", placeholder=_("Clause")),
+    def foot(self, buttons: Any) -> Tag:
+        """Return the reason's fields over the buttons."""
+        reason = self.form.text(
+            "reason", _("Reason"), size="long", placeholder=_("Reason, needed to overrule the computer")
         )
-        return [
+        clause = self.form.text("clause", _("Clause"), size="short", placeholder=_("Clause"))
+        return tag(
+            "div.deciding",
             suggestions("reason", _USUAL_REASONS),
             tag("div.row.ruling", reason, clause),
             tag("div.row.verdicts", buttons),
-        ]
-
-    def many_pane(self, body: Any, rule: Callable[[str], Any], sides: dict[str, str]) -> Tag:
-        return pane(body, foot=self._foot(self.verdict_buttons(rule, sides)))
-
-    def verdict_buttons(self, rule: Callable[[str], Any], sides: dict[str, str]) -> list[Any]:
-        choice = self.form.choice("sides", "", sides)
-        return [
-            action(_("Credit"), partial(rule, "credit"), "good", "Digit1"),
-            action(_("Void"), partial(rule, "void"), "danger", "Digit2"),
-            action(_("Leave as is"), partial(rule, "confirm"), key="Digit3"),
-            choice if len(sides) > 1 else tag("span.gap"),
-        ]
-
-    def rule_on(self, qsos: list[int], kind: str) -> Answer:
-        """`qsos` are the lines of the side that the form calls `own`."""
-        table, sides = self.contest.qsos.iloc[qsos], self.form["sides"]
-        lines = table["partner"].dropna().tolist() if sides == "partner" else qsos
-        first = table.iloc[0]
-        text = (
-            f"{_DONE[kind]}: {first['station']} — {first['call']}."
-            if len(qsos) == 1
-            else _("{ruling}. QSOs: {count}.", ruling=_DONE[kind], count=len(lines))
         )
-        rule = partial(getattr(self.contest, kind), lines, both=sides == "both", **self.why())
+
+    def verdict_buttons(
+        self,
+        lines: pd.DataFrame,
+        rule: Callable[[str], Any],
+        sides: dict[str, str],
+        preview: Callable[[str], AbstractContextManager[object]] | None = None,
+    ) -> list[Any]:
+        """Return the buttons that can change something for these rows of `qsos`. Each calls `rule` with its kind.
+
+        The main button agrees with the computer. `sides` are the logs that a ruling may be for.
+        """
+
+        def button(label: str, kind: str, style: str, key: str) -> Tag:
+            return action(label, partial(rule, kind), style, key, preview=preview and partial(preview, kind))
+
+        can_credit = bool(((lines["credited"] == 0) & (lines["verdict"] != "X_QSO")).any())
+        can_void = bool(lines["credited"].any())
+        is_overruled = bool(lines["ruling"].isin(("credit", "void")).any())
+        is_confirmed = bool((lines["ruling"] == "confirm").all())
+        agree = (
+            (_("Restore the verdict"), "confirm", "")
+            if is_overruled
+            else (_("Leave as is"), "confirm", "primary")
+        )
+        return [
+            tag("span.gap"),
+            self.form.choice("sides", "", sides),
+            can_credit and button(_("Credit"), "credit", "", "Digit1"),
+            can_void and button(_("Void"), "void", "danger", "Digit2"),
+            not is_confirmed and button(*agree, "Digit3"),
+        ]
+
+    def showing_next(self) -> AbstractContextManager[object]:
+        """Return a context in which the screen draws what will follow a ruling on the present QSO."""
+        return nullcontext()
+
+    def _preview(self, kind: str) -> AbstractContextManager[object]:
+        will_be_made = self.desk.judge_name and (kind == "confirm" or self.form["reason"])
+        return self.showing_next() if will_be_made else nullcontext()
+
+    def _rule_on_one(self, evidence: Evidence, kind: str) -> Answer | Question:
+        """Rule for the chosen side. Ask first if that replaces an overruling, or another judge's decision."""
+        judge, sides, earlier = (
+            self.why(required=kind != "confirm")["judge"],
+            self.form["sides"],
+            evidence.decision,
+        )
+        line = evidence.lines[-1 if sides == "partner" else 0]
+        rule = partial(self.rule_on, [line], kind, both=sides == "both")
+        if earlier and (earlier.kind != "confirm" or earlier.judge != judge):
+            return Question(
+                _("This QSO has been ruled on. Replace that ruling?"),
+                _("Replace it"),
+                rule,
+                (decision_in_words(earlier),),
+            )
+        return rule()
+
+    def rule_on(self, lines: list[int], kind: str, both: bool) -> Answer:
+        """Credit, void or confirm the lines; with `both`, their correspondents' lines too."""
+        if len(lines) == 1:
+            line = self.contest.qsos.iloc[lines[0]]
+            text = f"{KINDS[kind]}: {line['station']} — {line['call']}."
+        else:
+            text = _(_DONE_TO_MANY[kind].text, count=len(lines))
+        rule = partial(getattr(self.contest, kind), lines, both=both, **self.why())
         answer = ruled(self.contest, rule, self.desk.judge, text)
         self.forget_qso()
         return answer
 
     def forget_qso(self) -> None:
-        """Nothing that was set for one QSO is left for the next."""
-        self.form.clear("reason", "clause", "sides", "field", "value", "candidates")
-        self.mending = False
+        """Leave nothing that was set for one QSO for the next."""
+        self.form.clear(*_FIELDS_OF_ONE_QSO)
+        self.is_mending = False
+
+    # Mending: a field is read otherwise, or the line is paired with another.
 
     def _mending(self, qso: int, line: Any) -> list[Any]:
-        qsos, names = (
-            self.contest.qsos,
-            {"call": _("Call"), "time": _("Time, UTC"), "band": _("Band"), "mode": _("Mode")},
-        )
-        for each in self.contest.regulation.exchange.fields:
-            names[f"sent_{each.name}"] = _("sent: {field}", field=each.title)
-            names[f"rcvd_{each.name}"] = _("received: {field}", field=each.title)
-        lines = [qso] if pd.isna(line["partner"]) else [qso, int(line["partner"])]
-        fields = {
-            f"{at} {name}": f"{qsos['station'].iloc[at]}, {title}"
-            for at in lines
-            for name, title in names.items()
-        }
+        """Return the form that corrects a field of either line, and the table of lines to pair this one with."""
+        qsos = self.contest.qsos
         choice = self.form.choice(
-            "field", _("Field"), fields, size="long", then=partial(self.form.clear, "value")
+            "field", _("Field"), self._fields(qso, line), size="long", then=partial(self.form.clear, "value")
         )
-        at, name = self.form["field"].split()
-        now = qsos[name].iloc[int(at)]
-        now = "" if pd.isna(now) else f"{now:%d.%m.%Y %H:%M}" if name == "time" else now
-        return [
-            row(
-                choice,
-                self.form.text("value", _("Read it as"), now),
-                action(_("Correct"), partial(self._correct, int(at), name)),
+        mended, name = self.form["field"].split()
+        now = qsos[name].iloc[int(mended)]
+        written = "" if pd.isna(now) else f"{now:%d.%m.%Y %H:%M}" if name == "time" else now
+        correct = action(_("Correct"), partial(self._correct, int(mended), name))
+        candidates = self._candidates.draw(
+            self.contest.candidates(qso),
+            "station text",
+            title=hint(_("Other lines that may be this QSO")),
+            button=lambda other: action(
+                _("Pair"), partial(self._mend, self.contest.pair, qso, other), "small"
             ),
-            self._candidates.draw(
-                self.contest.candidates(qso),
-                "station text",
-                title=hint(_("Other lines that may be this QSO")),
-                button=lambda other: action(
-                    _("Pair"), partial(self._mend, self.contest.pair, qso, other), "small"
-                ),
-            ),
-        ]
+        )
+        return [row(choice, self.form.text("value", _("Read it as"), written), correct), candidates]
 
-    def _mend_buttons(self, qso: int) -> list[Any]:
-        struck = partial(self._mend, partial(self.contest.void, not_recorded=True), qso)
+    def _fields(self, qso: int, line: Any) -> dict[str, str]:
+        """Return the fields of both lines as options, such as `{"17 rcvd_serial": "R0DJ, received: serial"}`."""
+        titles = {"call": _("Call"), "time": _("Time, UTC"), "band": _("Band"), "mode": _("Mode")}
+        for field in self.contest.regulation.exchange.fields:
+            titles[f"sent_{field.name}"] = _("sent: {field}", field=field.title)
+            titles[f"rcvd_{field.name}"] = _("received: {field}", field=field.title)
+        stations = self.contest.qsos["station"]
+        return {
+            f"{index} {name}": f"{stations.iloc[index]}, {title}"
+            for index in ([qso] if pd.isna(line["partner"]) else [qso, int(line["partner"])])
+            for name, title in titles.items()
+        }
+
+    def _mending_buttons(self, qso: int) -> list[Any]:
+        # This ruling is its own reason.
+        strike = partial(self._mend, self.contest.void, qso, required=False, not_recorded=True)
+        station = self.contest.qsos["station"].iloc[qso]
         return [
-            action(
-                _("Not in the recording of {station}", station=self.contest.qsos["station"].iloc[qso]),
-                struck,
-                "danger",
-            ),
+            look(["← ", _("Back to the QSO")], partial(setattr, self, "is_mending", False)),
             tag("span.gap"),
-            look(_("Back to the QSO"), partial(setattr, self, "mending", False)),
+            action(_("Not in the recording of {station}", station=station), strike, "danger"),
         ]
 
     def _correct(self, qso: int, name: str) -> Answer:
@@ -156,8 +199,8 @@ class QsoRulings(Screen):
             raise ContestError(_("Nothing was changed."))
         return self._mend(self.contest.correct, qso, name, self.form["value"])
 
-    def _mend(self, rule: Callable[..., str], *arguments: Any) -> Answer:
-        answer = self.rule(rule, *arguments)
+    def _mend(self, rule: Callable[..., str], *arguments: Any, required: bool = True, **named: Any) -> Answer:
+        answer = self.rule(rule, *arguments, required=required, **named)
         self.forget_qso()
         return answer
 
@@ -175,3 +218,12 @@ class OneQso(QsoRulings):
         if numbering(self.contest) is not self._numbering:
             return nothing(_("The logs have changed. Go back and choose the QSO again."))
         return panes(self.qso_pane(self._qso))
+
+
+def one_qso(desk: Desk, qso: int) -> OneQso:
+    """Return the screen of a line, as it was left unless the lines have been numbered anew."""
+    screen = desk.kept(OneQso, qso)
+    if screen._numbering is not numbering(desk.contest):
+        screen._numbering = numbering(desk.contest)
+        screen.forget_qso()
+    return screen

@@ -12,13 +12,14 @@ from contestlib.core.errors import ContestError
 from contestlib.core.i18n import Message, _
 from contestlib.regulation import Regulation
 from contestlib.workbook.steps.entrants_step import OPERATORS_HINT, categories
+from contestlib.workbook.steps.mailbox_screen import MailboxScreen
 from contestlib.workbook.toolkit.answers import Answer, Download, Question, added
 from contestlib.workbook.toolkit.controls import action, folder_button, look, upload
 from contestlib.workbook.toolkit.markup import Tag, heading, hint, notice, pane, panes, row, tag
 from contestlib.workbook.toolkit.screen import Badge, Desk, Screen
 from contestlib.workbook.toolkit.table import Table
 
-# What is sent and what is received in the example, by the kind of field.
+# What is sent and what is received in the example of a paper line, by the kind of field.
 _EXAMPLES = {
     "rst": ("59", "59"),
     "serial": ("001", "007"),
@@ -32,7 +33,7 @@ _EXAMPLES = {
 
 
 def example(regulation: Regulation, local_time: bool) -> dict[str, str]:
-    """The words of a line that this regulation takes, under their names."""
+    """Return the words of a paper line that this regulation takes, under their names."""
     period, air, fields = regulation.period, regulation.air, regulation.exchange.fields
     start = period.start_utc.astimezone(ZoneInfo(period.timezone if local_time else "UTC"))
     words = {_("time"): f"{start:%H%M}"}
@@ -40,13 +41,16 @@ def example(regulation: Regulation, local_time: bool) -> dict[str, str]:
     words |= {_("mode"): air.modes[0]} if len(air.modes) > 1 else {}
     words[_("call")] = "RA9AAA"
     for side, title in enumerate((Message("sent: {field}"), Message("received: {field}"))):
-        values = [_EXAMPLES.get(each.kind, ("1", "2"))[side].zfill(each.digits or 0) for each in fields]
-        words[_(title.text, field=", ".join(str(each.title) for each in fields))] = " ".join(values)
+        values = [_EXAMPLES.get(field.kind, ("1", "2"))[side].zfill(field.digits or 0) for field in fields]
+        words[_(title.text, field=", ".join(str(field.title) for field in fields))] = " ".join(values)
     return words
 
 
 class PaperLog(Screen):
+    """A log typed in from paper. The text is kept until it is saved as a log, even if the program is closed."""
+
     title = Message("A paper log")
+    keeps_typing = True
 
     def draw(self) -> Tag:
         form, regulation = self.form, self.contest.regulation
@@ -81,23 +85,30 @@ class PaperLog(Screen):
         form = self.form
         form.require("call", _("Call"))
         typed = form["call"], form["qsos"], form["category"], form["operators"], form["clock"] == "local"
-        answer = added(self.contest, lambda: [self.contest.add_paper_log(*typed)], self.desk.judge)
+        answer = added(self.contest, lambda: [self.contest.add_paper_log(*typed)], partial(_take_out, self))
         answer.after_undo = partial(self._retype, dict(form.typed))
         form.clear("call", "qsos", "operators")
         return answer
 
     def _retype(self, typed: dict[str, str]) -> None:
-        self.form.typed = typed
+        """Bring back the text of a log whose saving was undone, unless the next one is already being typed."""
+        if not self.form["qsos"]:
+            self.form.typed = typed
+            self.remember_typing()
+
+
+def _take_out(screen: Screen, files: list[str]) -> None:
+    screen.contest.withdraw(files, judge=screen.desk.judge)
 
 
 def gravest_first(findings: pd.DataFrame) -> pd.DataFrame:
     return findings.sort_values(
-        "severity", key=lambda each: each.map(["error", "warning", "info"].index), kind="stable"
+        "severity", key=lambda column: column.map(["error", "warning", "info"].index), kind="stable"
     )
 
 
 def file_form(screen: Screen, file: str) -> list[Any]:
-    """`file` is a log, or a file that could not be read as one."""
+    """Return the fields and buttons that rule on a file: a log, or one that could not be read as a log."""
     contest, form = screen.contest, screen.form
     log = next(contest.logs[contest.logs["file"] == file].itertuples(), None)
     stored = _stored(screen, file)
@@ -128,27 +139,29 @@ def file_form(screen: Screen, file: str) -> list[Any]:
                 _("Refuse the log"), partial(screen.rule, contest.set_log, file, use=False, required=True)
             ),
             stored
-            and action(_("Withdraw a wrong upload"), partial(_ask_to_withdraw, screen, file), "danger"),
+            and action(_("Take out a wrong upload"), partial(_ask_to_withdraw, screen, file), "danger"),
         ),
     ]
 
 
 def _stored(screen: Screen, file: str) -> Path | None:
-    """The file of `logs/` that holds it: itself, or its archive or letter."""
+    """Return the file of `logs/` that holds it: itself, or its archive or letter."""
     folder, inner = (screen.contest.folder or Path()) / "logs", Path(file)
-    return next((folder / each for each in (inner, *inner.parents) if (folder / each).is_file()), None)
+    return next((folder / path for path in (inner, *inner.parents) if (folder / path).is_file()), None)
 
 
 def _ask_to_withdraw(screen: Screen, file: str) -> Question:
     return Question(
-        _("Withdraw {file}?", file=file),
-        _("Withdraw"),
+        _("Take {file} out of the contest?", file=file),
+        _("Take the file out"),
         partial(screen.rule, screen.contest.withdraw, file),
         (_("It will not be judged, and the protocol will not mention it. The file is kept."),),
     )
 
 
 class Logs(Screen):
+    """The files at the left, under the ways to add more; at the right the findings on the chosen one, or on all."""
+
     title = Message("Logs")
 
     def __init__(self, desk: Desk) -> None:
@@ -161,10 +174,12 @@ class Logs(Screen):
         findings = self.contest.findings
         if errors := findings.loc[findings["severity"] == "error", "file"].nunique():
             return Badge(f"⚠ {errors}", "warning", _("Files with errors"))
+        if self.desk.kept(PaperLog).form["qsos"]:
+            return Badge("⚠", "warning", _("Finish the paper log: it is not saved"))
         return Badge("✓", "good") if self.desk.stations else Badge("0", "warning", _("No logs yet"))
 
     def _received(self) -> pd.DataFrame:
-        """The logs, after the files that could not be read as logs."""
+        """Return the logs, after the files that could not be read as logs."""
         logs, findings = self.contest.logs, self.contest.findings
         other = findings[~findings["file"].isin([*logs["file"], ""]) & (findings["severity"] != "info")]
         unread = (
@@ -172,6 +187,7 @@ class Logs(Screen):
         )
         files = pd.concat([unread, logs]).astype({"lines": "Int64"}) if len(unread) else logs
         problems = files["problems"].astype("Int64")
+        files = files.assign(note=files["note"].where(files["use"] != "used", ""))  # that goes without saying
         return (
             files.assign(problems=problems.where(problems > 0))
             .set_index("file", drop=False)
@@ -180,26 +196,33 @@ class Logs(Screen):
 
     def draw(self) -> Tag:
         files = self._received()
-        buttons = row(
+        ways_to_add = row(
             upload(_("Add logs"), self._add, "primary", multiple=True),
-            look(_("Type in a paper log"), partial(self.desk.kept, PaperLog)),
-            action(_("Read the folder again"), self._reload),
+            look(_("Fetch from the mailbox"), partial(self.desk.kept, MailboxScreen)),
+            self._paper_log_button(),
         )
         table = self._files.draw(
             files,
             "station file lines received note problems",
             title=heading(
-                _("Files: {count}", count=len(files)),
-                tag("small", _("findings: {count}", count=len(self.contest.findings))),
+                _("{count} {count:file|files}", count=len(files)),
+                tag("small", _("{count} {count:finding|findings}", count=len(self.contest.findings))),
             ),
             pick=self._choose,
             chosen=self.chosen,
             empty=_("Drop the logs here: many files at once, an archive, or saved letters."),
         )
         return panes(
-            pane(buttons, table),
+            pane(ways_to_add, table),
             self._of_file(self.chosen or "") if self.chosen in files.index else self._of_all(),
         )
+
+    def _paper_log_button(self) -> Tag:
+        paper_log = self.desk.kept(PaperLog)
+        label = (
+            _("Finish the paper log: it is not saved") if paper_log.form["qsos"] else _("Type in a paper log")
+        )
+        return look(label, lambda: paper_log)
 
     def _of_file(self, file: str) -> Tag:
         findings = self.contest.findings
@@ -212,6 +235,7 @@ class Logs(Screen):
         return pane(table, foot=file_form(self, file))
 
     def _of_all(self) -> Tag:
+        """Return the pane that shows while no file is chosen: all findings, the missing logs, or the papers."""
         findings, missing = self.contest.findings, self.contest.missing_logs
         tabs = self.form.tabs(
             "tab",
@@ -231,6 +255,7 @@ class Logs(Screen):
         )
 
     def _papers(self) -> list[Any]:
+        """Return the buttons for letters, the list of logs received, and the blank forms."""
         listeners = self.contest.regulation.listeners
         contest, out = self.contest, (self.contest.folder or Path()) / "out"
         return [
@@ -247,34 +272,28 @@ class Logs(Screen):
             heading(_("A form for entrants without a logger")),
             row(
                 look(
-                    ["⬇ ", _("blank-log.xlsx")],
-                    lambda: Download(_("blank-log.xlsx"), self.contest.blank_sheet()),
+                    ["⬇ ", _("A blank log")],
+                    lambda: Download(_("A blank log") + ".xlsx", self.contest.blank_sheet()),
                 ),
-                listeners and look(["⬇ ", _("listener-log.xlsx")], self._listeners_sheet),
+                listeners and look(["⬇ ", _("A listener's blank log")], self._listeners_sheet),
             ),
         ]
 
     def _write(self, write: Callable[[], list[Path]]) -> str:
         if not (letters := write()):
             return _("There is nobody to write to.")
-        return _(
-            "Drafts written: {count}. They are in {folder}", count=len(letters), folder=letters[0].parent
-        )
+        return _("{count} {count:draft is|drafts are} written. Press “Open the folder”.", count=len(letters))
 
     def _list(self) -> Download:
         path = self.contest.export_log_list()
-        return Download(path.name, path.read_bytes())
+        return Download(_("The list of logs received") + path.suffix, path.read_bytes())
 
     def _listeners_sheet(self) -> Download:
-        return Download(_("listener-log.xlsx"), self.contest.blank_sheet(listener=True))
+        return Download(_("A listener's blank log") + ".xlsx", self.contest.blank_sheet(listener=True))
 
     def _choose(self, file: str | None) -> None:
         self.chosen = file
         self.form.clear("reason", "clause", "call", "findings")
-
-    def _reload(self) -> str:
-        self.contest.reload()
-        return _("The folder is read. Entries now: {entries}.", entries=len(self.contest.entries))
 
     def _add(self, files: dict[str, bytes]) -> Answer:
         if folders := [Path(name).name for name in files if name.endswith("/")]:
@@ -285,4 +304,4 @@ class Logs(Screen):
                 )
             )
         self._choose(None)
-        return added(self.contest, partial(self.contest.add_logs, files), self.desk.judge)
+        return added(self.contest, partial(self.contest.add_logs, files), partial(_take_out, self))

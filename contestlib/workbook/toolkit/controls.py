@@ -6,7 +6,8 @@ is, and always answers. A look changes only what is shown.
 
 import re
 import webbrowser
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,34 +19,62 @@ from contestlib.workbook.toolkit.markup import Handler, Tag, tag
 Options = Mapping[str, object]  # each value with its words
 
 
-def action(label: object, do: Handler, style: str = "", key: str = "", disabled: bool = False) -> Tag:
-    """`style` is primary, good, danger or small. `key` is the keyboard's code, which no layout changes."""
+class UnfilledError(ContestError):
+    """A field must be filled in first. The page puts the cursor there."""
+
+    def __init__(self, field: str, message: str) -> None:
+        super().__init__(message)
+        self.field = field
+
+
+def action(
+    label: object,
+    do: Handler,
+    style: str = "",
+    key: str = "",
+    disabled: bool = False,
+    preview: Callable[[], AbstractContextManager[object]] | None = None,
+) -> Tag:
+    """Return a button that changes the contest. `style` is primary, danger or small.
+
+    `key` is the keyboard's code, such as Digit1, which no layout changes. A digit may be the start of a call, so it
+    acts only after a short pause with no further typing. Meanwhile the screen is drawn inside the context `preview`,
+    which can show what will come next.
+    """
     digit = key.startswith("Digit") and tag("kbd", key[-1], aria_hidden="true")
-    return tag(
+    button = tag(
         f"button.{style}", digit, label, do=do, data_act=True, data_press=key or None, disabled=disabled
     )
+    button.preview = preview
+    return button
 
 
 def look(label: object, do: Handler, style: str = "", key: str = "", title: object = None) -> Tag:
+    """Return a button that changes only what is shown. `title` is its tooltip."""
     return tag(f"button.{style}", label, do=do, data_press=key or None, title=title)
 
 
 def folder_button(folder: Path) -> Tag:
-    """The kernel runs on the judge's own computer, so it can open the folder there."""
-    return look(_("Open the folder"), partial(webbrowser.open, folder.as_uri()), "small", title=folder)
+    """Return a button that shows the folder. The kernel runs on the judge's own computer, so it can open it there."""
+    return look(_("Open the folder"), partial(webbrowser.open, folder.as_uri()), "small.opens-folder")
 
 
 def on_key(key: str, do: Handler) -> Tag:
+    """Return a look that has a key and no button."""
     return tag("button", do=do, data_press=key, hidden=True)
 
 
 def upload(label: object, take: Handler, style: str = "", multiple: bool = False) -> Tag:
-    """An action that is given `{name: bytes}`. With `multiple`, files may also be dropped on the screen."""
+    """Return an action that is given `{name: bytes}`. With `multiple`, files may also be dropped on the screen."""
     return tag(f"button.{style}", label, do=take, data_act=True, data_upload="many" if multiple else "one")
 
 
 class Form:
-    """A screen's fields. It keeps only what the judge has typed; the rest shows the contest as it is."""
+    """A screen's fields. It keeps only what the judge has typed; the rest shows the contest as it is.
+
+    `form.text("place", _("Venue"), given="Amursk")` draws a field, and `form["place"]` is then "Amursk" until the
+    judge types something else.
+    """
 
     def __init__(self) -> None:
         self.typed: dict[str, str] = {}
@@ -57,6 +86,10 @@ class Form:
     def __setitem__(self, name: str, value: str) -> None:
         self.typed[name] = value
 
+    def has_changes(self, *names: str) -> bool:
+        """Return whether any of these fields holds something other than what the contest has."""
+        return any(map(self.changed, names))
+
     def changed(self, name: str) -> bool:
         return self[name] != self._given.get(name, "").strip()
 
@@ -66,10 +99,10 @@ class Form:
 
     def require(self, name: str, label: object) -> None:
         if not self[name]:
-            raise ContestError(_("Fill in the field “{field}”.", field=label))
+            raise UnfilledError(name, _("Fill in the field “{field}”.", field=label))
 
     def number(self, name: str) -> float:
-        """0 for an empty field."""
+        """Return the field as a number, with a comma or a point; 0 if it is empty."""
         text = self[name].replace(",", ".").replace("−", "-")
         if text and not re.fullmatch(r"[+-]?\d{1,15}(\.\d*)?", text):
             raise ContestError(_("“{text}” is not a number.", text=self[name]))
@@ -85,7 +118,7 @@ class Form:
         return self.typed.get(name, str(given))
 
     def text(self, name: str, label: object, given: object = "", size: str = "", **more: Any) -> Tag:
-        """`size` is short, long or full; `more` are the input's attributes, such as `placeholder`."""
+        """Return a field of one line. `size` is short, long or full; `more` are the input's attributes, such as `placeholder`."""
         value = self._value(name, given)
         return _labelled(label, size, value, tag("input", name=name, value=value, autocomplete="off", **more))
 
@@ -97,7 +130,7 @@ class Form:
     def date(
         self, name: str, label: object, given: str = "", placeholder: str = "", timed: bool = True
     ) -> Tag:
-        """Typed as people write it, or picked from a calendar."""
+        """Return a field for a date, typed as people write it or picked from a calendar; `timed` adds the hour."""
         value = self._value(name, given)
         typed = tag("input", name=name, value=value, placeholder=placeholder, autocomplete="off")
         picker = tag(
@@ -117,10 +150,18 @@ class Form:
         size: str = "",
         then: Handler | None = None,
     ) -> Tag:
-        """`then` is a look that follows each change."""
+        """Return a list to choose from. `then` is a look that follows each change.
+
+        With one option there is nothing to choose: it is shown as text under its label, or not at all without one.
+        """
         if self.typed.get(name, given) not in options:
             self.clear(name)
         value = self._value(name, given if given in options else next(iter(options), ""))
+        if len(options) < 2:
+            words = str(options.get(value, "—"))
+            return (
+                _labelled(label, size, words, tag("span.only", words)) if label else tag("span", hidden=True)
+            )
         items = (tag("option", words, value=key, selected=key == value) for key, words in options.items())
         select = tag("select", items, name=name, do=then, data_live=bool(then), aria_label=label or None)
         return _labelled(label, size, str(options[value]) if value and label else "", select)
@@ -130,6 +171,7 @@ class Form:
         return tag("label.tick", box, tag("span", label))
 
     def search(self, name: str, placeholder: object, then: Handler, **more: Any) -> Tag:
+        """Return a search box. `then` is a look that follows each pause in the typing."""
         return tag(
             "input.search",
             name=name,
@@ -143,7 +185,7 @@ class Form:
         )
 
     def tabs(self, name: str, titles: Options) -> Tag:
-        """The chosen tab is `form[name]`."""
+        """Return a bar of tabs. The chosen tab is `form[name]`."""
         if self.typed.get(name) not in titles:
             self.clear(name)
         chosen = self._value(name, next(iter(titles)))
@@ -161,9 +203,10 @@ class Form:
 
 
 def suggestions(name: str, texts: Iterable[object]) -> Tag:
-    """A click puts one of the texts into the field."""
+    """Return the texts as chips. A click puts one into the field of this name."""
     return tag("div.chips.mute", (tag("button.chip", text, data_fill=name) for text in texts))
 
 
 def _labelled(label: object, size: str, says: str, control: Tag) -> Tag:
+    """Return a control under its label. `says` is its value for a reader of the saved notebook."""
     return tag(f"label.field.{size}", tag("span", label), control, data_says=says or None)

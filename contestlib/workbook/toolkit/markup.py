@@ -1,22 +1,29 @@
 """What a screen shows, as a tree of tags. All text is escaped on the way out, so a log's words stay words."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from html import escape
+from pathlib import Path
 from typing import Any
 
 Handler = Callable[..., Any]
-_EMPTY = {"input", "img"}
+
+STATIC = Path(__file__).parents[1] / "static"
+_WITHOUT_CHILDREN = {"input", "img"}
 _INLINE = {"a", "b", "code", "mark", "small", "span", "kbd"}
 _ROWS_IN_TEXT = 20
 
 
 @dataclass
 class Tag:
+    """An HTML element. Make one with `tag`."""
+
     name: str
     attributes: dict[str, Any]
     children: list["Tag | str"]
     do: Handler | None = None  # what a click on it calls
+    preview: Callable[[], AbstractContextManager[object]] | None = None  # see `controls.action`
 
     @property
     def classes(self) -> list[str]:
@@ -24,7 +31,7 @@ class Tag:
 
     @property
     def words(self) -> str:
-        return "".join(each if isinstance(each, str) else each.words for each in self.children)
+        return "".join(child if isinstance(child, str) else child.words for child in self.children)
 
     def walk(self) -> Iterator["Tag"]:
         yield self
@@ -34,7 +41,10 @@ class Tag:
 
 
 def tag(selector: str, *children: Any, do: Handler | None = None, **attributes: Any) -> Tag:
-    """`tag("div.row", ...)`. Children are tags, texts or lists of them; None, False and "" are left out."""
+    """Return an element with the name and classes of `selector`, as in `tag("p.hint", "Text", aria_label="…")`.
+
+    Children are tags, texts or lists of them; None, False and "" are left out. A click on it calls `do`.
+    """
     name, *classes = selector.split(".")
     named = {key.replace("_", "-"): value for key, value in attributes.items()}
     return Tag(name, {"class": " ".join(filter(None, classes)) or None, **named}, list(_flat(children)), do)
@@ -51,7 +61,7 @@ def _flat(children: Iterable[Any]) -> Iterator[Tag | str]:
 
 
 def as_html(node: Tag | str, handlers: list[Tag]) -> str:
-    """Tags that answer to a click are appended to `handlers`, and carry their number there."""
+    """Return the escaped HTML. Tags that answer to a click are appended to `handlers`, and carry their number there."""
     if isinstance(node, str):
         return escape(node)
     attributes = "".join(
@@ -62,15 +72,13 @@ def as_html(node: Tag | str, handlers: list[Tag]) -> str:
     if node.do:
         attributes += f' data-do="{len(handlers)}"'
         handlers.append(node)
-    if node.name in _EMPTY:
+    if node.name in _WITHOUT_CHILDREN:
         return f"<{node.name}{attributes}>"
-    return (
-        f"<{node.name}{attributes}>{''.join(as_html(each, handlers) for each in node.children)}</{node.name}>"
-    )
+    return f"<{node.name}{attributes}>{''.join(as_html(child, handlers) for child in node.children)}</{node.name}>"
 
 
 def as_text(node: Tag | str) -> Iterator[str]:
-    """What a screen says, in lines, for a reader without a kernel. Controls, and what is `mute`, are left out."""
+    """Yield what a screen says, in lines, for a reader without a kernel. Controls, and what is `mute`, are left out."""
     if isinstance(node, str):
         yield node
     elif "mute" in node.classes or node.name in ("button", "nav"):
@@ -82,7 +90,7 @@ def as_text(node: Tag | str) -> Iterator[str]:
     elif node.name == "label":
         if value := node.attributes.get("data-says"):
             yield f"{node.children[0].words}: {value}"  # type: ignore[union-attr]
-    elif all(isinstance(each, str) or each.name in _INLINE for each in node.children):
+    elif all(isinstance(child, str) or child.name in _INLINE for child in node.children):
         yield from filter(None, [_line(node)])
     else:
         for child in node.children:
@@ -91,8 +99,8 @@ def as_text(node: Tag | str) -> Iterator[str]:
 
 def _line(node: Tag) -> str:
     parts = (
-        each if isinstance(each, str) else f" {each.words}" if each.name == "small" else each.words
-        for each in node.children
+        child if isinstance(child, str) else f" {child.words}" if child.name == "small" else child.words
+        for child in node.children
     )
     return " ".join("".join(parts).split())
 
@@ -106,6 +114,11 @@ def _table_text(table: Tag) -> Iterator[str]:
     yield from (" | ".join(row).rstrip(" |") for row in rows[: _ROWS_IN_TEXT + 1])
     if len(rows) > _ROWS_IN_TEXT + 1:
         yield "…"
+
+
+def static(*names: str) -> str:
+    """Return these style sheets or scripts, joined."""
+    return "\n".join((STATIC / name).read_text(encoding="utf-8") for name in names)
 
 
 def row(*children: Any) -> Tag:
@@ -139,9 +152,9 @@ def nothing(text: object) -> Tag:
 
 
 def pane(*children: Any, width: str = "wide", foot: Any = None, key: object = None) -> Tag:
-    """A white sheet that scrolls by itself, over a `foot` that stays in sight. `width`: wider, wide, half, side or narrow.
+    """Return a white sheet that scrolls by itself, over a `foot` that stays in sight.
 
-    With another `key` it is scrolled back to its top.
+    `width` is wider, wide, half, side or narrow. With another `key` the sheet is scrolled back to its top.
     """
     body = tag("div.inside", *children, data_key=key)
     return tag(f"section.pane.{width}", body, foot and tag("div.foot", foot))

@@ -1,140 +1,83 @@
-"""A screen, which is one step or something opened over a step; and what the screens of one workbook share.
+"""A screen, which is one step or something opened over a step; and the desk, which the screens of a workbook share.
 
-A screen draws the contest, and calls the contest's methods.
+A screen draws the contest and calls the contest's methods. It holds no judging logic.
 """
 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
-
-import numpy as np
-import pandas as pd
+from typing import Any, TypeVar
 
 from contestlib.contest import Contest
-from contestlib.contest.decisions import Why
-from contestlib.core.errors import ContestError
+from contestlib.contest.state import Why
 from contestlib.core.i18n import Message, _
 from contestlib.core.radio import latin
 from contestlib.workbook.toolkit.answers import Answer, ruled
-from contestlib.workbook.toolkit.controls import Form
+from contestlib.workbook.toolkit.controls import Form, UnfilledError
 from contestlib.workbook.toolkit.markup import Tag
+from contestlib.workbook.toolkit.memory import Memory
 
-_MARKS = ("credit", "void", "confirm")
-GROUPS = {
-    "medals": Message("Decide medals"),
-    "places": Message("Change places"),
-    "rest": Message("Other disputes"),
-    "letter": Message("Settled by the regulation"),
-    "reviewed": Message("Reviewed"),
-}
-
-
-class Queue:
-    def __init__(self, contest: Contest) -> None:
-        self._contest = contest
-        self._ranked: pd.DataFrame | None = None
-        self._current: pd.DataFrame | None = None
-        self._rulings = 0  # in the journal when it was ranked
-        self._numbering: object = None
-        self.is_old = False
-        self.is_held = False  # rows are ticked, and must not move
-        contest.observe(self._changed)
-
-    @property
-    def is_at_hand(self) -> bool:
-        """Whether `table` needs no ranking."""
-        return self._current is not None
-
-    @property
-    def table(self) -> pd.DataFrame:
-        """`contest.disputes` as last ranked, with the `group` that each now belongs to."""
-        if self._current is None:
-            if self._ranked is None or not self._only_marked():
-                self._rank()
-            self._current = self._grouped()
-        return self._current
-
-    def rank_again(self) -> None:
-        """At the next use of `table`."""
-        if self.is_old and not self.is_held:
-            self.is_old, self._ranked, self._current = False, None, None
-
-    def _changed(self) -> None:
-        self._current, self.is_old = None, self._ranked is not None
-
-    def _rank(self) -> None:
-        contest = self._contest
-        self._ranked, self.is_old = contest.disputes, False
-        self._rulings, self._numbering = len(contest.journal), numbering(contest)
-
-    def _only_marked(self) -> bool:
-        """Whether all that happened since the ranking is that disputes were credited, voided or confirmed."""
-        contest = self._contest
-        return numbering(contest) is self._numbering and bool(
-            contest.journal["kind"].iloc[self._rulings :].isin(_MARKS).all()
-        )
-
-    def _grouped(self) -> pd.DataFrame:
-        assert self._ranked is not None
-        table, ruling = self._ranked, self._contest.qsos["ruling"]
-        marked = np.append(ruling.isin(_MARKS).to_numpy(), False)
-        reviewed = marked[table.index] | marked[table["partner"].fillna(-1).to_numpy(int)]
-        moves = table[["moves_removal", "moves_place", "moves_team"]].any(axis=1)
-        group = np.select(
-            [reviewed, table["bears_on_medal"], ~table["arguable"] & (table["straddles"] == 0), moves],
-            ["reviewed", "medals", "letter", "places"],
-            "rest",
-        )
-        return table.assign(group=pd.Categorical(group, list(GROUPS)))
-
-
-def numbering(contest: Contest) -> object:
-    """Another object whenever the QSOs are numbered anew, so that an old index would name another line."""
-    return contest.judgement.names
-
+AnyScreen = TypeVar("AnyScreen", bound="Screen")
 
 _SAME_KEYS = str.maketrans("ЙЦУКЕНГШЩЗФЫВАПРОЛДЯЧСМИТЬ.", "QWERTYUIOPASDFGHJKLZXCVBNM/")
 
 
-def spellings(text: str) -> set[str]:
-    """What a search may mean: a call is often typed in Cyrillic look-alikes, or in the Russian layout."""
-    upper = text.strip().upper()
-    return {upper, latin(upper), upper.translate(_SAME_KEYS)}
+@dataclass
+class Badge:
+    """What still needs attention in a step. It stands beside the step's title."""
+
+    text: str
+    kind: str  # good, info or warning
+    meaning: object = None
+
+
+class UnsignedError(Exception):
+    """A ruling was about to be made, and nobody has said who is working. The panel asks, and tries again."""
 
 
 class Desk:
+    """One judge's place at one contest: who is working, the screens with what is typed there, and what can be undone.
+
+    `card` makes a station's card, which any screen may open. `remark` stands above every step, and says for
+    instance that this is a temporary copy.
+    """
+
     def __init__(
-        self, contest: Contest, card: Callable[[Desk, str], Screen], remark: Message | None = None
+        self,
+        contest: Contest,
+        card: Callable[[Desk, str], Screen],
+        memory: Memory,
+        remark: Message | None = None,
     ) -> None:
-        self.contest = contest
-        self._card = card
-        self.remark = remark  # stands above every step
-        # Set by `launch`: one step fills the page. Otherwise each is an ordinary cell's output.
+        self.contest, self.memory, self.remark = contest, memory, remark
+        # The launcher sets these. Without it each step is an ordinary cell's output.
         self.fills_page = bool(os.environ.get("CONTESTLIB_DESK"))
         self.start_screen = os.environ.get("CONTESTLIB_START_SCREEN", "")
-        self.panels: dict[type[Screen], Any] = {}
-        self.current: Any = None  # the last one used
-        self.answer: Answer | None = None
+        self.judge_name = ""
+        self.answer: Answer | None = None  # to the last action
+        self.undoable: list[Answer] = []  # the answers whose actions can be taken back, the latest last
         self.badges: dict[type[Screen], Badge | None] = {}
         self.badges_are_old = True
-        self._kept: dict[type[Screen], Screen] = {}
-        self.queue = Queue(contest)
-        # Counts clicks and changes. An action counts only if none came since its button was drawn.
-        self.turn = 0
-        self.typed_judge: str | None = None
-        contest.observe(self._changed)
+        self.panel_in_use: object = None
+        self.is_acting = False  # a click is being carried out, so a change of the contest is this judge's own
+        self.progress: Callable[[int, int], None] = lambda _done, _total: None
+        self._card = card
+        self._kept: dict[Hashable, Any] = {}
+        contest.observe(self._contest_changed)
 
     @property
     def judge(self) -> str:
-        """The name that rulings are signed with."""
-        if self.typed_judge is not None:
-            return self.typed_judge.strip()
-        return next((each.name for each in self.contest.settings.panel), "")
+        """The name that rulings are signed with.
+
+        Read it only in a handler, before anything is changed: while no name is known, the judge is asked for it and
+        the handler is run again.
+        """
+        if not self.judge_name.strip():
+            raise UnsignedError
+        return self.judge_name.strip()
 
     @cached_property
     def stations(self) -> dict[str, str]:
@@ -143,67 +86,63 @@ class Desk:
         calls = dict(zip(entries["station"][::-1], entries["entry"][::-1], strict=True))
         return calls | {name: name for name in entries["entry"]}
 
-    def progress(self, done: int, total: int) -> None:
-        if self.current:
-            self.current.send({"progress": done / max(total, 1)})
-
-    def kept(self, kind: type[Screen]) -> Screen:
-        """The one screen of a kind, so that what was typed into it is there when it is opened again."""
-        if kind not in self._kept:
-            self._kept[kind] = kind(self)
-        return self._kept[kind]
-
-    def count_badges(self, aside: type[Screen]) -> None:
-        for screen in (*(panel.step for panel in self.panels.values()), self.kept(aside)):
-            # What fails here fails again, in words, when its step is drawn.
-            with suppress(ContestError):
-                self.badges[type(screen)] = screen.badge()
+    def kept(self, kind: Callable[..., AnyScreen], *subject: Hashable) -> AnyScreen:
+        """Return the one screen of this kind and subject, so that what was typed is there when it is opened again."""
+        if (key := (kind, *subject)) not in self._kept:
+            self._kept[key] = kind(self, *subject)
+        screen: AnyScreen = self._kept[key]
+        return screen
 
     def card(self, station: str) -> Screen:
-        return self._card(self, self.stations.get(station, station))
+        """Return the card of an entry, given its name or its call."""
+        return self.kept(self._card, self.stations.get(station, station))
 
-    def _changed(self) -> None:
-        self.turn += 1
+    def _contest_changed(self) -> None:
         self.answer, self.badges_are_old = None, True
         self.__dict__.pop("stations", None)
-        for panel in self.panels.values():
-            panel.outdate()
-
-
-@dataclass
-class Badge:
-    """What still needs attention in a step."""
-
-    text: str
-    kind: str  # good, info or warning
-    meaning: object = None
+        if not self.is_acting:
+            # An undo from before somebody else's change could take that change back too.
+            self.undoable.clear()
 
 
 class Screen:
-    """A button's handler may return a text, an Answer, a Question, a Download, or a Screen to open."""
+    """The base of every screen. A subclass gives a `title` and `draw`s itself anew after each click.
+
+    A button's handler may return a text or an Answer to report, a Question to ask, a Download, or a Screen to open.
+    A screen that is one of the steps (`self.desk.kept(Disputes)`) is gone to; any other opens over the present one.
+    """
 
     title: Message | str
     has_chores = False  # slow work for `do_chores`, which is called when the judge is idle
+    keeps_typing = False  # what is typed here outlives the program, and not only a reload of the page
 
     def __init__(self, desk: Desk) -> None:
         self.desk, self.contest = desk, desk.contest
         self.form = Form()
+        if self.keeps_typing:
+            self.form.typed |= desk.memory.recall(type(self).__name__) or {}
 
     def draw(self) -> Tag:
         raise NotImplementedError
 
     def subtitle(self) -> Any:
-        """Stands beside the title of a screen that is opened over another."""
+        """Return what stands beside the title when the screen is opened over another."""
 
     def do_chores(self) -> None:
         self.has_chores = False
 
     def badge(self) -> Badge | None:
+        """Return the step's badge. It may be slow: it is counted when the judge is idle."""
         return None
 
+    def remember_typing(self) -> None:
+        if self.keeps_typing:
+            self.desk.memory.note(type(self).__name__, dict(self.form.typed))
+
     def why(self, required: bool = False) -> Why:
+        """Return the typed reason and clause with the judge's name. If `required`, an empty reason is refused."""
         if required and not self.form["reason"]:
-            raise ContestError(_("Give the reason: it goes into the protocol."))
+            raise UnfilledError("reason", _("Give the reason: it goes into the protocol."))
         return {"reason": self.form["reason"], "clause": self.form["clause"], "judge": self.desk.judge}
 
     def rule(
@@ -214,6 +153,7 @@ class Screen:
         return ruled(self.contest, lambda: method(*arguments, **named, **why), self.desk.judge)
 
     def why_fields(self, **more: Any) -> list[Tag]:
+        """Return the fields that `why` reads. `more` are attributes of the reason's."""
         return [
             self.form.text("reason", _("Reason"), size="long", **more),
             self.form.text("clause", _("Clause"), size="short"),
@@ -221,3 +161,17 @@ class Screen:
 
     def forget_reason(self) -> None:
         self.form.clear("reason", "clause")
+
+
+def numbering(contest: Contest) -> object:
+    """Return another object whenever the QSOs are numbered anew, so that an old index would name another line."""
+    return contest.judgement.names
+
+
+def spellings(text: str) -> set[str]:
+    """Return what a search may mean. A call is often typed in Cyrillic look-alikes, or in the Russian layout.
+
+    `к0ущ` gives R0EO among others, since those are the same keys.
+    """
+    upper = text.strip().upper()
+    return {upper, latin(upper), upper.translate(_SAME_KEYS)}

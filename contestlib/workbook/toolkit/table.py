@@ -14,11 +14,12 @@ from contestlib.workbook.toolkit.labels import COLUMNS, TONES, VALUE_LABELS
 from contestlib.workbook.toolkit.markup import Handler, Tag, nothing, pill, tag
 from contestlib.workbook.toolkit.screen import Desk, Screen, spellings
 
+# The names of the columns that are shown in a way of their own.
 _CALLS = {"station", "entry", "call", "partner_station", "threats"}
 _SHORT = {"category", "categories", "band", "clause", "file", "day"}  # not broken across lines
 _LONGEST_UNBROKEN = 18
-_LONG = {"file", "details", "message", "reason", "value"}  # may hold a word of any length
-_PAGE = 100
+_LONG = {"file", "note", "details", "sentence", "message", "reason", "value"}  # may hold a word of any length
+_PAGE = 100  # rows
 _WORTH_A_SEARCH = 8  # rows
 
 
@@ -42,9 +43,12 @@ class Table:
         empty: str = "",
         searchable: bool = True,
     ) -> Tag:
-        """`pick` is called with a clicked row's index, and `button` gives the last cell for an index.
+        """Return one page of `frame`, as the judge has sorted and searched it.
 
-        A column that is empty in every row is left out. `title` is anything to stand left of the search.
+        `columns` are the names to show, with spaces between them; one that is empty in every row is left out.
+        `titles` replace the usual headings, and `title` is anything to stand left of the search. `pick` is called
+        with a clicked row's index, `chosen` is the index of the row to highlight, and `button` gives the last cell
+        for an index. `empty` is said in place of a table with no rows.
         """
         form, titles = self._screen.form, {**COLUMNS, **(titles or {})}
         frame = frame[[name for name in columns.split() or frame.columns if _says_something(frame[name])]]
@@ -56,7 +60,10 @@ class Table:
         rows = (
             tag(
                 "tr",
-                (cell(self._screen.desk, *each) for each in zip(shown.columns, values, strict=True)),
+                (
+                    cell(self._screen.desk, name, value)
+                    for name, value in zip(shown.columns, values, strict=True)
+                ),
                 button and tag("td.buttons.mute", button(index)),
                 do=pick and partial(pick, index),
                 aria_selected="true" if index == chosen else None,
@@ -83,7 +90,7 @@ class Table:
     def _heading(self, column: pd.Series, title: object) -> Tag:
         way = "descending" if self._descending else "ascending"
         return tag(
-            "th.number" if _numeric(column) else "th",
+            "th.number" if _numeric(column) else f"th.{column.name}",
             title,
             do=partial(self._sort, str(column.name)),
             aria_sort=way if column.name == self._order else None,
@@ -127,7 +134,7 @@ def _says_something(column: pd.Series) -> bool:
 
 
 def _in_words(column: pd.Series) -> pd.Series:
-    """Codes as the judge reads them, so that the order and the search follow what is seen."""
+    """Return codes as the judge reads them, so that the order and the search follow what is seen."""
     if column.dtype.kind in "iufbM":
         return column
     labels = {code: str(words) for code, words in VALUE_LABELS.get(str(column.name), {}).items()}
@@ -135,31 +142,37 @@ def _in_words(column: pd.Series) -> pd.Series:
 
 
 def _matching(frame: pd.DataFrame, sought: str) -> pd.DataFrame:
-    """The rows that hold every word."""
+    """Return the rows that hold every word of the search, in any of its spellings and in any column."""
     texts = [
-        each.dt.strftime("%d.%m %H:%M") if each.dtype.kind == "M" else _in_words(each).astype("str")
-        for _name, each in (frame.items() if sought else ())
+        column.dt.strftime("%d.%m %H:%M") if column.dtype.kind == "M" else _in_words(column).astype("str")
+        for _name, column in (frame.items() if sought else ())
     ]
     fits = np.ones(len(frame), bool)
     for word in sought.split():
-        found = (text.str.contains(each, regex=False, na=False) for text in texts for each in spellings(word))
-        fits &= np.logical_or.reduce([each.to_numpy(bool) for each in found])
+        fits &= np.logical_or.reduce(
+            [
+                text.str.contains(spelling, regex=False, na=False).to_numpy(bool)
+                for text in texts
+                for spelling in spellings(word)
+            ]
+        )
     return frame[fits]
 
 
 def records(frame: pd.DataFrame) -> list[Any]:
-    """Rows whose columns are read as attributes."""
+    """Return the rows, with their columns as attributes."""
     return list(frame.itertuples())
 
 
 def call_link(desk: Desk, call: str) -> Tag:
-    """A call that opens the station's card, if it sent a log."""
+    """Return a call that opens the station's card, if it sent a log."""
     if call not in desk.stations:
         return tag("span.call", call)
     return tag("a.call", call, do=partial(desk.card, call), role="link")
 
 
 def cell(desk: Desk, column: str, value: Any) -> Tag:
+    """Return a value as the table shows it: a call as a link, a code in words, a number at the right."""
     if pd.isna(value) or value == "":
         return tag("td")
     if isinstance(value, bool | np.bool_) or column == "credited":
@@ -173,11 +186,10 @@ def cell(desk: Desk, column: str, value: Any) -> Tag:
     if column == "operators":
         return tag("td.long.people", value.replace("; ", ";\n"))
     if column in _CALLS:
-        return tag(
-            "td", [[", " * (n > 0), call_link(desk, call)] for n, call in enumerate(value.split(", "))]
-        )
+        links = [call_link(desk, call) for call in value.split(", ")]
+        return tag("td", links[0], ([", ", link] for link in links[1:]))
     words = VALUE_LABELS.get(column, {}).get(value, value)
     if column in TONES:
-        return tag("td", pill(words, TONES[column].get(value, TONES[column][""])))
+        return tag(f"td.{column}", pill(words, TONES[column].get(value, TONES[column][""])), title=words)
     short = column in _SHORT and len(value) <= _LONGEST_UNBROKEN
     return tag("td.short" if short else "td.long" if column in _LONG else "td", words)
