@@ -1,0 +1,239 @@
+"""Which station has which recording, the files among the logs included, and how much of its work each covers."""
+
+import glob
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import accumulate
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple
+
+import numpy as np
+
+from contestlib.core.columns import Column
+from contestlib.core.errors import ContestError
+from contestlib.core.i18n import _
+from contestlib.core.radio import base_call, latin
+from contestlib.core.records import NO_TIME
+from contestlib.engine.judging import Judgement
+from contestlib.intake import audio_in
+from contestlib.recordings.shelf import Fragment, Shelf, add_to, in_order, no_sound
+from contestlib.recordings.timeline import Span, Timeline
+
+_AUDIO = "audio"  # the code of the finding that intake leaves of such a file
+_MEGABYTE = 2**20
+_FORMATS = ("MP3", "AAC", "WMA", "WAV")
+_LEEWAY_SECONDS = 5  # by which a recorder may miss the hour when it splits a file
+
+
+def lines_of(judgement: Judgement, station: str) -> Column:
+    """Return the lines that a station's recording should hold: all that have a time and are not withdrawn."""
+    lines = judgement.lines
+    entries = [number for number, entry in enumerate(judgement.entries) if entry.station == station]
+    return np.flatnonzero(np.isin(lines.entry, entries) & (lines.time != NO_TIME) & ~lines.x_qso)
+
+
+def middle_of(judgement: Judgement, line: int) -> float:
+    """Return the middle of a line's minute, in seconds since 1970."""
+    if (minute := int(judgement.lines.time[line])) == NO_TIME:
+        raise ContestError(_("This line has no time, so it cannot be found in a recording."))
+    return minute * 60 + 30
+
+
+def likely_moment(judgement: Judgement, line: int) -> float:
+    """Return when a QSO was most likely made: three in one minute are put at its seconds 10, 30 and 50."""
+    lines = judgement.lines
+    own = lines.of(lines.entry[line])
+    together = (np.flatnonzero(lines.time[own] == lines.time[line]) + own.start).tolist()
+    return middle_of(judgement, line) - 30 + 60 * (together.index(line) + 0.5) / len(together)
+
+
+def length_in_words(seconds: float) -> str:
+    """Return a length as a player shows it, such as 1:02:03."""
+    minutes, second = divmod(int(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
+
+
+class Coverage(NamedTuple):
+    spans: list[Span]  # of the contest
+    minutes: int
+    of_minutes: int  # in all tours
+    qsos: int
+    of_qsos: int
+
+
+class Holdings:
+    """The recordings of a contest as it is judged now. A file whose upload is withdrawn is not among them."""
+
+    def __init__(self, shelf: Shelf, judgement: Judgement) -> None:
+        self.shelf, self._judgement = shelf, judgement
+        self._among_logs = [finding.file for finding in judgement.intake.findings if finding.code == _AUDIO]
+
+    @cached_property
+    def fragments(self) -> dict[str, list[Fragment]]:
+        """Each station's files in their order, by its present call."""
+        found: dict[str, list[Fragment]] = defaultdict(list)
+        for fragment in self.shelf.listing().fragments:
+            if not fragment.set_aside and fragment.source in ("", *self._among_logs):
+                for number in self._judgement.targets.named(fragment.station)[:1]:
+                    found[self._judgement.entries[number].station].append(fragment)
+        return {station: in_order(own) for station, own in found.items()}
+
+    def timeline(self, station: str) -> Timeline:
+        if station not in self.fragments:
+            raise ContestError(_("There is no recording of {station}. Add it on its card.", station=station))
+        judgement = self._judgement
+        lines = lines_of(judgement, station)
+        minutes = judgement.lines.time[lines[judgement.qsos.inside[lines]]]
+        first_qso = float(minutes.min()) * 60 + 30 if len(minutes) else None
+        return Timeline(self.fragments[station], judgement.regulation.period, first_qso)
+
+    def coverage(self, station: str) -> Coverage:
+        timeline, lines = self.timeline(station), lines_of(self._judgement, station).tolist()
+        spans = timeline.covered()
+        return Coverage(
+            spans,
+            round(sum(last - first for first, last in spans) / 60),
+            round(sum(last - first for first, last in timeline.sessions) / 60),
+            sum(bool(timeline.around(middle_of(self._judgement, line))) for line in lines),
+            len(lines),
+        )
+
+    def faults(self, station: str) -> Iterator[str]:
+        """Yield what is wrong with a station's files under any regulation."""
+        fragments = self.fragments[station]
+        for fragment in fragments:
+            if (second := fragment.sound.damaged_at) is not None:
+                yield _(
+                    "{file} is damaged or cut short at {time}. What follows may be out of time.",
+                    file=fragment.name,
+                    time=length_in_words(second),
+                )
+        numberings = [fragment.numbering for fragment in fragments if fragment.numbering]
+        numbers = {number for stem, number in numberings if stem.endswith("-")}
+        is_a_series = len(numbers) == len(fragments) and max(numbers) < 100
+        if is_a_series and (lacking := sorted(set(range(1, max(numbers))) - numbers)):
+            yield _(
+                "Fragments that are missing: {numbers}. Those after them are out of time until you place them.",
+                numbers=", ".join(map(str, lacking)),
+            )
+
+    def departures(self, station: str) -> Iterator[str]:
+        """Yield where a station's files depart from what the regulation asks of a recording."""
+        if (rule := self._judgement.regulation.recording) is None:
+            return
+        fragments = self.fragments[station]
+        is_split, call = len(fragments) > 1, re.escape(base_call(station))
+
+        def names(chosen: Iterator[Fragment]) -> str:
+            return ", ".join(fragment.name for fragment in chosen)
+
+        if mono := names(fragment for fragment in fragments if fragment.sound.channels < 2):
+            yield _("Mono is allowed only with one operating position: {files}.", files=mono)
+        least = rule.fragment_minutes * 60 - _LEEWAY_SECONDS
+        if is_split and (
+            short := names(fragment for fragment in fragments if fragment.sound.seconds < least)
+        ):
+            yield _("Shorter than {minutes} min: {files}.", minutes=rule.fragment_minutes, files=short)
+        misnamed = names(
+            fragment
+            for fragment in fragments
+            if not re.fullmatch(rf".*{call}.*-\d+\.\w+", latin(fragment.name))
+        )
+        if is_split and misnamed:
+            example = f"{base_call(station).lower()}-1.mp3"
+            yield _(
+                "Not named by the call and a number, like {example}: {files}.",
+                example=example,
+                files=misnamed,
+            )
+        if other := names(fragment for fragment in fragments if fragment.sound.format not in _FORMATS):
+            yield _("Not MP3, AAC, WMA or WAV: {files}.", files=other)
+        for tour, size in enumerate(self._bytes_by_tour(station), 1):
+            if 0 < rule.tour_megabytes < size / _MEGABYTE:
+                yield _(
+                    "Tour {tour} takes {size} MB, and the limit is {limit} MB.",
+                    tour=tour,
+                    size=int(np.ceil(size / _MEGABYTE)),
+                    limit=rule.tour_megabytes,
+                )
+
+    def _bytes_by_tour(self, station: str) -> Iterator[float]:
+        """A file that runs over several tours is shared among them by time."""
+        timeline = self.timeline(station)
+        for first, after in self._judgement.regulation.period.spans:
+            yield sum(
+                max(0, min(end, after * 60) - max(start, first * 60)) * fragment.size / fragment.sound.seconds
+                for (fragment, *_rest), (start, end) in timeline.in_session(timeline.session_at(first * 60))
+            )
+
+    # Audio that came among the logs.
+
+    def gather(self) -> None:
+        """Take in the audio among the logs that is new, and whose station is known."""
+        seen = self.shelf.listing().seen
+        new: dict[Path, dict[str, str]] = defaultdict(dict)
+        for name in self._among_logs:
+            holder = self._holder(name)
+            if holder and seen.get(name) != holder.stat().st_size and (station := self._whose(name)):
+                new[holder][name] = station
+        for holder, stations in new.items():
+            taken: dict[str, Fragment] = {}
+            for name, content in self._contents(holder, stations):
+                try:
+                    (taken[name],) = self.shelf.take(stations[name], [(name, content)])
+                except ContestError:
+                    continue  # `left_out` tells of it
+            with self.shelf.changing() as listing:
+                for name, fragment in taken.items():
+                    add_to(listing, [fragment.model_copy(update={"source": name})])
+                listing.seen |= dict.fromkeys(stations, holder.stat().st_size)
+                listing.refused = (listing.refused | stations.keys()) - taken.keys()
+            self.__dict__.pop("fragments", None)
+
+    def left_out(self) -> dict[str, str]:
+        """Return why each audio file among the logs is in no recording."""
+        listing, reasons = self.shelf.listing(), {}
+        on_cards = {fragment.name for fragment in listing.fragments if not fragment.source}
+        for name in self._among_logs:
+            if name in listing.refused:
+                reasons[name] = no_sound(name)
+            elif name not in listing.seen and PurePosixPath(name).name not in on_cards:
+                reasons[name] = _(
+                    "The name {file} has no entrant's call. Add that station's log, or add the file on its card.",
+                    file=name,
+                )
+        return reasons
+
+    def _contents(self, holder: Path, wanted: dict[str, str]) -> Iterator[tuple[str, Path | bytes]]:
+        depth = len(holder.relative_to(self.shelf.folder.logs).parts)
+        own_name = "/".join(next(iter(wanted)).split("/")[:depth])
+        if own_name in wanted:
+            yield own_name, holder
+        else:
+            yield from (
+                (found.file, found.data) for found in audio_in(holder, [], own_name) if found.file in wanted
+            )
+
+    def _holder(self, name: str) -> Path | None:
+        """Return the file in `logs/` that is this audio, or the archive or letter that it is in."""
+        logs = self.shelf.folder.logs
+        for outer in accumulate(name.split("/"), lambda folders, part: f"{folders}/{part}"):
+            # Intake writes _ for a character that a finding's file cannot have.
+            for path in (logs / outer, *logs.glob(glob.escape(outer).replace("_", "[_#:]"))):
+                if path.is_file():
+                    return path
+        return None
+
+    def _whose(self, name: str) -> str:
+        """Return the call in the file's own name, or in that of what holds it; or of the one log that came with it."""
+        judgement = self._judgement
+        calls = {base_call(entry.station): entry.station for entry in judgement.entries}
+        for part in reversed(latin(name).split("/")):
+            for word in re.findall(r"[A-Z0-9]+", part):
+                if station := calls.get(word) or calls.get(word.rstrip("0123456789")):
+                    return station
+        upload, inside, _rest = name.partition("/")
+        senders = {entry.station for entry in judgement.entries if entry.file.startswith(f"{upload}/")}
+        return senders.pop() if inside and len(senders) == 1 else ""
