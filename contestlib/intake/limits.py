@@ -32,7 +32,7 @@ def too_many_files() -> RefusedError:
 
 def too_deep() -> RefusedError:
     return RefusedError(
-        "limit", Message("Archives and letters are nested deeper than {limit}.", limit=NESTING)
+        "limit", Message("Archives and e-mails are nested deeper than {limit}.", limit=NESTING)
     )
 
 

@@ -178,7 +178,7 @@ def _name_station(log: _Pending) -> None:
             draft.note("no_station", "error", Message("Nothing in the file says whose log it is."))
     if others := [own for own in signed if own.call != log.station]:
         message = Message(
-            "The log is that of {station}, but its QSO lines give the own call as {calls}. Lines: {count}.",
+            "The log is that of {station}, but {count} QSO {count:line gives|lines give} the own call as {calls}.",
             station=log.station,
             calls=", ".join(own.call for own in others[:5]),
             count=sum(own.lines for own in others),
@@ -215,7 +215,9 @@ def _note_repairs(
         for at, count, line in zip(
             logs.tolist(), counts.tolist(), numbers[rows[firsts]].tolist(), strict=True
         ):
-            message = Message("{kind} (lines: {count}, first: {line})", kind=name, count=count, line=line)
+            message = Message(
+                "{kind} ({count} {count:line|lines}, from line {line})", kind=name, count=count, line=line
+            )
             pending[at].draft.repairs.append(message)
     for draft in (log.draft for log in pending if log.draft.repairs):
         draft.note(

@@ -200,8 +200,10 @@ def test_the_other_file_is_proposed_only_if_it_has_something_more(earlier, later
     ("sender", "date", "is_warned"),
     [("Entrant", SECOND, False), ("stranger", SECOND, True), ("stranger", TOO_LATE, False)],
 )
-def test_a_log_replaced_from_another_address_is_a_warning(sender, date, is_warned):
-    second = letter(entry(A, *QSOS[:6]), date).replace(b"entrant@", f"{sender}@".encode())
-    contest = judged(letter(entry(A, *QSOS), FIRST), second)
-    found = contest.findings.query("code == 'other_sender'")[["file", "station", "severity"]]
-    assert found.to_numpy().tolist() == [["1/log.txt", A, "warning"]] * is_warned
+@pytest.mark.parametrize("qsos", [QSOS[:6], QSOS[5:]], ids=["replaced", "continued"])
+def test_a_log_sent_again_from_another_address_is_a_warning(qsos, sender, date, is_warned):
+    second = letter(entry(A, *qsos), date).replace(b"entrant@", f"{sender}@".encode())
+    contest = judged(letter(entry(A, *QSOS[:5]), FIRST), second)
+    found = contest.findings.query("code == 'other_sender'")
+    assert found[["station", "severity"]].to_numpy().tolist() == [[A, "warning"]] * is_warned
+    assert all("stranger@" in text and "entrant@" in text for text in found["message"])

@@ -129,8 +129,8 @@ def test_a_damaged_line_keeps_what_it_shows(damaged, cause, time, call):
 
 def test_an_order_and_a_tail_are_listed_as_repairs():
     (finding,) = read(log("R0AA", QSO.replace("002 AM01", "AM01 002"), QSO.replace("001", "1.0"))).findings
-    assert "another order (lines: 1, first: 3)" in str(finding.message)
-    assert "LO88EA12 (lines: 1, first: 4)" in str(finding.message)
+    assert "another order (1 line, from line 3)" in str(finding.message)
+    assert "LO88EA12 (1 line, from line 4)" in str(finding.message)
 
 
 @pytest.mark.parametrize("kinds", EXCHANGES)
@@ -220,9 +220,9 @@ def test_an_untidy_file():
 
 def test_repairs_are_one_finding_in_either_language():
     (finding,) = read(log("R0AA", QSO, QSO.lower(), QSO.lower() + " 0 oops")).findings
-    assert "lower-case letters (lines: 2, first: 4)" in str(finding.message)
+    assert "lower-case letters (2 lines, from line 4)" in str(finding.message)
     with speaking("ru"):
-        assert "отброшено лишнее слово (строк: 1, первая: 5)" in str(finding.message)
+        assert "отброшено лишнее слово (1 строка, начиная со строки 5)" in str(finding.message)
 
 
 @pytest.mark.parametrize(

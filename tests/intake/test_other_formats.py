@@ -124,7 +124,7 @@ def test_adif_with_no_frequency_and_wrong_lengths():
     )
     assert exchanges(intake) == ["1 HK06 R0BB 2 AM01"]
     assert intake.lines.loc[0, ["time", "band"]].tolist() == [minute(15, 16), "80M"]
-    assert "another length than stated (2)" in str(intake.findings[1].message)
+    assert "2 fields of another length than stated" in str(intake.findings[1].message)
 
 
 @pytest.mark.parametrize("received", ["59;002;;LO88EB34", "59.0;2.0;;LO88EB", "59;002;LO88EB;"])

@@ -174,3 +174,13 @@ def test_the_reply_to_a_letter_without_a_readable_log_goes_to_its_sender(tmp_pat
     contest.add_logs({"mail.zip": zipped({"a.eml": mail.as_bytes()})})
     (draft,) = contest.write_acknowledgements()
     assert email.message_from_bytes(draft.read_bytes())["To"] == "r0aa@example.org"
+
+
+def test_a_reply_does_not_tell_one_sender_of_a_log_the_address_of_another(tmp_path):
+    contest = Contest.create(tmp_path / "contest", "dfo-ssb-2025", language="en")
+    first, second = (log("R0CA", qso("R0CA", worked), **USUAL) for worked in ("R0CB", "R0CC"))
+    mails = letter(attached=first, sender="secret"), letter(attached=second, sender="stranger", day=2)
+    contest.add_logs({f"{at}.eml": mail.as_bytes() for at, mail in enumerate(mails)})
+    assert "other_sender" in set(contest.findings["code"])
+    (draft,) = contest.write_acknowledgements()
+    assert b"secret" not in email.message_from_bytes(draft.read_bytes()).get_payload(decode=True)

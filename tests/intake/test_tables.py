@@ -274,6 +274,11 @@ def test_a_small_ods_that_repeats_a_text_is_refused(monkeypatch):
     assert codes(read(ods_with(ods_row("x" * 300, rows=190_000, columns=100)))) == ["limit"]
 
 
+def test_an_ods_of_too_many_tags_is_refused(monkeypatch):
+    monkeypatch.setattr(limits, "CELLS", 1000)
+    assert (codes(read(ods_with(""))), codes(read(ods_with("<a/>" * 1000)))) == (["table_time"], ["limit"])
+
+
 def locked_open_document(name):
     manifest = '<manifest:file-entry manifest:full-path="content.xml"><manifest:encryption-data/></manifest:file-entry>'
     return zipped(

@@ -323,7 +323,7 @@ def _doubtful_dates(
         ]
         if across:
             message = Message(
-                "The log is taken as received on {day} UTC, but its letter also bears the date {other} UTC, "
+                "The log is taken as received on {day} UTC, but its e-mail also bears the date {other} UTC, "
                 "on the other side of a deadline ({clause}).",
                 day=f"{taken:%d.%m.%Y %H:%M}",
                 other=f"{across[0]:%d.%m.%Y %H:%M}",

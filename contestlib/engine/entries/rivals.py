@@ -44,7 +44,7 @@ _REASONS = (
     Message("the other has no QSOs"),
     Message("the other has no QSOs of this contest"),
     Message("the other came after the deadline"),
-    Message("the other is only quoted in a letter"),
+    Message("the other is only quoted in an e-mail"),
     Message("the QSOs are the same, and it is in the format that the regulation asks for"),
     Message("the QSOs are the same, and it says more about the entrant"),
     Message("it was received later"),

@@ -210,25 +210,40 @@ def _counting(
         if part := next(filter(claim.continues, kept), None):
             message = Message("This file and {file} are parts of one log; both count.", file=part.log.file)
             findings.append(Finding("log_continued", "info", message, file.log.file, None, file.station))
+            findings += _part_from_other_sender(file, files[part])
         kept.append(claim)
     return [files[claim] for claim in kept]
 
 
 def _other_sender(counting: Received, replaced: Received) -> Iterator[Finding]:
     """Anybody can send a log under another's call, and a later log replaces an earlier one."""
-    new, old = counting.log.sender, replaced.log.sender
     came_first = counting.received and replaced.received and counting.received < replaced.received
-    if new and old and new.casefold() != old.casefold() and not came_first and not counting.chosen:
+    if _senders_differ(counting, replaced) and not came_first and not counting.chosen:
         message = Message(
             "This log came from {new}, and replaces {file}, which came from {old}. Check that the entrant sent both.",
-            new=new,
-            old=old,
+            new=counting.log.sender,
+            old=replaced.log.sender,
             file=replaced.log.file,
         )
         proposal = (
             Proposal("set_log", {"file": replaced.log.file, "use": True}) if replaced.log.rows else None
         )
         yield Finding("other_sender", "warning", message, counting.log.file, None, counting.station, proposal)
+
+
+def _part_from_other_sender(part: Received, other: Received) -> Iterator[Finding]:
+    if _senders_differ(part, other) and not (part.chosen or other.chosen):
+        message = Message(
+            "This part of the log came from {new}, and {file} from {old}. Check that the entrant sent both.",
+            new=part.log.sender,
+            old=other.log.sender,
+            file=other.log.file,
+        )
+        yield Finding("other_sender", "warning", message, part.log.file, None, part.station)
+
+
+def _senders_differ(one: Received, other: Received) -> bool:
+    return len({one.log.sender.casefold(), other.log.sender.casefold()} - {""}) == 2
 
 
 def _by_purpose(files: list[Received], part: str, headers: Headers) -> list[tuple[str, list[Received]]]:

@@ -21,7 +21,7 @@ from contestlib.intake.formats.headings import has_table
 from contestlib.intake.formats.text_documents import page_text
 from contestlib.intake.log_draft import Source, finding_of, refusing
 
-DAMAGED = Message("The letter is damaged. Save it again.")
+DAMAGED = Message("The e-mail is damaged. Save it again.")
 
 
 def attachments(source: Source, depth: int, findings: list[Finding]) -> Iterator[Source]:

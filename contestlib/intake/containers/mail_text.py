@@ -84,10 +84,10 @@ def logs_in(letter: Letter, outer: Post | None, name: str, findings: list[Findin
     notes: list[Finding] = []
     found = list(_contents(letter, outer or Post(), notes))
     if not found:
-        message = Message("The letter holds no log. Ask for the log as an attachment.")
+        message = Message("The e-mail holds no log. Ask for the log as an attachment.")
         notes.append(Finding("not_a_log", "error", message, sender=_first_sender(letter, outer or Post())))
     elif not all(source.post and source.post.received for source in found):
-        message = Message("The letter has no readable date, so the time of receipt is unknown.")
+        message = Message("The e-mail has no readable date, so the time of receipt is unknown.")
         notes.append(Finding("mail_date", "warning", message))
     findings += [replace(note, file=name) for note in notes]
     return found
@@ -123,12 +123,12 @@ def _contents(letter: Letter, outer: Post, notes: list[Finding]) -> Iterator[Sou
         post = _post(forward, [forward.dated], post)
         if not forward.dated:
             message = Message(
-                "The forwarded letter's date cannot be read, so that of the forwarding is taken."
+                "The forwarded e-mail's date cannot be read, so that of the forwarding is taken."
             )
             notes.append(Finding("mail_date", "warning", message))
     if letter.text_lost:
         message = Message(
-            "The letter's text could not be read. Open the letter and see whether it holds a log."
+            "The e-mail's text could not be read. Open the e-mail and see whether it holds a log."
         )
         notes.append(Finding("mail_text", "info", message))
     files = [file for file in letter.attachments if not _TRAPPINGS.search(file.name)]
@@ -144,7 +144,7 @@ def _contents(letter: Letter, outer: Post, notes: list[Finding]) -> Iterator[Sou
                 found.append(Source(name, part.encode(), replace(post, quoted=part is quoted)))
             else:
                 message = Message(
-                    "The letter's text mentions QSO lines. They are not taken as a log; read it."
+                    "The e-mail's text mentions QSO lines. They are not taken as a log; read it."
                 )
                 notes.append(Finding("mail_text", "info", message))
     photographs = [file for file in pictures if not file.inline]
@@ -154,7 +154,7 @@ def _contents(letter: Letter, outer: Post, notes: list[Finding]) -> Iterator[Sou
         names = ", ".join(file.name for file in photographs)
         notes.append(
             Finding(
-                "mail_text", "info", Message("Pictures in the letter are not read: {names}.", names=names)
+                "mail_text", "info", Message("Pictures in the e-mail are not read: {names}.", names=names)
             )
         )
     yield from found

@@ -63,7 +63,8 @@ def read_adif(text: str, regulation: Regulation) -> list[Draft]:
             raise limits.too_many_lines()
     if doubtful_ends:
         message = Message(
-            "TIME_ON taken where TIME_OFF is not within an hour after it ({count})", count=doubtful_ends
+            "TIME_ON taken in {count} {count:QSO|QSOs} whose TIME_OFF is not within an hour after it",
+            count=doubtful_ends,
         )
         draft.repairs.append(message)
     return [draft]
@@ -96,7 +97,9 @@ def _records(text: str, draft: Draft) -> Iterator[_Record]:
     if fields:
         yield line, text[start:], fields, ""
     if mended:
-        draft.repairs.append(Message("fields of another length than stated ({count})", count=mended))
+        draft.repairs.append(
+            Message("{count} {count:field|fields} of another length than stated", count=mended)
+        )
 
 
 def _value(text: str, at: int, length: int, free: bool) -> tuple[str, bool]:

@@ -125,7 +125,7 @@ class _Log:
             )
             draft.note("qtc", "warning", message, self.qtcs[0])
         if self.misspelt:
-            draft.repairs.append(Message("misspelt header tags ({count})", count=self.misspelt))
+            draft.repairs.append(Message("{count} misspelt header {count:tag|tags}", count=self.misspelt))
         if self.inside and self.has_start:
             draft.repairs.append(Message("no END-OF-LOG (check that the file is whole)"))
         return draft
