@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
 from contestlib.core.columns import group_ids
-from contestlib.core.i18n import _
-from contestlib.core.sections import Amount, Count
+from contestlib.core.i18n import Message, _
+from contestlib.core.sections import Amount, Choices, Count
 from contestlib.core.verdicts import BIT
 from contestlib.rules.families import Check, Qso, Worked
 from contestlib.rules.qso_conditions import Conditional
@@ -21,11 +21,15 @@ from contestlib.rules.words import sentence
 class NoLog(Check, Conditional):
     only_one = True
 
-    kind: Literal["no_log"]
-    credited_from: Count | None = None
-    count: Literal["logs", "lines"] = "logs"
-    points: Amount | None = None  # instead of the usual points
-    factor: Factor | None = None  # or this share of them
+    kind: Annotated[Literal["no_log"], Message("stations that sent no log")]
+    credited_from: Annotated[Count | None, Message("Credited if logged so many times")] = None
+    count: Annotated[
+        Literal["logs", "lines"],
+        Message("What is counted"),
+        Choices(logs=Message("different logs"), lines=Message("lines of logs")),
+    ] = "logs"
+    points: Annotated[Amount | None, Message("Points, if not the usual")] = None
+    factor: Annotated[Factor | None, Message("Or this share of the points")] = None
 
     worked = Worked(
         'credited_from = 2\ncount = "lines"\npoints = 3',

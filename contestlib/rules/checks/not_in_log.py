@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from contestlib.core.i18n import _
+from contestlib.core.i18n import Message, _
 from contestlib.core.verdicts import BIT
 from contestlib.rules.families import Check, Qso, Worked
 from contestlib.rules.records.checked import Checked
@@ -13,8 +13,9 @@ from contestlib.rules.records.terms import Factor
 
 
 class NotInLog(Check):
-    kind: Literal["not_in_log"]
-    factor: Factor | None = None  # it is credited, with this share of its points
+    kind: Annotated[Literal["not_in_log"], Message("a QSO that the other log lacks")]
+    # It is credited, with this share of its points.
+    factor: Annotated[Factor | None, Message("It keeps this share of its points")] = None
 
     worked = Worked(
         "factor = 0.5",

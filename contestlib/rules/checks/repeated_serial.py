@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
 from contestlib.core.columns import count_before, group_ids
-from contestlib.core.i18n import _
+from contestlib.core.i18n import Message, _
 from contestlib.core.records import NO_TIME
+from contestlib.core.sections import Choices
 from contestlib.rules.families import Check, Qso, Worked
 from contestlib.rules.records.checked import Checked
 from contestlib.rules.sections.base import BaseRegulation
@@ -19,9 +20,14 @@ from contestlib.rules.sections.references import Mistake, needs_field
 class RepeatedSerial(Check):
     only_one = True
 
-    kind: Literal["repeated_serial"]
-    voids: Literal["later", "all"] = "later"
-    to_another_station: bool = False  # sending it again to the same station is no fault
+    kind: Annotated[Literal["repeated_serial"], Message("repeated serials")]
+    voids: Annotated[
+        Literal["later", "all"],
+        Message("Void are"),
+        Choices(later=Message("all but the first"), all=Message("all of them")),
+    ] = "later"
+    # Sending it again to the same station is no fault.
+    to_another_station: Annotated[bool, Message("Only if it went to another station")] = False
 
     worked = Worked("", [Qso("R9CC", 5), Qso("R0CD", 10, serial=1), Qso("R3AB", 15)], score=1 + 1)
 

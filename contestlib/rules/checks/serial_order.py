@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from contestlib.rules.sections.references import Mistake, needs_field
 
 
 class SerialOrder(Check):
-    kind: Literal["serial_order"]
+    kind: Annotated[Literal["serial_order"], Message("the order of serials")]
 
     worked = Worked(
         "", [Qso("R9CC", 5, serial=2), Qso("R0CD", 10, serial=1)], score=1 + 1, finding="serial_order"

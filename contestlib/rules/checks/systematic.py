@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from contestlib.core.i18n import Message, _
 from contestlib.core.sections import Count
@@ -17,12 +17,13 @@ from contestlib.rules.words import listed, sentence
 class Systematic(Check):
     only_one = True
 
-    kind: Literal["systematic"]
-    errors: tuple[Literal["time", "date", "band"], ...] = ()
-    fields: tuple[FieldName, ...] = ()  # sent fields that a log may record wrongly
-    in_a_row: Count = 3
-    partners: Count = 2
-    credited: bool = False  # to the erring log too, at the partner's time
+    kind: Annotated[Literal["systematic"], Message("systematic errors")]
+    errors: Annotated[tuple[Literal["time", "date", "band"], ...], Message("Errors of")] = ()
+    fields: Annotated[tuple[FieldName, ...], Message("And of these parts of the exchange")] = ()
+    in_a_row: Annotated[Count, Message("QSOs in a row, at least")] = 3
+    partners: Annotated[Count, Message("Correspondents, at least")] = 2
+    # To the erring log too, at the partner's time.
+    credited: Annotated[bool, Message("Credited to the erring log too")] = False
 
     worked = Worked(
         'errors = ["time"]\ncredited = true',

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from contestlib.rules.words import sentence
 
 
 class SerialShare(Removal):
-    kind: Literal["serial_share"]
+    kind: Annotated[Literal["serial_share"], Message("removal for skipped serials")]
 
     # It skipped 3: one of three.
     worked = Worked(

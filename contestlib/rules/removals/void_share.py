@@ -8,7 +8,7 @@ import numpy as np
 
 from contestlib.core.columns import Column
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import one_of
+from contestlib.core.sections import Choices, one_of
 from contestlib.core.verdicts import BIT, VERDICT_NAMES, bits
 from contestlib.rules.families import Qso, Removal, Worked
 from contestlib.rules.records.checked import Credit
@@ -18,11 +18,21 @@ from contestlib.rules.words import listed, sentence
 
 
 class VoidShare(Removal):
-    kind: Literal["void_share"]
-    verdicts: tuple[Annotated[str, one_of([verdict for verdict in BIT if verdict != "DUPE"])], ...]
-    base: Literal["claimed", "without_no_log"] = "claimed"
-    struck: bool = True  # QSOs that the judge strikes count too
-    with_other_faults: bool = False  # so do those that have such a fault, but are lost to another first
+    kind: Annotated[Literal["void_share"], Message("removal for void QSOs")]
+    verdicts: Annotated[
+        tuple[Annotated[str, one_of([verdict for verdict in BIT if verdict != "DUPE"])], ...],
+        Message("For QSOs lost as"),
+    ]
+    base: Annotated[
+        Literal["claimed", "without_no_log"],
+        Message("A share of"),
+        Choices(
+            claimed=Message("all claimed QSOs"), without_no_log=Message("those with stations that sent a log")
+        ),
+    ] = "claimed"
+    struck: Annotated[bool, Message("QSOs that the panel strikes count too")] = True
+    # So do those that have such a fault, but are lost to another first.
+    with_other_faults: Annotated[bool, Message("Even if they have other faults too")] = False
 
     worked = Worked(
         'percent = 30\nverdicts = ["NIL"]',
