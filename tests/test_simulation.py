@@ -121,3 +121,8 @@ def test_sheets_get_only_the_slips_that_they_can_show(seed):
 def test_the_far_eastern_sample_has_every_error_that_its_regulation_knows():
     found = Contest.from_logs(SAMPLE_LOGS / "dfo-ssb-2025" / "logs", "dfo-ssb-2025").qsos["verdict"]
     assert VERDICTS.keys() - set(found) == {"SYSTEMATIC", "CATEGORY", "BAND_CHANGES"}
+
+
+@pytest.mark.parametrize("regulation", REGULATIONS)
+def test_the_people_of_a_sample_fit_their_categories(regulation):
+    assert "category_by_sex" not in set(sample(regulation).findings["code"])

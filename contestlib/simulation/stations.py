@@ -52,6 +52,30 @@ def invent_crew(when: Condition, year: int, ranked: bool, random: Random) -> lis
     return [_person(when, year - each, _rank(when, ranked, random), random) for each in ages]
 
 
+def fit_to_category(crew: list[Person], for_women: bool) -> list[Person]:
+    """Return the crew as it must be where women have categories of their own: all women there, and not all elsewhere."""
+    if for_women:
+        return [person if _is_woman(person) else _of_the_other_sex(person) for person in crew]
+    return [_of_the_other_sex(crew[0]), *crew[1:]] if all(map(_is_woman, crew)) else crew
+
+
+def _is_woman(person: Person) -> bool:
+    return person.name in _WOMEN.split()
+
+
+def _of_the_other_sex(person: Person) -> Person:
+    """Nothing is drawn by lot here, so the rest of the contest stays as its seed makes it."""
+    men, women = _MEN.split(), _WOMEN.split()
+    father = person.patronymic[:-2]
+    if _is_woman(person):
+        name = men[women.index(person.name)]
+        return replace(person, surname=person.surname[:-1], name=name, patronymic=father + "ич")
+    if person.name in men:
+        name = women[men.index(person.name) % len(women)]
+        return replace(person, surname=person.surname + "а", name=name, patronymic=father + "на")
+    return person  # a foreigner, whose name shows no sex
+
+
 def _age(when: Condition, random: Random) -> int:
     # Close to the upper limit, so that a younger group does not claim the entry.
     if when.max_age is not None:
@@ -249,6 +273,10 @@ class Roster:
             skew=random.randrange(50) if regulation.crosscheck.tolerance_minutes else 0,
             modes=(category.modes if category else ()) or regulation.air.modes,
         )
+        if self._women_stand_apart(station):
+            station.crew = fit_to_category(
+                station.crew, when.overlay == "YL" or bool(category and category.women)
+            )
         age = regulation.year - station.crew[0].born
         for each in regulation.exchange.fields:
             part = part_sent(each, when, subject)
@@ -260,19 +288,34 @@ class Roster:
             station.hours = limit.hours
         return station
 
+    def _women_stand_apart(self, station: Station) -> bool:
+        """Whether women in this station's place have a category of their own. Listeners are one group."""
+        groups = [group for group in self._regulation.categories if group.for_women and not station.listener]
+        main = station.category.id if station.category else ""
+        return any(main in group.added_to or not station.when.bands for group in groups)
+
     def _home(self, when: Condition, count: int) -> tuple[str, str]:
         """A subject and a call that fit the condition, if trying finds any."""
         for attempt in range(400):
-            # At first among the usual subjects and prefixes, then anywhere.
-            far, abroad = attempt > 40, when.foreign or (when.foreign is None and attempt % 2)
+            # At home and abroad in turn: at first among the usual subjects and prefixes, then anywhere.
+            far, abroad = attempt > 40, bool(when.foreign or attempt % 2)
             subject = "" if abroad else self._subject(when, 4 * len(SUBJECTS) if far else count)
             call = self._call(subject, when, FAR_PREFIXES if far else ())
-            facts = Countries.current().locate(call)._asdict() | {"call": call} if when.own else {}
-            if all(match.holds_for(facts[name]) for name, match in when.own.items() if name in facts):
+            facts = self._facts(subject, call) if when.own else {}
+            fits = all(match.holds_for(facts[name]) for name, match in when.own.items() if name in facts)
+            if fits and when.foreign in (None, abroad):
                 break
             self._calls.remove(call)
         self._calls.add(call)
         return subject, call
+
+    def _facts(self, subject: str, call: str) -> dict[str, str]:
+        """Return the attributes that follow from a subject and a call."""
+        facts = Countries.current().locate(call)._asdict() | {"call": call, "subject": subject}
+        for value in self._regulation.values:
+            if value.source in facts:
+                facts[value.name] = facts[value.source] and value.of(facts[value.source])
+        return facts
 
     def _within(self, code: str, rule: Condition | EligiblePartners) -> bool:
         district = federal_district(code, self._regulation.period.start_utc.date())
