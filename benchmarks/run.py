@@ -1,6 +1,8 @@
-"""Time contestlib on simulated championships: `python benchmarks/run.py [CASE ...] [--lines N]`.
+"""Time contestlib on simulated championships: `python -m benchmarks.run [CASE ...] [--lines N]`.
 
 judge     `contestlib judge --tables-only` as a whole process, beside reading and splitting the same files
+lifelike  the same with a contest whose clocks, slips and sizes of logs are those of large real ones
+noisy     the same where a fifth of the pairs differ by one minute, and a fifth by two
 real      the same with a real contest, NRAU-Baltic 2022 CW from ../shared/real-logs, copied many times under new calls
 dx        the same with 2,000,000 lines of the Russian DX Contest, whose regulation has far more rules
 workbook  a ruling, the ranked disputes and the full export, on 300 logs and 150,000 lines
@@ -18,6 +20,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
 from string import ascii_uppercase
 
@@ -44,6 +47,14 @@ def simulated_logs(lines: int, regulation: str = REGULATION) -> dict[str, bytes]
     from contestlib.simulation import simulate
 
     return simulate(regulation, max(FEWEST_LOGS, lines // LINES_PER_LOG), lines).files
+
+
+def lifelike_logs(lines: int, regulation: str, likeness: str = "LARGE_HF") -> dict[str, bytes]:
+    from tests.messy import likeness as kinds
+    from tests.messy.mess import simulate_mess
+
+    logs = max(FEWEST_LOGS, lines // LINES_PER_LOG)
+    return simulate_mess(regulation, logs, lines, like=getattr(kinds, likeness)).files
 
 
 def under_new_calls(text: str, copy: int) -> str:
@@ -192,8 +203,10 @@ def shapes(_folder: Path, lines: int) -> None:
             )
 
 
-CASES = {
+CASES: dict[str, tuple[Callable[[Path, int], None], int]] = {
     "judge": (judge, 500_000),
+    "lifelike": (partial(judge, make=lifelike_logs), 500_000),
+    "noisy": (partial(judge, make=partial(lifelike_logs, likeness="NOISY")), 500_000),
     "real": (real, 500_000),
     "dx": (dx, 2_000_000),
     "workbook": (workbook, 150_000),

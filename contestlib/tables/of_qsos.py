@@ -166,8 +166,10 @@ def _fault(judgement: Judgement) -> Column:
     fault = np.select([np.isin(verdict, _NOBODYS), np.isin(verdict, _SHARED) & ~own], [0, 2], 1)
     # Where several correspondents agree against one log, it is that log that erred.
     for found in judgement.faults():
+        # A wrong band or zone does not explain a miscopied call in the same QSO.
+        explained = ARGUABLE if found.code == "other_call" else ARGUABLE & ~BIT["CALL"]
         for lines, side in ((found.theirs, "partner"), (found.own, "own")):
-            fault[lines[(ARGUABLE >> verdict[lines].astype(np.int32)) & 1 > 0]] = _SIDES.index(side)
+            fault[lines[(explained >> verdict[lines].astype(np.int32)) & 1 > 0]] = _SIDES.index(side)
     return fault
 
 

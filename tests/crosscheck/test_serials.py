@@ -172,3 +172,10 @@ def test_where_each_band_may_be_numbered_from_one(tmp_path, setting, second_band
     for number, serial in enumerate(second_band):
         scene.qso("R0CZ", others[number], 20 + number, 7080, step=serial - scene.serial["R0CZ"])
     assert column(scene.judge(), "R0CZ") == ["OK"] * 8 + verdicts
+
+
+def test_perm_a_first_line_with_an_absent_station_entered_twice_repeats_no_serial():
+    scene = perm().qso(A, OTHERS[0], 21).qso(A, OTHERS[1], 30)
+    scene.serial.clear()
+    scene.qso(A, OTHERS[2], 41).qso(A, OTHERS[1], 50).lines[A].insert(2, scene.lines[A][2])
+    assert result(scene.judge(without=[OTHERS[2]]), A)["status"] == "scored"

@@ -13,12 +13,13 @@ from contestlib.simulation.log_files import log_file
 from contestlib.simulation.logbooks import Line, miscopy
 from contestlib.simulation.simulated import Simulated
 from contestlib.simulation.stations import PREFIXES, Roster, Station
+from tests.messy.likeness import MESSY, Likeness
 from tests.messy.mess_faults import Written, spoil
 from tests.messy.mess_truth import settle
 
 _SPELL = 10  # minutes that a station stays on a band
-_SIMILAR, _SORTED_BY_BAND, _MOVES, _REPEATS = 0.2, 0.15, 0.03, 0.02
-_COLUMNS = ["file", "line", "qso", "credited", "causes", "faults", "open", "late"]
+_SORTED_BY_BAND, _MOVES, _REPEATS = 0.15, 0.03, 0.02
+_COLUMNS = ["file", "line", "qso", "credited", "causes", "faults", "open", "late", "worked", "apart"]
 
 
 def simulate_mess(
@@ -27,23 +28,25 @@ def simulate_mess(
     qsos: int = 3000,
     seed: int = 1,
     *,
-    wrong_clocks: float = 0.15,
+    like: Likeness = MESSY,
+    wrong_clocks: float | None = None,
 ) -> Simulated:
-    """Invent `stations` logs with about `qsos` lines; the share `wrong_clocks` of them has a faulty clock.
+    """Invent `stations` logs with about `qsos` lines, `like` some kind of contest, but for `wrong_clocks`.
 
     `truth` comes from what was planted. It has a row per line: `file`, `line`; `qso`, which the two lines of one QSO
     share (-1 for a copy); `credited`; the true `causes` of a disagreement, as a set of verdicts; the number of
-    `faults` in the QSO; `open` where the texts do not settle the line; and the minutes that its time is `late`.
-    Every log sends its serials rightly.
+    `faults` in the QSO; `open` where the texts do not settle the line; the minutes that its time is `late`; the station
+    really `worked`; and the minutes that the two lines are `apart`, if there are two. Every log sends its serials rightly.
     """
     if not isinstance(regulation, Regulation):
         regulation = load_regulation(regulation)
     random = Random(seed)
-    roster = [each for each in Roster(regulation, random, PREFIXES).invent(stations) if not each.listener]
-    _make_alike(roster, random)
+    like = like if wrong_clocks is None else replace(like, wrong_clocks=wrong_clocks)
+    roster = _roster(regulation, stations, like, random)
+    _make_alike(roster, like.similar_calls, random)
     air = Air(regulation, roster, random)
-    books = _operate(regulation, roster, air, qsos, random)
-    spoil(regulation, books, air, wrong_clocks, random)
+    books = _operate(regulation, roster, air, round(qsos / (1 - (like.absent or 0))), random)
+    spoil(regulation, books, air, like, random)
     settle(regulation, books)
     files, truth = {}, []
     for station, book in books.items():
@@ -61,20 +64,34 @@ def simulate_mess(
                 each.faults,
                 each.open,
                 each.late,
+                each.worked.call,
+                abs(each.line.minute - each.partner.line.minute) if each.partner else None,
             )
             for at, each in enumerate(book, file.first_qso)
         ]
     return Simulated(files, pd.DataFrame(truth, columns=_COLUMNS))
 
 
-def _make_alike(roster: list[Station], random: Random) -> None:
+def _roster(regulation: Regulation, logs: int, like: Likeness, random: Random) -> list[Station]:
+    invented = Roster(regulation, random, PREFIXES).invent(round(logs / (1 - (like.absent or 0))))
+    roster = [station for station in invented if not station.listener]
+    if like.absent is not None:
+        roster = [station for station in roster if station.sends_log]
+        for station in random.sample(roster, len(roster) - logs):
+            station.sends_log = False
+    for station in roster if like.uneven else ():
+        station.activity = random.lognormvariate(0, 0.7)
+    return roster
+
+
+def _make_alike(roster: list[Station], share: float, random: Random) -> None:
     """Some neighbours' calls differ in the last letter only."""
     calls = Counter(station.call for station in roster)
     neighbour: dict[str, str] = {}
     for station in roster:
         station.habit = ""
         like = miscopy(neighbour.setdefault(station.subject, station.call), random)
-        if random.random() < _SIMILAR and like not in calls and calls[station.call] == 1:
+        if random.random() < share and like not in calls and calls[station.call] == 1:
             station.call, calls[like] = like, 1
 
 

@@ -10,10 +10,13 @@ from contestlib.regulation import Regulation
 from contestlib.simulation.air import Air
 from contestlib.simulation.logbooks import Line, miscopy, telling_field
 from contestlib.simulation.stations import Station
+from tests.messy.likeness import Likeness
 
-# The share of lines that suffer each slip, and of logs that have a run of each error.
-_SLIPS = {"EXCH": 0.025, "CALL": 0.015, "TIME": 0.008, "BAND": 0.005, "MODE": 0.002}
-_DOUBLED, _FORGOTTEN, _BAND_RUNS, _ZONE_RUNS = 0.004, 0.006, 0.04, 0.04
+# The share of lines that are entered twice, and of logs that have a run of each error.
+_DOUBLED, _BAND_RUNS, _ZONE_RUNS = 0.004, 0.04, 0.04
+_CARELESSNESS = (
+    0.8  # the spread of its logarithm: one log in ten miscopies three times as often as the median
+)
 
 
 @dataclass(eq=False)
@@ -36,25 +39,36 @@ class Written:
 
 
 def spoil(
-    regulation: Regulation, books: dict[Station, list[Written]], air: Air, wrong_clocks: float, random: Random
+    regulation: Regulation, books: dict[Station, list[Written]], air: Air, like: Likeness, random: Random
 ) -> None:
     for station, book in books.items():
-        _forget(book, regulation, random)
-        clock = _wrong_clock(regulation, random) if random.random() < wrong_clocks else lambda _share: 0
+        _forget(book, regulation, like.forgotten, random)
+        clock = _wrong_clock(regulation, random) if random.random() < like.wrong_clocks else lambda _share: 0
+        # A good watch is still some seconds out.
+        watch = (station.skew - 25) * like.watch // 25
+        if like.slightly_off and random.random() < like.slightly_off:
+            watch = random.choice((-1, 1)) * (45 + round(random.expovariate(1 / 25)))
         for each in book:
             each.partner = each.partner if each.worked.sends_log else None
-            # A good watch is still up to half a minute out.
-            ahead = station.skew - 25 + clock(_share(each, regulation))
+            ahead = watch + clock(_share(each, regulation)) + 60 * _mistyped_by(like.hurried, random)
             each.line.minute, each.late = (each.second + ahead) // 60, round(ahead / 60)
         _runs(station, book, regulation, air, random)
     for book in books.values():
+        careless = random.lognormvariate(-(_CARELESSNESS**2) / 2, _CARELESSNESS) if like.uneven else 1
         for each in book:
-            for slip, share in _SLIPS.items():
-                if random.random() < share:
+            for slip, share in like.slips.items():
+                if random.random() < share * careless:
                     _slip(slip, each, regulation, air, random)
         for at in reversed(range(len(book))):
             if random.random() < _DOUBLED:
                 book.insert(at + 1, replace(book[at], qso=-1, partner=None, causes=set()))
+
+
+def _mistyped_by(shares: tuple[float, ...], random: Random) -> int:
+    if not shares:
+        return 0
+    (minutes,) = random.choices(range(len(shares) + 1), (1 - sum(shares), *shares))
+    return minutes and random.choice((-minutes, minutes))
 
 
 def _share(written: Written, regulation: Regulation) -> float:
@@ -80,7 +94,7 @@ def _wrong_clock(regulation: Regulation, random: Random) -> Callable[[float], in
     )
 
 
-def _forget(book: list[Written], regulation: Regulation, random: Random) -> None:
+def _forget(book: list[Written], regulation: Regulation, share: float, random: Random) -> None:
     """A station that does not log a QSO sends the same number in its next one."""
     kinds = [part.kind for part in regulation.exchange.fields]
     kept: list[Written] = []
@@ -93,7 +107,7 @@ def _forget(book: list[Written], regulation: Regulation, random: Random) -> None
             each.line.sent[at] = each.true.sent[at] = f"{int(each.true.sent[at]) - unused:03}"
             if each.partner:
                 each.partner.line.received[at] = each.line.sent[at]
-        if each.partner and random.random() < _FORGOTTEN:
+        if each.partner and random.random() < share:
             each.partner.partner = None
             unused += 1
         else:

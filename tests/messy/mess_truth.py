@@ -7,6 +7,7 @@ from itertools import groupby
 from contestlib.regulation import Regulation
 from contestlib.rules.checks.band_changes import BandChanges
 from contestlib.rules.checks.mismatch import Mismatch
+from contestlib.rules.checks.no_log import NoLog
 from contestlib.rules.checks.repeat import Repeat
 from contestlib.rules.checks.systematic import Systematic
 from contestlib.simulation.stations import Station
@@ -26,6 +27,7 @@ def settle(regulation: Regulation, books: dict[Station, list[Written]]) -> None:
 class _Truth:
     def __init__(self, regulation: Regulation, books: dict[Station, list[Written]]) -> None:
         self._regulation, self._rule = regulation, regulation.rule(Systematic)
+        self._senders = {station.call for station in books}
         self._tolerance = tolerance = regulation.crosscheck.tolerance_minutes
         self._errs: dict[str, Callable[[Written], bool]] = {
             "TIME": lambda each: abs(each.late) > tolerance,
@@ -64,7 +66,8 @@ class _Truth:
 
     def confirmed(self, own: Written) -> bool:
         if (other := own.partner) is None:
-            return False
+            absent_count = any(rule.credited_from == 1 for rule in self._regulation.rules(NoLog))
+            return absent_count and own.qso >= 0 and own.line.call not in self._senders
         mine, theirs = self._disagreements(own, other), self._disagreements(other, own)
         left = {kind for found in (mine, theirs) for kind, taken in found.items() if not taken}
         shown = {"TIME": "TIME" in mine, "BAND": "BAND" in mine, "SENT": "EXCH" in theirs}

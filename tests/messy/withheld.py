@@ -8,26 +8,15 @@ from collections import Counter
 from functools import cache
 from pathlib import Path
 from random import Random
-from tempfile import TemporaryDirectory
 
 import pandas as pd
 
 from contestlib import Contest
 from contestlib.regulation import load_regulation
 
+ZONES = Path(__file__).with_name("zones.toml")
 CONTESTS = ("lz-field-day-2017", "nrau-baltic-2022-cw")
 _ITU_ZONES = {"LZ": 28, "ES": 29, "YL": 29, "LY": 29, "TF": 17}  # the rest are in Scandinavia, zone 18
-_ZONE_REGULATION = """
-format = 1
-id = "zones"
-title = "Zones"
-period = {{ clause = "1", start = {start:%Y-%m-%dT%H:%M:00Z}, tours = [{{ minutes = 240 }}] }}
-air = {{ clause = "2", bands = ["80M", "40M"], modes = ["CW"] }}
-exchange = {{ clause = "3", fields = [{{ name = "rst", kind = "rst" }}, {{ name = "zone", kind = "zone" }}] }}
-crosscheck = {{ clause = "4", tolerance_minutes = {tolerance} }}
-scoring = [{{ kind = "points", clause = "5", points = 1 }}]
-categories = [{{ id = "ALL", title = "All", clause = "6" }}]
-"""
 
 
 @cache
@@ -64,13 +53,8 @@ def judge_without(folder: Path, seed: int, zones: bool) -> tuple[Contest, pd.Dat
     withheld = Random(seed).sample(stations, len(stations) // 3)
     left = whole[~whole["station"].isin(withheld)]
     if zones:
-        rules = load_regulation(folder.name)
-        text = _ZONE_REGULATION.format(
-            start=rules.period.start_utc, tolerance=rules.crosscheck.tolerance_minutes
-        )
-        with TemporaryDirectory() as scratch:
-            (regulation := Path(scratch, "zones.toml")).write_text(text, encoding="utf-8")
-            contest = Contest.from_logs(_with_zones(left), regulation)
+        start = load_regulation(folder.name).period.start_utc
+        contest = Contest.from_logs(_with_zones(left), ZONES, start=start)
     else:
         files = {name: (folder / "logs" / name).read_bytes() for name in set(left["file"])}
         contest = Contest.from_logs(files, folder.name)

@@ -91,8 +91,6 @@ def originals(lines: Lines, partner: LineNumbers, regulation: BaseRegulation) ->
         # In the next tour the same numbers may well be exchanged again, if they are its first.
         tour = regulation.period.tour_at(lines.time) * (lines.time >= regulation.period.starts[0])
         is_copy &= (serials_sent(lines, regulation)[copy] > _FIRST_SERIALS) | (tour[copy] == tour[twin])
-        # Where the partner's log has the QSO only once, it was made only once.
-        is_copy &= twin_is_paired | ~_may_be_in_two_tours(lines, copy, twin, regulation)
     original = np.full(len(lines), -1, np.int64)
     for preferred in (is_copy, is_copy & twin_is_paired):
         original[copy[preferred]] = twin[preferred]
