@@ -393,12 +393,14 @@ def _together(kind: list[Question]) -> Question:
     first = kind[0]
     stations = ", ".join(dict.fromkeys(question.station for question in kind if question.station))
     message = _("{title}: {count} {count:case|cases}.", title=first.title, count=len(kind))
+    # The terms for recordings differ, so each is spelled out.
+    listed = " ".join(question.message for question in kind) if first.code == "recording" else stations
     key = key_of(*(question.key for question in kind))
     return Question(
         key,
         first.code,
         stations,
-        f"{message} {stations}".strip(),
+        f"{message} {listed}".strip(),
         first.moves_medal,
         first.advice,
         first.is_open,

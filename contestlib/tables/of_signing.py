@@ -10,6 +10,7 @@ from contestlib.core.i18n import _
 from contestlib.core.verdicts import ARGUABLE
 from contestlib.engine.checking.guesses import GUESSES
 from contestlib.engine.judging import Judgement
+from contestlib.recordings.duties import deadlines, duties
 from contestlib.regulation import Regulation
 from contestlib.rules.sections.event import Deadline
 from contestlib.storage.settings import Settings
@@ -18,16 +19,21 @@ from contestlib.tables.of_agenda import APPROVE, OF_EVENT, OF_JOURNAL, Question,
 from contestlib.tables.of_disputes import medal_doubts, medals, on_team_medals
 
 
-def calendar(regulation: Regulation, published: date | None) -> pd.DataFrame:
-    """A row per deadline. `published` is the day of the preliminary results, if they are out."""
-    return frame(_rows(regulation, published), "event title day clause note")
+def calendar(
+    regulation: Regulation, published: date | None, judgement: Judgement | None = None
+) -> pd.DataFrame:
+    """A row per deadline. `published` is the day of the preliminary results; `judgement` tells who owes a recording."""
+    return frame(_rows(regulation, published, judgement), "event title day clause note")
 
 
-def _rows(regulation: Regulation, published: date | None) -> Iterator[tuple[str, str, date | None, str, str]]:
+def _rows(
+    regulation: Regulation, published: date | None, judgement: Judgement | None
+) -> Iterator[tuple[str, str, date | None, str, str]]:
     logs, terms, period = regulation.logs, regulation.calendar, regulation.period
     if window := terms.acknowledgement:
         note = _("days from its receipt: {days}", days=window.days)
         yield "acknowledgement", _("Acknowledge each log"), None, window.clause, note
+    yield from deadlines(regulation, judgement)
     for event, title, days in (
         ("logs", _("Last day for logs"), logs.scored_days),
         ("check_logs", _("Last day for check logs"), logs.accepted_days),
@@ -123,18 +129,9 @@ def _on_results(judgement: Judgement) -> Iterator[Question]:
         message = _("A log yet to come could still move the medals of {stations}.", stations=_named(waiting))
         advice = _("Ask for the missing logs, or wait for the last day for logs.")
         yield _question("missing_logs", message, advice, evidence=" ".join(waiting))
-    rule = judgement.regulation.recording
-    for number in _medallists(judgement):
-        entry = judgement.entries[number]
-        if rule and rule.covers(entry.categories) and number not in judgement.tally.sanctions.recorded:
-            message = _(
-                "The medallist {station} owes an audio recording ({clause}).",
-                station=entry.name,
-                clause=rule.clause,
-            )
-            yield _question(
-                "recording", message, _("Ask for it, and enter whether it was handed in."), entry.name
-            )
+    for duty in duties(judgement):
+        advice = _("Ask for it, and enter whether it was handed in.")
+        yield _question("recording", duty.message, advice, duty.station, str(duty.day) * duty.is_requested)
 
 
 def _on_set_up(settings: Settings, regulation_text: str) -> Iterator[Question]:

@@ -1,11 +1,12 @@
 """Faults planted in a tenth of a real log are named, and the logs as they came raise few false warnings."""
 
+from pathlib import Path
 from random import Random
 
 import pytest
 
 from contestlib import Contest
-from tests.faults.planting import FAULTS, planted, warned
+from tests.faults.planting import FAULTS, assert_every_proposal_helps, planted, warned
 from tests.helpers import shared
 
 LAYOUTS = {"lz-field-day-2017": {"sent": 6, "rcvd": 9}, "nrau-baltic-2022-cw": {"sent": 7, "rcvd": 11}}
@@ -23,3 +24,18 @@ def test_a_fault_in_a_tenth_of_a_log_is_named_with_its_station(name):
         spoilt = {file: planted(files[file], fault, LAYOUTS[name]) for file, fault in victims.items()}
         new = warned(Contest.from_logs(files | spoilt, name)) - warned(clean)
         assert sorted(station for station, _code in new) == sorted(large[list(victims)]), (victims, new)
+
+
+def test_the_logs_as_they_came_raise_few_false_warnings_and_no_harmful_proposal():
+    """The numbers are of faults that both logs' lines bear out (model-labelled)."""
+    true_faults = {"lz-field-day-2017": 1, "nrau-baltic-2022-cw": 4, "napoca-vhf-2016": 6, "yr20rro-2024": 18}
+    raised = {}
+    for name in true_faults:
+        folder, own = shared(f"real-logs/{name}"), Path(__file__).parents[1] / "intake" / f"{name}.toml"
+        contest = Contest.from_logs(*((folder, own) if own.exists() else (folder / "logs", name)))
+        raised[name] = len(contest.findings.query(OF_LOGS))
+        assert raised[name] >= true_faults[name], name
+        assert contest.agenda["is_open"].sum() <= 25, name
+        if name == "napoca-vhf-2016":
+            assert "set_mode" in assert_every_proposal_helps(contest)
+    assert sum(true_faults.values()) >= 0.9 * sum(raised.values()), raised
