@@ -291,7 +291,7 @@ def without_withdrawn(intake: Intake, rulings: Sequence[Withdraw]) -> Intake:
             if not any(lies_in(finding.file, upload) for upload in uploads)
         ]
         message = Message(
-            "Withdrawn as a wrong upload. To use the file after all, undo the ruling {id}.", id=ruling.id
+            "Taken out of the contest as a wrong upload. To bring it back, undo that ruling in the journal."
         )
         intake = replace(
             intake,
