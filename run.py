@@ -27,7 +27,7 @@ def typed() -> str:
     elif not shutil.which(python):
         python = f'"{sys.executable}"'
     script = sys.argv[0]
-    plain = all(each.isalnum() or each in "-_./:\\" for each in script)
+    plain = all(letter.isalnum() or letter in "-_./:\\" for letter in script)
     return f"{python} {script}" if plain else f'{python} "{script}"'
 
 

@@ -152,7 +152,7 @@ def rulings_on(self: State, station: str) -> pd.DataFrame:
     >>> contest.rulings_on("R0DJ")["reason"].iloc[-1]
     'Late start'
     """
-    about = [each.id for each in of_logs.rulings_on(self.judgement, self._number(station))]
+    about = [ruling.id for ruling in of_logs.rulings_on(self.judgement, self._number(station))]
     journal = self._table(tables.journal)
     return journal[journal["id"].isin(about)]
 
@@ -186,7 +186,7 @@ def chart(
     choose(kind, ["rate", "score", "errors", "clock", "sources", "contacts"])
     if minutes < 0:
         raise ContestError(_("The interval is a number of minutes, or 0 for a tour."))
-    names = [self._entry(each).name for each in ([stations] if isinstance(stations, str) else stations)]
+    names = [self._entry(station).name for station in ([stations] if isinstance(stations, str) else stations)]
     if kind == "rate":
         return charts.rate(self.judgement, names, minutes)
     draw: dict[str, Callable[[Judgement, Sequence[str]], Figure]] = {

@@ -21,6 +21,7 @@ _EMBLEM, _FOR_PRINT, _FOR_SCREEN = 400, 3508, 1403
 # Control characters break XML; direction overrides would reorder the cells around them.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _LONGEST_WORD, _LONGEST_LINE = 18, 60
+_HEADING_LINES = 4
 _SMALLER_TYPE = 0.84
 _SHORT = 12  # lines of a table that is not worth splitting between pages
 Cell = str | int | float | None
@@ -109,8 +110,12 @@ class Table:
         """The characters that each column needs for whole words, and for whole lines."""
         least, wanted = [], []
         for title, lines in zip(self.header, self._lines, strict=True):
-            words = {word for line in (title, *lines) for word in line.split()}
-            least.append(min(max(map(_breadth, words), default=1), _LONGEST_WORD) + 2)
+            words = {word for line in lines for word in line.split()}
+            # A heading's words get a little to spare, and a long heading must not become a tower of them.
+            heading = max(
+                len(title) / _HEADING_LINES, *(1.06 * _breadth(word) for word in title.split() or [""])
+            )
+            least.append(min(max(1, heading, *map(_breadth, words)), _LONGEST_WORD) + 2)
             wanted.append(max(least[-1], min(max(map(_breadth, lines), default=0), _LONGEST_LINE) + 2))
         return least, wanted
 

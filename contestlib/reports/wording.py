@@ -160,7 +160,8 @@ def athletes(entries: Iterable[Entry]) -> list[Operator]:
     people: dict[object, Operator] = {}
     for entry in entries:
         people |= {
-            (entry.station, each.full_name, each.birth_year, each.call): each for each in entry.operators
+            (entry.station, person.full_name, person.birth_year, person.call): person
+            for person in entry.operators
         }
     return list(people.values())
 
@@ -174,7 +175,7 @@ def signers(settings: Settings) -> list[tuple[str, PanelMember]]:
     """The chief judge and the chief secretary, nameless where the panel has none."""
     nobody = PanelMember(name="")
     return [
-        (str(ROLES[role]), next((each for each in settings.panel if each.role == role), nobody))
+        (str(ROLES[role]), next((member for member in settings.panel if member.role == role), nobody))
         for role in ("chief", "secretary")
     ]
 

@@ -105,9 +105,9 @@ class QsoTables:
     def _rulings_by_line(self) -> dict[int, Ruling]:
         marks = of_kind(self._judgement.rulings, Mark)
         return {
-            line: each
-            for each in marks
-            for line, _name in self._judgement.names.find(each, [])
+            line: mark
+            for mark in marks
+            for line, _name in self._judgement.names.find(mark, [])
             if self._judgement.marks.ruled[line]
         }
 
@@ -171,8 +171,8 @@ class QsoTables:
         with_call = self._lost_with.get(judgement.lines.station[own[0]], own[:0]) if len(own) else own
         bands = {
             name
-            for each in judgement.entries[number].categories[:1]
-            for name in judgement.regulation.category(each).bands
+            for category in judgement.entries[number].categories[:1]
+            for name in judgement.regulation.category(category).bands
         }
         rows: list[tuple[Cell, ...]] = []
         for line in () if judgement.entries[number].listener else with_call.tolist():
@@ -351,7 +351,7 @@ class CheckReports:
         spans = self._judgement.regulation.period.spans
         minutes = sum(end - start for start, end in spans)
         step = next(
-            (each for each in (10, 15, 30, 60) if minutes <= each * _MOST_BARS),
+            (length for length in (10, 15, 30, 60) if minutes <= length * _MOST_BARS),
             60 * ceil(minutes / 60 / _MOST_BARS),
         )
         starts: list[int] = []

@@ -105,7 +105,7 @@ def _by_category(judgement: Judgement) -> Iterator[Block]:
 
 def _by_rank(judgement: Judgement) -> list[Block]:
     people = athletes(judgement.entries)
-    held = Counter(each.rank if each.rank in RANKS else "" for each in people)
+    held = Counter(person.rank if person.rank in RANKS else "" for person in people)
     fulfilled: dict[str, set[int]] = defaultdict(set)
     for (_category, number), rank in ranks_fulfilled(judgement.standings, judgement.norms).items():
         fulfilled[rank].add(number)

@@ -56,7 +56,7 @@ class Diplomas:
             "venue": venue(judgement.regulation, settings),
             "town": printable(settings.place),
             "draft": "" if final else stage(final),
-            "signers": [{"role": role, "name": each.name} for role, each in signers(settings)],
+            "signers": [{"role": role, "name": member.name} for role, member in signers(settings)],
         }
         self.pages: list[Page] = []
         self.by_holder: dict[str, list[Page]] = {}
@@ -68,7 +68,7 @@ class Diplomas:
     def _page(self, prize: Prize) -> Page:
         judgement = self._judgement
         if prize.entry is None:
-            team = next(each for each in judgement.standings.teams if each.subject == prize.team)
+            team = next(team for team in judgement.standings.teams if team.subject == prize.team)
             holder = subject_name(prize.team)
             members = [judgement.entries[member.entry] for member in team.members if member.entry is not None]
             names = list(dict.fromkeys(member.station for member in members))

@@ -50,7 +50,7 @@ class Extracts:
             *section(
                 _("Result"),
                 Table(
-                    [_("Category"), *categories], (row for row in rows if any(each != "" for each in row[1:]))
+                    [_("Category"), *categories], (row for row in rows if any(cell != "" for cell in row[1:]))
                 ),
             ),
             *(Text(category_title(self._judgement.regulation, name), "small") for name in categories),
@@ -67,10 +67,11 @@ class Extracts:
         yield Text(", ".join(filter(None, (entry.name, whereabouts(entry)))), "heading")
         if entry.operators:
             rows = (
-                (each.full_name, each.birth_year, rank_name(each.rank), each.call) for each in entry.operators
+                (person.full_name, person.birth_year, rank_name(person.rank), person.call)
+                for person in entry.operators
             )
             yield Table((_("Full name"), _("Year of birth"), _("Rank or title"), _("Call")), rows)
-        if coaches := ", ".join(filter(None, (each.full_name for each in entry.coaches))):
+        if coaches := ", ".join(filter(None, (coach.full_name for coach in entry.coaches))):
             yield Text(_("Coach") + f": {coaches}")
 
     def _result(self, category: str, number: int) -> dict[str, Cell]:
@@ -89,7 +90,9 @@ class Extracts:
         standings = self._judgement.standings
         scored = standings.orders[standings.ladders.of_category[category]]
         entries = [standings.entries[number] for number in scored]
-        ranks = Counter(each.rank for each in athletes(entries) if each.rank in RANKS and each.rank != "NONE")
+        ranks = Counter(
+            person.rank for person in athletes(entries) if person.rank in RANKS and person.rank != "NONE"
+        )
         return {
             _("The leader's score"): max(standings.outcomes[number].of(category).score for number in scored),
             _("Entries scored in the category"): len(scored),

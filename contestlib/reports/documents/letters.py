@@ -42,7 +42,7 @@ class Drafts:
         self.event = f"{regulation.title}, {dates(regulation)}"
         self.days = {row["event"]: row for row in calendar(regulation, settings.published).to_dict("records")}
         self._right_to_protest = right_to_protest(regulation, settings)
-        named = [f"{role} {each.name}" for role, each in signers(settings) if each.name]
+        named = [f"{role} {member.name}" for role, member in signers(settings) if member.name]
         self._signature = "\n".join(filter(None, (_("Panel of judges"), *named, settings.organiser.strip())))
 
     def letter(
@@ -122,12 +122,12 @@ def acknowledgements(
     """A letter per station, about all its files. Without `calls`, also one per file that names no station."""
     drafts = Drafts(judgement, settings)
     findings: dict[str, list[Finding]] = defaultdict(list)
-    for each in (*judgement.intake.findings, *judgement.entrants.findings):
+    for finding in (*judgement.intake.findings, *judgement.entrants.findings):
         # That finding quotes two senders' addresses, and this letter may go to the one who is an impostor.
-        if each.file and each.severity != "info" and each.code != "other_sender":
-            findings[each.file].append(each)
+        if finding.file and finding.severity != "info" and finding.code != "other_sender":
+            findings[finding.file].append(finding)
     senders: dict[str, list[Received]] = defaultdict(list)
-    for file in sorted(judgement.entrants.files, key=lambda each: each.use != "used"):
+    for file in sorted(judgement.entrants.files, key=lambda file: file.use != "used"):
         senders[file.station or file.log.file].append(file)
     letters = {}
     for name in senders if calls is None else calls:
@@ -144,7 +144,7 @@ def acknowledgements(
         str(part) for log in judgement.intake.logs for part in (log.file, *PurePosixPath(log.file).parents)
     }
     for name, found in findings.items() if calls is None else ():
-        if name not in read and any(each.severity == "error" for each in found):
+        if name not in read and any(finding.severity == "error" for finding in found):
             paragraphs = [
                 f"{drafts.event}.\n"
                 + _("The panel has received {file} and could not read a log in it.", file=_own_name(name)),
@@ -187,9 +187,11 @@ def _outside(judgement: Judgement, log: Log) -> int:
 
 
 def _listed(findings: list[Finding]) -> Iterator[str]:
-    for each in sorted(findings, key=lambda each: each.line or 0)[:_MOST_FINDINGS]:
+    for finding in sorted(findings, key=lambda finding: finding.line or 0)[:_MOST_FINDINGS]:
         yield "— " + (
-            _("Line {line}: {text}", line=each.line, text=each.message) if each.line else str(each.message)
+            _("Line {line}: {text}", line=finding.line, text=finding.message)
+            if finding.line
+            else str(finding.message)
         )
     if len(findings) > _MOST_FINDINGS:
         yield _("Remarks in all: {count}.", count=len(findings))

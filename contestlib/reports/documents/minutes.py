@@ -59,7 +59,7 @@ class _Item:
             else first.reason.strip() or clause
         )
         made = dict.fromkeys(
-            ", ".join(filter(None, (f"{each.at:%d.%m.%Y}", each.judge))) for each in self.rulings
+            ", ".join(filter(None, (f"{ruling.at:%d.%m.%Y}", ruling.judge))) for ruling in self.rulings
         )
         parts = [
             _said(self.order._replace(targets=self.targets)),
@@ -83,7 +83,7 @@ def _said(order: Order) -> str:
 def sentence(ruling: Ruling, judgement: Judgement) -> str:
     """What one ruling orders."""
     orders = [] if isinstance(ruling, UNRECORDED) else list(ORDERS[ruling.kind](Ruled(ruling, judgement)))
-    return " ".join(_said(each) for each in orders if each.targets) or f"{ruling.title}."
+    return " ".join(_said(order) for order in orders if order.targets) or f"{ruling.title}."
 
 
 def rulings_section(judgement: Judgement) -> Iterator[Block]:
@@ -95,7 +95,7 @@ def rulings_section(judgement: Judgement) -> Iterator[Block]:
     topics = {kind: topic for topic, kinds in _TOPICS.items() for kind in kinds}
     number = 0
     for topic in _TOPICS:
-        own = [each for each in items if topics.get(each.rulings[0].kind, _ON_ENTRIES) is topic]
+        own = [item for item in items if topics.get(item.rulings[0].kind, _ON_ENTRIES) is topic]
         yield from [Text(str(topic), "heading")] if own else []
         for item in own:
             number += 1
@@ -103,8 +103,8 @@ def rulings_section(judgement: Judgement) -> Iterator[Block]:
     marks = judgement.marks
     reviews = (
         line
-        for each in of_kind(judgement.rulings, ConfirmVerdict)
-        for line, _name in judgement.names.find(each, [])
+        for review in of_kind(judgement.rulings, ConfirmVerdict)
+        for line, _name in judgement.names.find(review, [])
     )
     if count := len(
         {line for line in reviews if marks.ruled[line] and not marks.credit[line] and not marks.void[line]}
@@ -116,7 +116,9 @@ def rulings_section(judgement: Judgement) -> Iterator[Block]:
 
 def _items(judgement: Judgement) -> list[_Item]:
     """Of the rulings that are applied. One that no longer fits is for the check before signing."""
-    stale = {each.message.values.get("id") for each in judgement.findings if each.code == "stale_ruling"}
+    stale = {
+        finding.message.values.get("id") for finding in judgement.findings if finding.code == "stale_ruling"
+    }
     items: list[_Item] = []
     for ruling in judgement.rulings:
         # A ruling on single lines still holds for those of them that are left.
@@ -151,15 +153,15 @@ def _item_for(items: list[_Item], order: Order, ruling: Ruling, touched: set[obj
 def protests_section(judgement: Judgement, settings: Settings) -> list[Block]:
     rows = [
         (
-            f"{each.made:%d.%m.%Y}" if each.made else "",
-            present_name(each, judgement),
-            "\n".join(filter(None, (each.claim, _late(each, judgement, settings)))),
-            each.decision,
-            each.reason,
-            each.clause,
-            ", ".join(filter(None, (f"{each.at:%d.%m.%Y}", each.judge))),
+            f"{protest.made:%d.%m.%Y}" if protest.made else "",
+            present_name(protest, judgement),
+            "\n".join(filter(None, (protest.claim, _late(protest, judgement, settings)))),
+            protest.decision,
+            protest.reason,
+            protest.clause,
+            ", ".join(filter(None, (f"{protest.at:%d.%m.%Y}", protest.judge))),
         )
-        for each in of_kind(judgement.rulings, DecideProtest)
+        for protest in of_kind(judgement.rulings, DecideProtest)
     ]
     header = _("Made on"), _("Call"), _("Protest"), _("Decision"), _("Grounds"), _("Clause"), _("Decided")
     return section(_("Protests"), Table(header, rows)) or [Text(_("No protests are on record."))]

@@ -109,8 +109,8 @@ def _resolution(judgement: Judgement, settings: Settings, final: bool) -> Iterat
 def signatures(settings: Settings) -> Signatures:
     return Signatures(
         [
-            (role, ", ".join(filter(None, (each.name, each.category, each.town))))
-            for role, each in signers(settings)
+            (role, ", ".join(filter(None, (member.name, member.category, member.town))))
+            for role, member in signers(settings)
         ]
     )
 
@@ -130,16 +130,16 @@ def event_facts(regulation: Regulation, settings: Settings) -> Iterator[Block]:
 
 
 def panel_section(settings: Settings) -> Iterator[Block]:
-    members = sorted(settings.panel, key=lambda each: list(ROLES).index(each.role))
-    rows = ((str(ROLES[each.role]), each.name, each.category, each.town) for each in members)
+    members = sorted(settings.panel, key=lambda member: list(ROLES).index(member.role))
+    rows = ((str(ROLES[member.role]), member.name, member.category, member.town) for member in members)
     header = _("Position"), _("Full name"), _("Judging category"), _("Town")
     yield from section(_("Panel of judges"), Table(header, rows))
 
 
 def logs_section(judgement: Judgement) -> Iterator[Block]:
     """An entry is one log however many files it came in, and a copy or a replaced file is none."""
-    statuses = Counter(each.status.code for each in judgement.outcomes)
-    refused = [each for each in judgement.entrants.files if each.use in ("refused", "set_aside", "no_call")]
+    statuses = Counter(outcome.status.code for outcome in judgement.outcomes)
+    refused = [file for file in judgement.entrants.files if file.use in ("refused", "set_aside", "no_call")]
     counts = {
         _("Logs received"): len(judgement.entries) + len(refused),
         _("Scored"): statuses["scored"],
@@ -150,11 +150,13 @@ def logs_section(judgement: Judgement) -> Iterator[Block]:
     yield from section(_("Entrants' logs"), Table(list(counts), [list(counts.values())]))
     if refused:
         names = "; ".join(
-            f"{each.station or each.log.public_name or each.log.file} ({USES[each.use]})" for each in refused
+            f"{file.station or file.log.public_name or file.log.file} ({USES[file.use]})" for file in refused
         )
         yield Text(_("Refused: {names}.", names=names), "small")
     read = {log.file for log in judgement.intake.logs} | {""}
-    if unread := sorted({each.file for each in judgement.intake.findings if each.severity == "error"} - read):
+    if unread := sorted(
+        {finding.file for finding in judgement.intake.findings if finding.severity == "error"} - read
+    ):
         yield Text(_("Files that could not be read as logs: {count}.", count=len(unread)), "small")
 
 

@@ -53,7 +53,7 @@ def _teams(judgement: Judgement, rule: TeamRule, teams: list[Team], diplomas: Ma
             team.place,
             team.name,
             ("\n" if len(team.members) <= _MEMBERS_IN_A_COLUMN else "; ").join(
-                _member(judgement, each, rule.by_places) for each in team.members
+                _member(judgement, member, rule.by_places) for member in team.members
             ),
             team.score,
             diploma_link(f"team {team.subject}", diplomas),
@@ -91,7 +91,7 @@ def awards_section(judgement: Judgement) -> Iterator[Block]:
             held[holder_of(prize, judgement)].append(prize)
         else:
             common[_award(prize)][holder_of(prize, judgement)] = None
-    order = {each.id: number for number, each in enumerate(judgement.regulation.categories)}
+    order = {category.id: number for number, category in enumerate(judgement.regulation.categories)}
 
     def position(prize: Prize) -> tuple[bool, int, int]:
         return prize.entry is None, order.get(prize.category, len(order)), prize.place or 0
@@ -144,7 +144,7 @@ class ResultTables:
         self._judgement, self._links, self._public = judgement, links or Links({}, {}), links is not None
         self._ranks = ranks_fulfilled(judgement.standings, judgement.norms)
         self._where = (
-            _("Subject or country") if any(each.foreign for each in judgement.entries) else _("Subject")
+            _("Subject or country") if any(entry.foreign for entry in judgement.entries) else _("Subject")
         )
         # Where the event's validity turns on the municipalities, they say more than a subject that nearly all share.
         # The site goes on showing subjects, since a municipality may come from a home address.
@@ -202,17 +202,17 @@ class ResultTables:
                     ),
                     "small",
                 )
-            if regulation.recording and (demoted := [each for each in order if each in ladder.demoted]):
+            if regulation.recording and (demoted := [number for number in order if number in ladder.demoted]):
                 yield Text(
                     _(
                         "Gave no audio recording, so placed below place {place} ({clause}): {stations}.",
                         place=ladder.below,
                         clause=regulation.recording.clause,
-                        stations=", ".join(standings.entries[each].name for each in demoted),
+                        stations=", ".join(standings.entries[number].name for number in demoted),
                     ),
                     "small",
                 )
-        if loose := [each for each in standings.merits if not standings.entries[each].categories]:
+        if loose := [number for number in standings.merits if not standings.entries[number].categories]:
             yield from section(_("Without a category"), self._category("", loose), _("Without a category"))
 
     def _category(self, name: str, order: list[int]) -> Table:
@@ -244,7 +244,7 @@ class ResultTables:
             (_("Municipality"), entry.municipality if self._by_municipality else ""),
             (
                 _("Coach"),
-                "\n".join(each.full_name for each in entry.coaches if private and protocol.show_coach),
+                "\n".join(coach.full_name for coach in entry.coaches if private and protocol.show_coach),
             ),
             (_("Club"), entry.tag("CLUB") if private and protocol.show_club else ""),
             *zip(count_titles(of_listeners), (outcome.claimed, outcome.confirmed), strict=True),

@@ -90,8 +90,8 @@ class Ruled:
         if side in ("sent", "rcvd") and rest:
             return f"{self.field(rest)} {side_name(side)}"
         titles = {
-            each.name: _("field “{name}”", name=each.title)
-            for each in self.judgement.regulation.exchange.fields
+            field.name: _("field “{name}”", name=field.title)
+            for field in self.judgement.regulation.exchange.fields
         }
         common = {
             "time": _("Time"),
@@ -167,7 +167,7 @@ def _correct(it: Ruled) -> Iterator[Order]:
 
 def _shift_clock(it: Ruled) -> Iterator[Order]:
     ruling, shifts = it.ruling, it.ruling.each or (it.ruling.minutes,)
-    amount = " … ".join(dict.fromkeys(f"{each:+}".replace("-", "−") for each in (min(shifts), max(shifts))))
+    amount = " … ".join(dict.fromkeys(f"{shift:+}".replace("-", "−") for shift in (min(shifts), max(shifts))))
     but = _(", except the lines that another ruling has shifted") if ruling.spared else ""
     if len(it.lines) == 1 and not ruling.each:
         yield it.of_station(
@@ -198,7 +198,7 @@ def _swap_columns(it: Ruled) -> Iterator[Order]:
 def _reorder_fields(it: Ruled) -> Iterator[Order]:
     fields = it.judgement.regulation.exchange.fields
     columns = dict(zip(it.ruling.fields, fields, strict=False))
-    order = ", ".join(str(columns[each.name].title) for each in fields if each.name in columns)
+    order = ", ".join(str(columns[field.name].title) for field in fields if field.name in columns)
     yield it.of_station(
         _(
             "For {whom} read the fields {side} in this order: {order}",
@@ -246,7 +246,7 @@ def _log(it: Ruled) -> Iterator[Order]:
         ),
     ]
     # Each file keeps a sentence of its own.
-    yield from (Order(each.replace(WHOM, target), "", [target]) for each in said if each)
+    yield from (Order(text.replace(WHOM, target), "", [target]) for text in said if text)
 
 
 def _entry(it: Ruled) -> Iterator[Order]:
@@ -267,7 +267,7 @@ def _entry(it: Ruled) -> Iterator[Order]:
         ruling.municipality
         and _("Assign {whom} to the municipality {name}", whom=WHOM, name=ruling.municipality),
     ]
-    yield from (it.of_station(each) for each in said if each)
+    yield from (it.of_station(text) for text in said if text)
 
 
 def _penalty(it: Ruled) -> Iterator[Order]:

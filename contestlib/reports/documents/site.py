@@ -38,11 +38,11 @@ def log_list(judgement: Judgement, settings: Settings, pictures: Pictures) -> di
     ]
     listed = {entry.station for entry in judgement.entries} | {""}
     refused = {
-        each.station: each
-        for each in judgement.entrants.files
-        if each.station not in listed and each.use != "copy"
+        file.station: file
+        for file in judgement.entrants.files
+        if file.station not in listed and file.use != "copy"
     }
-    rows += [(call, "", moment(each.received), str(USES[each.use])) for call, each in refused.items()]
+    rows += [(call, "", moment(file.received), str(USES[file.use])) for call, file in refused.items()]
     header = _("Call"), _("Category"), _("Received, UTC"), _("Remark")
     title = _("Logs received: {count}", count=len(rows))
     blocks = section(title, Table(header, sorted(rows), header[:3]), title) or [Text(title)]

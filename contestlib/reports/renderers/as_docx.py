@@ -62,7 +62,7 @@ def as_docx(document: Document) -> bytes:
                 _table(word, block, styles, document.language, room, name)
                 name = ""
                 # Signatures never stand alone on a page.
-                if any(isinstance(each, Signatures) for each in coming):
+                if any(isinstance(later, Signatures) for later in coming):
                     word.tables[-1].rows[-1].cells[0].paragraphs[0].paragraph_format.keep_with_next = True
             case Signatures():
                 for role, signer in block.lines:

@@ -83,7 +83,7 @@ class _Sheet:
         self._edges = sorted(
             {0, _WIDTH // 2, _WIDTH}
             if not self._tables
-            else {edge for each in self._tables for edge in _edges(each)}
+            else {edge for table in self._tables for edge in _edges(table)}
         )
 
     def fill(self) -> None:
@@ -168,7 +168,7 @@ def _edges(table: Table) -> list[int]:
     """In whole units of width, at least one to a column."""
     sums = accumulate(table.widths(_ROOM), initial=0.0)
     return list(
-        accumulate((round(each * _WIDTH / _ROOM) for each in sums), lambda left, right: max(left + 1, right))
+        accumulate((round(edge * _WIDTH / _ROOM) for edge in sums), lambda left, right: max(left + 1, right))
     )
 
 
