@@ -14,6 +14,7 @@ import pandas as pd
 
 from contestlib import tables
 from contestlib.contest import (
+    audio,
     decisions,
     entry_rulings,
     log_rulings,
@@ -142,6 +143,16 @@ class Contest(State):
     merge = merging.merge
     conflicts: pd.DataFrame = _read_only(merging.conflicts)
     settle = merging.settle
+
+    # Audio recordings.
+    add_recording = audio.add_recording
+    remove_recording = audio.remove_recording
+    place_recording = audio.place_recording
+    clip = audio.clip
+    spot_check = audio.spot_check
+    listened = audio.listened
+    request_recording = audio.request_recording
+    write_recording_requests = audio.write_recording_requests
 
     # Papers.
     calendar: pd.DataFrame = _read_only(paperwork.calendar)
@@ -296,6 +307,7 @@ class Contest(State):
         """
         stored = self._writable().add_logs(logs if isinstance(logs, Mapping) else files_under(Path(logs)))
         self.reload()
+        audio.take_audio_among(self, stored)
         return stored
 
     @in_own_language

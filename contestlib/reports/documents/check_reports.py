@@ -18,6 +18,7 @@ from contestlib.engine.judging import Judgement
 from contestlib.engine.scoring.tally import arithmetic
 from contestlib.intake import as_sent
 from contestlib.reports.content import Bars, Block, Cell, Document, Table, Text, section
+from contestlib.reports.documents.on_recordings import places_lost
 from contestlib.reports.wording import STATUS_NAMES, category_title, count_titles, dates, part_title, stage
 from contestlib.rules.entry import Entry
 from contestlib.rules.records.terms import PerQso
@@ -307,6 +308,7 @@ class CheckReports:
             if row["category"]:
                 place = _("place {place}", place=row["place"]) if row["place"] else _("no place")
                 said.append(f"{category_title(judgement.regulation, row['category'])}: {place}")
+                said += places_lost(judgement, row["category"], only=number)
         if outcome.status.code != "scored":
             clause = outcome.status.clause and _("({clause} of the regulation)", clause=outcome.status.clause)
             why = " ".join(filter(None, (str(outcome.status.reason), clause)))

@@ -10,6 +10,7 @@ from contestlib.engine.scoring.norms import ranks_fulfilled
 from contestlib.geography.countries import country_name
 from contestlib.reports.content import Blank, Block, Cell, Document, Pictures, Table, Text, section
 from contestlib.reports.documents.minutes import protests_section
+from contestlib.reports.documents.on_recordings import listening_section
 from contestlib.reports.documents.protocol import event_facts, logs_section, panel_section, signatures
 from contestlib.reports.documents.result_tables import ResultTables
 from contestlib.reports.wording import athletes, category_title, letterhead, rank_name, stage, subject_name
@@ -40,6 +41,7 @@ def chief_report(judgement: Judgement, settings: Settings, pictures: Pictures, f
             _("Removed stations"),
             ResultTables(judgement).removed() or [Text(_("Nobody was removed or disqualified."))],
         ),
+        *listening_section(judgement),
         *panel_section(settings),
         Text(_("The chief judge's remarks and proposals"), "heading"),
         Blank(8),

@@ -8,6 +8,7 @@ from contestlib.core.records import RANKS, rank_level
 from contestlib.engine.judging import Judgement
 from contestlib.engine.scoring.norms import ranks_fulfilled
 from contestlib.reports.content import Block, Cell, Document, Pictures, Table, Text, section
+from contestlib.reports.documents.on_recordings import places_lost
 from contestlib.reports.documents.protocol import event_facts, panel_section, signatures
 from contestlib.reports.wording import (
     athletes,
@@ -54,6 +55,7 @@ class Extracts:
                 ),
             ),
             *(Text(category_title(self._judgement.regulation, name), "small") for name in categories),
+            *(Text(why) for name in categories for why in places_lost(self._judgement, name)),
             *panel_section(self._settings),
             Text(_("The extract is true to the protocol."), "item"),
             signatures(self._settings),

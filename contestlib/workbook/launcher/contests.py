@@ -24,6 +24,9 @@ if TYPE_CHECKING:
 DEMO = "dfo-ssb-2025"
 _DEMO_MARK = ".demo"  # a file in the folder of a demo
 _LONGEST_NAME = 60  # of a contest's folder: Windows limits the length of a whole path
+_UNFINISHED = re.compile(
+    r"(?: \S{1,3})* \S*$"
+)  # the cut word at the end of a name, and any "of the" before it
 # The two lists of folders that are kept for each user.
 _OPENED, _PUT_ASIDE = "contests.txt", "put-aside.txt"
 _NOT_IN_A_NAME = re.compile(
@@ -127,7 +130,10 @@ def new_contest(home: Path, name: str, regulation: str, start: str) -> "Contest"
 
 
 def _folder_name(title: str) -> str:
-    return _NOT_IN_A_NAME.sub("_", title)[:_LONGEST_NAME].strip(". ") or "_"
+    name = _NOT_IN_A_NAME.sub("_", title)
+    if len(name) > _LONGEST_NAME:
+        name = _UNFINISHED.sub("", name[: _LONGEST_NAME + 1])[:_LONGEST_NAME]
+    return name.strip(". ") or "_"
 
 
 def _free_folder(home: Path, title: str) -> Path:
@@ -187,9 +193,12 @@ def pack(folder: Path, archive: IO[bytes]) -> None:
 
 def demo_contest(folder: Path, regulation: str, language: str | None) -> None:
     if not (folder / "contest.toml").exists():
+        from contestlib.simulation.morse import add_demo_recordings
+
         contest = contestlib.Contest.create(folder, regulation, language=language)
         (folder / _DEMO_MARK).touch()
         contest.add_logs(SAMPLE_LOGS / regulation / "logs")
+        add_demo_recordings(contest)
 
 
 def is_demo(folder: Path) -> bool:
