@@ -1,6 +1,7 @@
 """Whom the password goes to, where it must never be, and what the judge is told when there is no connection."""
 
 import base64
+import imaplib
 import logging
 import socket
 import threading
@@ -45,6 +46,17 @@ def test_a_wrong_password_is_told_plainly_and_quoted_nowhere(box, contest, wrong
         contest.fetch_mail(box.server, box.user, wrong)
     assert caught.value.__context__ is None
     assert wrong not in "".join(traceback.format_exception(caught.value))
+
+
+@pytest.mark.parametrize(("reply", "told"), [("[UNAVAILABLE]", "Try again"), ("Bad command", "has refused")])
+def test_a_server_that_echoes_the_password_is_not_quoted(box, contest, monkeypatch, reply, told):
+    def login(_client, _user, password):
+        raise imaplib.IMAP4.error(f"{reply} {password}")
+
+    monkeypatch.setattr("imaplib.IMAP4.login", login)
+    with pytest.raises(ContestError, match=told) as caught:
+        contest.fetch_mail(*box.account)
+    assert SECRET not in "".join(traceback.format_exception(caught.value))
 
 
 def test_the_password_reaches_no_file_and_no_debugging_log(box, contest, caplog):

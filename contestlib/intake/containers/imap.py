@@ -48,7 +48,7 @@ class PasswordError(ContestError):
     """The password is missing, or the server has refused it."""
 
 
-class RefusalError(ContestError):
+class _CommandError(ContestError):
     """The server has refused one command, and the connection goes on."""
 
 
@@ -113,7 +113,8 @@ class Mailbox:
             return
         except Exception as error:
             is_cut = isinstance(error, OSError) or isinstance(error.__context__, client.AbortError)
-        if is_cut:
+            is_busy = "[UNAVAILABLE]" in str(error)  # RFC 5530: the password may well be right
+        if is_cut or is_busy:
             raise _broken(self._account.server)
         raise PasswordError(
             _(
@@ -130,7 +131,7 @@ class Mailbox:
         except (OSError, self._client.AbortError):
             raise _broken(self._account.server) from None
         except self._client.Error as error:
-            raise RefusalError(
+            raise _CommandError(
                 _("{server} has refused the request: {cause}", server=self._account.server, cause=error)
             ) from None
 
@@ -185,7 +186,7 @@ class Mailbox:
 
     def download(self, mail: Listed) -> bytes | None:
         """Return a whole e-mail of the open folder, or None if the server will not give this one."""
-        with suppress(RefusalError), self._failure_told():
+        with suppress(_CommandError), self._failure_told():
             return self._client.fetch([mail.uid], ["BODY.PEEK[]"]).get(mail.uid, {}).get(b"BODY[]") or None
         return None
 
