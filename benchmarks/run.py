@@ -140,6 +140,9 @@ def workbook(folder: Path, lines: int) -> None:
     contest = Contest.create(folder / "contest", REGULATION)
     contest.add_logs(simulated_logs(lines))
     print(f"first judging: {timed(lambda: contest.results):.2f} s, lines: {len(contest.qsos)}")
+    print(f"the agenda: {timed(lambda: contest.agenda):.2f} s")
+    contest.reload()
+    timed(lambda: contest.results)  # judged anew, so that the ranking owes nothing to the agenda
     print(f"disputes ranked: {timed(lambda: contest.disputes):.2f} s")
     miscopied = iter(contest.qsos.query("verdict == 'EXCH' and fault == 'own'").index)
 

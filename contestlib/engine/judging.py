@@ -136,7 +136,7 @@ class Judgement:
             *self.paired.findings,
             *self._fault_findings(),
             *self.log_findings(),
-            *sign_findings(self.signs(), self.tally, self.marks),
+            *sign_findings(self.signs(), self.tally, self.marks, self.standings),
             *self.ruling_findings,
             *norm_findings(self.standings, self.norms),
             *(

@@ -18,7 +18,8 @@ from contestlib.core.i18n import _
 from contestlib.core.records import Finding, Proposal
 from contestlib.engine.scoring.tally import Tally
 
-# A trial judges the contest again. In a large one, those past this many lines in all wait until they are wanted.
+# A trial judges the contest again. In a large contest, and past so many lines in all trials, each waits until it is wanted.
+_LARGE_CONTEST = 30_000  # lines
 _LINES_TRIED_AT_ONCE = 400_000
 _COST_OF_A_TRIAL = 10_000  # in lines, besides the contest's own
 _NARROWINGS = 3
@@ -43,7 +44,8 @@ class Effect(NamedTuple):
 
 def tried(findings: Iterable[Finding], now: Tally, if_accepted: IfAccepted) -> Iterator[Finding]:
     """The findings, each with what is left of its proposal after the trial."""
-    room = _LINES_TRIED_AT_ONCE // (len(now.sheet.qsos.lines) + _COST_OF_A_TRIAL)
+    size = len(now.sheet.qsos.lines)
+    room = 0 if size > _LARGE_CONTEST else _LINES_TRIED_AT_ONCE // (size + _COST_OF_A_TRIAL)
     for finding in findings:
         if finding.proposal is None or finding.proposal.action in _NO_RULING:
             yield finding

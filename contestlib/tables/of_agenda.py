@@ -20,10 +20,9 @@ from contestlib.core.records import Finding
 from contestlib.core.verdicts import bits
 from contestlib.engine.checking.guesses import GUESSES
 from contestlib.engine.judging import CLOCK_FINDINGS, Judgement
-from contestlib.engine.scoring.standings import Standings
 from contestlib.engine.scoring.tally import Outcome
 from contestlib.engine.stakes.fair_play import SIGNS
-from contestlib.engine.stakes.scenarios import Scenario, outcomes_if, standings_with
+from contestlib.engine.stakes.scenarios import Scenario, medals_of, outcomes_if, standings_with
 from contestlib.storage.folder import digest
 from contestlib.tables.frames import OPTIONAL_NUMBER, TEXT, YES_OR_NO, TableColumn, table_of
 from contestlib.tables.of_disputes import approval, bearing_on_medals, flagged, weighty_guesses
@@ -194,11 +193,6 @@ class Stakes:
         return (
             has_medals and score > 0 and (is_best or any(outcomes[other].score <= score for other in rivals))
         )
-
-
-def medals_of(standings: Standings) -> set[tuple[str, str, int | None, int | None, str]]:
-    prizes = standings.prizes(medals_only=True)
-    return {(prize.award.id, prize.category, prize.place, prize.entry, prize.team) for prize in prizes}
 
 
 def in_doubt(finding: Finding) -> bool:

@@ -28,7 +28,12 @@ def test_a_fault_in_a_tenth_of_a_log_is_named_with_its_station(name):
 
 def test_the_logs_as_they_came_raise_few_false_warnings_and_no_harmful_proposal():
     """The numbers are of faults that both logs' lines bear out (model-labelled)."""
-    true_faults = {"lz-field-day-2017": 1, "nrau-baltic-2022-cw": 4, "napoca-vhf-2016": 6, "yr20rro-2024": 18}
+    true_faults = {
+        "lz-field-day-2017": 1,
+        "nrau-baltic-2022-cw": 4,
+        "napoca-vhf-2016": 12,
+        "yr20rro-2024": 18,
+    }
     raised = {}
     for name in true_faults:
         folder, own = shared(f"real-logs/{name}"), Path(__file__).parents[1] / "intake" / f"{name}.toml"

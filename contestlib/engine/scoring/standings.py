@@ -202,7 +202,11 @@ class Standings:
         # Positions in every ranking; `places` are those of the categories large enough to give them.
         self.orders = {ladder: ladder.order(self.merits_in(ladder)) for ladder in ladders.all}
         self.places = {name: self._places(ladder) for name, ladder in ladders.of_category.items()}
-        self.teams = rank_teams(regulation.teams, self) if regulation.teams and not void else []
+
+    @cached_property
+    def teams(self) -> list[Team]:
+        rule = self.regulation.teams
+        return rank_teams(rule, self) if rule and not self.void else []
 
     def merits_in(self, ladder: Ladder) -> dict[int, Merit]:
         """Return the merits of a ranking's scored members, by the score that they have in its category."""

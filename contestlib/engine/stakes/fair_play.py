@@ -19,8 +19,9 @@ from contestlib.core.radio import BAND_NAMES, base_call
 from contestlib.core.records import Finding, from_minute
 from contestlib.core.verdicts import ARGUABLE, BIT
 from contestlib.engine.checking.crediting import Marks
-from contestlib.engine.scoring.tally import Tally
-from contestlib.engine.stakes.scenarios import Scenario, outcomes_if
+from contestlib.engine.scoring.standings import Standings
+from contestlib.engine.scoring.tally import Outcome, Tally
+from contestlib.engine.stakes.scenarios import Scenario, medals_of, outcomes_if, standings_with
 from contestlib.rules.moving import BandRule
 from contestlib.rules.records.checked import Checked
 from contestlib.rules.records.qsos import Qsos
@@ -34,7 +35,7 @@ SIGNS = (
     "two_frequencies",
 )
 _STEADY_FIELDS = ("zone", "district", "locator", "code")
-_LARGE_PART = 0.15  # of a score
+_LARGE_PART = 0.1  # of a score
 _LEAST_QSOS = 3  # that helpers give, or that a rival loses
 _LEAST_OTHERS = (
     3  # correspondents of the entrant besides its helpers; with fewer, everybody works "only" somebody
@@ -68,15 +69,20 @@ def signs(checked: Checked) -> list[Sign]:
     ]
 
 
-def sign_findings(found: Sequence[Sign], tally: Tally, marks: Marks) -> Iterator[Finding]:
-    """A sign that rests on a share of the score is given with that share, and only where it is large."""
+def sign_findings(
+    found: Sequence[Sign], tally: Tally, marks: Marks, standings: Standings
+) -> Iterator[Finding]:
+    """A sign that rests on a share of the score is given with that share, and only where it is large or wins a medal."""
     weighed = [sign for sign in found if sign.least_part]
     without = iter(outcomes_if(tally, marks, [Scenario(sign.lines, credited=False) for sign in weighed]))
     for sign in found:
         message, now = sign.message, tally.outcomes[sign.entry]
         if sign.least_part:
-            brought = now.score - next(without).get(sign.entry, now).score
-            if now.status.code != "scored" or not brought or brought < sign.least_part * now.score:
+            changed = next(without)
+            brought = now.score - changed.get(sign.entry, now).score
+            if now.status.code != "scored" or brought <= 0:
+                continue
+            if brought < sign.least_part * now.score and not _wins_medal(sign.entry, standings, changed):
                 continue
             message = Message(
                 "{sign} These QSOs bring it {points} of its {score} {score:point|points}.",
@@ -86,6 +92,12 @@ def sign_findings(found: Sequence[Sign], tally: Tally, marks: Marks) -> Iterator
             )
         finding = tally.sheet.qsos.entries[sign.entry].finding(sign.code, "warning", message)
         yield replace(finding, qsos=tuple(sign.lines.tolist()))
+
+
+def _wins_medal(entry: int, standings: Standings, without: dict[int, Outcome]) -> bool:
+    """Whether the entry holds a medal that it would not hold with the outcomes `without`."""
+    held = {medal for medal in medals_of(standings) if medal[3] == entry}
+    return bool(held) and not held <= medals_of(standings_with(standings, without))
 
 
 def _listed(texts: Sequence[str]) -> str:

@@ -67,3 +67,8 @@ def outcomes_if(tally: Tally, marks: Marks, scenarios: Sequence[Scenario]) -> li
 def standings_with(now: Standings, changed: dict[int, Outcome]) -> Standings:
     outcomes = [changed.get(entry, outcome) for entry, outcome in enumerate(now.outcomes)]
     return Standings(now.entries, now.regulation, now.ladders, outcomes, now.void)
+
+
+def medals_of(standings: Standings) -> set[tuple[str, str, int | None, int | None, str]]:
+    prizes = standings.prizes(medals_only=True)
+    return {(prize.award.id, prize.category, prize.place, prize.entry, prize.team) for prize in prizes}
