@@ -25,7 +25,8 @@ from contestlib.tables import of_signing
 @in_own_language
 def calendar(self: State) -> pd.DataFrame:
     """A row per deadline that the regulation sets: `event`, `title`, `day`, `clause` and `note`."""
-    return of_signing.calendar(self.regulation, self.settings.published)
+    judgement = self.judgement if self.regulation.recording else None
+    return of_signing.calendar(self.regulation, self.settings.published, judgement)
 
 
 @in_own_language

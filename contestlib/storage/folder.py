@@ -18,8 +18,9 @@ from contestlib.regulation.loading import read_toml_text
 from contestlib.storage.settings import Settings, parse_settings
 from contestlib.storage.writing import locked, write_whole
 
+# What Windows forbids in a name, and the # by which the reader numbers the logs within one file.
 _UNSAFE = re.compile(
-    r'[<>:"|?*\x00-\x1f\ud800-\udfff]|^(?=(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$))', re.IGNORECASE
+    r'[<>:"|?*#\x00-\x1f\ud800-\udfff]|^(?=(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$))', re.IGNORECASE
 )
 
 

@@ -73,6 +73,11 @@ def test_a_file_name_can_neither_leave_the_folder_nor_replace_a_log(contest):
     assert names == ["up.log", "0 (2).log", "_NUL.txt", "a_b"]
 
 
+def test_the_name_that_a_log_is_stored_under_is_the_name_that_the_tables_give_it(contest):
+    (name,) = contest.add_logs({"a #1.log": b"START-OF-LOG: 3.0\nCALLSIGN: R0ZZZ\nEND-OF-LOG:"})
+    assert name in set(contest.logs["file"])
+
+
 @pytest.mark.parametrize(("prefer", "first", "penalty"), [("ours", 0, 1), ("theirs", 1, 2)])
 def test_journals_merge_with_conflicts_shown(contest, tmp_path, prefer, first, penalty):
     other = Contest(shutil.copytree(contest.folder, tmp_path / "copy"))
