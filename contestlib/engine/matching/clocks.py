@@ -33,6 +33,7 @@ _ROUNDING, _UNEXPLAINED = 1.5, 2.5
 _COST_OF_A_CLOCK, _COST_OF_A_JUMP, _COST_OF_A_DRIFT = 1.4, 0.4, 0.8
 _PARTNERS_OF_A_STEADY_CLOCK, _LINES_OF_A_FRACTION, _LINES_OF_A_DRIFT = 3, 4, 5
 _MOST_OFFSETS = 8  # that are tried on one log
+_NO_NEWS = 0.05  # minutes by which a log's readings must have moved on average, to search it again
 _ROUNDS = 2  # of the search for jumps; the second sees the partners' clocks that the first has found
 
 
@@ -161,7 +162,9 @@ class _Solver:
         self._difference = self._time - lines.time[self._other]
         self._bounds = np.searchsorted(self._entry, np.arange(len(lines.bounds), dtype=self._entry.dtype))
         self._size = np.diff(self._bounds)
-        self._searched: set[int] = set()  # the logs that were searched for jumps
+        self._searched: dict[
+            int, Column
+        ] = {}  # the logs that were searched for jumps, and their readings then
 
     def solve(self) -> Column:
         """Return, by line of the contest, the minutes that its log's clock was ahead."""
@@ -172,10 +175,8 @@ class _Solver:
             self._find_steady_offset(entry)
         self._add_fractions()
         for _round in range(_ROUNDS):
-            if not (suspects := self._suspects()):
+            if not sum(map(self._find_changes, self._suspects())):
                 break
-            for entry in suspects:
-                self._find_changes(entry)
             self._add_fractions()
         for entry in self._searched:
             self._spread(entry)
@@ -248,20 +249,27 @@ class _Solver:
         suspect[outside] = suspect[list(self._searched)] = True
         return self._worst_first(suspect, count + np.bincount(outside, minlength=len(count)))
 
-    def _find_changes(self, entry: int) -> None:
+    def _find_changes(self, entry: int) -> bool:
+        """Give the log the clock that suits it best. Return false if there was nothing new to go by."""
         readings, log = self._readings(entry), self._of(entry)
+        if (
+            entry in self._searched
+            and np.abs(readings.ahead - self._searched[entry]).clip(max=1).mean() < _NO_NEWS
+        ):
+            return False
         theirs = self._their_entry[log]
         # Two logs that know only each other cannot say which is off, unless the period does.
         alone = (theirs == theirs[0]).all() and self._size[theirs[0]] == len(theirs)
         if alone and not _far_outside(readings.time, self._regulation).any():
-            return
+            return False
         self._error[self._own[log]], drifts = readings.best_clock()
         # Readings that never step back carry no rounding, and say themselves where the tolerance is passed.
         steps = np.diff(
             np.rint(readings.ahead[np.abs(readings.ahead - self._error[self._own[log]]) < _ROUNDING])
         )
         self.creeps[self._own[log]] = drifts & (steps < 0).any() & (steps > 0).any()
-        self._searched.add(entry)
+        self._searched[entry] = readings.ahead
+        return True
 
     def _spread(self, entry: int) -> None:
         """An unpaired line has the clock of the pair before it, or of the one after where that fits better."""

@@ -41,9 +41,9 @@ class Coverage:
     def has_log(self, call: Column) -> Mask:
         """By line: the station that `call` names in it sent a log for the line's band and time."""
         found = self.has_band(call)
-        if (self._tours.any(axis=1) != self._tours.all(axis=1)).any():
-            earliest, latest = self._possible_tours(self._when)
-            found &= self._tours[call, earliest] | self._tours[call, latest] | (self._lines.time == NO_TIME)
+        asked = np.flatnonzero(found & ~self._tours.all(axis=1)[call] & (self._lines.time != NO_TIME))
+        earliest, latest = self._possible_tours(self._when[asked])
+        found[asked] = self._tours[call[asked], earliest] | self._tours[call[asked], latest]
         return found
 
     def _possible_tours(self, when: Minutes) -> tuple[Column, Column]:

@@ -42,7 +42,7 @@ def call_distance(logged: str, real: str) -> int:
     """Count the edits between two calls; a lost `/P` or `/3` is one."""
     if logged == real:
         return 0
-    if base_call(logged) == base_call(real):
+    if "/" in logged + real and base_call(logged) == base_call(real):
         return 1
     return OSA.distance(logged, real, score_cutoff=MAX_EDITS + 1)
 
