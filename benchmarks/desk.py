@@ -1,12 +1,19 @@
-"""Time the desk in Chromium, on 300 logs and 150,000 lines: `python -m benchmarks.desk [--lines N]`.
+"""Time the desk in Chromium, on 300 logs and 150,000 lines: `python -m benchmarks.desk [--lines N] [--against DIR]`.
 
-Each time is taken in the page, from just before the key to the frame after the one that shows the answer.
+`--against` names a checkout of an older version, which is timed in the same way and in the same run. The start is timed
+from the command, with the browser already open. The other times are taken in the page, from just before the key to the
+frame after the one that shows the answer.
 """
 
 import argparse
+import os
+import shutil
 import statistics
+import subprocess
+import sys
 import tempfile
 import time
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -14,61 +21,95 @@ from benchmarks.run import REGULATION, simulated_logs
 from contestlib import Contest
 from tests.workbook.browser import served
 
-RULINGS, CARDS = 21, 11
+Times = dict[str, list[float]]  # seconds, by what was timed
+
+STARTS, RULINGS, CARDS = 3, 12, 11
 READING = 700  # ms that the judge looks at a screen before the next key
-WATCH = """([panel, selector]) => {
-  const shown = () => panel.querySelector(selector)?.outerHTML.replace(/ data-do="\\d+"/g, "");
-  const before = shown();
+WATCH = """([panel, selectors]) => {
   const pressed = performance.now();
-  window.took = new Promise((done) => {
+  window.took = Promise.all(selectors.map((selector) => new Promise((done) => {
+    const shown = () => panel.querySelector(selector)?.outerHTML.replace(/ data-do="\\d+"/g, "");
+    const before = shown();
     const frame = () => shown() && shown() !== before
       ? requestAnimationFrame(() => done(performance.now() - pressed))
       : requestAnimationFrame(frame);
     frame();
-  });
+  })));
 }"""
 
 
-def seconds_to_show(desk: Any, key: str, selector: str) -> float:
-    """From just before `key` is pressed until what `selector` finds has changed."""
+def time_key(desk: Any, key: str, watched: dict[str, str], times: Times) -> None:
+    """Press `key`, and note for each title of `watched` how long it took until what its selector finds had changed."""
     desk.page.wait_for_timeout(READING)
     desk.settled()
-    desk.page.evaluate(WATCH, [desk.panel.element_handle(), selector])
+    desk.page.evaluate(WATCH, [desk.panel.element_handle(), list(watched.values())])
     desk.page.keyboard.press(key)
-    return float(desk.page.evaluate("window.took")) / 1000
+    for title, milliseconds in zip(watched, desk.page.evaluate("window.took"), strict=True):
+        times[title].append(milliseconds / 1000)
 
 
-def report(what: str, times: list[float]) -> None:
-    print(f"{what}: median {statistics.median(times):.2f} s, slowest {max(times):.2f} s, of {len(times)}")
+def time_work(desk: Any, stations: list[str], times: Times) -> None:
+    """Rule on disputes, leaving them and overruling them in turn; then open cards."""
+    desk.opened()
+    desk.step("Споры")
+    after_a_ruling = {
+        "a ruling's key to the next dispute": ".logs",
+        "a ruling's key to its answer": "footer .said",
+    }
+    for number in range(RULINGS):
+        key = "3"
+        if number % 2:
+            desk.press("По аудиозаписи")
+            key = "1" if desk.button("Зачесть").count() else "2"
+        time_key(desk, key, after_a_ruling, times)
+    for station in stations[:: len(stations) // CARDS][:CARDS]:
+        desk.panel.locator(".finder input").fill(station)
+        time_key(desk, "Enter", {"Enter in the search to the station's card": ".over h2"}, times)
+        desk.page.keyboard.press("Escape")
+        desk.settled()
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--lines", type=int, default=150_000)
-    lines = parser.parse_args().lines
+    parser.add_argument("--against", type=lambda path: Path(path).resolve())
+    arguments = parser.parse_args()
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed copy is compiled once, not at each start
+    times: dict[Path | None, Times] = {checkout: defaultdict(list) for checkout in (None, arguments.against)}
     with tempfile.TemporaryDirectory() as scratch:
-        contest = Contest.create(Path(scratch, "contest"), REGULATION, language="ru")
-        contest.add_logs(simulated_logs(lines))
-        stations = contest.entries["entry"].tolist()
+        os.environ["XDG_STATE_HOME"] = scratch  # or the start screen would list the contest
+        # The older version makes the folder, since only the newer can open the other's.
+        folder = Path(scratch, "contest")
+        new = [
+            sys.executable,
+            "-m",
+            "contestlib",
+            "new",
+            str(folder),
+            "--regulation",
+            REGULATION,
+            "--language",
+            "ru",
+        ]
+        subprocess.run(new, cwd=arguments.against, check=True, stdout=subprocess.DEVNULL)
+        contest = Contest(folder)
+        contest.add_logs(simulated_logs(arguments.lines))
         print(f"logs: {len(contest.logs)}, lines: {len(contest.qsos)}, disputes: {len(contest.disputes)}")
-        start = time.perf_counter()
-        with served(["open", contest.folder], Path(scratch)) as desk:
-            desk.opened()
-            print(f"from the command to the first step: {time.perf_counter() - start:.1f} s")
-            desk.step("Споры")
-            keys = (str(1 + number % 3) for number in range(RULINGS))
-            report(
-                "a ruling's key to the next dispute", [seconds_to_show(desk, key, ".logs") for key in keys]
+        for start in range(STARTS):
+            for checkout, own in times.items():
+                run = Path(tempfile.mkdtemp(dir=scratch))
+                with served(["open", shutil.copytree(folder, run / "contest")], run, checkout) as desk:
+                    desk.page.locator("#contestlib-cover").wait_for(state="attached")
+                    desk.page.wait_for_function("document.getElementById('contestlib-cover').hidden")
+                    own["the command to the first step"].append(time.perf_counter() - desk.started)
+                    if start == STARTS - 1:
+                        time_work(desk, contest.entries["entry"].tolist(), own)
+    for checkout, own in times.items():
+        print(checkout or "this checkout")
+        for what, seconds in own.items():
+            print(
+                f"  {what}: median {statistics.median(seconds):.2f} s, slowest {max(seconds):.2f} s, of {len(seconds)}"
             )
-            cards = []
-            for station in stations[:: len(stations) // CARDS][:CARDS]:
-                desk.panel.locator(".finder input").fill(station)
-                cards.append(seconds_to_show(desk, "Enter", ".over h2"))
-                desk.page.keyboard.press("Escape")
-                desk.settled()
-            report("Enter in the search to the station's card", cards)
-        contest.reload()
-        print(f"rulings in the journal: {len(contest.journal)}")
 
 
 if __name__ == "__main__":

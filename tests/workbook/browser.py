@@ -23,6 +23,7 @@ class Served:
     page: Page
     address: str  # without the token
     token: str
+    started: float = 0  # when the command was given, by perf_counter
 
     def stop(self):
         with suppress(OSError):
@@ -32,7 +33,7 @@ class Served:
 
     @property
     def panel(self):
-        return self.page.locator("#contestlib-page > .contestlib")
+        return self.page.locator("#contestlib-page > .contestlib:not([hidden])")
 
     @property
     def answer(self):
@@ -93,35 +94,36 @@ class Served:
 
 
 @contextmanager
-def served(arguments, scratch):
-    """Runs `contestlib ARGUMENTS`, and opens the address that it prints."""
+def served(arguments, scratch, checkout=None):
+    """Runs `contestlib ARGUMENTS`, of this checkout or another, and opens the address that it prints."""
     names = ("chromium", "chromium-browser", "google-chrome", "chrome")
     if not (chromium := next(filter(None, map(shutil.which, names)), None)):
         pytest.skip("Chromium is not on PATH")
     expect.set_options(timeout=PATIENCE)
     command = [sys.executable, "-m", "contestlib", *map(str, arguments), "--no-browser"]
     environment = os.environ | {"XDG_STATE_HOME": str(scratch / "state"), "PYTHONUTF8": "1"}
+    environment |= {"PYTHONPATH": str(checkout)} if checkout else {}
     log = scratch / "server.log"
-    with (
-        log.open("wb") as errors,
-        subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=errors, env=environment) as server,
-    ):
-        desk = None
-        try:
-            with sync_playwright() as playwright:
-                browser = playwright.chromium.launch(executable_path=chromium, args=FLAGS)
+    with sync_playwright() as playwright, log.open("wb") as errors:
+        browser = playwright.chromium.launch(executable_path=chromium, args=FLAGS)
+        page = browser.new_context(viewport=LAPTOP, locale="ru-RU").new_page()
+        page.set_default_timeout(PATIENCE)
+        desk, started = None, time.perf_counter()
+        with subprocess.Popen(
+            command, stdin=subprocess.DEVNULL, stderr=errors, env=environment, cwd=checkout
+        ) as server:
+            try:
                 found = _address(server, log)
-                page = browser.new_context(viewport=LAPTOP, locale="ru-RU").new_page()
-                page.set_default_timeout(PATIENCE)
-                desk = Served(page, found[1], found[2])
+                desk = Served(page, found[1], found[2], started)
                 page.goto(found[0])
                 yield desk
-        finally:
-            desk.stop() if desk else server.terminate()
-            try:
-                server.wait(60)
             finally:
-                server.kill()
+                browser.close()
+                desk.stop() if desk else server.terminate()
+                try:
+                    server.wait(60)
+                finally:
+                    server.kill()
 
 
 def _address(server, log):

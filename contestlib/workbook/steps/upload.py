@@ -151,10 +151,15 @@ def _stored(screen: Screen, file: str) -> Path | None:
 
 
 def _ask_to_withdraw(screen: Screen, file: str) -> Question:
+    def withdraw() -> Answer:
+        answer = screen.rule(screen.contest.withdraw, file)
+        answer.text = _("{file} is taken out of the contest.", file=file)
+        return answer
+
     return Question(
         _("Take {file} out of the contest?", file=file),
         _("Take the file out"),
-        partial(screen.rule, screen.contest.withdraw, file),
+        withdraw,
         (_("It will not be judged, and the protocol will not mention it. The file is kept."),),
     )
 
