@@ -135,6 +135,7 @@ class Frame:
         del self.screens[max(1, len(self.screens) - 1) :]
 
     def _header(self) -> Tag:
+        """Return the top line: the way to all contests, the title, the judge's name and the search."""
         desk, regulation = self.desk, self.desk.contest.regulation
         judge = tag(
             "input",
@@ -153,6 +154,8 @@ class Frame:
         )
 
     def _search(self) -> Tag:
+        """Return the search box with what it has found. Enter opens the card of the first."""
+
         def first_card() -> Screen | None:
             return next((self.desk.card(name) for name, _people in self._found()), None)
 
@@ -204,6 +207,7 @@ class Frame:
         )
 
     def _footer(self, answer: Answer | None) -> Tag:
+        """Return the bottom strip: the answer, and the button that undoes the last action that can be undone."""
         said = answer.text if answer else _("Every ruling is saved at once, and can be undone.")
         undo = None
         if self.desk.undoable:

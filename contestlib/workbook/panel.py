@@ -49,8 +49,10 @@ class _Drawing:
 class Panel(anywidget.AnyWidget):
     """One frame on the page. Whatever fails in a screen or a handler is told to the judge, and the panel goes on."""
 
-    _esm = static("fields.js", "keys.js", "panel.js")
-    _css = static("controls.css", "desk.css", *(path.name for path in STATIC.glob("regulation*.css")))
+    _esm = static("fields.js", "keys.js", "player.js", "panel.js")
+    _css = static(
+        "controls.css", "desk.css", "player.css", *(path.name for path in STATIC.glob("regulation*.css"))
+    )
     view = traitlets.Dict().tag(sync=True)
     # The page asks for a new drawing of an outdated panel once it is in sight.
     outdated = traitlets.Bool(True).tag(sync=True)
@@ -270,13 +272,20 @@ class Panel(anywidget.AnyWidget):
         return True
 
     def _do_chores(self) -> None:
-        """Do the work that would hold up a key press: the screens' own, and counting the badges."""
+        """Do work that would hold up a key press: the screens' own, or else counting the badges.
+
+        They are two turns, so that a key pressed meanwhile waits for only one.
+        """
         desk = self.desk
-        desk.badges_are_old = False
-        for screen in dict.fromkeys([self.screens[-1], *self.frame.steps]):
-            if screen.has_chores:
+        if busy := [
+            screen for screen in dict.fromkeys([self.screens[-1], *self.frame.steps]) if screen.has_chores
+        ]:
+            for screen in busy:
+                screen.has_chores = False  # even if they fail
                 with _failure_logged():
                     screen.do_chores()
+            return
+        desk.badges_are_old = False
         for screen in (*self.frame.steps, desk.kept(Journal)) if desk.fills_page else ():
             with _failure_logged():
                 desk.badges[type(screen)] = screen.badge()

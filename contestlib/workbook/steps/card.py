@@ -16,6 +16,7 @@ from contestlib.workbook.steps.charts_step import picture
 from contestlib.workbook.steps.entrants_step import sanctions
 from contestlib.workbook.steps.journal_screen import journal_table
 from contestlib.workbook.steps.qso_pane import one_qso
+from contestlib.workbook.steps.recording_tab import recording_panes
 from contestlib.workbook.steps.upload import file_form, gravest_first
 from contestlib.workbook.toolkit.answers import Answer, Download
 from contestlib.workbook.toolkit.controls import action, look
@@ -52,6 +53,7 @@ class Card(Screen):
         return next(entries[entries["entry"] == self.station].itertuples(), None)
 
     def subtitle(self) -> Any:
+        """Return the entry's people, status and places."""
         if (entry := self._entry()) is None:
             return None
         results = self.contest.results
@@ -77,6 +79,7 @@ class Card(Screen):
             "rulings": (_("Rulings") + f" ({rulings['in_force'].sum()})", partial(self._rulings, rulings)),
             "rate": (_("QSO rate"), lambda: pane(picture(self.contest.chart("rate", [self.station])))),
             "files": (_("Files"), partial(self._files, entry)),
+            "recording": (_("Audio recording"), partial(recording_panes, self, self.station)),
         }
         bar = self.form.tabs("tab", {name: title for name, (title, _draw) in tabs.items()})
         _title, draw = tabs[self.form["tab"]]

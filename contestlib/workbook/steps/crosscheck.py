@@ -18,6 +18,7 @@ from contestlib.workbook.steps.charts_step import picture
 from contestlib.workbook.steps.evidence import evidence
 from contestlib.workbook.steps.journal_screen import Journal
 from contestlib.workbook.steps.qso_pane import one_qso
+from contestlib.workbook.steps.recording_tab import who_owes
 from contestlib.workbook.toolkit.answers import Answer, Download, Standing, change, ruled, with_set_up_undo
 from contestlib.workbook.toolkit.controls import action, look
 from contestlib.workbook.toolkit.markup import Tag, figures, hint, nothing, pane, panes, pill, tag
@@ -73,6 +74,7 @@ class Crosscheck(Screen):
         return Badge("✓" * bool(self.desk.stations), "good")
 
     def draw(self) -> Tag:
+        """Return the agenda beside the chosen question, which at first is the weightiest open one."""
         shown = shown_questions(self.contest)
         known = {question.key: question for listed in shown for question in (listed, *listed.members)}
         # The check is approved last, since a ruling that corrects a log would open that question again.
@@ -136,6 +138,10 @@ class Crosscheck(Screen):
             question.moves_medal and question.is_open and pill(_("can move a medal"), "warning"),
             not question.is_open and pill(_("left as it is"), "good"),
         )
+        asked = question.members or (question,)
+        if question.code == "recording" and any(part.finding is None for part in asked):
+            warnings = [tag("p", part.message) for part in asked if part.finding is not None]
+            return [title, warnings, who_owes(self)]
         if question.members:
             return [title, self._members(question)]
         if question.code == APPROVE:
@@ -206,6 +212,7 @@ class Crosscheck(Screen):
         return tag("div.stack", table)
 
     def _answers(self, question: Question) -> list[Any]:
+        """Return the reason's fields over the question's buttons. The main one changes no score."""
         leave = _("Leave all as they are") if question.members else _("Leave as is")
         return [
             tag(

@@ -64,6 +64,7 @@ class Queue:
         return numbering(self._contest) is self._numbering_then and bool(since.isin(MARKS).all())
 
     def _with_groups(self, ranked: pd.DataFrame) -> pd.DataFrame:
+        """Return the ranked disputes with their groups. A mark on either line of a QSO makes it reviewed."""
         rulings = self._contest.qsos["ruling"]
         lines = ranked.index.to_numpy()
         partners = ranked["partner"].fillna(ranked.index.to_series()).to_numpy(int)

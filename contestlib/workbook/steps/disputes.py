@@ -65,6 +65,7 @@ class Disputes(QsoRulings):
     # Drawing.
 
     def draw(self) -> Tag:
+        """Return the queue beside the ticked disputes, or the chosen one, or the reason why there is none."""
         filters = self._filter.draw(self._start_over)
         found = self._filter.disputes()
         listed = self._open_group(found)

@@ -12,6 +12,7 @@ from contestlib.core.i18n import _
 from contestlib.core.rulings import KINDS, Mark, Ruling
 from contestlib.core.verdicts import VERDICTS
 from contestlib.tables.of_qsos import systematic_reasons
+from contestlib.workbook.steps.player import listen_buttons
 from contestlib.workbook.toolkit.answers import Standing, change
 from contestlib.workbook.toolkit.markup import Tag, notice, pill, tag
 from contestlib.workbook.toolkit.screen import Desk
@@ -78,6 +79,7 @@ class Evidence:
             tag("h2", call_link(desk, own["entry"]), " — ", call_link(desk, called or "?")),
             pill(verdict, "good" if own["verdict"] == "OK" else "warning"),
             own["ruling"] and not self.decision and pill(KINDS[own["ruling"]], "info"),
+            listen_buttons(desk, self.lines),
         )
 
     def logs(self) -> list[Tag | None]:
@@ -163,6 +165,7 @@ class Evidence:
         return tag("div.notice.info.stake", tag("p", lead), effects or tag("p", _("no score changes")))
 
     def _remarks(self) -> Iterator[str]:
+        """Yield, a sentence at a time, what the lines alone do not show."""
         own, other = self.own, self.other
         for line in (own, other) if other is not None else (own,):
             for reason in systematic_reasons(self._contest.judgement, line.name):

@@ -96,6 +96,7 @@ class Journal(Screen):
         return [heading(_("Rulings that contradict each other")), *cards] if cards else []
 
     def _merging(self) -> list[Any]:
+        """Return the buttons that take in another judge's journal and hand ours over."""
         return [
             heading(_("Another judge's rulings")),
             hint(
@@ -110,6 +111,7 @@ class Journal(Screen):
         ]
 
     def _choice(self, offered: _Offered) -> list[Any]:
+        """Return the contradictions with the offered journal, under the buttons that choose a side."""
         rulings = _by_id(self.contest) | offered.rulings
         return [
             heading(

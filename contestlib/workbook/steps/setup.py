@@ -138,6 +138,7 @@ class Extras:
             )
 
     def _lists(self) -> Iterator[Tag]:
+        """Yield the buttons that load the RDA list and a country file."""
         lists = (
             (
                 "rda_list",
@@ -230,6 +231,7 @@ class Setup(Screen):
         return panes(pane(fields, foot=foot), pane(self._regulation(), extras, width="half"))
 
     def _contest_fields(self) -> list[Tag]:
+        """Return the fields of the protocol's heading. An empty one shows what the regulation gives."""
         form, settings, regulation = self.form, self.contest.settings, self.contest.regulation
         protocol = regulation.protocol
         return [

@@ -13,6 +13,7 @@ from contestlib.core.i18n import Message, _
 from contestlib.regulation import Regulation
 from contestlib.workbook.steps.entrants_step import OPERATORS_HINT, categories
 from contestlib.workbook.steps.mailbox_screen import MailboxScreen
+from contestlib.workbook.steps.recording_tab import with_audio_told
 from contestlib.workbook.toolkit.answers import Answer, Download, Question, added
 from contestlib.workbook.toolkit.controls import action, folder_button, look, upload
 from contestlib.workbook.toolkit.markup import Tag, heading, hint, notice, pane, panes, row, tag
@@ -309,4 +310,5 @@ class Logs(Screen):
                 )
             )
         self._choose(None)
-        return added(self.contest, partial(self.contest.add_logs, files), partial(_take_out, self))
+        answer = added(self.contest, partial(self.contest.add_logs, files), partial(_take_out, self))
+        return with_audio_told(self.contest, answer, files)

@@ -75,6 +75,7 @@ class Before:
         return replace(given, deed=deed, text=f"{deed} {'; '.join(self._changes())}".strip())
 
     def _changes(self) -> Iterator[str]:
+        """Yield the changes of the first few entries, those with a new score or status first; then count the rest."""
         old, new = self.standings, _standings(self.contest)
 
         def was_only_overtaken(name: str) -> bool:
