@@ -1,6 +1,7 @@
 """Real contests with a third of their logs withheld, to see whether absent stations are taken for miscopies.
 
 With all its logs and its serials, a contest shows plainly which calls were miscopied. That is taken as the truth.
+`python -m tests.messy.withheld` prints the figures.
 """
 
 import re
@@ -13,6 +14,7 @@ import pandas as pd
 
 from contestlib import Contest
 from contestlib.regulation import load_regulation
+from tests.helpers import SHARED
 
 ZONES = Path(__file__).with_name("zones.toml")
 CONTESTS = ("lz-field-day-2017", "nrau-baltic-2022-cw")
@@ -73,3 +75,15 @@ def measure(folder: Path, seed: int, zones: bool) -> Counter[str]:
         real=int(truth["can_be_found"].sum()),
         found=int((blamed & truth["can_be_found"]).sum()),
     )
+
+
+if __name__ == "__main__":
+    for name in CONTESTS:
+        for zones in (False, True):
+            total = sum(
+                (measure(SHARED / "real-logs" / name, seed, zones) for seed in range(21, 31)), Counter()
+            )
+            print(
+                f"{name}{', zones' * zones}: {total['right']} of {total['blamed']} blamed lines are right; "
+                f"{total['found']} of {total['real']} real miscopies are found"
+            )
