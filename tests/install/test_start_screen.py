@@ -58,6 +58,12 @@ def test_a_zip_holds_the_whole_contest(contest, tmp_path):
     assert Contest(tmp_path / "unpacked" / "Кубок 2025").fingerprint == contest.fingerprint
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1251"])
+def test_the_language_is_read_however_notepad_saved_the_set_up(tmp_path, encoding):
+    (tmp_path / "contest.toml").write_text('place = "Чита"\nlanguage = "ru"', encoding=encoding)
+    assert contests.language_of(tmp_path) == "ru"
+
+
 def test_a_demo_is_known_under_any_name(contest, tmp_path):
     contests.demo_contest(tmp_path / "practice", DFO, "en")
     assert [contests.is_demo(folder) for folder in (tmp_path / "practice", contest.folder)] == [True, False]

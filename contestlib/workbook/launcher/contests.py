@@ -1,5 +1,6 @@
 """Where a judge's contests are kept, and how one is begun, renamed, put aside and packed."""
 
+import codecs
 import re
 import tomllib
 from collections.abc import Iterable
@@ -93,8 +94,10 @@ def language_of(folder: Path) -> str:
             _("{folder} is not a contest folder: it has no contest.toml.", folder=folder.resolve())
         )
     # What is wrong with a damaged file is told when the contest opens.
+    data = settings.read_bytes()
+    encoding = "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
     with suppress(ValueError):
-        if (language := tomllib.loads(settings.read_text(encoding="utf-8-sig")).get("language")) in LANGUAGES:
+        if (language := tomllib.loads(data.decode(encoding, "replace")).get("language")) in LANGUAGES:
             return str(language)
     return current_language()
 
