@@ -25,7 +25,7 @@ class Recording(Rule):
     due_days: Annotated[Days, Message("Medallists owe it, days after the contest")] = 1
     request_days: Annotated[Days, Message("On request, days")] = 3
     request_clause: Annotated[str, Message("The clause on a request")] = ""
-    # The last fragment of a tour may be shorter. For this and the next, 0 sets no limit.
+    # For this and the next, 0 sets no limit.
     fragment_minutes: Annotated[Amount, Message("A fragment lasts at least, min")] = 60
     tour_megabytes: Annotated[Amount, Message("A tour's files weigh at most, MB")] = 100
     files_clause: Annotated[str, Message("The clause on the files")] = ""

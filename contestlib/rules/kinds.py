@@ -10,6 +10,8 @@ from pydantic import Field
 
 from contestlib.rules.families import Check, Exclusion, Kind, Scoring, TeamRule
 
+_FAMILIES: dict[str, Any] = {"checks": Check, "scoring": Scoring, "removals": Exclusion, "teams": TeamRule}
+
 
 def kind_in(module: ModuleType, family: type[Kind]) -> type[Kind]:
     """The module's kind. One that lacks a part is refused, so that it cannot load and do nothing."""
@@ -37,7 +39,6 @@ def _kinds(section: str, family: type[Kind]) -> list[type[Kind]]:
     return [kind_in(import_module(each.name), family) for each in modules]
 
 
-_FAMILIES: dict[str, Any] = {"checks": Check, "scoring": Scoring, "removals": Exclusion, "teams": TeamRule}
 KINDS = {section: _kinds(section, family) for section, family in _FAMILIES.items()}
 
 if TYPE_CHECKING:

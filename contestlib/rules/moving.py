@@ -1,7 +1,5 @@
 """What the limits on changing band have in common."""
 
-from __future__ import annotations
-
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -12,6 +10,14 @@ from contestlib.core.i18n import Message, _
 from contestlib.rules.families import Check
 from contestlib.rules.records.qsos import Qsos
 from contestlib.rules.sections.conditions import Condition
+
+
+class Moves(NamedTuple):
+    """The lines that a rule holds for: sender after sender, each in order of time."""
+
+    lines: Column
+    sender: Column  # an id of the entry, or of its transmitter
+    spot: Column  # an id of the band, or of the band and mode
 
 
 class BandRule(Check):
@@ -41,11 +47,3 @@ class BandRule(Check):
             _("for each transmitter") if self.per_transmitter else "",
             self.when.describe(),
         ]
-
-
-class Moves(NamedTuple):
-    """The lines that a rule holds for: sender after sender, each in order of time."""
-
-    lines: Column
-    sender: Column  # an id of the entry, or of its transmitter
-    spot: Column  # an id of the band, or of the band and mode

@@ -1,18 +1,22 @@
 """The form on each bundled regulation."""
 
+from pathlib import Path
 from random import Random
 
 import pytest
 
 from contestlib.core.errors import ContestError
+from contestlib.core.i18n import speaking
 from contestlib.core.resources import bundled_regulations
 from contestlib.regulation.draft.doubts import bundled, doubts, inherited
+from contestlib.regulation.draft.draft import Draft
 from contestlib.regulation.draft.fields import Flag, One, Several, Whole, Words
 from contestlib.regulation.draft.pages import fields_in, pages_of, problems
 from tests.form.drafts import cards, comments, offers
 
 # A rule that needs something else first may be added, and the judge is told what.
 TOLD = ("a rule of points above it", "expected the exchange to have", "expected a condition")
+COOKBOOK = Path(__file__).parents[1] / "cookbook"
 SOME = 4  # of each file's fields, cards and offers
 
 
@@ -30,6 +34,26 @@ def leaves(value, path=()):
         pairs = value.items() if isinstance(value, dict) else enumerate(value)
         return {leaf for key, each in pairs for leaf in leaves(each, (*path, key))}
     return {(path, repr(value))}
+
+
+@pytest.mark.parametrize(
+    "path", [*bundled_regulations().values(), *COOKBOOK.glob("*.toml")], ids=lambda path: path.stem
+)
+def test_the_form_has_a_field_for_all_that_a_file_says(path):
+    draft = Draft(path.read_text(encoding="utf-8"))
+    shown = {field.path for field in fields_in(pages_of(draft)).values()}
+    shown |= {
+        field[:-1] for field in shown if isinstance(field[-1], int)
+    }  # a list with a field for each item
+    unseen = [
+        key
+        for key, _value in leaves(draft.data)
+        if key not in (("format",), ("id",)) and key[-1] != "kind"
+        if not any(key[:length] in shown for length in range(1, len(key) + 1))
+    ]
+    assert unseen == []
+    with speaking("en"):
+        assert list(doubts(draft.regulation)) == []
 
 
 def test_an_untouched_form_leaves_the_file_as_it_is(draft):

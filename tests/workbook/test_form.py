@@ -135,3 +135,44 @@ def test_every_page_of_every_regulation_is_drawn_and_tried(name, tmp_path):
         for editor.opened in {(), *folded[:1], *folded[-1:]}:
             assert "Trial on simulated logs. Logs: " in editor.draw().words
     assert "See the warning" not in editor.draw().words and not editor.session.is_changed
+
+
+def test_a_blank_regulation_has_the_contests_date_and_nothing_of_another(desk, hand):
+    hand.choose("source", "blank")
+    regulation = draft(hand).regulation
+    assert regulation.period.start_utc == desk.contest.regulation.period.start_utc
+    assert (regulation.id, regulation.awards, regulation.protocol.calendar_number) == (
+        "own-2025-02-28",
+        (),
+        "",
+    )
+    assert "From the other contest" not in hand.html
+
+
+def test_typed_qsos_are_scored_with_their_arithmetic(hand):
+    hand.tab("Try a QSO")
+    hand.choose("sample:call0", "R0CAA")
+    hand.choose("sample:received0", "001 HK06")
+    hand.choose("sample:band0", "160M")
+    assert "2 points" in hand.text and "Score: 2 + 4 = 6" in hand.text
+    hand.click("+ a QSO")
+    for name, text in (("call1", "R0CAA"), ("received1", "002 HK06"), ("band1", "160M")):
+        hand.choose(f"sample:{name}", text)
+    assert "Repeat QSO" in hand.text
+    hand.choose("sample:time1", "12:30")  # the second tour
+    assert "Score: 4 + 4 = 8" in hand.text
+    hand.tab("Points")
+    unfold(hand, "RDA districts")
+    hand.choose("scoring.1.points", "10")
+    assert "Score: 4 + 10 = 14" in hand.text
+
+
+@pytest.mark.parametrize(
+    ("name", "text"), [("call", ""), ("time0", "noon"), ("received0", ""), ("call0", "<b>"), ("sent", "?")]
+)
+def test_a_qso_that_is_typed_wrongly_stops_nothing(hand, name, text):
+    hand.tab("Try a QSO")
+    hand.choose("sample:call0", "R0CAA")
+    hand.choose(f"sample:{name}", text)
+    assert 'name="sample:call0"' in hand.html
+    assert not hand.panel.desk.answer and not hand.panel.step.session.is_changed

@@ -1,10 +1,12 @@
 """A judge who reads only Russian makes an oblast championship in the form, and judges it."""
 
 import re
+from pathlib import Path
 
 from playwright.sync_api import expect
 
 from contestlib import Contest
+from contestlib.regulation import load_regulation
 from tests.workbook.browser import served
 
 TITLE = "Чемпионат Амурской области"
@@ -79,6 +81,22 @@ class Judge:
         button.click()
         self.desk.settled()
 
+    def pick(self, name, value):
+        self.panel.locator(f"[name='{name}']").select_option(value)
+        self.desk.settled()
+
+    def put(self, name, text):
+        self.panel.locator(f"[name='{name}']").fill(text)
+        self.desk.settled()
+
+    def ask_for(self, card, label):
+        """Brings a rare field of a card into sight."""
+        self.panel.locator(f"[name='more:{card}']").select_option(label=label)
+        self.desk.settled()
+
+    def add(self, words):
+        self.press(self.desk.button(f"+ {words}").first)
+
     def agree(self, words):
         self.press(self.panel.get_by_role("alertdialog").get_by_role("button", name=words))
 
@@ -122,7 +140,7 @@ def test_an_oblast_championship_is_made_in_the_form_and_judged(tmp_path):
         judge.tick("Диапазоны", "160M")
         for mode in ("CW (телеграф)", "SSB", "телефон (любой)"):
             judge.tick("Виды работы", mode)
-        expect(panel.locator(".part b")).to_have_text(["номер связи", "район RDA"])
+        expect(words).to_contain_text("номер связи, район RDA")
 
         desk.tab("Повторы и проверка")
         judge.fill("Допустимое расхождение времени, мин", "3")
@@ -132,7 +150,7 @@ def test_an_oblast_championship_is_made_in_the_form_and_judged(tmp_path):
 
         desk.tab("Очки и множители")
         judge.unfold("Очки за связи")
-        for label, points in (("или на 80M", ""), ("или на 40M", ""), ("или в CW", "3"), ("или в SSB", "2")):
+        for label, points in (("80M", ""), ("40M", ""), ("CW", "3"), ("SSB", "2")):
             judge.fill(label, points)
         judge.unfold("Районы RDA")
         judge.fill("Очки", "10")
@@ -171,7 +189,7 @@ def test_an_oblast_championship_is_made_in_the_form_and_judged(tmp_path):
 
         desk.tab("Виды программы")
         desk.tab("Проба")
-        expect(aside).to_contain_text("Отчётов: 4. Зачтено связей: 15 из")
+        expect(aside).to_contain_text("4 отчёта; зачтено 15 связей из")
         expect(aside.locator("td.score")).to_have_text([str(score) for *_names, score in RESULTS])
         desk.tab("Текст файла")
         expect(panel.locator(".numbered pre")).to_contain_text("1\n2\n3\n")
@@ -191,3 +209,122 @@ def test_an_oblast_championship_is_made_in_the_form_and_judged(tmp_path):
     assert judged.results[["category", "entry", "score"]].to_numpy().tolist() == RESULTS
     assert judged.results["place"].tolist() == [1, 1, 1, 1]
     assert len(judged.awards) == 4
+
+
+def begin(judge, title, start, tours, bands, modes):
+    """From a blank regulation, which is held on 80 m in CW."""
+    judge.pick("source", "blank")
+    judge.desk.tab("Словами")
+    judge.desk.tab("Название и туры")
+    judge.fill("Название соревнования", title)
+    judge.fill("Начало, UTC", f"02.06.2013 {start}")
+    for label, number in zip(("Число туров", "Минут в туре"), tours, strict=True):
+        judge.fill(label, str(number))
+    judge.desk.tab("Повторы и проверка")
+    judge.add("станции без отчёта")
+    judge.put("checks.1.credited_from", "1")
+    judge.desk.tab("Диапазоны и номер")
+    for group, names in (("Диапазоны", bands), ("Виды работы", modes)):
+        for name in names:
+            judge.tick(group, name)
+
+
+def nakhodka(judge):
+    begin(judge, "Кубок Находки", "12:00", (4, 30), ["160M"], ["SSB"])
+    judge.desk.tab("Повторы и проверка")
+    judge.unfold("Связи с одной станцией")
+    judge.fill("Интервал, мин", "5")
+    judge.fill("Интервал, связей с другими", "1")
+    judge.desk.tab("Очки и множители")
+    judge.unfold("Очки за связи")
+    for pair, points in {"160M CW": "30", "160M SSB": "20", "80M CW": "15", "80M SSB": "10"}.items():
+        judge.fill(pair, points)
+    expect(judge.panel.locator(".pane.half")).to_contain_text(
+        "«любая другая связь — 1» никогда не начисляются"
+    )
+    judge.fill("Очки за связь: число или формула", "")
+    judge.desk.tab("Проверить связь")
+    judge.pick("sample:band0", "80M")
+    expect(judge.panel.locator(".worth")).to_have_text("15 очков — 15 (80M, CW)")
+    judge.desk.tab("Виды программы")
+    for number, (name, operators) in enumerate((("SO", "single"), ("MO", "multi"))):
+        judge.add("вид программы") if number else judge.unfold("ALL")
+        judge.fill("Обозначение в отчёте", name)
+        judge.pick(f"categories.{number}.when.operators", operators)
+    judge.add("вид программы")
+    judge.fill("Обозначение в отчёте", "SO1")
+    judge.pick("categories.2.when.operators", "single")
+    judge.panel.locator("[name='more:categories.2']").select_option("categories.2.may_be_declared")
+    judge.panel.locator("[name='categories.2.may_be_declared']").check()
+    judge.add("диапазон")
+    expect(judge.panel.locator(".fold").last).to_contain_text("SO1-{band}")
+    return [["SO", "R0LZA", 15 + 15 + 10 + 30 + 20]]
+
+
+def tambov(judge):
+    begin(judge, "Чемпионат Тамбовской области", "04:00", (1, 120), ["2M", "70CM", "80M"], ["SSB", "FM"])
+    judge.add("QTH-локатор")
+    judge.panel.get_by_label("Нумерация на каждом диапазоне своя").check()
+    judge.desk.tab("Очки и множители")
+    judge.unfold("Очки за связи")
+    judge.fill("Очки за связь: число или формула", "ОКРУГЛ(расстояние) * ЕСЛИ(диапазон = 2; 1")
+    expect(judge.panel.get_by_role("alert")).to_contain_text(
+        "в самом конце: нужен знак «;» или закрывающая скобка"
+    )
+    judge.put("scoring.0.points", "ОКРУГЛ(расстояние) * ЕСЛИ(диапазон = 2; 1; 2)")
+    judge.desk.tab("Виды программы")
+    judge.add("вид программы")
+    judge.fill("Обозначение в отчёте", "A")
+    judge.tick("Дополнительный зачёт для участников из", "ALL")
+    judge.add("диапазон")
+    judge.add("вид программы")
+    judge.fill("Обозначение в отчёте", "TB")
+    judge.tick("Дополнительный зачёт для участников из", "ALL")
+    judge.ask_for("categories.2.when", "Субъекты РФ")
+    judge.pick("categories.2.when.subjects/", "TB")
+    judge.desk.tab("Проверить связь")
+    judge.put("sample:sent", "59 001 LO02RR")
+    judge.put("sample:received0", "59 001 LO03RR")
+    judge.pick("sample:band0", "70CM")
+    expect(judge.panel.locator(".worth")).to_contain_text("ОКРУГЛ(111.2) * ЕСЛИ(0.7 = 2; 1; 2) = 222")
+    return [
+        [name, "R3RZA", score] for name, score in (("ALL", 555), ("A-2M", 333), ("A-70CM", 222), ("TB", 555))
+    ]
+
+
+def udmurtia(judge):
+    begin(judge, "Чемпионат Удмуртии", "16:00", (8, 15), ["160M"], ["SSB"])
+    judge.press(judge.panel.locator("[data-key='exchange.fields.1']").get_by_label("Удалить"))
+    judge.add("одно или другое")
+    judge.desk.tab("Очки и множители")
+    judge.unfold("Очки за связи")
+    judge.fill("Очки за связь: число или формула", "ЕСЛИ(диапазон = 160; 5; 3)")
+    with_host = "ЕСЛИ(диапазон = 160; 10; 5) * ЕСЛИ(СРЕДИ(свой.зона_cq; 18; 19); 2; 1)"
+    for number, points in enumerate(("2", "4", with_host)):
+        judge.add("особый случай: например, кто корреспондент")
+        judge.put(f"scoring.0.cases.{number}.points", points)
+    judge.ask_for("scoring.0.cases.0.when", "У обеих станций совпадает")
+    judge.pick("scoring.0.cases.0.when.same/", "qth")
+    for number, side in ((1, "Своя станция"), (2, "Корреспондент")):
+        judge.ask_for(f"scoring.0.cases.{number}.when", f"{side}: район RDA (district)")
+        judge.fill(f"{side}: район RDA (district)", "есть")
+    return [["ALL", "R3AZA", 25], ["ALL", "R0SZZ", 23], ["ALL", "R4WZA", 10]]
+
+
+def test_three_contests_are_made_from_a_blank_regulation_without_the_text(tmp_path):
+    """Each is adopted, and then judges the logs that were worked out by hand for the cookbook."""
+    contest = Contest.create(tmp_path / "contest", "perm-vhf-2013", language="ru")
+    with served(["open", contest.folder], tmp_path) as desk:
+        desk.opened()
+        desk.page.goto(f"{desk.address}/lab/workspaces/form/tree/regulation.ipynb")
+        desk.opened()
+        judge = Judge(desk)
+        for make, name in ((nakhodka, "nakhodka"), (tambov, "tambov-vhf"), (udmurtia, "udmurtia")):
+            expected = make(judge)
+            judge.press(judge.panel.locator(".foot .primary"))
+            judge.agree("регламент")
+            expect(judge.panel.locator(".pagebar .pill")).to_have_text("Действует")
+            (example,) = load_regulation(Path(__file__).parents[1] / "cookbook" / f"{name}.toml").examples
+            files = {f"{number}.log": text.encode() for number, text in enumerate(example.logs)}
+            results = Contest.from_logs(files, contest.folder / "regulation.toml").results
+            assert results[["category", "entry", "score"]].to_numpy().tolist() == expected

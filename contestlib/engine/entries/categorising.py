@@ -17,6 +17,15 @@ from contestlib.regulation import Regulation
 from contestlib.rules.entry import Entry
 from contestlib.rules.sections.categories import Category
 
+# The categories of an entry that names these ones.
+Placing = Callable[[Entry, list[Category]], tuple[str, ...]]
+# The endings of a patronymic, and of a surname.
+_WOMAN = (
+    re.compile(r"(?:вна|чна|кызы|vna|chna)$"),
+    re.compile(r"(?:[оеё]ва|[иы]на|[сц]кая|[oe]va|ina|skaya)$"),
+)
+_MAN = re.compile(r"(?:ич|оглы|vich)$"), re.compile(r"(?:[оеё]в|[сц]кий|[oe]v|skiy)$")
+
 
 def classify(
     entry: Entry, header: Header, regulation: Regulation, assigned: list[Category], scored: bool
@@ -119,15 +128,6 @@ def _main(
         if each.may_be_declared and in_time and (each in named or each.when.bands or each.when.overlay)
     ]
     return next(iter([each for each in declared if each.separate_entry] or declared or mains), None)
-
-
-# The categories of an entry that names these ones.
-Placing = Callable[[Entry, list[Category]], tuple[str, ...]]
-_WOMAN = (
-    re.compile(r"(?:вна|чна|кызы|vna|chna)$"),
-    re.compile(r"(?:[оеё]ва|[иы]на|[сц]кая|[oe]va|ina|skaya)$"),
-)
-_MAN = re.compile(r"(?:ич|оглы|vich)$"), re.compile(r"(?:[оеё]в|[сц]кий|[oe]v|skiy)$")
 
 
 def doubts(entry: Entry, header: Header, regulation: Regulation, placing: Placing) -> Iterator[Finding]:

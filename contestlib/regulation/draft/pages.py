@@ -28,6 +28,7 @@ from contestlib.regulation.draft.toml_text import Data
 from contestlib.regulation.loading import expected_by
 from contestlib.regulation.schema import Regulation
 from contestlib.rules.formulas import OrFormula
+from contestlib.rules.sections.categories import Category
 from contestlib.rules.sections.conditions import Condition, Match, title_of
 from contestlib.rules.sections.event import Air, Period
 from contestlib.rules.sections.exchange import Exchange, ExchangeField
@@ -58,10 +59,14 @@ _HINTS = {
         "Days are counted from the contest's last day, until 23:59 UTC. An empty field sets no limit."
     ),
 }
+_ON_FORMULAS = Message(
+    "A formula is written as in a spreadsheet: round(distance) * if(band = 160, 2, 1) + partner.age. "
+    "It may also name mode, tour and own.NAME."
+)
 # Of the sections that have many keys, those that are always in sight. The rest are offered in a list.
 _IN_SIGHT = {
     "Tours": "count break_minutes",
-    "ExchangeField": "kind compare",
+    "ExchangeField": "kind optional",
     "Alternative": "",
     "Category": "when added_to bands modes",
     "Step": "when to",
@@ -144,6 +149,7 @@ class _Builder:
         for key in _PAGES[name][1].split():
             self._add(head, keys[key])
         hints = [str(_HINTS[name])] if name in _HINTS else []
+        hints += [str(_ON_FORMULAS)] if name == "scoring" else []
         return [*hints, *([Card((), "", head.fields)] if head.fields else []), *head.parts]
 
     def _card(self, section: type[Section], path: Path, title: str) -> Card:
@@ -153,11 +159,17 @@ class _Builder:
         # What is required comes first and the clause last; conditions follow the rule's own parts.
         for key in sorted(
             keys_of(section),
-            key=lambda key: (key.name == "clause", not key.required, key.name in ("when", "unless")),
+            key=lambda key: (
+                key.name == "clause",
+                not key.required,
+                section is not Category and key.name in ("when", "unless"),
+            ),
         ):
             is_kind_of_rule = key.name == "kind" and len(key.shape.literals) == 1
             if is_kind_of_rule or (key.name in ("kind", "pattern") and at(self._data, (*path, "one_of"))):
                 continue
+            if key.name == "id" and not isinstance(path[-1], int) and at(self._data, (*path, "id")) is None:
+                continue  # an id only tells apart the rules of one list
             named_anyway = (
                 key.name == "id" and path[0] != "tables" and (not key.required or path[0] == "awards")
             )
@@ -228,10 +240,15 @@ class _Builder:
             "power": ("HIGH", "LOW"),
             "group": ({"id": "A"},),
         }
-        axes = (
-            Card((*path, axis), f"{{{axis}}}", parts=self._list(key, step, (*path, axis)), removable=True)
-            for axis in grid
-        )
+        axes = []
+        for axis, own in grid.items():
+            card = Card((*path, axis), f"{{{axis}}}", removable=True)
+            *cards, offer = self._list(key, step, card.path)
+            if all(isinstance(value, str) for value in own):
+                card.fields, cards = [fields.Names(card.path, _("Values: with commas"), required=True)], []
+            assert isinstance(offer, Offer)
+            card.parts = [*cards, Offer({_("a group with a condition of its own"): offer.tables[key.label]})]
+            axes.append(card)
         new = {
             str(words): ((*path, axis), list(steps[axis]))
             for axis, words in _AXES.items()

@@ -22,7 +22,7 @@ from contestlib.rules.words import sentence
 
 class Case(Section):
     when: Annotated[QsoCondition, Message("If")] = Field(default_factory=QsoCondition)
-    points: Annotated[PointsFigure, Message("Then these points")]
+    points: Annotated[PointsFigure, Message("Points in this case: a number or a formula")]
 
 
 class _Row(NamedTuple):

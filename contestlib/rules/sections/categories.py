@@ -1,10 +1,8 @@
 """`[[categories]]`, with the grids that stand for many of them, and the sections about places and awards."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import product
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, ValidationError, model_validator
@@ -64,7 +62,7 @@ class Category(Rule):
     )
 
     @model_validator(mode="after")
-    def _named_apart(self) -> Category:
+    def _named_apart(self) -> Self:
         for axis in (
             axis for axis, steps in self.grid.items() if len(steps) > 1 and f"{{{axis}}}" not in self.id
         ):
@@ -85,7 +83,7 @@ class Category(Rule):
         """It is a table beside the main one, such as that of one band, and only its own lines count in it."""
         return bool(self.added_to) and self.is_partial
 
-    def takes_all_of(self, below: Category) -> bool:
+    def takes_all_of(self, below: Self) -> bool:
         """Whether every entry that fits a main category further down the list would stand in this one instead."""
         if below.may_be_declared or self.when.named or below.when.operators == "listener":
             return False

@@ -1,7 +1,5 @@
 """What can be known of a station, and what an entry must be for a category, an award or a rule to apply to it."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from difflib import get_close_matches
@@ -235,7 +233,7 @@ class Condition(Section):
     def mistakes(self, regulation: Defined) -> Iterator[Mistake]:
         return misspelt("own", self.own)
 
-    def together_with(self, other: Condition) -> Condition:
+    def together_with(self, other: "Condition") -> "Condition":
         keys = {key: getattr(other, key) for key in other.model_fields_set}
         return self.model_copy(update=keys | {"own": self.own | other.own, "tags": self.tags | other.tags})
 

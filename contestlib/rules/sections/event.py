@@ -16,6 +16,8 @@ from contestlib.core.radio import BAND_NAMES, MODE_FAMILIES, MODE_NAMES
 from contestlib.core.records import from_minute, to_minute
 from contestlib.core.sections import Amount, Band, Choices, Count, Mode, Rule, Section, Text
 
+Days = Annotated[int, Field(ge=0, le=3660)]
+
 
 class Tours(Section):
     """`count` tours of one length, after a pause."""
@@ -171,7 +173,7 @@ class Logs(Rule):
     formats: Annotated[
         tuple[Literal["cabrillo", "edi", "adif", "table"], ...],
         Message("Formats asked for"),
-        Choices(cabrillo=Message("Cabrillo or Ermak"), table=Message("a table")),
+        Choices(cabrillo=Message("Cabrillo or Ermak"), edi="EDI", adif="ADIF", table=Message("a table")),
     ] = ()
     # A log that declares up to so many bands is an entry on each.
     single_band_entries: Annotated[Count, Message("Single-band entries from one log")] = 1
@@ -203,9 +205,6 @@ class Protocol(Section):
     documents: Annotated[tuple[Text, ...], Message("Documents that the judging follows: one a line")] = ()
     show_coach: Annotated[bool, Message("Name the coach")] = False
     show_club: Annotated[bool, Message("Name the club")] = False
-
-
-Days = Annotated[int, Field(ge=0, le=3660)]
 
 
 class Deadline(Rule):

@@ -55,13 +55,16 @@ class Part(Section):
     def shape(self) -> str:
         return _SHAPES.get(self.kind) or re.sub(r"^(?:\(\?[a-z]+\))?\^?|(?<!\\)\$$", "", self.pattern)
 
+    @cached_property
+    def _listed(self) -> set[str]:
+        return {*(str(value).upper() for value in self.values), *(SUBJECTS if self.kind == "subject" else ())}
+
     def allows(self, text: str) -> bool:
         # A number has lost its leading zeros in the reading.
-        spellings = [text.zfill(width) for width in range(len(text), 7)] if text.isdecimal() else [text]
-        listed = {*(str(each).upper() for each in self.values), *(SUBJECTS if self.kind == "subject" else ())}
-        return any(
-            each in listed if listed else re.fullmatch(self.shape, each) for each in spellings or [text]
-        )
+        padded = [text.zfill(width) for width in range(len(text), 7)] if text.isdecimal() else []
+        if self._listed:
+            return not self._listed.isdisjoint(padded or [text])
+        return any(map(re.compile(self.shape).fullmatch, padded or [text]))
 
 
 class Alternative(Part):

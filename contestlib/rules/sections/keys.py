@@ -39,7 +39,7 @@ class Shape:
         marks: list[Any] = []
         members = list(_members(annotation, marks))
         first, *others = (member for member in members if member is not NoneType)
-        origin, arguments = get_origin(first), [each for each in get_args(first) if each is not ...]
+        origin, arguments = get_origin(first), [part for part in get_args(first) if part is not ...]
         parts = tuple(map(Shape.of, arguments)) if origin in (tuple, dict) else ()
         literals = tuple(arguments) if origin is Literal else ()
         return Shape(
@@ -92,7 +92,9 @@ class Key:
 
     @property
     def label(self) -> str:
-        return str(self.shape.mark(Message) or self.written)
+        """Without one of its own it goes by its name in the file, and a rule's kind by that kind."""
+        name = self.shape.literals[0] if self.name == "kind" else self.written
+        return str(self.shape.mark(Message) or name)
 
     def word_for(self, value: Any) -> str:
         """Return the words for one of its values."""

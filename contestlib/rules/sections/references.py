@@ -87,7 +87,7 @@ def mistakes_in(section: BaseModel, regulation: Defined, path: str = "") -> Iter
         key, value = f"{path}.{name}".lstrip("."), getattr(section, name)
         # Of a table it is the keys that name things.
         items = value if isinstance(value, tuple | dict) else () if value is None else (value,)
-        for reference in _references([*declared.metadata, declared.annotation]):
+        for reference in _references([*declared.metadata, declared.annotation]) if items else ():
             yield from unknown(key, items, reference.choices(regulation), reference.patterns)
         for number, item in enumerate(items, 1):
             if isinstance(item, BaseModel):

@@ -46,6 +46,19 @@ def _exchange(regulation: Regulation, side: int) -> str:
     return " ".join(_example(field.one_of[0] if field.one_of else field, side) for field in fields)
 
 
+def _numbered(sent: str, regulation: Regulation, later: int) -> str:
+    """Return the exchange that is sent so many QSOs later: the same, but for its serial."""
+    kinds, words = [field.kind for field in regulation.exchange.fields], sent.split()
+    if "serial" not in kinds:
+        return sent
+    # Where the parts are joined or one is left out, the serial is taken to be the last number.
+    numbers = [position for position, word in enumerate(words) if word.isdecimal() and len(word) < 10]
+    own = kinds.index("serial") if len(words) == len(kinds) else max(numbers, default=-1)
+    if own in numbers:
+        words[own] = f"{int(words[own]) + later:0{len(words[own])}}"
+    return " ".join(words)
+
+
 class SampleQsos:
     def __init__(self, screen: Screen) -> None:
         self._form, self._contest = screen.form, screen.contest
@@ -131,7 +144,7 @@ class SampleQsos:
             time = typed(f"time{number}").replace(":", "").replace(".", "").zfill(4)
             day = start + timedelta(days=time < f"{start:%H%M}")
             khz = BANDS[typed(f"band{number}")][0]  # the band's edge, which stands for the band alone
-            sides = f"{call} {typed('sent')} {typed(f'call{number}')} {typed(f'received{number}')}"
+            sides = f"{call} {_numbered(typed('sent'), regulation, number)} {typed(f'call{number}')} {typed(f'received{number}')}"
             lines.append(f"QSO: {khz} {typed(f'mode{number}')} {day:%Y-%m-%d} {time} {sides}")
         return "\n".join([*lines, "END-OF-LOG:", ""])
 

@@ -105,6 +105,7 @@ class Session:
             self._show(self._earlier.pop())
 
     def _show(self, draft: Draft) -> None:
+        self._contest._writable()  # a folder that is open for reading only gets no draft
         self.draft = draft
         if self.is_changed:
             write_whole(self._folder / KEPT, draft.text.encode())
