@@ -11,7 +11,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING, BinaryIO, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -115,7 +115,7 @@ def _frames(packet: "Packet") -> "list[AudioFrame]":
     import av
 
     with suppress(av.FFmpegError):  # one bad frame must not silence the rest
-        return [frame for frame in packet.decode() if isinstance(frame, av.AudioFrame)]
+        return cast("list[AudioFrame]", packet.decode())
     return []
 
 
@@ -198,9 +198,11 @@ def read(path: Path, found: Survey, start: float, seconds: float, rate: int, cha
                     resamplers[kind] = av.AudioResampler("s16", "stereo" if channels == 2 else "mono", rate)
                 frame.pts = None
                 for converted in resamplers[kind].resample(frame):
-                    samples = converted.to_ndarray().reshape(-1, channels)
-                    lay(wanted, samples, row)
-                    row += len(samples)
+                    samples = np.frombuffer(
+                        cast(bytes, converted.planes[0]), np.int16, converted.samples * channels
+                    )
+                    lay(wanted, samples.reshape(-1, channels), row)
+                    row += converted.samples
     return wanted
 
 

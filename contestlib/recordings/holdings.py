@@ -22,6 +22,8 @@ from contestlib.recordings.shelf import Fragment, Shelf, add_to, in_order, no_so
 from contestlib.recordings.timeline import Span, Timeline
 
 _AUDIO = "audio"  # the code of the finding that intake leaves of such a file
+# `logs/` keeps a second ua3azz-1.mp3 as "ua3azz-1 (2).mp3", and it is still the first fragment.
+_SENT_AGAIN = re.compile(r"(-\d+) \(\d+\)(?=\.\w+$)")
 _MEGABYTE = 2**20
 _FORMATS = ("MP3", "AAC", "WMA", "WAV")
 _LEEWAY_SECONDS = 5  # by which a recorder may miss the hour when it splits a file
@@ -112,7 +114,7 @@ class Holdings:
                 )
         numberings = [fragment.numbering for fragment in fragments if fragment.numbering]
         numbers = {number for stem, number in numberings if stem.endswith("-")}
-        is_a_series = len(numbers) == len(fragments) and max(numbers) < 100
+        is_a_series = len(numbers) == len(fragments)
         if is_a_series and (lacking := sorted(set(range(1, max(numbers))) - numbers)):
             yield _(
                 "Fragments that are missing: {numbers}. Those after them are out of time until you place them.",
@@ -182,7 +184,9 @@ class Holdings:
             taken: dict[str, Fragment] = {}
             for name, content in self._contents(holder, stations):
                 try:
-                    (taken[name],) = self.shelf.take(stations[name], [(name, content)])
+                    (taken[name],) = self.shelf.take(
+                        stations[name], [(_SENT_AGAIN.sub(r"\1", name), content)]
+                    )
                 except ContestError:
                     continue  # `left_out` tells of it
             with self.shelf.changing() as listing:

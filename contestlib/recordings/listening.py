@@ -42,17 +42,17 @@ class Listened(NamedTuple):
 
     station: str
     of_qsos: int  # in its log
-    count: int  # listened to
+    checked: int  # listened to
     not_heard: list[int]  # lines
     struck: int  # as missing from the recording
 
     @property
     def percent(self) -> float:
         """The share not heard, of those listened to."""
-        return round(100 * len(self.not_heard) / max(self.count, 1), 1)
+        return round(100 * len(self.not_heard) / max(self.checked, 1), 1)
 
     def exceeds(self, percent: float) -> bool:
-        return bool(exceeds_percent(len(self.not_heard), self.count, percent))
+        return bool(exceeds_percent(len(self.not_heard), self.checked, percent))
 
 
 def listened_to(judgement: Judgement, station: str) -> Listened:

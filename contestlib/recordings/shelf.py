@@ -21,7 +21,7 @@ from contestlib.recordings.decoder import NoSoundError, Survey, survey
 from contestlib.storage.folder import Folder
 from contestlib.storage.writing import failing_as, locked, move, write_whole
 
-_NUMBERED = re.compile(r"(.*?)(\d{1,4})\.\w+")
+_NUMBERED = re.compile(r"(.*\D|)(\d{1,3})\.\w+")  # four digits are more likely a time of day
 _UNFIT_IN_A_NAME = re.compile(r"[^\w .()-]|^(?=(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$))", re.IGNORECASE)
 _LONGEST_NAME = 80
 

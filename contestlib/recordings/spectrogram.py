@@ -27,7 +27,7 @@ def spectrogram(samples: Samples, rate: int, channels: tuple[int, ...] = (0, 1))
 
     shown = [channel for channel in channels if channel < samples.shape[1]] or [0]
     loudness = [_loudness(samples[:, channel], rate) for channel in shown]
-    lowest = _lowest_row(sum(loudness))
+    lowest = _lowest_row(np.sum(loudness, axis=0))
     paper = np.ones((len(loudness[0]), _ROWS, 3), np.float32)
     for channel, levels in zip(shown, loudness, strict=True):
         paper *= 1 - _darkness(levels[:, lowest : lowest + _ROWS])[..., None] * (1 - _INKS[channel] / 255)

@@ -61,9 +61,9 @@ def listening_section(judgement: Judgement) -> list[Block]:
             result.station,
             provided.get(result.station, ""),
             result.of_qsos,
-            result.count,
+            result.checked,
             len(result.not_heard),
-            result.percent if result.count else None,
+            result.percent if result.checked else None,
             result.struck,
         )
         for result in results

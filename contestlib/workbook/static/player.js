@@ -9,12 +9,11 @@ class SoundPlayer extends HTMLElement {
   connectedCallback() {
     this.listening = new AbortController();
     const options = { signal: this.listening.signal };
-    this.context ??= new AudioContext();
+    this.context = SoundPlayer.context ??= new AudioContext();
     this.source ??= this.context.createMediaElementSource(this.audio);
     this.addEventListener("click", (event) => this.onClick(event), options);
     // The QSO's number is typed for the moment at which it was heard.
     this.addEventListener("focusin", ({ target }) => target.matches("input") && this.audio.pause(), options);
-    window.addEventListener("keydown", (event) => this.onKey(event), { ...options, capture: true });
     this.attributeChangedCallback();
     this.follow();
   }
@@ -23,7 +22,8 @@ class SoundPlayer extends HTMLElement {
     this.listening.abort();
     cancelAnimationFrame(this.frame);
     this.audio.pause();
-    this.context.suspend();
+    URL.revokeObjectURL(this.audio.src);
+    this.clip = null;
   }
 
   // A drawing sets the attributes one by one, so they are read when it is done.
@@ -79,15 +79,6 @@ class SoundPlayer extends HTMLElement {
     const strip = Math.floor(((event.clientY - box.top) / box.height) * strips);
     this.audio.currentTime = (strip + (event.clientX - box.left) / box.width) * seconds;
     this.play();
-  }
-
-  onKey(event) {
-    const root = this.closest(".contestlib");
-    const isOurs = (root.contains(event.target) || event.target === document.body) && !root.querySelector(".veil");
-    if (event.code !== "Space" || !isOurs || event.target.matches("input, textarea, select")) return;
-    event.preventDefault();
-    event.stopPropagation();
-    if (!event.repeat) this.toggle();
   }
 
   // Moves the line that shows what is sounding, and keeps the second in a field, which goes along with the next click.

@@ -43,7 +43,7 @@ def listen_buttons(desk: Desk, lines: Sequence[int]) -> Tag | None:
     contest = desk.contest
     try:
         recorded, qsos = holdings(contest).fragments, contest.qsos
-    except ContestError:
+    except (ContestError, OSError):
         return None  # the card tells what is wrong with the recordings, and the judging must go on
     buttons = [
         look(
@@ -68,14 +68,16 @@ def _player_at(desk: Desk, station: str, line: int) -> Screen:
 def with_recordings_undo(contest: Contest, change: Callable[[], object], text: str) -> Answer:
     """Call `change`, and return an answer whose undo puts the list of recordings back. The files stay."""
     shelf = holdings(contest).shelf
-    before = shelf.listing()
+    before = shelf.listing().fragments
     change()
+    # Another window may add to other stations meanwhile, and that must outlive the undo.
+    changed = {fragment.station for fragment in shelf.listing().fragments if fragment not in before}
 
     def undo() -> None:
         contest._writable()
         with shelf.changing() as listing:
-            for name, value in before:
-                setattr(listing, name, value)
+            others = [fragment for fragment in listing.fragments if fragment.station not in changed]
+            listing.fragments = [*others, *(fragment for fragment in before if fragment.station in changed)]
         contest._changed()
 
     return Answer(text, undo)
@@ -238,7 +240,7 @@ class Player(Screen):
         sides = {"left": _("Left radio"), "both": _("Both radios"), "right": _("Right radio")}
         return row(
             look(["← ", earlier], partial(self._move, -_STEP_SECONDS), "small.again", "ArrowLeft"),
-            tag("button.small.primary", words, data_plays=True, title=_("Space bar")),
+            tag("button.small.primary", words, data_plays=True, data_press="Space", title=_("Space bar")),
             look([later, " →"], partial(self._move, _STEP_SECONDS), "small.again", "ArrowRight"),
             is_stereo and self._switch("channel", sides),
             self._switch("speed", _SPEEDS),
@@ -333,12 +335,12 @@ def _heard_pill(heard: bool) -> Tag:
 def listening_so_far(contest: Contest, station: str) -> Tag:
     """Return the share not heard, against what the regulation allows."""
     result, rule = listened_to(contest.judgement, station), contest.regulation.recording
-    if not result.count:
+    if not result.checked:
         return hint(_("Nothing has been listened to yet."))
     text = _(
         "Not heard: {count} of {total} listened to, {percent}%.",
         count=len(result.not_heard),
-        total=result.count,
+        total=result.checked,
         percent=f"{result.percent:g}".replace(".", "," if contest.language == "ru" else "."),
     )
     if rule is None:
