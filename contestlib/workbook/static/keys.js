@@ -58,7 +58,8 @@ function keyboard(root, line) {
   function press(name) {
     const control = controlFor(name);
     if (!control) return;
-    if (!("act" in control.dataset)) line.send(line.aim(control));
+    if (!("do" in control.dataset)) control.click(); // it works in the page alone, as the player's pause does
+    else if (!("act" in control.dataset)) line.send(line.aim(control));
     else if (line.isBusy()) waiting.push(...[UNDO, lastRuled].filter((repeatable) => repeatable === name));
     else if (name.startsWith("Digit")) hold(control, name);
     else line.send(line.aim(control));
