@@ -233,3 +233,10 @@ def test_where_serials_restart_only_a_tours_first_numbers_can_come_again(two_log
     ours = [line(minute, A, f"{serial} 1", B, "1 1") for minute in (59, 60)]
     contest = two_logs(ours, [line(59, B, "1 1", A, f"{serial} 1")], exchange={"serials_per_tour": True})
     assert column(contest, A) == ["OK", verdict]
+
+
+def test_the_judges_pairing_parts_even_two_lines_that_agree_in_everything(two_logs):
+    theirs = [line(10, B, "7 1", A, "1 1"), line(90, B, "75 1", A, "93 1")]
+    contest = two_logs([line(10, A, "1 1", B, "7 1")], theirs)
+    contest.pair(0, 2, reason="Heard on the recording")
+    assert (answers(contest, A), answers(contest, B)) == ([2], [None, 1])

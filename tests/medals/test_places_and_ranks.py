@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.helpers import result
+from tests.helpers import log, result
 from tests.regulations.scene import categories, holders, person, places
 
 A, B, C, D, E = STATIONS = "R0AAA", "R0BBB", "R0CCC", "R0DDD", "R0EEE"
@@ -64,6 +64,7 @@ def test_a_crew_stands_in_the_category_of_its_lowest_rank(cup, ranks, category):
         ({"federal_districts": ["УФО"]}, {"location": "SV"}, {"location": "HK"}),
         ({"assisted": True}, {"category_assisted": "ASSISTED"}, {}),
         ({"transmitters": ["TWO"]}, {"category_transmitter": "TWO"}, {}),
+        ({"transmitters": ["TWO"]}, {"category": "MULTI-TWO"}, {"category": "MULTI-ONE"}),
         ({"power": ["HIGH"]}, {}, {"category_power": "LOW"}),
         ({"bands": ["80M"]}, {"category_band": "80M"}, {"category_band": "ALL"}),
         ({"modes": ["CW"]}, {"category_mode": "CW"}, {"category_mode": "MIXED"}),
@@ -294,3 +295,54 @@ def test_of_the_ranks_fulfilled_the_highest_is_given(cup):
 def test_a_crew_is_a_strong_rival_only_if_all_its_members_have_the_rank(cup, ranks, given):
     contest = scoring(cup(), 2, 1).station(B, **crew(*ranks)).judge()
     assert fulfilled(contest, {"places": 1, "min_rivals": 1, "rival_rank": "KMS"}) == given
+
+
+def test_a_check_log_that_the_judge_gives_a_category_is_placed_in_it(cup):
+    contest = scoring(cup(), 2, 1).judge()
+    contest.set_entry(HELPER, category="ALL", reason="Marked as a check log by mistake")
+    assert places(contest, "ALL") == {HELPER: 1, A: 2, B: 3}
+
+
+def test_the_judges_word_on_a_municipality_beats_the_address(cup):
+    contest = cup().station(A, address_city="Чита").station(B, address_city="Чита").qso(A, B, 1).judge()
+    contest.set_entry(A, municipality="Нерчинск", reason="By letter")
+    assert contest.entries["municipality"].tolist() == ["Нерчинск", "Чита"]
+
+
+def test_two_logs_for_separate_categories_of_one_band_are_one_entry(cup):
+    separate = [
+        {"id": power, "title": power, "separate_entry": True, "when": {"bands": ["80M"], "power": [power]}}
+        for power in ("HIGH", "LOW")
+    ]
+    scene = cup(categories=separate).qso(A, B, 1)
+    both = (log(A, *scene.lines[A], category=power, category_band="80M") for power in ("HIGH", "LOW"))
+    contest = scene.judge(*both, without=[A])
+    assert sorted(contest.logs.query("station == @A")["use"]) == ["superseded", "used"]
+
+
+@pytest.mark.parametrize(
+    ("tags", "doubts"),
+    [
+        ({}, []),
+        (crew("1", "1"), []),
+        (crew("1", "1") | {"category_operator": "SINGLE-OP"}, ["operator_count"]),
+        ({"category_power": "100 PARROTS"}, ["power"]),
+        ({"category": "SINGLE", "operators": person(2010)}, ["category_by_age"]),
+        ({"category": "YOUTH", "operators": person(2010)}, []),
+        ({"category": "YOUTH"}, ["category_differs"]),
+    ],
+)
+def test_the_judge_is_told_of_a_doubtful_category_and_of_no_other(cup, tags, doubts):
+    offered = [
+        {"id": "SINGLE", "title": "Single", "when": {"operators": "single", "power": ["HIGH"]}},
+        {"id": "YOUTH", "title": "Youth", "when": {"max_age": 19}, "may_be_declared": True},
+        {"id": "CREWS", "title": "Crews", "when": {"operators": "multi"}},
+    ]
+    findings = cup(categories=offered).station(A, **tags).qso(A, B, 1).judge().findings
+    assert findings.query("station == @A and severity != 'info'")["code"].tolist() == doubts
+
+
+def test_a_calls_only_entry_is_named_by_the_call_alone(cup):
+    separate = {"id": "LOW", "title": "Low band", "separate_entry": True, "when": {"bands": ["80M"]}}
+    contest = cup(categories=[separate]).station(A, category_band="80M").qso(A, B, 1).judge()
+    assert result(contest, A)[["category", "entry"]].tolist() == ["LOW", A]

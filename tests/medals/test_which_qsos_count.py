@@ -158,8 +158,9 @@ def test_a_listener_is_checked_against_the_logs_of_the_stations_heard(cup, heard
 
 
 def test_the_judge_may_credit_a_listener_with_two_qsos_that_no_log_has(cup):
-    scene = cup(listeners=LISTENERS | {"per": ["tour"]}).qso(A, B, 10)
-    contest = scene.judge(listener(f"1030 {C} 5 1 {D} 5 1", f"1130 {C} 9 1 {D} 9 1"))
+    scene = cup(listeners=LISTENERS | {"per": ["band"]}).qso(A, B, 10)
+    heard = (f"{khz} CW 2025-03-01 1030 {C} 5 1 {D} 5 1" for khz in (ON_80, ON_40))
+    contest = scene.judge(log("R0-001", *heard, category_operator="SWL"))
     contest.credit(contest.qsos["station"] == "R0-001", reason="Heard on the recording")
     assert column(contest, "R0-001", "points") == [3, 3]
 
@@ -215,3 +216,52 @@ def test_of_two_logs_the_later_in_time_counts_and_else_the_longer(cup, received,
         if when:
             contest.set_log(file, received=when, reason="By post")
     assert set(column(contest, A, "file")) == {files[counts]}
+
+
+def test_a_credited_qso_cites_the_clause_of_its_points_and_a_lost_one_that_of_its_check(cup):
+    contest = works(cup(), (1, ON_80), (300, ON_80)).judge()
+    assert column(contest, A, "clause") == ["scoring", "period"]
+
+
+def test_each_credit_lifts_one_more_fault_of_a_line(cup):
+    contest = works(cup(), (300, 14020)).judge()
+    for still_lost_to in ("FREQ", ""):
+        contest.credit(0, reason="Allowed by the panel")
+        assert column(contest, A, "lost_to") == [still_lost_to]
+
+
+@pytest.mark.parametrize(
+    ("file_per", "second", "late"),
+    [
+        ("band", (5, ON_40), 0),
+        ("band", (5, ON_40), 10_000),
+        ("tour", (70, ON_80), 0),
+        ("tour", (70, ON_80), 420),
+    ],
+)
+def test_files_for_different_bands_or_tours_all_count_even_with_a_wrong_clock(cup, file_per, second, late):
+    scene = cup(logs={"file_per": file_per}).qso(A, B, 1, late=late).qso(A, C, *second, late=late)
+    contest = scene.judge(*(log(A, line) for line in scene.lines[A]), without=[A])
+    assert column(contest, A, "call") == [B, C]
+
+
+def test_a_tours_file_in_local_time_counts_though_one_line_strays_among_the_others(cup):
+    scene = cup(logs={"file_per": "tour"})
+    works(scene, *((minute + 420, ON_80) for minute in (1, 75, 70, 80, 85, 90)))
+    first, second = scene.lines[A][:2], scene.lines[A][2:]
+    contest = scene.judge(log(A, *first), log(A, *second), without=[A])
+    assert len(column(contest, A)) == 6
+
+
+def test_a_file_that_names_no_station_is_not_shown_as_in_use(cup):
+    contest = cup().qso(A, B, 1).judge("START-OF-LOG: 3.0\nCONTEST: CUP\nEND-OF-LOG:\n")
+    assert contest.logs.set_index("file")["use"]["003.log"] == "no_call"
+
+
+def test_where_serials_restart_the_same_numbers_in_a_later_tour_are_no_copy(cup):
+    scene = cup(exchange={"serials_per_tour": True})
+    for tour_starts, nil in ((0, False), (60, True)):
+        scene.serial.clear()
+        scene.qso(A, C, tour_starts + 1).qso(A, D, tour_starts + 5)
+        scene.qso(A, B, tour_starts + 10, copied="001 1", nil=nil)
+    assert column(scene.judge(), A) == ["OK"] * 5 + ["NIL"]
