@@ -17,15 +17,16 @@
 } else { picture("background", width: 100%, height: 100%, fit: "cover") })
 
 // Shrinks what would not fit, so that a long list of operators never spills onto another page.
-#let fitted(body) = layout(room => {
+// Measuring takes time, so a framed page with few words, which always fits, is spared it.
+#let fitted(words, body) = if framed and words.clusters().len() < 300 and words.matches("\n").len() < 10 { block(width: 100%, body) } else { layout(room => {
   let whole = block(width: room.width, body)
   scale(calc.min(1, room.height / measure(whole).height) * 100%, reflow: true, whole)
-})
+}) }
 
 #for each in data.pages {
   page(grid(
     columns: 100%, rows: (1fr, auto), row-gutter: 12mm, align: center + horizon,
-    fitted({
+    fitted((data.organiser, each.recipient, ..each.details, each.standing, each.distinction, data.contest).join("\n"), {
       if sys.inputs.emblem != "" { block(picture("emblem", height: 24mm)) }
       par(text(size: 13pt, data.organiser))
       v(6mm)
