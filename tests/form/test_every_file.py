@@ -103,7 +103,7 @@ def test_a_new_name_changes_nothing_else(draft):
         try:
             new = draft.put(field, "x" + old)
         except ContestError as error:
-            assert "-{region}. Change both in the text" in str(error)
+            assert "}. Change both in the text" in str(error)
             continue
         assert (new.mistakes(), new.lost) == ([], ()), field.name
         assert new.put(field, old).regulation.awards == draft.regulation.awards

@@ -238,7 +238,7 @@ STAKES = {
 }
 
 
-@pytest.mark.parametrize(("name", "seed"), product(STAKES, range(3)))
+@pytest.mark.parametrize(("name", "seed"), list(product(STAKES, range(3))))
 def test_no_rulings_take_a_safe_medal_and_each_stake_is_what_its_ruling_does(judged, name, seed):
     random = Random(seed)
     slips = random.sample(["serial"] * 3 + [""] * 6, 9)
@@ -257,6 +257,7 @@ def test_no_rulings_take_a_safe_medal_and_each_stake_is_what_its_ruling_does(jud
 
     entries, held = [entry.name for entry in contest.judgement.entries], medals()
     safe = {(row.category, entries.index(row.station)) for row in contest.medals.query("safe").itertuples()}
+    assert len(contest.medals) == len(held)
     disputes = contest.disputes.query("arguable")
     for chosen in product((False, True), repeat=len(disputes)):
         ruled = disputes[list(chosen)]
@@ -268,3 +269,16 @@ def test_no_rulings_take_a_safe_medal_and_each_stake_is_what_its_ruling_does(jud
                 assert outcome(contest, ruled["entry"].item()).score - before == ruled["gain"].item()
                 assert (medals() != held) == ruled["moves_medal"].item()
             contest.undo()
+
+
+def test_a_dispute_that_decides_which_of_a_station_s_entries_takes_the_place():
+    # Two QSOs on 20 m bring 10 points. On 15 m three would bring 15, but one is not in K2ZZZ's log.
+    two_bands = rdxc("DL1ZZZ", "20M, 15M", 14020, 14020, 21020, 21020, 21020, category_overlay="YL")
+    rival = rdxc("DL2ZZZ", "20M", 14020, category_overlay="YL")
+    contest = judge("russian-dx-2027", two_bands, rival, log("K2ZZZ", category_operator="CHECKLOG"))
+    (dispute,) = contest.disputes.query("arguable").itertuples()
+    assert (dispute.gain, dispute.moves_place, dispute.moves_medal) == (5, True, False)
+    women = "category == 'YL-HIGH-DX' and place == 1"
+    before = contest.results.query(women)["entry"].item()
+    contest.credit(dispute.Index)
+    assert (before, contest.results.query(women)["entry"].item()) == ("DL1ZZZ 20M", "DL1ZZZ 15M")

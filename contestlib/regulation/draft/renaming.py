@@ -69,8 +69,8 @@ def writer_of(path: Path) -> Callable[[Data, Any], None] | None:
             return _set_zone
         case ("exchange" | "values", *_within, "name"):
             return partial(_rename_field, path[:-1])
-        case ("categories", int(), "id"):
-            return partial(_rename_category, path[:-1])
+        case ("categories", int(), "id") | ("categories", int(), "grid", str(), int(), "id"):
+            return partial(_rename_category, path)
         case ("categories", int(), "when", "operators"):
             return partial(_set_operators, path)
         case ("categories", int(), "when", "bands" | "modes" as key):
@@ -192,15 +192,17 @@ def _rename_award(path: Path, data: Data, new: str) -> None:
 
 
 def _rename_category(path: Path, data: Data, new: str) -> None:
-    category, before = at(data, path), category_ids(data)
-    old, old_ids, new_ids = category["id"], ids_of(category), ids_of(category | {"id": new})
+    """`path` is that of a category's id, or of the id of a step in its grid, which renames some of its cells."""
+    category, before = at(data, path[:2]), category_ids(data)
+    old, old_ids = category["id"], ids_of(category)
+    store(data, path, new)
+    new_ids = ids_of(category)
     if "*" in new or len(set(new_ids)) < len(new_ids):
         raise ContestError(_("A name cannot hold *, and that of a grid must keep its parts in braces."))
     others = {latin(name) for name in before if name not in old_ids}
     _refuse_taken(new, not others.isdisjoint(map(latin, new_ids)))
-    category["id"] = new
-    _follow_categories(data, before, {old: new, **dict(zip(old_ids, new_ids, strict=True))})
-    _rename_in_readings(data, "categories", old, new)
+    _follow_categories(data, before, {old: category["id"], **dict(zip(old_ids, new_ids, strict=True))})
+    _rename_in_readings(data, "categories", old, category["id"])
 
 
 def _rename_in_readings(data: Data, section: str, old: str, new: str) -> None:
