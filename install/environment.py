@@ -1,4 +1,4 @@
-"""The virtual environment: made on first use, mended when broken, kept in step with the program's folder."""
+"""The virtual environment: made on first use, repaired when broken, kept in step with the program's folder."""
 
 import hashlib
 import os
@@ -10,6 +10,8 @@ import tomllib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
+
+from install.suitable import this_system, too_old
 
 WINDOWS = sys.platform == "win32"
 # Windows allows 259 characters, and the libraries' own paths take up to 165 of them.
@@ -85,7 +87,8 @@ class Environment:
             )
         if not self._pip("install", *wanted):
             sys.exit(
-                "\nУстановка не удалась. Проверьте интернет и место на диске и запустите снова: она продолжится.\n"
+                too_old(*this_system())
+                or "\nУстановка не удалась. Проверьте интернет и место на диске и запустите снова: она продолжится.\n"
                 "Установка без интернета: docs/install.ru.md. Если дело не в этом, проверьте версию Python.\n"
                 "The installation failed. Check the connection and the disk space, and start again: it will go on.\n"
                 "With no internet, see docs/install.md. If neither is the cause, check the version of Python.\n\n"

@@ -1,6 +1,9 @@
 import pytest
 from hypothesis import settings
 
+from contestlib.core.finding_codes import TOPICS
+from contestlib.core.records import Finding
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
@@ -20,3 +23,17 @@ def own_list_of_contests(monkeypatch, tmp_path_factory):
 def own_registered_rules(monkeypatch):
     """A function that one test registers must not be there for the next."""
     monkeypatch.setattr("contestlib.rules.functions._functions", {})
+
+
+@pytest.fixture(autouse=True, scope="session")
+def only_listed_findings():
+    """Some codes are put together at run time, so every finding that any test meets is held to the manual's list."""
+    listed, make = {code for _topic, meanings in TOPICS for code in meanings}, Finding.__init__
+
+    def checked(self, *values, **named):
+        make(self, *values, **named)
+        assert self.code in listed, f"Add {self.code} to core/finding_codes.py"
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Finding, "__init__", checked)
+        yield

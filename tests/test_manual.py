@@ -5,6 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from contestlib.core.finding_codes import TOPICS
+from docs import update_findings
+
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([*ROOT.glob("README*.md"), *ROOT.glob("docs/**/*.md")])
 ENGLISH_ONLY = {"api.md", "architecture.md", "figures.md", "README.md"}
@@ -42,3 +45,18 @@ def test_every_page_for_a_judge_has_a_russian_form():
 def test_the_readme_lists_every_page_in_its_language(readme):
     pages = {page for page in ROOT.glob("docs/*.md") if (".ru" in page.suffixes) == (".ru" in readme)}
     assert pages - {target for target, _anchor in links(ROOT / readme)} == set()
+
+
+def test_the_pages_of_finding_codes_are_up_to_date():
+    for page, text in update_findings.pages().items():
+        assert page.read_text(encoding="utf-8") == text, "Run python docs/update_findings.py"
+
+
+def test_every_listed_finding_code_is_one_that_the_library_gives():
+    modules = [path for path in ROOT.glob("contestlib/**/*.py") if path.name != "finding_codes.py"]
+    source = "".join(path.read_text(encoding="utf-8") for path in modules)
+    codes = [code for _topic, meanings in TOPICS for code in meanings]
+    # A code such as `log_copy` is put together from its family and one word.
+    assert [
+        code for code in codes if not re.search(f'"({code}|{re.sub("^(log|lost)_", "", code)})"', source)
+    ] == []

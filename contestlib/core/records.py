@@ -68,7 +68,7 @@ class Proposal:
 class Finding:
     """A problem in the input."""
 
-    code: str
+    code: str  # one of those in `finding_codes.py`
     severity: Severity
     message: Message
     file: str = ""

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from install.environment import place
+from install.environment import Environment, place
 
 ROOT = Path(__file__).parents[2]
 BACKEND = """
@@ -108,3 +108,26 @@ def test_without_python_a_launcher_says_what_to_download(tmp_path, launcher):
     assert done.returncode == 1
     assert "Скачайте" in done.stdout
     assert "Download" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("system", "version", "needed"),
+    [
+        ("macOS (Intel)", "11.7.10", "macOS (Intel) 12"),
+        ("macOS (Apple silicon)", "13.6", "macOS (Apple silicon) 14"),
+        ("Windows", "6.3.9600", "Windows 10"),
+        ("glibc", "2.17", "glibc 2.28"),
+        ("macOS (Intel)", "12.0", None),
+        ("macOS (Intel)", "10.16", None),
+        ("Windows", "10.0.26100", None),
+        ("", "", None),
+    ],
+)
+def test_a_failed_installation_names_a_system_that_is_too_old(monkeypatch, tmp_path, system, version, needed):
+    monkeypatch.setattr("install.environment.this_system", lambda: (system, version))
+    monkeypatch.setattr(Environment, "_pip", lambda *_words: False)
+    environment = Environment(ROOT)
+    environment.folder = tmp_path
+    with pytest.raises(SystemExit) as stopped:
+        environment._libraries(tests=False)
+    assert (f"need {needed} or later" if needed else "Check the connection") in str(stopped.value)
