@@ -76,6 +76,8 @@ class Extras:
                 options.append(
                     tag("p.option.taken", choice.text) if is_taken else action(choice.text, take, "option")
                 )
+            if len(reading.choices) == 1:
+                options = [tag("p", reading.choices[0].text)]  # there is nothing to choose
             clause = tag("small", _("cl. {clause}", clause=reading.clause))
             yield tag("div.reading", tag("p", tag("b", reading.question), clause), options)
 
