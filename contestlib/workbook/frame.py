@@ -214,7 +214,12 @@ class Frame:
             last = self.desk.undoable[-1]
             label = _("Undo") if last is answer else _("Undo the previous action")
             keys = tag("kbd", "Ctrl+Z", aria_hidden="true")
-            undo = action([label, keys], partial(self._ask_to_undo, last), key="Ctrl+KeyZ")
+            undo = action(
+                [label, keys],
+                partial(self._ask_to_undo, last),
+                "" if last is answer else "earlier",
+                key="Ctrl+KeyZ",
+            )
             undo.attributes["title"] = last.deed or last.text
         return tag(
             f"footer.{answer.kind if answer else ''}",

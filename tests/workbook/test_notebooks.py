@@ -134,8 +134,8 @@ for step in (desk.Disputes, *screen.Screen.__subclasses__()):
 def test_nbval_fails_several_cells_on_a_wrong_score(tmp_path):
     fault = """
 from contestlib.rules.scoring.points import Points
-right = Points.points_of
-Points.points_of = lambda self, qsos: 7 * right(self, qsos)
+right = Points._rows.fget
+Points._rows = property(lambda rule: [row._replace(**{row._fields[-1]: 7}) for row in right(rule)])
 """
     assert {5, 6, 7, 8, 9} <= set(failing_cells(fault, tmp_path))
 

@@ -169,7 +169,10 @@ class QsoRulings(Screen):
                 _("Pair"), partial(self._mend, self.contest.pair, qso, other), "small"
             ),
         )
-        return [row(choice, self.form.text("value", _("Read it as"), written), correct), candidates]
+        return [
+            row(choice, self.form.text("value", _("Read it as"), written), correct),
+            tag("div.stack", candidates),
+        ]
 
     def _fields(self, qso: int, line: Any) -> dict[str, str]:
         """Return the fields of both lines as options, such as `{"17 rcvd_serial": "R0DJ, received: serial"}`."""
