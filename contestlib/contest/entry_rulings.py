@@ -55,7 +55,7 @@ def set_entry(
     """
     entry = self._entry(station)
     if subject and not subject_of_code(subject):
-        raise ContestError(_("{code} is not the code of a subject.", code=subject))
+        raise ContestError(_("{code} is not the code of a federal subject.", code=subject))
     people = operators.splitlines() if isinstance(operators, str) else operators
     facts = {
         "category": self._categories(category),

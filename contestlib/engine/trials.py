@@ -1,6 +1,6 @@
 """Every proposed ruling is tried before it is offered: it must gain something, and void no QSO that counts.
 
-Mending a line can do harm. A QSO at 12:05 was void, so its repeat at 12:20 counts; mend the first, and the second
+Fixing a line can do harm. A QSO at 12:05 was void, so its repeat at 12:20 counts; fix the first, and the second
 becomes a repeat. The trial finds that, and leaves the first line out of the ruling. A proposal that gains nothing is
 dropped, and its finding stays.
 """

@@ -221,7 +221,7 @@ def _note_repairs(
             pending[at].draft.repairs.append(message)
     for draft in (log.draft for log in pending if log.draft.repairs):
         draft.note(
-            "repaired", "info", Message("Put right on reading: {items}.", items=Listing(draft.repairs))
+            "repaired", "info", Message("Corrected while reading: {items}.", items=Listing(draft.repairs))
         )
 
 

@@ -31,7 +31,7 @@ def describe(regulation: Regulation) -> list[tuple[str, list[Row]]]:
         (_("The score"), [_row(rule) for rule in scoring]),
         (_("Categories"), [_row(category, _category) for category in regulation.categories]),
         (_("Places and awards"), list(_standings(regulation))),
-        (_("Readings"), readings),
+        (_("Interpretations"), readings),
     ]
     return [section for section in sections if section[1]]
 

@@ -115,7 +115,9 @@ def _set(data: Any, path: str, value: Any, file: str) -> None:
         elif isinstance(data, dict):
             data = data.setdefault(step, {})
     if not isinstance(data, dict):
-        raise ContestError(_("{file}: a reading sets {key}, which is not in the file.", file=file, key=path))
+        raise ContestError(
+            _("{file}: an interpretation sets {key}, which is not in the file.", file=file, key=path)
+        )
     data[key] = value
 
 

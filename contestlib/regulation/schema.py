@@ -55,7 +55,7 @@ class Example(Rule):
     title: Annotated[Text, Message("Its title")]
     start: Annotated[datetime, Message("Start, UTC")]
     logs: Annotated[tuple[str, ...], Message("Its logs, with an empty line between them")]
-    readings: Annotated[dict[str, str], Message("Readings taken, one a line: reading = answer")] = Field(
+    readings: Annotated[dict[str, str], Message("Interpretations taken, one a line: name = answer")] = Field(
         default_factory=dict
     )
     expect: Annotated[
@@ -78,7 +78,7 @@ class Regulation(BaseRegulation):
     # Further rankings of teams: clubs, regions.
     tables: Annotated[tuple[AnyTeamRule, ...], Message("Further team standings")] = ()
     awards: Annotated[tuple[Award, ...], Message("Award")] = ()
-    readings: Annotated[tuple[Reading, ...], Message("Reading")] = ()
+    readings: Annotated[tuple[Reading, ...], Message("Interpretation")] = ()
     examples: Annotated[tuple[Example, ...], Message("Worked example")] = ()
 
     @field_validator("awards")

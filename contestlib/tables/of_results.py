@@ -73,7 +73,7 @@ _RESULTS: Sequence[TableColumn[_Result]] = (
         "The score after checking"),
     TableColumn("entry", TEXT, Message("Call"), lambda row: row.entry.name,
         "The entry's name, as in `qsos`"),
-    TableColumn("subject", TEXT, Message("Subject"), lambda row: row.entry.subject,
+    TableColumn("subject", TEXT, Message("Federal subject"), lambda row: row.entry.subject,
         "The code of its federal subject"),
     TableColumn("claimed_score", OPTIONAL_NUMBER, Message("Claimed score"), lambda row: _claimed_score(row.entry),
         "The score that the log's header states"),

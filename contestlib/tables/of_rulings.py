@@ -25,7 +25,7 @@ _DETAILS = {
     "received": Message("received"),
     "call": Message("call"),
     "category": Message("category"),
-    "subject": Message("subject"),
+    "subject": Message("federal subject"),
     "operators": Message("operators"),
     "check_log": Message("check log"),
     "municipality": Message("municipality"),

@@ -234,7 +234,7 @@ def _the_rest(judgement: Judgement, asked: list[Question]) -> Iterator[Item]:
     if errors:
         message = _("Errors among the findings: {count} ({names}).", count=len(errors), names=_named(errors))
         yield Item(
-            "errors", False, "", message, _("Mend each, ask for the log again, or withdraw a wrong file.")
+            "errors", False, "", message, _("Fix each, ask for the log again, or withdraw a wrong file.")
         )
     if proposals:
         message = _(

@@ -119,7 +119,7 @@ def test_an_exchange_field_is_followed_or_takes_its_rules_along():
 def test_a_reading_goes_once_the_form_settles_its_point():
     new = put(DFO, "checks.0.loses", "erring")
     assert set(ids(DFO, "readings")) - set(ids(new, "readings")) == {"miscopy"}
-    assert new.lost == ("Reading: Who loses a QSO with a miscopied call or exchange?",)
+    assert new.lost == ("Interpretation: Who loses a QSO with a miscopied call or exchange?",)
     assert "outsiders" not in ids(DFO.removed(("checks", 3)), "readings")
 
 

@@ -64,7 +64,10 @@ def test_an_extract_gives_the_entrants_result_and_that_of_the_best_scored_rival(
     extract = words(out / "extracts" / f"{SECOND}.pdf")
     assert "Place 2 Total 20 QSOs claimed 3 QSOs credited 2" in extract
     assert "Their athletes by rank CMS — 2; I — 1" in extract
-    assert "The leader's score 30 Entries scored in the category 3 Subjects that they represent 2" in extract
+    assert (
+        "The leader's score 30 Entries scored in the category 3 Federal subjects that they represent 2"
+        in extract
+    )
 
 
 def test_only_placed_entrants_get_an_extract(out):

@@ -123,7 +123,7 @@ def test_an_extract_has_the_result_the_rivals_and_the_panel(out):
     text = words(out / "extracts/R0AA.pdf")
     assert "Образцов Пётр Ильич 2011 CMS" in text
     assert "Place 1 Total 78 QSOs claimed 3 QSOs credited 3 Rank fulfilled I " in text
-    assert "Entries scored in the category 3 Subjects that they represent 2" in text
+    assert "Entries scored in the category 3 Federal subjects that they represent 2" in text
     assert "Chief judge Судейкин А. А. ВК Чита" in text
     assert "Rank fulfilled" not in words(out / "extracts/R0CB.pdf")
 

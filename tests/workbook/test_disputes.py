@@ -96,7 +96,7 @@ def test_ticks_do_not_outlive_the_filter(desk):
 
 def test_a_field_is_corrected(desk):
     hand = Hand(desk.disputes())
-    hand.click("Mend…")
+    hand.click("Fix…")
     hand.choose("field", f"{hand.panel.step.chosen} rcvd_district")
     assert "Nothing was changed" in hand.click("Correct")
     assert "Give the reason" in hand.type(value="SL02").click("Correct")

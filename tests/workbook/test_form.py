@@ -62,7 +62,7 @@ def test_it_has_this_contests_dates_and_keeps_the_judges_readings(desk):
     hand.choose("title", "Amur Cup")
     hand.tab("Repeats")
     hand.click("✕", 0)
-    assert "Reading: Who loses" in hand.question
+    assert "Interpretation: Who loses" in hand.question
     hand.click("Remove")
     hand.click(ADOPT)
     assert "no longer hold: Who loses" in hand.question and "Admitted regions" in hand.question
@@ -113,7 +113,7 @@ def test_the_text_and_the_fields_follow_each_other(hand):
     assert f"line {text.splitlines().index('[air]') + 1}" in hand.text
     assert "has mistakes" in hand.click(ADOPT)
     hand.tab("Title")
-    assert "once the text is mended" in hand.text
+    assert "once the text is fixed" in hand.text
     hand.click("Show")
     hand.choose("text", text.replace("count = 8 }]", "count = 6 }]  # mine"))
     hand.tab("Title")

@@ -88,7 +88,7 @@ def test_undoing_an_upload_leaves_the_files_that_were_there(desk):
 
 def test_letters_the_list_of_logs_and_the_emblem(desk):
     hand = Hand(desk.upload())
-    hand.tab("Letters and forms")
+    hand.tab("E-mails and forms")
     assert "4 drafts are written" in hand.click("Confirm receipt")
     assert "nobody to write to" in hand.click("Ask for missing logs")
     assert A.encode() in hand.download("⬇ Download the list")[1]

@@ -1,6 +1,6 @@
 """A finding for each log whose clock was off, with the shift that would mend it and cost nobody a QSO.
 
-Mending a line can void another. If a QSO with R3DA at 1710 comes to count, the repeat at 1750, which counts now,
+Fixing a line can void another. If a QSO with R3DA at 1710 comes to count, the repeat at 1750, which counts now,
 becomes a dupe in both logs. So a shift is made in three steps:
 
 1. Each line is moved by its clock's error.

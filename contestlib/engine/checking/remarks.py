@@ -46,7 +46,9 @@ def _wrong_districts(qsos: Qsos, field: str, districts: Districts | None) -> Ite
         if districts and code not in districts.active:
             return Message("The district sent, {code}, is not in the RDA list.", code=code)
         if not (re.fullmatch(r"[A-Z]{2}\d\d", code) and subject_of_code(code)):
-            return Message("The district sent, {code}, is not a subject's code and two digits.", code=code)
+            return Message(
+                "The district sent, {code}, is not a federal subject's code and two digits.", code=code
+            )
         return None
 
     lines = qsos.lines

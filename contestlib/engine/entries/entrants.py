@@ -137,13 +137,13 @@ def place(entry: Entry, regulation: Regulation, said: dict[str, Any], atlas: Atl
         return
     if not known:
         message = Message(
-            "The station's subject is unknown. Set it: QSOs with this station may depend on it."
+            "The station's federal subject is unknown. Set it: QSOs with this station may depend on it."
         )
         yield entry.finding("no_subject", "error", message)
     for source, subject in known[1:]:
         if subject != entry.subject:
             message = Message(
-                "The subject is {subject} by {source}, but {other} by {other_source}. {subject} is used.",
+                "The federal subject is {subject} by {source}, but {other} by {other_source}. {subject} is used.",
                 subject=entry.subject,
                 source=known[0][0],
                 other=subject,
@@ -152,7 +152,7 @@ def place(entry: Entry, regulation: Regulation, said: dict[str, Any], atlas: Atl
             yield entry.finding("subject_differs", "warning", message)
     if known and not stated and (location := entry.tag("LOCATION")):
         message = Message(
-            "LOCATION ({location}) names no subject; {subject} is taken from {source}.",
+            "LOCATION ({location}) names no federal subject; {subject} is taken from {source}.",
             location=location,
             subject=entry.subject,
             source=known[0][0],

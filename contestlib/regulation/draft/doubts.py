@@ -77,7 +77,7 @@ clause = "-"
 """
 _LISTS = {
     "awards": Message("Awards"),
-    "readings": Message("Readings"),
+    "readings": Message("Interpretations"),
     "examples": Message("Worked examples"),
 }
 

@@ -45,7 +45,7 @@ _PAGES = {
     "places": (Message("Places and teams"), "standings teams tables recording validity"),
     "awards": (Message("Awards"), "awards"),
     "deadlines": (Message("Deadlines"), "logs calendar"),
-    "readings": (Message("Readings"), "readings examples"),
+    "readings": (Message("Interpretations"), "readings examples"),
 }
 TITLES = {name: title for name, (title, _keys) in _PAGES.items()}
 _HINTS = {

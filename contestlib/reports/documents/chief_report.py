@@ -78,13 +78,15 @@ def _by_subject(judgement: Judgement) -> list[Block]:
     rows = [(name, *_counts(judgement, numbers)) for (_order, name), numbers in sorted(groups.items())]
     rows += [(_("In all"), *_counts(judgement, list(range(len(judgement.entries)))))] if rows else []
     title, where = (
-        (_("Entrants by subject and country"), _("Subject or country"))
+        (_("Entrants by federal subject and country"), _("Federal subject or country"))
         if any(entry.foreign for entry in judgement.entries)
-        else (_("Entrants by subject"), _("Subject"))
+        else (_("Entrants by federal subject"), _("Federal subject"))
     )
     blocks = section(title, Table((where, *_count_titles()), rows))
     subjects = sum(order == 0 for order, _name in groups)
-    return [*blocks, Text(_("Subjects represented: {count}.", count=subjects))] if subjects else blocks
+    return (
+        [*blocks, Text(_("Federal subjects represented: {count}.", count=subjects))] if subjects else blocks
+    )
 
 
 def _by_category(judgement: Judgement) -> Iterator[Block]:

@@ -98,7 +98,7 @@ class Extracts:
         return {
             _("The leader's score"): max(standings.outcomes[number].of(category).score for number in scored),
             _("Entries scored in the category"): len(scored),
-            _("Subjects that they represent"): len({entry.subject for entry in entries} - {""}) or "",
+            _("Federal subjects that they represent"): len({entry.subject for entry in entries} - {""}) or "",
             _("Their athletes by rank"): "; ".join(
                 f"{rank_name(rank)}\u00a0—\u00a0{ranks[rank]}"
                 for rank in sorted(ranks, key=rank_level, reverse=True)

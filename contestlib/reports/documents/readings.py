@@ -78,7 +78,9 @@ def readings_section(readings: list[TellingReading], sheet: str = "") -> list[Bl
     header = (
         _("Clause"),
         _("What the regulation leaves open"),
-        _("The panel's reading"),
+        _("The panel's interpretation"),
         _("Whose results depend on it"),
     )
-    return section(_("Readings of the regulation that bear on the results"), Table(header, rows), sheet)
+    return section(
+        _("Interpretations of the regulation that bear on the results"), Table(header, rows), sheet
+    )

@@ -144,7 +144,9 @@ class ResultTables:
         self._judgement, self._links, self._public = judgement, links or Links({}, {}), links is not None
         self._ranks = ranks_fulfilled(judgement.standings, judgement.norms)
         self._where = (
-            _("Subject or country") if any(entry.foreign for entry in judgement.entries) else _("Subject")
+            _("Federal subject or country")
+            if any(entry.foreign for entry in judgement.entries)
+            else _("Federal subject")
         )
         # Where the event's validity turns on the municipalities, they say more than a subject that nearly all share.
         # The site goes on showing subjects, since a municipality may come from a home address.

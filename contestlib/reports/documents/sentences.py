@@ -260,7 +260,7 @@ def _entry(it: Ruled) -> Iterator[Order]:
             else _("Enter {whom} in the category {name}", whom=WHOM, name=ruling.category)
         ),
         ruling.subject
-        and _("Assign {whom} to the subject {name}", whom=WHOM, name=subject_name(ruling.subject)),
+        and _("Assign {whom} to the federal subject {name}", whom=WHOM, name=subject_name(ruling.subject)),
         people and _("Record as the operators of {whom}: {people}", whom=WHOM, people=people),
         ruling.check_log is True and _("Use for checking only the QSOs of {whom}", whom=WHOM),
         ruling.check_log is False and _("Admit {whom} to the standings", whom=WHOM),

@@ -18,7 +18,7 @@ def index(
     blocks = [
         Text(Link(_("List of the logs received"), "logs.html")),
         *ResultTables(judgement, links).blocks(),
-        *readings_section(sitting.readings, _("Readings")),
+        *readings_section(sitting.readings, _("Interpretations")),
         *changes_section(sitting.changes),
     ]
     page = _page(judgement, settings, pictures, stage(sitting.final), blocks)

@@ -15,7 +15,7 @@ from contestlib.rules.words import listed, sentence
 
 class EligiblePartners(Check):
     kind: Annotated[Literal["eligible_partners"], Message("admitted correspondents")]
-    subjects: Annotated[tuple[SubjectCode, ...], Message("Subjects of Russia")] = ()
+    subjects: Annotated[tuple[SubjectCode, ...], Message("Federal subjects of Russia")] = ()
     federal_districts: Annotated[tuple[FederalDistrict, ...], Message("Federal districts")] = ()
     foreign: Annotated[bool, Message("And foreign stations")] = False
 

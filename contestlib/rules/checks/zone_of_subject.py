@@ -13,7 +13,7 @@ from contestlib.rules.words import listed, sentence
 class ZoneOfSubject(Check):
     starter = 'zones.1 = ["MA"]'
 
-    kind: Annotated[Literal["zone_of_subject"], Message("the zones of the subjects")]
+    kind: Annotated[Literal["zone_of_subject"], Message("the zones of the federal subjects")]
     field: Annotated[ZoneField, Message("The part of the exchange")]
     zones: Annotated[dict[str, tuple[SubjectCode, ...]], Message("One zone a line: 2 = MA, MO")]
 
@@ -31,7 +31,7 @@ class ZoneOfSubject(Check):
             sent, expected = entry.sent.get(self.field), zones.get(entry.subject)
             if sent and expected and sent != expected:
                 message = Message(
-                    "The station sent zone {sent}, but the subject {subject} is in zone {zone} ({clause}).",
+                    "The station sent zone {sent}, but the federal subject {subject} is in zone {zone} ({clause}).",
                     sent=sent,
                     subject=entry.subject,
                     zone=expected,
@@ -41,4 +41,4 @@ class ZoneOfSubject(Check):
 
     def describe(self) -> str:
         zones = (f"{zone}: {listed(subjects)}" for zone, subjects in self.zones.items())
-        return sentence(_("A zone that does not fit the station's subject is reported"), *zones)
+        return sentence(_("A zone that does not fit the station's federal subject is reported"), *zones)

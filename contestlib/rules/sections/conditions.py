@@ -30,7 +30,7 @@ from contestlib.rules.words import listed, sentence
 OF_ANY_STATION = {
     "call": Message("call"),
     "prefix": Message("prefix"),
-    "subject": Message("subject"),
+    "subject": Message("federal subject"),
     "federal_district": Message("federal district"),
     "country": Message("country"),
     "foreign_country": Message("foreign country"),
@@ -218,7 +218,7 @@ class Condition(Section):
     min_rank: Annotated[Rank | None, Message("Rank, at least")] = None
     below_rank: Annotated[Rank | None, Message("Rank below")] = None
     licence: Annotated[str, Message("Licence category")] = ""
-    subjects: Annotated[tuple[SubjectCode, ...], Message("Subjects of Russia")] = ()
+    subjects: Annotated[tuple[SubjectCode, ...], Message("Federal subjects of Russia")] = ()
     federal_districts: Annotated[tuple[FederalDistrict, ...], Message("Federal districts")] = ()
     foreign: Annotated[bool | None, Message("A foreign station")] = None
     # Its attributes; a field is what it sent most often.

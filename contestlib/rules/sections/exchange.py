@@ -17,7 +17,7 @@ FIELD_KINDS: dict[str, Message | str] = {
     "zone": Message("zone no."),
     "age": Message("age in years"),
     "district": Message("RDA district"),
-    "subject": Message("subject"),
+    "subject": Message("federal subject"),
     "locator": Message("QTH locator"),
     "number": Message("another number"),
     "code": Message("a code word"),

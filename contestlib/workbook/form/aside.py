@@ -61,7 +61,7 @@ class Aside:
     def draw(self, mistakes: list[Problem]) -> Tag:
         draft, regulation = self._session.draft, self._session.draft.regulation
         if regulation is None or mistakes:
-            return pane(heading(_("What must be mended")), self._mistakes(mistakes), width="half")
+            return pane(heading(_("What must be fixed")), self._mistakes(mistakes), width="half")
         others = list(inherited(draft)) if self._session.is_borrowed else []
         titles = {"words": _("In words"), "sample": _("Try a QSO"), "trial": _("Trial")}
         if others:

@@ -64,7 +64,7 @@ class RegulationEditor(Screen):
         elif self.pages:
             body = drawing.page(self, self.pages[name])
         else:
-            body = nothing(_("The fields will return once the text is mended."))
+            body = nothing(_("The fields will return once the text is fixed."))
         sources = {
             "": _("Start from…"),
             "own": _("the regulation in force"),
@@ -256,7 +256,7 @@ class RegulationEditor(Screen):
             question.details[0],
             others and _("Still as in the other contest: {parts}.", parts=others),
             readings
-            and _("Your choice of these readings will no longer hold: {readings}", readings=readings),
+            and _("Your choice of these interpretations will no longer hold: {readings}", readings=readings),
             *doubts(draft.regulation),
             *self._aside.trial.warnings,
         )

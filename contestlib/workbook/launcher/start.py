@@ -177,8 +177,8 @@ class StartScreen(JupyterHandler):
     def _like(self, form: Form) -> Tag:
         title, _about = _described(Path(form["contest"]))
         taken = _(
-            "The regulation, the readings, the panel, the norms and the pictures are taken from “{title}”. "
-            "Its logs and rulings are not.",
+            "The regulation, the interpretations, the panel, the norms and the pictures are taken from "
+            "“{title}”. Its logs and rulings are not.",
             title=title,
         )
         fields = self._form(

@@ -38,7 +38,7 @@ def facts_pane(screen: Screen, station: str) -> Tag:
     return pane(
         row(
             form.choice("category", _("Category"), declared | categories(screen), facts["category"]),
-            form.choice("subject", _("Subject"), {"": "—", **subjects}, facts["subject"]),
+            form.choice("subject", _("Federal subject"), {"": "—", **subjects}, facts["subject"]),
         ),
         form.lines("operators", f"{_('Operators')}. {OPERATORS_HINT}", "\n".join(facts["operators"])),
         row(

@@ -53,7 +53,7 @@ class QsoRulings(Screen):
             for side, station in zip(("own", "partner"), lines["station"], strict=True):
                 sides[side] = _("only for {station}", station=station)
         mend = look(
-            _("Mend…"),
+            _("Fix…"),
             partial(setattr, self, "is_mending", True),
             title=_("Correct a field, or pair with another line"),
         )

@@ -50,7 +50,7 @@ class Extras:
 
     def draw(self) -> list[Any]:
         tabs = {
-            "readings": (_("Readings"), self._readings),
+            "readings": (_("Interpretations"), self._readings),
             "calendar": (_("Deadlines"), self._calendar),
             "pictures": (_("Emblem"), self._pictures),
             "lists": (_("Lists"), self._lists),
@@ -70,7 +70,7 @@ class Extras:
         for reading in contest.regulation.readings:
             options = []
             for choice in reading.choices:
-                said = _("The reading of clause {clause} is changed.", clause=reading.clause)
+                said = _("The interpretation of clause {clause} is changed.", clause=reading.clause)
                 take = partial(configured, contest, said, readings=taken | {reading.id: choice.id})
                 is_taken = choice.id == taken.get(reading.id, reading.choices[0].id)
                 options.append(

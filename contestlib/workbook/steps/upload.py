@@ -216,7 +216,7 @@ class Logs(Screen):
             ),
             pick=self._choose,
             chosen=self.chosen,
-            empty=_("Drop the logs here: many files at once, an archive, or saved letters."),
+            empty=_("Drop the logs here: many files at once, an archive, or saved e-mails."),
         )
         return panes(
             pane(ways_to_add, table),
@@ -248,7 +248,7 @@ class Logs(Screen):
             {
                 "findings": _("Findings on the logs") + f" ({len(findings)})",
                 "missing": _("Sent no log") + f" ({len(missing)})",
-                "papers": _("Letters and forms"),
+                "papers": _("E-mails and forms"),
             },
         )
         if self.form["tab"] == "papers":
@@ -265,7 +265,7 @@ class Logs(Screen):
         listeners = self.contest.regulation.listeners
         contest, out = self.contest, (self.contest.folder or Path()) / "out"
         return [
-            heading(_("Letters to entrants")),
+            heading(_("E-mails to entrants")),
             hint(_("They are written as drafts for your mail program. Nothing is sent.")),
             row(
                 action(_("Confirm receipt"), partial(self._write, contest.write_acknowledgements)),

@@ -200,5 +200,5 @@ def ask_to_change_regulation(contest: Contest, then: Handler) -> Question:
         lines=len(contest.qsos),
         rulings=int(contest.journal["in_force"].sum()),
     )
-    details = counts, _("The start and the readings become those of the new regulation.")
+    details = counts, _("The start and the interpretations become those of the new regulation.")
     return Question(_("Change the regulation?"), _("Change the regulation"), then, details)
