@@ -26,12 +26,12 @@ Samples = NDArray[np.int16]  # a row per moment, a column per channel
 _BARE = ("mp3", "aac")  # FFmpeg's names for the formats that are only frames
 # FFmpeg also knows playlists, which would make it open other files.
 _ALLOWED = {"format_whitelist": "mp3,aac,wav,w64,asf,mov,ogg,flac,aiff"}
-_LARGEST_WAV = 2**32  # bytes that its header can count; a long recording just goes on past them
+_LARGEST_WAV = 2**32  # bytes that its header can count
 _NOTE_SECONDS = 30
 _RUN_UP_SECONDS = 2  # decoded before the wanted moment, since a frame leans on those before it
 _SLIP_SECONDS = 0.25  # between the samples and their packets' times, beyond which some are taken as lost
 _LARGEST_FRAME = 8192  # bytes; a longer step from one frame to the next has passed over something else
-_LARGEST_TAG = 2**18  # bytes that may follow the last frame
+_LARGEST_TAG = 2**18  # bytes that may follow the sound
 _TRIED_PACKETS = 50  # at the start of a file, of which one must decode
 _WMA_PROPERTIES = bytes.fromhex(
     "a1dcab8c47a9cf118ee400c00c205365"
@@ -55,11 +55,22 @@ class Survey(BaseModel):
     damaged_at: float | None = None  # the first second at which sound is missing
 
 
+def _mended_header(file: BinaryIO) -> bytes:
+    """Return a WAV file's header with the length "unknown", if the sound goes on far past the length that it states.
+
+    It does when the recorder has crashed, or has written more than the header can count. Any other file gives nothing.
+    """
+    before, found, after = file.read(_HEADER_BYTES).partition(b"data")
+    stated_end = len(before) + int.from_bytes(after[:4], "little")
+    goes_on = file.seek(0, io.SEEK_END) > stated_end + _LARGEST_TAG
+    return before + found + b"\xff" * 4 if before.startswith(b"RIFF") and found and goes_on else b""
+
+
 class _Tail(io.RawIOBase):
     """A file from some byte on. It has no name, so that FFmpeg tells its format by the content alone."""
 
     def __init__(self, file: BinaryIO, first: int) -> None:
-        self._file, self._first = file, first
+        self._file, self._first, self._header = file, first, _mended_header(file)
         file.seek(first)
 
     def readable(self) -> bool:
@@ -69,7 +80,9 @@ class _Tail(io.RawIOBase):
         return True
 
     def read(self, size: int = -1) -> bytes:
-        return self._file.read(size)
+        at, data = self._file.tell(), self._file.read(size)
+        mended = self._header[at : at + len(data)]
+        return mended + data[len(mended) :]
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
         if whence == io.SEEK_SET and offset < 0:  # FFmpeg looks for a tag before the end of a short file
@@ -81,11 +94,12 @@ class _Tail(io.RawIOBase):
 def _opened(path: Path, first_byte: int = 0, format: str | None = None) -> Iterator["InputContainer"]:
     import av
 
-    options = _ALLOWED | ({"ignore_length": "1"} if path.stat().st_size > _LARGEST_WAV else {})
     try:
         with (
             path.open("rb") as file,
-            av.open(_Tail(file, first_byte), "r", format, options, metadata_errors="ignore") as container,
+            av.open(
+                _Tail(file, first_byte), "r", format, dict(_ALLOWED), metadata_errors="ignore"
+            ) as container,
         ):
             if not container.streams.audio or container.streams.audio[0].codec_context is None:
                 raise NoSoundError

@@ -65,8 +65,8 @@ def test_files_named_by_the_time_of_day_keep_the_order_given(contest):
     assert middle(contest, 1) == 30
 
 
-@pytest.mark.parametrize("stated", [0, 2**32 - 1])
-def test_a_wav_whose_recorder_never_wrote_its_length_is_whole(contest, stated):
+@pytest.mark.parametrize("stated", [0, 16_000, 2**32 - 1])
+def test_a_wav_whose_header_has_a_wrong_length_is_whole(contest, stated):
     size, whole = stated.to_bytes(4, "little"), wav(100)
     contest.add_recording("R3AAA", {"a.wav": whole[:4] + size + whole[8:40] + size + whole[44:]})
     assert middle(contest, 6) == 90 % CYCLE
