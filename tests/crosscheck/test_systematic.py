@@ -139,3 +139,14 @@ def test_a_systematic_line_has_a_reason_that_its_entrant_can_check(slip, error):
     with speaking("en"):
         assert systematic_reasons(contest.judgement, own.index[2]) == [f"{error} {run} of the log."]
         assert systematic_reasons(contest.judgement, own.index[0]) == []
+
+
+def test_a_short_log_that_is_wrong_throughout_is_settled_before_a_jump_in_its_partner():
+    """Three of its four QSOs are in a row with one right log, which has as many disagreements in all."""
+    short, right, *others = OTHERS
+    scene = works(russia(), right, others[:3], [0] * 3)
+    scene.qso(short, others[0], 10, late=12)
+    for minute, khz in ((12, 3520), (13, 7020), (14, 14020)):
+        scene.qso(short, right, minute, khz, late=12)
+    contest = works(scene.qso(others[5], right, 30, late=40), right, others[3:5], [0] * 2, start=32).judge()
+    assert (column(contest, short), copies_for(contest, short)) == (["SYSTEMATIC"] * 4, ["OK"] * 4)

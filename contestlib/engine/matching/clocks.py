@@ -33,6 +33,7 @@ _ROUNDING, _UNEXPLAINED = 1.5, 2.5
 _COST_OF_A_CLOCK, _COST_OF_A_JUMP, _COST_OF_A_DRIFT = 1.4, 0.4, 0.8
 _PARTNERS_OF_A_STEADY_CLOCK, _LINES_OF_A_FRACTION, _LINES_OF_A_DRIFT = 3, 4, 5
 _MOST_OFFSETS = 8  # that are tried on one log
+_MOST_ASTRAY = 0.15  # a log with a greater share of readings that its clock does not account for is searched
 _NO_NEWS = 0.05  # minutes by which a log's readings must have moved on average, to search it again
 _ROUNDS = 2  # of the search for jumps; the second sees the partners' clocks that the first has found
 
@@ -61,6 +62,15 @@ def _far_outside(time: Column, regulation: BaseRegulation) -> Mask:
     return ~(
         period.includes(time - tolerance - 1) | period.includes(time) | period.includes(time + tolerance)
     )
+
+
+class _Clock(NamedTuple):
+    """What was found for one log, by paired line."""
+
+    ahead: Column  # the readings that it was found from
+    error: Column
+    creeps: Mask  # it drifts there, and is known better than one reading shows it
+    cost: float
 
 
 class _Readings(NamedTuple):
@@ -96,8 +106,8 @@ class _Readings(NamedTuple):
             _straight_line(along, self.ahead) for along in (hour - hour[0], running, np.arange(len(hour)))
         ]
 
-    def best_clock(self) -> tuple[Column, Mask]:
-        """Return the clock's error by line, and the lines in which it drifts.
+    def best_clock(self) -> _Clock:
+        """Return the clock that explains these readings best.
 
         The clock is right to begin with. Then, for as long as that pays, the stretch of the log that some other
         offset or drift explains best is given to it.
@@ -108,7 +118,7 @@ class _Readings(NamedTuple):
         is_drift = np.arange(len(clocks)) >= len(steady)
         unexplained, line = self.unexplained(clocks), np.arange(size)
         cost = (_COST_OF_A_CLOCK + _COST_OF_A_DRIFT * is_drift)[:, None]
-        chosen = np.zeros(size, np.int64)
+        chosen, spent = np.zeros(size, np.int64), 0.0
         while True:
             # What each clock would gain from the log's start up to each place; a stretch gains the difference.
             gained = np.zeros((len(clocks), size + 1))
@@ -119,8 +129,14 @@ class _Readings(NamedTuple):
             gain = at_end - np.minimum.accumulate(at_start, axis=1)
             clock, end = np.unravel_index(gain.argmax(), gain.shape)
             if gain[clock, end] <= 0:
-                return clocks[chosen, line], is_drift[chosen]
-            chosen[at_start[clock, :end].argmin() : end] = clock
+                break
+            start = int(at_start[clock, :end].argmin())
+            chosen[start:end] = clock
+            spent += gained[clock, end] - gained[clock, start] - gain[clock, end]
+        error = clocks[chosen, line]
+        # Readings that never step back carry no rounding, and say themselves where the tolerance is passed.
+        steps = np.diff(np.rint(self.ahead[np.abs(self.ahead - error) < _ROUNDING]))
+        return _Clock(self.ahead, error, is_drift[chosen] & (steps < 0).any() & (steps > 0).any(), spent)
 
 
 def _straight_line(along: Column, ahead: Column) -> Column:
@@ -162,21 +178,24 @@ class _Solver:
         self._difference = self._time - lines.time[self._other]
         self._bounds = np.searchsorted(self._entry, np.arange(len(lines.bounds), dtype=self._entry.dtype))
         self._size = np.diff(self._bounds)
-        self._searched: dict[
-            int, Column
-        ] = {}  # the logs that were searched for jumps, and their readings then
+        self._searched: dict[int, _Clock] = {}  # by the logs that were searched for jumps
 
     def solve(self) -> Column:
         """Return, by line of the contest, the minutes that its log's clock was ahead."""
         if not self._difference.any():
             return self._error
         far_apart = self._count(np.abs(self._difference) > _ROUNDING)
-        for entry in self._worst_first(far_apart * 2 > self._size, far_apart):
+        # The log that disagrees most is settled first, so that its partners are not blamed.
+        mostly_apart = np.flatnonzero(far_apart * 2 > self._size)
+        for entry in mostly_apart[np.argsort(-far_apart[mostly_apart], kind="stable")].tolist():
             self._find_steady_offset(entry)
         self._add_fractions()
         for _round in range(_ROUNDS):
-            if not sum(map(self._find_changes, self._suspects())):
+            if not (suspects := self._suspects()):
                 break
+            for entry in sorted(suspects, key=self._gain, reverse=True):
+                clock, log = self._search(entry), self._own[self._of(entry)]
+                self._error[log], self.creeps[log] = clock.error, clock.creeps
             self._add_fractions()
         for entry in self._searched:
             self._spread(entry)
@@ -187,10 +206,6 @@ class _Solver:
 
     def _count(self, chosen: Mask) -> Column:
         return np.diff(np.searchsorted(np.flatnonzero(chosen), self._bounds))
-
-    def _worst_first(self, chosen: Mask, lost: Column) -> list[int]:
-        """The log that disagrees most is settled first, so that its partners are not blamed."""
-        return sorted(np.flatnonzero(chosen).tolist(), key=lambda entry: -lost[entry])
 
     def _readings(self, entry: int) -> _Readings:
         log = self._of(entry)
@@ -228,10 +243,10 @@ class _Solver:
             fraction[logs] += step
             if np.abs(step).max() < 0.05:
                 break
-        # Pairs cannot tell all clocks fast from all right, so the middle one of the good clocks is taken as right.
+        # Pairs cannot tell all clocks fast from all right, so the good clocks are taken to be right on average.
         clock = fraction[logs] + self._error[self._own[self._bounds[logs]]]
         good = clock[np.abs(clock) < _UNEXPLAINED]
-        fraction[logs] -= np.median(good) if len(good) else 0
+        fraction[logs] -= good[np.abs(good - _middle(good)) < 1].mean() if len(good) else 0
         self._error += fraction[self._lines.entry]
 
     def _suspects(self) -> list[int]:
@@ -240,36 +255,34 @@ class _Solver:
         ahead, error = self._difference + self._error[self._other], self._error[self._own]
         astray = (np.abs(ahead - error) > _UNEXPLAINED) | ((np.abs(ahead) > limit) != (np.abs(error) > limit))
         at, count = np.flatnonzero(astray), self._count(astray)
-        suspect = count * 2 >= np.maximum(self._size, 1)
+        suspect = (count > _MOST_ASTRAY * self._size) & ((count > 1) | (self._size <= 2))
         # Three of four lines in a row that are astray the same way.
         way = np.sign(ahead[at] - error[at])
         close_together = (at[2:] - at[:-2] < 4) & (way[2:] == way[1:-1]) & (way[:-2] == way[1:-1])
         suspect[self._entry[at[1:-1][close_together]]] = True
         outside = self._entry[at[_far_outside(self._time[at] - np.rint(error[at]), self._regulation)]]
         suspect[outside] = suspect[list(self._searched)] = True
-        return self._worst_first(suspect, count + np.bincount(outside, minlength=len(count)))
+        return list(filter(self._can_be_told, np.flatnonzero(suspect).tolist()))
 
-    def _find_changes(self, entry: int) -> bool:
-        """Give the log the clock that suits it best. Return false if there was nothing new to go by."""
-        readings, log = self._readings(entry), self._of(entry)
-        if (
-            entry in self._searched
-            and np.abs(readings.ahead - self._searched[entry]).clip(max=1).mean() < _NO_NEWS
-        ):
-            return False
+    def _search(self, entry: int) -> _Clock:
+        """Return the clock that suits the log best. It is worked out again only if the readings have moved."""
+        readings, known = self._readings(entry), self._searched.get(entry)
+        if known is None or np.abs(readings.ahead - known.ahead).clip(max=1).mean() > _NO_NEWS:
+            known = self._searched[entry] = readings.best_clock()
+        return known
+
+    def _gain(self, entry: int) -> float:
+        """Return how many more readings the log's best clock explains than its present one, less its cost."""
+        clock, present = self._search(entry), self._error[self._own[self._of(entry)]]
+        now, then = self._readings(entry).unexplained(np.array([present, clock.error])).sum(axis=1)
+        return float(now - then) - clock.cost
+
+    def _can_be_told(self, entry: int) -> bool:
+        """Two logs that know only each other cannot say which is off, unless the period does."""
+        log = self._of(entry)
         theirs = self._their_entry[log]
-        # Two logs that know only each other cannot say which is off, unless the period does.
         alone = (theirs == theirs[0]).all() and self._size[theirs[0]] == len(theirs)
-        if alone and not _far_outside(readings.time, self._regulation).any():
-            return False
-        self._error[self._own[log]], drifts = readings.best_clock()
-        # Readings that never step back carry no rounding, and say themselves where the tolerance is passed.
-        steps = np.diff(
-            np.rint(readings.ahead[np.abs(readings.ahead - self._error[self._own[log]]) < _ROUNDING])
-        )
-        self.creeps[self._own[log]] = drifts & (steps < 0).any() & (steps > 0).any()
-        self._searched[entry] = readings.ahead
-        return True
+        return not alone or bool(_far_outside(self._time[log], self._regulation).any())
 
     def _spread(self, entry: int) -> None:
         """An unpaired line has the clock of the pair before it, or of the one after where that fits better."""
