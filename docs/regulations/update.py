@@ -8,9 +8,11 @@ from contestlib.regulation import Regulation, load_regulation
 
 HERE = Path(__file__).parent
 _HEADS = {
-    "en": "## Readings\n\nThe judge can take another choice in the workbook's set-up.\n\n"
-    "| Clause | Question | Taken | Also offered |\n|---|---|---|---|\n",
-    "ru": "## Толкования\n\nДругой вариант выбирается на шаге «Подготовка».\n\n"
+    "en": "## Interpretations\n\nThe regulation leaves these questions open. Where another answer is offered, "
+    "you can choose it in the workbook's set-up.\n\n"
+    "| Clause | Question | Answer taken | Also offered |\n|---|---|---|---|\n",
+    "ru": "## Толкования\n\nЭти вопросы регламент оставляет открытыми. Если предложен другой вариант, "
+    "его можно выбрать на шаге «Подготовка».\n\n"
     "| Пункт | Вопрос | Принято | Другой вариант |\n|---|---|---|---|\n",
 }
 
@@ -23,7 +25,7 @@ def _readings(regulation: Regulation, language: str) -> Iterator[str]:
 
 
 def pages() -> dict[Path, str]:
-    """Each page as it should be: all above the readings is written by hand, and stays."""
+    """Each page as it should be: the text above the interpretations is kept as it is."""
     index = "# Bundled regulations · Встроенные регламенты\n\n| Id | English | По-русски |\n|---|---|---|\n"
     texts = {}
     for name in bundled_regulations():
