@@ -9,8 +9,8 @@ from contestlib.core.finding_codes import TOPICS
 from docs import update_findings
 
 ROOT = Path(__file__).parents[1]
-PAGES = sorted([*ROOT.glob("README*.md"), *ROOT.glob("docs/**/*.md")])
-ENGLISH_ONLY = {"api.md", "architecture.md", "figures.md", "README.md"}
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
+ENGLISH_ONLY = {"api.md", "architecture.md", "figures.md", "README.md", "CONTRIBUTING.md"}
 
 
 def links(page):

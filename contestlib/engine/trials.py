@@ -1,8 +1,8 @@
 """Every proposed ruling is tried before it is offered: it must gain something, and void no QSO that counts.
 
 Fixing a line can do harm. A QSO at 12:05 was void, so its repeat at 12:20 counts; fix the first, and the second
-becomes a repeat. The trial finds that, and leaves the first line out of the ruling. A proposal that gains nothing is
-dropped, and its finding stays.
+becomes a repeat. The trial finds that, and leaves the first line out of the ruling. A proposal that gains nothing, or
+that would get an entrant removed, is dropped, and its finding stays.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -61,7 +61,9 @@ def _arguments(finding: Finding, now: Tally, if_accepted: IfAccepted) -> dict[st
     if proposal := _harmless(finding, now, if_accepted):
         return proposal.arguments
     raise ContestError(
-        _("This ruling was tried and not made: it would gain nothing, or void a QSO that counts now.")
+        _(
+            "This ruling was tried and not made: it would gain nothing, void a QSO that counts now, or remove an entrant."
+        )
     )
 
 
@@ -72,11 +74,13 @@ def _harmless(finding: Finding, now: Tally, if_accepted: IfAccepted) -> Proposal
     needs_gain = proposal.action not in _GAINS_ORDER and finding.code not in _GAINS_ORDER
     for _attempt in range(_NARROWINGS + 1):
         try:
-            gains, voided = effect(now, if_accepted(proposal))
+            then = if_accepted(proposal)
         except ContestError:  # the ruling cannot even be made, as on a log with no readable line
             return None
+        gains, voided = effect(now, then)
         if not len(voided):
-            return proposal if gains or not needs_gain else None
+            helps = gains and not _named(now, "scored") & _named(then, "removed")
+            return proposal if helps or not needs_gain else None
         if (argument := _LINES_ARGUMENT.get(proposal.action)) is None:
             return None
         named = np.array(proposal.arguments.get(argument, finding.qsos), np.int64)
@@ -85,6 +89,12 @@ def _harmless(finding: Finding, now: Tally, if_accepted: IfAccepted) -> Proposal
             return None
         proposal = Proposal(proposal.action, proposal.arguments | {argument: kept.tolist()})
     return None
+
+
+def _named(tally: Tally, status: str) -> set[str]:
+    """The names of the entries that have this status."""
+    entries = zip(tally.sheet.qsos.entries, tally.outcomes, strict=True)
+    return {entry.name for entry, outcome in entries if outcome.status.code == status}
 
 
 def _may_void(mended: Column, voided: Column, now: Tally) -> Column:

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from contestlib import Contest
+from tests.faults.air import FAR_EAST, SNEZHINKA, A, Air, B, C, D
 from tests.helpers import log
 from tests.intake.support import TEXT
 
@@ -112,3 +113,21 @@ def test_a_fault_in_one_file_of_several():
     }
     contest = Contest.from_logs(files, Path(__file__).parents[1] / "intake" / "napoca-vhf-2016.toml")
     assert net(contest)[["file", "code"]].to_numpy().tolist() == [["wrong", "lost_field"]]
+
+
+def test_no_ruling_is_proposed_that_would_remove_an_entrant():
+    """The partners received three serials that the station had sent before. Taking their word would give it 3 repeated
+    serials in 15, and clause 5 removes above 5%; as it is, it loses 20% of its QSOs, and 30% are allowed."""
+    air = Air(dict.fromkeys(FAR_EAST, "15"), SNEZHINKA)
+    for minute in (0, 30, 60):
+        air.everybody(minute, 7080)
+    for minute, partner in enumerate((B, C, D), 95):
+        own, theirs = air.work(minute, A, partner, 7080)
+        theirs["rcvd"] = str(int(own["sent"]) - 10)
+    contest = air.judged()
+    assert contest.findings.query("code == 'lost_field'")[["station", "proposal"]].to_numpy().tolist() == [
+        [A, ""]
+    ]
+    assert contest.entries.set_index("entry").loc[A, "status"] == "scored"
+    contest.accept_sent(A, field="serial")
+    assert contest.entries.set_index("entry").loc[A, "status"] == "removed"

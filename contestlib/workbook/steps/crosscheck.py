@@ -15,8 +15,9 @@ from contestlib.engine.stakes.fair_play import SIGNS
 from contestlib.reports.wording import file_stems
 from contestlib.tables.of_agenda import APPROVE, OF_JOURNAL, Question, moves
 from contestlib.workbook.steps.charts_step import picture
-from contestlib.workbook.steps.evidence import evidence
+from contestlib.workbook.steps.evidence import Evidence
 from contestlib.workbook.steps.journal_screen import Journal
+from contestlib.workbook.steps.player import listen_buttons
 from contestlib.workbook.steps.qso_pane import one_qso
 from contestlib.workbook.steps.recording_tab import who_owes
 from contestlib.workbook.toolkit.answers import Answer, Download, Standing, change, ruled, with_set_up_undo
@@ -130,7 +131,7 @@ class Crosscheck(Screen):
         self._chosen = key
 
     def _question(self, question: Question) -> list[Any]:
-        """Its subject, what was seen, what is at stake, and the evidence."""
+        """Its title, what was seen, what is at stake, and the evidence."""
         who = question.station and not question.members and [call_link(self.desk, question.station), ": "]
         title = tag(
             "div.case",
@@ -148,7 +149,9 @@ class Crosscheck(Screen):
             return [title, tag("p", question.message), _verdict_counts(self, self._tables["kinds"])]
         said = [title, tag("p", question.message), question.advice and hint(question.advice)]
         if question.code in GUESSES:
-            return [*said, evidence(self.desk, question.qsos[0])[1:]]
+            shown = Evidence(self.desk, question.qsos[0])
+            title.children += filter(None, [listen_buttons(self.desk, shown.lines)])
+            return [*said, shown.parts()[1:]]
         is_sign = question.code in SIGNS
         caution = is_sign and hint(
             _("This is a sign, not a verdict. No score changes, and nothing of it is published.")
