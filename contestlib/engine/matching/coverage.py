@@ -41,7 +41,8 @@ class Coverage:
     def has_log(self, call: Column) -> Mask:
         """By line: the station that `call` names in it sent a log for the line's band and time."""
         found = self.has_band(call)
-        asked = np.flatnonzero(found & ~self._tours.all(axis=1)[call] & (self._lines.time != NO_TIME))
+        lacks_a_tour = np.count_nonzero(~self._tours, axis=1) > 0
+        asked = np.flatnonzero(found & lacks_a_tour[call] & (self._lines.time != NO_TIME))
         earliest, latest = self._possible_tours(self._when[asked])
         found[asked] = self._tours[call[asked], earliest] | self._tours[call[asked], latest]
         return found
