@@ -161,14 +161,18 @@ class Holdings:
                     limit=rule.tour_megabytes,
                 )
 
-    def _bytes_by_tour(self, station: str) -> Iterator[float]:
-        """A file that runs over several tours is shared among them by time."""
-        timeline = self.timeline(station)
-        for first, after in self._judgement.regulation.period.spans:
-            yield sum(
-                max(0, min(end, after * 60) - max(start, first * 60)) * fragment.size / fragment.sound.seconds
-                for (fragment, *_rest), (start, end) in timeline.in_session(timeline.session_at(first * 60))
-            )
+    def _bytes_by_tour(self, station: str) -> list[float]:
+        """A file that runs over several tours is shared among them by the time that it covers of each."""
+        timeline, tours = self.timeline(station), np.array(self._judgement.regulation.period.spans) * 60
+        seconds = {id(fragment): np.zeros(len(tours)) for fragment in timeline.fragments}
+        for session in range(len(timeline.sessions)):
+            for stretch, (first, last) in timeline.in_session(session):
+                seconds[id(stretch.fragment)] += np.diff(tours.clip(first, last))[:, 0]
+        sizes = (
+            fragment.size * covered / max(covered.sum(), 1)
+            for fragment, covered in zip(timeline.fragments, seconds.values(), strict=True)
+        )
+        return list(sum(sizes, np.zeros(len(tours))))
 
     # Audio that came among the logs.
 

@@ -59,6 +59,11 @@ def test_a_recording_as_the_regulation_asks_has_no_remark(contest):
     assert held.coverage("R3AAA")[1:] == (480, 480, 10, 10)
 
 
+def test_what_lies_outside_the_contest_counts_towards_the_size(contest):
+    held = listed(contest, ("r3aaa.mp3", 4, 150), start="16 07:00")
+    assert list(held.departures("R3AAA")) == ["Tour 2 takes 150 MB, and the limit is 100 MB."]
+
+
 def test_each_departure_is_named(contest):
     files = ("r3aaa-1.mp3", 0.5, 1, ("channels", 1)), ("rest.flac", 7.5, 195, ("format", "FLAC"))
     assert list(listed(contest, *files).departures("R3AAA")) == [

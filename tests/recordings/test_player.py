@@ -118,6 +118,7 @@ def test_each_key_of_the_spot_check_plays_the_next_and_only_a_ruling_strikes(han
     hand.click("Strike those not heard")
     hand.click("Strike them")
     assert contest.qsos.query("ruling == 'void'").index.tolist() == [sample[3]]
+    assert "no_reason" not in set(contest.agenda["code"])
 
 
 def test_the_demo_lets_a_disputed_number_be_read_in_the_spectrogram(tmp_path):

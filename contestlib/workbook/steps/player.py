@@ -27,6 +27,7 @@ from contestlib.workbook.toolkit.answers import Answer, Question, ruled
 from contestlib.workbook.toolkit.controls import action, look, on_key
 from contestlib.workbook.toolkit.markup import Tag, hint, nothing, notice, pane, panes, pill, row, tag
 from contestlib.workbook.toolkit.screen import Desk, Screen, numbering
+from contestlib.workbook.toolkit.table import records
 
 _SECONDS = 60
 _STRIPS = _SECONDS // STRIP_SECONDS
@@ -175,7 +176,7 @@ class Player(Screen):
         lines = [self.qso] if pd.isna(partner) else [self.qso, int(partner)]
         rows = (
             tag("tr", tag("td.call", line.station), tag("td", tag("code", " ".join(line.text.split()))))
-            for line in self.contest.qsos.iloc[lines].itertuples()
+            for line in records(self.contest.qsos.iloc[lines])
         )
         return tag("div.bar", tag("table.heard-lines", rows), listen_buttons(self.desk, lines))
 
@@ -431,6 +432,7 @@ class SpotCheck(Player):
 
     def _ask_to_strike(self, lines: list[int]) -> Question:
         def strike() -> Answer:
+            self.form["reason"] = _("By the audio recording")
             return self.rule(self.contest.void, lines, not_recorded=True)
 
         question = _("Strike {count} {count:QSO|QSOs} as missing from the recording?", count=len(lines))

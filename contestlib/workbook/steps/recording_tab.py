@@ -193,7 +193,10 @@ def who_owes(screen: Screen) -> list[Any]:
         for duty in duties(contest.judgement)
     )
     left_out = (notice(reason, kind="warning") for reason in held.left_out().values())
-    return [_letters(contest), left_out, tag("table", tag("tbody", rows))]
+    said = tag(
+        "p", _("These stations owe a recording. Add its files and listen to it on the station's card.")
+    )
+    return [said, _letters(contest), left_out, tag("table", tag("tbody", rows))]
 
 
 def _letters(contest: Contest) -> Tag:
