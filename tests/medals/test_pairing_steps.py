@@ -208,9 +208,10 @@ def test_one_slip_is_a_qso_even_where_two_lines_fit_equally(two_logs):
     assert column(two_logs([line(15, A, "11 1", B, "27 1")], theirs), A) == ["EXCH"]
 
 
-def test_two_slips_are_no_qso_where_two_lines_fit_equally(two_logs):
+@pytest.mark.parametrize(("minute", "slip"), [(15, {}), (20, {"khz": 7020}), (20, {"mode": "PH"})])
+def test_two_slips_are_no_qso_where_two_lines_fit_equally(two_logs, minute, slip):
     theirs = [line(20, B, "27 1", A, "12 1"), line(21, B, "28 1", A, "11 1")]
-    assert column(two_logs([line(15, A, "11 1", B, "27 1")], theirs), A) == ["NIL"]
+    assert column(two_logs([line(minute, A, "11 1", B, "27 1", **slip)], theirs), A) == ["NIL"]
 
 
 def test_two_slips_are_a_qso_where_the_only_other_line_that_fits_is_a_copy(two_logs):

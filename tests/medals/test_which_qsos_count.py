@@ -265,3 +265,26 @@ def test_where_serials_restart_the_same_numbers_in_a_later_tour_are_no_copy(cup)
         scene.qso(A, C, tour_starts + 1).qso(A, D, tour_starts + 5)
         scene.qso(A, B, tour_starts + 10, copied="001 1", nil=nil)
     assert column(scene.judge(), A) == ["OK"] * 5 + ["NIL"]
+
+
+@pytest.mark.parametrize(("shared", "tour"), [(True, 1), (False, 2)])
+def test_a_shared_minute_belongs_to_the_earlier_tour_only_if_the_serial_continues_it(cup, shared, tour):
+    contest = works(cup(period={"shared_boundary": shared}), (55, ON_80), (60, ON_80), (61, ON_80)).judge()
+    assert (column(contest, A, "tour"), column(contest, C, "tour")) == ([1, tour, 2], [2])
+
+
+def test_a_line_just_past_a_boundary_is_of_the_earlier_tour_if_the_serials_restart_after_it(cup):
+    scene = cup(exchange={"serials_per_tour": True}).qso(A, B, 61)
+    scene.serial.clear()
+    assert column(scene.qso(A, C, 70).qso(A, D, 75).judge(), A, "tour") == [1, 2, 2]
+
+
+@pytest.mark.parametrize(
+    ("error", "late", "verdict"),
+    [("time", 20, "OK"), ("time", 24 * 60, "TIME"), ("date", 24 * 60, "OK"), ("date", 20, "TIME")],
+)
+def test_partners_keep_their_qsos_only_for_the_kind_of_run_that_the_rule_names(cup, error, late, verdict):
+    scene = cup(checks=[{"kind": "systematic", "errors": [error]}])
+    for turn, partner in enumerate((B, C, D, E)):
+        scene.qso(A, partner, 5 * turn, late=late)
+    assert column(scene.judge(), B) == [verdict]
