@@ -157,6 +157,7 @@ def test_a_recording_is_asked_only_of_the_categories_named(cup):
         ({"places": [1, 2], "min_entries": 3, "places_if_fewer": [1]}, [C, A]),
         ({"places": [1, 2], "unless": ["cup"]}, [D, B]),
         ({"to": "placed"}, [C, D, A, B]),
+        ({"to": "placed", "together": True}, [A, B, C, D]),
         ({"to": "scored"}, [A, B, C, D]),
         ({"to": "scored", "categories": ["LOW"]}, [C, D]),
         ({"to": "scored", "when": {"subjects": ["AM"]}}, [B, D]),

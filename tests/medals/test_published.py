@@ -108,3 +108,7 @@ def test_a_diploma_is_for_a_place_and_a_certificate_for_taking_part(out):
     assert (
         "CERTIFICATE" in certificate and "Presented to Второв Иван Ильич R0BBB for taking part" in certificate
     )
+
+
+def test_a_diploma_names_its_award(out):
+    assert "Thanks" in words(out / "diplomas" / f"{SECOND}.pdf")

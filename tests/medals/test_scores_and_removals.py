@@ -2,6 +2,7 @@
 
 import pytest
 
+from contestlib import ContestError, register_rule
 from tests.helpers import column, result
 from tests.medals.conftest import SERIAL
 from tests.regulations.scene import person
@@ -225,3 +226,31 @@ def test_points_by_distance_are_the_same_from_both_ends(cup, own, other, rule, p
     scene = cup(exchange=exchange, scoring=[{"kind": "points_by_distance", "field": "place"} | rule])
     contest = scene.station(A, own).station(B, other).qso(A, B, 1).judge()
     assert contest.qsos[["verdict", "points"]].values.tolist() == [["OK", points]] * 2
+
+
+@pytest.mark.parametrize(("factor", "points"), [(0, 0), (0.5, 5), (1, 10)])
+def test_a_qso_that_the_other_log_lacks_gets_the_share_that_the_rule_gives(cup, factor, points):
+    scene = cup(checks=[{"kind": "not_in_log", "factor": factor}], scoring=[{"kind": "points", "points": 10}])
+    assert column(scene.qso(A, B, 1, nil=True).judge(), A, "points") == [points]
+
+
+def test_a_fraction_of_a_point_from_a_rule_in_python_is_refused_and_not_cut_off(cup):
+    register_rule("halves", lambda qsos: qsos["tour"] / 2)
+    with pytest.raises(ContestError, match="halves"):
+        result(cup(scoring=[{"kind": "custom", "function": "halves"}]).qso(A, B, 1).judge(), A)
+
+
+def test_a_miscopied_value_that_the_judge_credits_counts_as_what_was_sent(cup):
+    scoring = [
+        {"kind": "points", "points": 0},
+        {"kind": "bonus", "title": "Areas", "of": "area", "points": 1},
+    ]
+    contest = cup(scoring=scoring).qso(A, B, 1).qso(A, C, 5, copied="001 2").judge()
+    contest.credit(1, reason="Heard on the recording")
+    assert result(contest, A)["score"] == 1
+
+
+def test_a_fine_in_percent_is_named_with_its_figure(cup):
+    contest = cup(scoring=[{"kind": "points", "points": 10}]).qso(A, B, 1).judge()
+    contest.penalise(A, percent=20, reason="A wide signal")
+    assert contest.score_parts(A)[["part", "points"]].values.tolist()[-1] == ["Penalty of 20%", -2]

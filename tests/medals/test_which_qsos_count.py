@@ -71,6 +71,10 @@ class TestLimitsOnChangingBand:
         scene.lines[A][2] = f"X-QSO: {scene.lines[A][2]}"
         assert column(scene.judge(), A) == ["PERIOD", "OK", "X_QSO", "OK", "BAND_CHANGES"]
 
+    def test_a_line_whose_band_cannot_be_read_makes_no_change(self, cup, rule):
+        scene = cup(checks=[rule]).qso(A, B, 1, own_khz="35?0").qso(A, C, 2).qso(A, D, 3)
+        assert column(scene.judge(), A) == ["UNREADABLE", "OK", "OK"]
+
     def test_it_holds_only_for_the_entries_named(self, cup, rule):
         scene = works(cup(checks=[rule | {"when": {"operators": "multi"}}]), (1, ON_80), (2, ON_40))
         assert column(scene.judge(), A) == ["OK", "OK"]
@@ -288,3 +292,18 @@ def test_partners_keep_their_qsos_only_for_the_kind_of_run_that_the_rule_names(c
     for turn, partner in enumerate((B, C, D, E)):
         scene.qso(A, partner, 5 * turn, late=late)
     assert column(scene.judge(), B) == [verdict]
+
+
+@pytest.mark.parametrize(("rule", "credited"), [({"loses": "neither"}, [1, 1]), ({"points": 1}, [1, 0])])
+def test_a_qso_credited_to_both_despite_its_band_is_a_repeat_only_on_both_logs_bands(cup, rule, credited):
+    scene = cup(
+        checks=[{"kind": "mismatch", "verdicts": ["BAND"]} | rule, {"kind": "repeat", "per": ["band"]}]
+    )
+    scene.qso(A, B, 1).qso(A, B, 20, ON_40, own_khz=ON_80)
+    assert column(scene.judge(), A, "credited") == credited
+
+
+def test_a_line_with_no_time_does_not_use_up_its_serial(cup):
+    scene = cup(checks=[{"kind": "repeated_serial", "voids": "all"}]).qso(A, B, 1).qso(A, C, 5, step=0)
+    scene.lines[A][0] = scene.lines[A][0].replace(" 1001 ", " 99?9 ")
+    assert column(scene.judge(), A) == ["UNREADABLE", "OK"]
