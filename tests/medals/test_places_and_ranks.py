@@ -339,7 +339,8 @@ def test_the_judge_is_told_of_a_doubtful_category_and_of_no_other(cup, tags, dou
         {"id": "YOUTH", "title": "Youth", "when": {"max_age": 19}, "may_be_declared": True},
         {"id": "CREWS", "title": "Crews", "when": {"operators": "multi"}},
     ]
-    findings = cup(categories=offered).station(A, **tags).qso(A, B, 1).judge().findings
+    scene = cup(categories=offered).station(A, **tags).station(B, operators="Примеров, Пётр, Ильич, 1980, 1")
+    findings = scene.qso(A, B, 1).judge().findings
     assert findings.query("station == @A and severity != 'info'")["code"].tolist() == doubts
 
 
