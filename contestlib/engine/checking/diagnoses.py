@@ -422,11 +422,18 @@ class _Diagnosis:
         received = lines.call[lacking].astype(np.int64) * size + lines.rcvd[serial][lacking]
         return ~pd.Index(received).isin(lines.station.astype(np.int64) * size + lines.sent[serial])
 
+    @cached_property
+    def _entries_by_station(self) -> dict[str, list[int]]:
+        numbers = defaultdict(list)
+        for number, entry in enumerate(self._qsos.entries):
+            numbers[entry.station].append(number)
+        return numbers
+
     def _name_gap(self, call: int, theirs: Column) -> LogFault:
         lines, qsos = self._lines, self._qsos
-        entries = [number for number, entry in enumerate(qsos.entries) if entry.station == lines.calls[call]]
+        entries = self._entries_by_station[lines.calls[call]]
         entry = next(number for number in reversed(entries) if not qsos.entries[number].listener)
-        times = lines.time[(lines.station == call) & qsos.paired]
+        times = np.concatenate([lines.time[own][qsos.paired[own]] for own in map(lines.of, entries)])
         tolerance = qsos.regulation.crosscheck.tolerance_minutes
         if len(times) and lines.time[theirs[0]] >= times.max() - tolerance:
             what = Message("The log seems to be cut short: other logs have QSOs with it after its last line.")
