@@ -1,5 +1,6 @@
 import ast
 import math
+import re
 from pathlib import Path
 
 import openpyxl
@@ -57,7 +58,9 @@ def _extracts_agree(contest, out, links):
     for entry, own in placed:
         stem = Path(links[entry]).stem
         places, scores = (" ".join(map(str, own[name])) for name in ("place", "score"))
-        assert f"Place {places} Total {scores} QSOs" in words(out / f"extracts/{stem}.pdf")
+        assert re.search(
+            f"Place {places} Total {scores} (QSOs|Observations)", words(out / f"extracts/{stem}.pdf")
+        )
         assert f"Score after checking: {own['score'].iloc[0]}." in words(out / f"letters/{stem}.eml")
 
 

@@ -46,7 +46,7 @@ SENTENCES = [
     (lambda c: c.rename("R0AA", "R0AB"), "Take R0AB as the call of R0AA."),
     (
         lambda c: c.set_entry("R0AA", subject="HK", check_log=True),
-        "Assign R0AA to the subject Khabarovsk Krai. Use for checking only the QSOs of R0AA.",
+        "Assign R0AA to the federal subject Khabarovsk Krai. Use for checking only the QSOs of R0AA.",
     ),
     (lambda c: c.penalise("R0AA", percent=2.5), "Impose on R0AA a penalty of 2.5% of the score."),
     (lambda c: c.remove("R0AA"), "Remove R0AA from the standings."),
