@@ -53,17 +53,12 @@ class Documents:
         judgement: Judgement,
         settings: Settings,
         pictures: Pictures,
-        sitting: Sitting,
+        final: bool,
         template: Path | None,
     ) -> None:
-        self._judgement, self._settings, self._pictures, self._sitting = (
-            judgement,
-            settings,
-            pictures,
-            sitting,
-        )
-        self._diplomas = Diplomas(judgement, settings, sitting.final, template, pictures)
-        self._extracts = Extracts(judgement, settings, pictures, sitting.final)
+        self._judgement, self._settings, self._pictures = judgement, settings, pictures
+        self._diplomas = Diplomas(judgement, settings, final, template, pictures)
+        self._extracts = Extracts(judgement, settings, pictures, final)
         self._names = [entry.name for entry in judgement.entries]
         self._stems = file_stems([*self._names, *self._diplomas.by_holder])
         self._links = Links(
@@ -73,11 +68,12 @@ class Documents:
         self.count = _COMMON_STEPS + len(self._names)
 
     @contextmanager
-    def in_the_making(self) -> Iterator[Iterator[Files]]:
+    def in_the_making(self, hold_sitting: Callable[[], Sitting]) -> Iterator[Iterator[Files]]:
         """Start on the PDFs, and give the `count` steps, each as the files that it has made.
 
         Typst works outside Python's lock, so other cores set the PDFs meanwhile. Each of the two templates has a thread
-        of its own, since a compiler serves one thread at a time.
+        of its own, since a compiler serves one thread at a time. `hold_sitting` judges the contest again under other
+        interpretations, so it is called only when those threads have work.
         """
         diplomas, extracts = self._diplomas, self._extracts
         for_diplomas, for_protocols = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
@@ -90,12 +86,13 @@ class Documents:
             self._all_diplomas = diplomas.pages and for_diplomas.submit(
                 copy_context().run, diplomas.as_pdf, diplomas.pages, True
             )
-            self._protocol = protocol(self._judgement, self._settings, self._pictures, self._sitting)
-            self._protocol_pdf = for_protocols.submit(copy_context().run, as_pdf, self._protocol)
             self._extract_of = {
                 number: for_protocols.submit(copy_context().run, as_pdf, extracts.extract(number))
                 for number in extracts.placed
             }
+            self._sitting = hold_sitting()
+            self._protocol = protocol(self._judgement, self._settings, self._pictures, self._sitting)
+            self._protocol_pdf = for_protocols.submit(copy_context().run, as_pdf, self._protocol)
             yield self._steps()
         finally:
             for typesetter in (for_diplomas, for_protocols):
@@ -109,7 +106,6 @@ class Documents:
             self._sitting,
         )
         yield {"protocol.docx": as_docx(self._protocol)}
-        yield {"protocol.pdf": self._protocol_pdf.result()}
         report = chief_report(judgement, settings, pictures, sitting.final)
         yield {"protocol.xlsx": as_xlsx(self._protocol), CHIEF_REPORT: as_docx(report)}
         yield site.index(judgement, settings, pictures, sitting, self._links) | site.log_list(
@@ -127,6 +123,7 @@ class Documents:
             f"extracts/{self._stems[self._names[number]]}.pdf": pdf.result()
             for number, pdf in self._extract_of.items()
         }
+        yield {"protocol.pdf": self._protocol_pdf.result()}
 
     def _of_entry(self, number: int, reports: CheckReports, drafts: Drafts) -> Files:
         entry = self._judgement.entries[number]
@@ -172,11 +169,14 @@ def export(
             past = Past(editions, previous, start, fingerprint)
             preliminary = past.preliminary if final else standings
             changes = past.comparisons(standings) if final else []
-            readings = list(telling_readings(judgement, settings, judged_under))
-            sitting = Sitting(past.day_of_sitting(final, standings), final, readings, changes, fingerprint)
-            documents = Documents(judgement, settings, pictures or Pictures(), sitting, template)
+
+            def hold_sitting() -> Sitting:
+                readings = list(telling_readings(judgement, settings, judged_under))
+                return Sitting(past.day_of_sitting(final, standings), final, readings, changes, fingerprint)
+
+            documents = Documents(judgement, settings, pictures or Pictures(), final, template)
             names: list[str] = []
-            with documents.in_the_making() as steps:
+            with documents.in_the_making(hold_sitting) as steps:
                 for done, written in enumerate(_draft(judgement, steps, drafts), 1):
                     names += written
                     if progress:

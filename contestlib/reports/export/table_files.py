@@ -13,7 +13,6 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import xlsxwriter
 
 from contestlib import tables
 from contestlib.core.i18n import _
@@ -67,14 +66,18 @@ def draft_tables(judgement: Judgement, drafts: Path) -> list[str]:
 def fit_to_publish(judgement: Judgement) -> pd.DataFrame:
     """The table of QSOs with nothing that may be private: no name from an e-mail, and no word of an unreadable line."""
     qsos = qsos_to_publish(judgement)
-    if renamed := {log.file: log.public_name for log in judgement.intake.logs if log.public_name not in ("", log.file)}:
+    if renamed := {
+        log.file: log.public_name for log in judgement.intake.logs if log.public_name not in ("", log.file)
+    }:
         for name in ("file", "partner_file"):
             qsos[name] = qsos[name].map(lambda file: renamed.get(file, file))
     unreadable = judgement.lines.unreadable
     if unreadable.any():
         # A call that the partner's log bears out is a call, and no stray word. A postcode reads as a frequency.
         hidden = {"call": unreadable & (judgement.qsos.partner < 0)}
-        hidden |= {name: unreadable for name in qsos.columns if name.startswith(("sent_", "rcvd_", "call2", "khz"))}
+        hidden |= {
+            name: unreadable for name in qsos.columns if name.startswith(("sent_", "rcvd_", "call2", "khz"))
+        }
         for name, rows in hidden.items():
             qsos[name] = qsos[name].mask(rows)
     return qsos
@@ -159,6 +162,8 @@ def write_qso_sheet(qsos: pd.DataFrame, path: Path) -> None:
 
 
 def _empty_book(parts: list[pd.DataFrame]) -> BytesIO:
+    import xlsxwriter  # slow to import, and the tables alone do not need it
+
     file = BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         time = book.add_format({"num_format": "dd.mm.yyyy hh:mm"})
