@@ -35,17 +35,23 @@ class _Witnesses:
         lines = qsos.lines
         self._either_has_log = coverage.has_log(lines.call) | coverage.has_log(lines.call2)
         self._sent, self._rcvd = lines.exchanges(qsos.regulation.exchange.identifying)
-        self._logged: dict[tuple[int, int], list[tuple[int, int]]] = defaultdict(list)  # times and lines
         heard = np.union1d(lines.call[lines.listening], lines.call2[lines.listening])
         order = np.flatnonzero(~lines.listening & np.isin(lines.station, heard))
         # A station's wrong clock is not the listener's mistake: its lines stand at their true time as well.
         when = qsos.comparison.clocks.when
         moved = order[when[order] != qsos.time[order]]
         order, time = np.append(order, moved), np.append(qsos.time[order], when[moved])
-        order, time = order[np.argsort(time, kind="stable")], np.sort(time)
-        stations = zip(lines.station[order].tolist(), qsos.worked[order].tolist(), strict=True)
-        for minute, line, key in zip(time.tolist(), order.tolist(), stations, strict=True):
-            self._logged[key].append((minute, line))
+        meeting = lines.station[order].astype(np.int64) * len(lines.calls) + qsos.worked[order]
+        by_meeting = np.argsort(meeting, kind="stable")
+        self._meetings, self._times, self._lines = meeting[by_meeting], time[by_meeting], order[by_meeting]
+
+    def _logged(self, station: int, call: int) -> list[tuple[int, int]]:
+        """Return the time and the number of each line that one station has with another, in order of time."""
+        meeting = station * len(self._qsos.lines.calls) + call
+        found = slice(*self._meetings.searchsorted([meeting, meeting + 1]))
+        return sorted(
+            zip(self._times[found].tolist(), self._lines[found].tolist(), strict=True), key=itemgetter(0)
+        )
 
     def judge(self, line: int) -> Observation:
         qsos, lines = self._qsos, self._qsos.lines
@@ -73,7 +79,7 @@ class _Witnesses:
         if not numbers:
             return Observation((), logged, "EXCH", -1)
         for call, partner, number in numbers:
-            for _minute, heard in self._logged.get((call, partner), ()):
+            for _minute, heard in self._logged(call, partner):
                 if self._sent[heard] == number:
                     return Observation(
                         (), logged, "BAND" if qsos.band[heard] != lines.band[line] else "TIME", heard
@@ -88,7 +94,7 @@ class _Witnesses:
     def _near(self, station: int, call: int, line: int) -> list[int]:
         qsos = self._qsos
         tolerance = qsos.regulation.crosscheck.tolerance_minutes
-        logged = self._logged.get((station, call), [])
+        logged = self._logged(station, call)
         first = bisect_left(logged, int(qsos.time[line]) - tolerance, key=itemgetter(0))
         last = bisect_right(logged, int(qsos.time[line]) + tolerance, key=itemgetter(0))
         return [heard for _minute, heard in logged[first:last] if qsos.band[heard] == qsos.band[line]]

@@ -1,6 +1,7 @@
 """JupyterLab for a judge: on this computer only, in the judge's language, offline."""
 
 import asyncio
+import gc
 import json
 import logging
 import os
@@ -35,6 +36,8 @@ _UNUSED_AT_THE_DESK = """
     apputils:kernel-status apputils:running-sessions-status notebook:kernel-status notebook:language-server
     notebook:search notebook:toc notebook:update-raw-mimetype
 """
+# Searching for garbage among what the libraries make on import only takes time.
+_LOAD_THE_DESK = "import gc; gc.disable(); import contestlib.workbook.desk; gc.freeze(); gc.enable()"
 
 
 def launch(folder: Path, language: str, browser: bool = True, lab: bool = False) -> int:
@@ -128,7 +131,7 @@ def _kernel(lab: bool) -> dict[str, Any]:
         "ipykernel_launcher",
         "--InteractiveShellApp.ignore_cwd=True",
         "--log-level=ERROR",
-        *([] if lab else ["--IPKernelApp.exec_lines=import contestlib.workbook.desk"]),
+        *([] if lab else [f"--IPKernelApp.exec_lines={_LOAD_THE_DESK}"]),
     ]
     return {
         "argv": [*start, "-f", "{connection_file}"],
@@ -146,10 +149,23 @@ def _import_paths() -> list[str]:
     return given + [str(beside)] * (beside / "pyproject.toml").exists()
 
 
+@contextmanager
+def _importing_quickly() -> Iterator[None]:
+    """JupyterLab runs Node.js on import if it finds one, only to ask about builds. And imports leave no garbage."""
+    programs, os.environ["PATH"] = os.environ.get("PATH", ""), ""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+        os.environ["PATH"] = programs
+
+
 def _server(root: Path, address: str, browser: bool, lab: bool) -> Any:
     """Return a JupyterLab server for this computer only, with our page, ready to start at `address`."""
-    from jupyterlab.labapp import LabApp
-    from traitlets.config import Config
+    with _importing_quickly():
+        from jupyterlab.labapp import LabApp
+        from traitlets.config import Config
 
     config = {
         "ServerApp": {
