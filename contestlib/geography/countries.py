@@ -125,6 +125,7 @@ class Countries:
             prefix: entity for prefix, each in entities.items() for entity in each if not entity.wae_only
         }
         self._table = table
+        self.locate = cache(self._locate)  # a call is asked about for its entry, and again for its QSOs
 
     @staticmethod
     @cache
@@ -157,7 +158,7 @@ class Countries:
     def country_of(self, call: str) -> str:
         return self.locate(call).country
 
-    def locate(self, call: str) -> Home:
+    def _locate(self, call: str) -> Home:
         where = self._where(call)
         starts = [f"={call}", f"={where}", *(where[:length] for length in range(min(len(where), 8), 0, -1))]
         dxcc, wae = (

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, cast
 
 from contestlib.core.columns import Column, group_ids
 from contestlib.core.i18n import Message, _
@@ -40,6 +40,12 @@ class Counted(Scoring, Conditional):
         return [self.of]
 
     def term(self, facts: Facts, kind: TermKind, each: int = 1) -> PerNew:
+        """Worked out once, since a limit on changing band may ask for the multipliers before the score does."""
+        if (key := (id(self), kind, each)) not in facts.terms:
+            facts.terms[key] = self._term(facts, kind, each)
+        return cast(PerNew, facts.terms[key])
+
+    def _term(self, facts: Facts, kind: TermKind, each: int) -> PerNew:
         qsos, values, applies = facts.qsos, facts.partner(self.of), self.applies_to(facts)
         own = None
         if self.own:

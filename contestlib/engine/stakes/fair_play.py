@@ -229,6 +229,7 @@ def _hidden_band_changes(checked: Checked) -> Iterator[Sign]:
     if not (rules and proven.any()):
         return
     again = Checked(replace(qsos, lines=replace(lines, x_qso=lines.x_qso & ~proven)))
+    again.facts = checked.facts  # withdrawing a line changes nothing that is known of its stations
     for rule in rules:
         rule.apply(again)
     for _verdict, past_limit, clause in again.faults:

@@ -41,6 +41,7 @@ class Facts:
     def __init__(self, qsos: Qsos) -> None:
         self.qsos = qsos
         self._known: dict[tuple[str, bool], Values] = {}
+        self.terms: dict[object, object] = {}  # what rules have made of these facts, each under its own key
         self._sound = np.zeros(len(qsos.lines), bool)
 
     def own(self, name: str) -> Values:
