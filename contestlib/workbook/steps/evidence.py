@@ -21,11 +21,6 @@ from contestlib.workbook.toolkit.table import call_link, records
 _AROUND = 2  # lines of the log on each side of the QSO's; a lower page shows fewer
 
 
-def evidence(desk: Desk, qso: int) -> list[Any]:
-    """Return everything that is shown about a line of `contest.qsos`."""
-    return Evidence(desk, qso).parts()
-
-
 def decision_in_words(ruling: Ruling) -> str:
     """Return a ruling on a QSO in a line: `QSO credited: By the audio recording (Petrov, 01.03.2025)`."""
     made = ", ".join(filter(None, (ruling.judge, f"{ruling.at:%d.%m.%Y}")))
