@@ -1,3 +1,5 @@
+import os
+
 import pytest
 from hypothesis import settings
 
@@ -6,6 +8,8 @@ from contestlib.core.records import Finding
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+FIRST_PORT, PORTS_OF_A_WORKER = 18_888, 100
 
 
 @pytest.fixture(autouse=True)
@@ -17,6 +21,13 @@ def english(monkeypatch):
 def own_list_of_contests(monkeypatch, tmp_path_factory):
     """Making or opening a contest notes it for the start screen; tests must not fill the user's list."""
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path_factory.getbasetemp() / "state"))
+
+
+@pytest.fixture(autouse=True)
+def own_ports(monkeypatch):
+    """Jupyter picks a free port some time before it takes it, so two workers must not try the same ones."""
+    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+    monkeypatch.setenv("JUPYTER_PORT", str(FIRST_PORT + PORTS_OF_A_WORKER * worker))
 
 
 @pytest.fixture(autouse=True)

@@ -9,6 +9,7 @@ from contestlib.cli import main
 from contestlib.core.errors import ContestError
 from contestlib.core.resources import NOTEBOOKS
 from contestlib.workbook.launcher import contests, lab_page
+from contestlib.workbook.toolkit.failures import error_log
 from tests.engine.tiny import DFO
 
 
@@ -94,3 +95,31 @@ sys.exit(launch.launch(pathlib.Path(sys.argv[1]), "en", browser=False))
         [sys.executable, "-c", program, tmp_path], capture_output=True, timeout=90, check=True
     )
     assert b"Traceback" not in done.stderr
+
+
+def test_what_the_kernel_complains_of_goes_to_a_file_and_not_to_the_terminal(tmp_path):
+    """A kernel that is stopped while it still loads prints a traceback, which would only alarm the judge."""
+    program = """
+import asyncio, pathlib, sys
+from contestlib.workbook.launcher import launch
+
+async def stop_when_loaded(server):
+    while not pathlib.Path(sys.argv[1], "loaded").exists():
+        await asyncio.sleep(0.1)
+    await asyncio.sleep(0.5)
+    server.stop()
+
+def waiting(server, run=launch._run):
+    server.io_loop.add_callback(stop_when_loaded, server)
+    return run(server)
+
+loaded = str(pathlib.Path(sys.argv[1], "loaded"))
+launch._LOAD_THE_DESK = f"import os; os.write(2, b'A complaint'); open({loaded!r}, 'w').close()"
+launch._run = waiting
+sys.exit(launch.launch(pathlib.Path(sys.argv[1]), "en", browser=False))
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", program, tmp_path], capture_output=True, timeout=90, check=True
+    )
+    assert b"A complaint" not in done.stderr
+    assert b"A complaint" in error_log().with_name("kernel.txt").read_bytes()

@@ -7,9 +7,11 @@ import logging
 import os
 import re
 import secrets
+import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -26,6 +28,7 @@ from contestlib.workbook.launcher.lab_page import (
     renew_notebooks,
     serve_site,
 )
+from contestlib.workbook.toolkit.failures import error_log
 
 # JupyterLab's extensions, and single plug-ins, that the desk starts sooner without.
 _UNUSED_AT_THE_DESK = """
@@ -195,7 +198,23 @@ def _server(root: Path, address: str, browser: bool, lab: bool) -> Any:
     pages = server.web_app.settings["lab_jinja2_env"]
     own = {"index.html": lab_page(pages.loader.get_source(pages, "index.html")[0], lab)}
     pages.loader = jinja2.ChoiceLoader([jinja2.DictLoader(own), pages.loader])
+    if not lab:
+        kernels = server.kernel_manager
+        kernels.start_kernel = partial(kernels.start_kernel, stderr=_kernel_log())
     return server
+
+
+def _kernel_log() -> int:
+    """Return the descriptor for a kernel's own complaints, which mean nothing to the judge.
+
+    One that is stopped while it still loads prints a traceback, though nothing is wrong.
+    """
+    path = error_log().with_name("kernel.txt")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        return os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_APPEND)
+    except OSError:
+        return subprocess.DEVNULL
 
 
 def _run(server: Any) -> int:
