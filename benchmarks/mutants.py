@@ -52,8 +52,8 @@ MUTATED = (
     "reports/**/result_tables.py",
     "reports/**/site.py",
 )
-# The clock solver is measured by benchmarks/messy.py. The others only advise the judge, and change no result.
-NOT_MUTATED = ("clock*", "diagnoses.py", "fault_findings.py", "remarks.py", "stretches.py")
+# The clock solver is measured by benchmarks/messy.py. Remarks only advise the judge, and change no result.
+NOT_MUTATED = ("clock*", "remarks.py")
 # These tests are about something else, are slow, or need a browser or data that is no part of the project.
 # A mutant that only they would catch counts as a survivor.
 TESTS_LEFT_OUT = (

@@ -19,7 +19,7 @@ def for_one_long_run() -> Iterator[None]:
     os.environ.update(added)
     # Searching all objects for garbage as often as Python does would take a tenth of the run.
     usual = gc.get_threshold()
-    gc.set_threshold(500_000)
+    gc.set_threshold(5_000_000)
     # Once glibc has freed a block this large, it reuses the memory of columns instead of asking the system anew.
     bytes(30_000_000)
     try:

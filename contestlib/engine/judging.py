@@ -17,6 +17,7 @@ from contestlib.core.rulings import (
     CorrectField,
     Correction,
     DropColumn,
+    LogCorrection,
     Mark,
     PairLines,
     Rename,
@@ -30,12 +31,13 @@ from contestlib.core.rulings import (
 from contestlib.engine.checking.checks import check
 from contestlib.engine.checking.clock_proposals import clock_findings
 from contestlib.engine.checking.crediting import Marks, credit, lapse_reviews, marks_of
-from contestlib.engine.checking.diagnoses import LogFault, log_faults
-from contestlib.engine.checking.fault_findings import finding_of
 from contestlib.engine.checking.remarks import remarks
 from contestlib.engine.entries.entrants import Atlas, Entrants, enter
 from contestlib.engine.entries.selection import dates_astray, without_withdrawn
 from contestlib.engine.entries.targets import Targets
+from contestlib.engine.faults.diagnoses import log_faults
+from contestlib.engine.faults.fault_findings import finding_of
+from contestlib.engine.faults.inquiry import LogFault
 from contestlib.engine.matching.comparing import qsos_of
 from contestlib.engine.matching.corrections import Gap, Names, correct, fill_in, follow_resent, reached_by
 from contestlib.engine.matching.gathering import gather
@@ -86,6 +88,9 @@ class Judgement:
     tally: Tally  # what counts, and the scores
     standings: Standings  # places, teams and awards
     faults: Callable[[], list[LogFault]]  # of logs, whole or in a part; looked for only when asked
+    faults_ruled_on: Callable[
+        [], list[LogFault]
+    ]  # as they were before rulings that corrected a part of a log
     signs: Callable[[], list[Sign]]  # of unfair play; likewise
     log_findings: Callable[[], list[Finding]]  # wrong clocks, and what the regulation asks of a log; likewise
     if_accepted: Callable[["Judgement", Proposal], "Judgement"]  # the contest with a proposed ruling made
@@ -225,6 +230,12 @@ class Engine:
             clocks = clock_findings(checked, marks, regulation)
             return [*clocks, *remarks(checked, intake, regulation, atlas.districts)]
 
+        def faults_ruled_on() -> list[LogFault]:
+            """A ruling may leave a line of a stretch alone. That line is no stretch, but it is still the log's fault."""
+            if not any(ruling.only for ruling in of_kind(rulings, LogCorrection)):
+                return []
+            return self._step("first faults", on_entries, lambda: self._first_faults(intake, entries, names))
+
         return Judgement(
             regulation=regulation,
             intake=intake,
@@ -242,6 +253,7 @@ class Engine:
             tally=tally,
             standings=standings,
             faults=lambda: self._step("faults", both, lambda: log_faults(checked)),
+            faults_ruled_on=faults_ruled_on,
             signs=lambda: self._step("signs", both, lambda: signs(checked)),
             log_findings=lambda: self._step("remarks", (both, tuple(of_kind(rulings, Mark))), on_logs),
             if_accepted=partial(self._if_accepted, self._step("trials", both, dict), lapsed),
@@ -299,6 +311,10 @@ class Engine:
                 gaps.append(Gap(reached_by(ruling, lines, named), ruling.side, ruling.field))
         lines = fill_in(lines, partner, gaps, self.regulation) if gaps else lines
         return Paired(lines, partner, corrected, by_judge, findings)
+
+    def _first_faults(self, intake: Intake, entries: list[Entry], names: Names) -> list[LogFault]:
+        """Return the faults of the logs as they came, with no line corrected."""
+        return log_faults(self._check(self._pair(intake, entries, names, (), ()), entries).checked)
 
     def _check(self, paired: Paired, entries: list[Entry]) -> ScoreSheet:
         qsos = qsos_of(paired.lines, paired.partner, entries, self.regulation, self.atlas.countries)

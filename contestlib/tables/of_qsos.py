@@ -1,5 +1,6 @@
 """The table of QSO lines."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -165,7 +166,15 @@ def _fault(judgement: Judgement) -> Column:
     own = ((judgement.qsos.comparison.erred >> verdict) & 1 > 0) | judgement.lines.listening
     fault = np.select([np.isin(verdict, _NOBODYS), np.isin(verdict, _SHARED) & ~own], [0, 2], 1)
     # Where several correspondents agree against one log, it is that log that erred.
-    for found in judgement.faults():
+    left_as_logged = ~judgement.paired.corrected
+    left_as_logged &= left_as_logged[judgement.qsos.other]
+    ruled_on = (
+        replace(
+            found, own=found.own[left_as_logged[found.own]], theirs=found.theirs[left_as_logged[found.theirs]]
+        )
+        for found in judgement.faults_ruled_on()
+    )
+    for found in (*ruled_on, *judgement.faults()):
         # A wrong band or zone does not explain a miscopied call in the same QSO.
         explained = ARGUABLE if found.code == "other_call" else ARGUABLE & ~BIT["CALL"]
         for lines, side in ((found.theirs, "partner"), (found.own, "own")):

@@ -54,7 +54,7 @@ def test_a_file_for_each_tour_makes_one_entry():
 def test_the_subject_is_the_headers_or_else_the_district_sent(location, subject, differs):
     contest = Contest.from_logs({"a.log": entry(A, qso(A, "1210", 1, B, 1), location=location).encode()}, DFO)
     assert result(contest, A)["subject"] == subject
-    assert ("subject_differs" in contest.findings["code"].tolist()) == differs
+    assert contest.findings["code"].tolist().count("subject_differs") == differs
 
 
 def test_the_loaded_rda_list_tells_a_deleted_district(tmp_path):

@@ -109,6 +109,19 @@ def test_a_line_whose_mending_would_void_its_repeat_is_left_out():
     assert column(contest, "R0CA") == ["MODE" if n == 8 else "OK" for n in range(21)]
 
 
+@pytest.mark.parametrize("spared", [8, 10])
+def test_a_line_left_out_of_a_ruling_is_still_the_fault_of_the_log_that_erred(spared):
+    own = [own_line(n, sent=n + 101 if n in PART else None) for n in range(20)]
+    time = f"12{13 + 2 * spared}"
+    own.append(f"3630 PH 2025-02-28 {time} R0CA 021 HK06 {PARTNERS[spared]} 002 HK06")
+    repeat = f"3630 PH 2025-02-28 {time} {PARTNERS[spared]} 002 HK06 R0CA 021 HK06"
+    contest = contest_with(own, more=lambda n: [repeat] * (n == spared))
+    contest.accept(faults(contest).index[0])
+    assert column(contest, "R0CA", "fault") == ["own" if n == spared else "" for n in range(21)]
+    assert column(contest, PARTNERS[spared], "fault") == ["partner", ""]
+    assert faults(contest).empty
+
+
 def test_in_a_large_contest_the_trial_waits_until_the_ruling_is_wanted(monkeypatch):
     monkeypatch.setattr("contestlib.engine.trials._LINES_TRIED_AT_ONCE", 0)
     test_a_line_whose_mending_would_void_its_repeat_is_left_out()

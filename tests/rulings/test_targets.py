@@ -284,3 +284,33 @@ def test_a_changed_call_does_not_reach_the_log_of_the_old_calls_owner(tmp_path):
     contest.add_logs({"own.log": own.encode()})
     assert statuses(contest) == dict.fromkeys([A, B, C, D], "scored")
     assert "rename_in_doubt" in codes(contest)
+
+
+def test_a_released_ruling_on_an_adif_line_still_finds_it_by_its_starting_time(tmp_path):
+    """Release 0.1.0 took a QSO's time from TIME_ON, and wrote these two rulings. Now the time is TIME_OFF."""
+    record = (
+        "<STATION_CALLSIGN:4>R0CA <CALL:4>{} <QSO_DATE:8>20250228 <TIME_ON:4>{} <TIME_OFF:4>{} <FREQ:5>3.650 "
+        "<MODE:3>SSB <STX_STRING:8>00{} HK06 <SRX_STRING:8>001 AM13 <EOR>\n"
+    )
+    contest = Contest.create(tmp_path, DFO)
+    contest.add_logs(
+        {
+            "a.adi": (
+                record.format("R0JB", "1304", "1305", 1) + record.format("R0JC", "1308", "1310", 2)
+            ).encode()
+        }
+    )
+    first, second = (
+        {"station": A, "content": f"2025-02-28T{content} 1 AM13", "nth": 0}
+        for content in ("13:04 80M 1 HK06 R0JB", "13:08 80M 2 HK06 R0JC")
+    )
+    rulings = [
+        {"kind": "void", "qsos": [second]},
+        {"kind": "shift_clock", "qsos": [first], "minutes": -60, "times": [29012464, 29012468]},
+    ]
+    journal = "".join(json.dumps({"station": A, "reason": "x", **ruling}) + "\n" for ruling in rulings)
+    (tmp_path / "rulings.jsonl").write_text(journal, encoding="utf-8")
+    contest = Contest(tmp_path)
+    assert "stale_ruling" not in codes(contest)
+    assert [f"{time:%H%M}" for time in column(contest, A, "time")] == ["1205", "1210"]
+    assert column(contest, A, "ruling") == ["correct", "void"]

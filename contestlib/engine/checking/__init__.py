@@ -1,1 +1,1 @@
-"""What each line fails, which lines count, and what is wrong with whole logs."""
+"""What each line fails, which lines count, and which clocks and remarks the judge is told of."""

@@ -128,8 +128,11 @@ def place(entry: Entry, regulation: Regulation, said: dict[str, Any], atlas: Atl
         (Message("the district sent"), subject_of_code(sent_place)),
         (Message("the call area"), "" if outside_subjects else subject_of_call(entry.station)),
     ]
-    known = list(dict.fromkeys((source, subject) for source, subject in sources if subject))
-    entry.subject = said.get("subject") or (known[0][1] if known else "")
+    known: dict[str, Message] = {}  # each subject, with the first source that gives it
+    for source, subject in sources:
+        if subject:
+            known.setdefault(subject, source)
+    entry.subject = said.get("subject") or next(iter(known), "")
     entry.federal_district = federal_district(entry.subject, regulation.period.start_utc.date())
     district = district or next((text for text in stated if text[-1].isdecimal()), "")
     entry.municipality = said.get("municipality") or _municipality(entry, district, atlas)
@@ -140,12 +143,12 @@ def place(entry: Entry, regulation: Regulation, said: dict[str, Any], atlas: Atl
             "The station's federal subject is unknown. Set it: QSOs with this station may depend on it."
         )
         yield entry.finding("no_subject", "error", message)
-    for source, subject in known[1:]:
+    for subject, source in known.items():
         if subject != entry.subject:
             message = Message(
                 "The federal subject is {subject} by {source}, but {other} by {other_source}. {subject} is used.",
                 subject=entry.subject,
-                source=known[0][0],
+                source=known[entry.subject],
                 other=subject,
                 other_source=source,
             )
@@ -155,7 +158,7 @@ def place(entry: Entry, regulation: Regulation, said: dict[str, Any], atlas: Atl
             "LOCATION ({location}) names no federal subject; {subject} is taken from {source}.",
             location=location,
             subject=entry.subject,
-            source=known[0][0],
+            source=known[entry.subject],
         )
         yield entry.finding("location", "info", message)
 

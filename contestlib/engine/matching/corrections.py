@@ -4,7 +4,7 @@ A line is named by its content. The logs themselves are never edited.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -27,6 +27,7 @@ from contestlib.core.rulings import (
     VoidQso,
     stale,
 )
+from contestlib.intake.formats import adif
 from contestlib.rules.entry import Entry
 from contestlib.rules.records.qsos import Lines
 from contestlib.rules.sections.base import BaseRegulation
@@ -36,7 +37,10 @@ _SHOWN = 3
 
 
 class Names:
-    """Names come from the lines as they were read, so a correction does not rename its own line."""
+    """Names come from the lines as they were read, so a correction does not rename its own line.
+
+    An ADIF line is also found under the time at which its QSO began, which is how release 0.1.0 named it.
+    """
 
     def __init__(self, intake: Intake, entries: list[Entry], regulation: BaseRegulation) -> None:
         self._intake = intake
@@ -83,20 +87,32 @@ class Names:
 
     def _index(self, station: str) -> dict[_Key, int]:
         if station not in self._lines:
-            lines = self._lines[station] = {}
-            seen: Counter[str] = Counter()
-            for number, first, own in self._logs.get(station, ()):
-                contents = self._contents(number)
-                for line, content in enumerate((contents[at] for at in own), first):
-                    self._keys[line] = key = (content, seen[content])
-                    lines[key] = line
-                    seen[content] += 1
+            lines = dict(self._keyed(station, by_start=False))
+            self._keys |= {line: key for key, line in lines.items()}
+            logs = (self._intake.logs[number] for number, _first, _own in self._logs.get(station, ()))
+            has_adif = any(log.format == "adif" for log in logs)
+            self._lines[station] = dict(self._keyed(station, by_start=True)) | lines if has_adif else lines
         return self._lines[station]
 
-    def _contents(self, number: int) -> list[str]:
+    def _keyed(self, station: str, by_start: bool) -> Iterator[tuple[_Key, int]]:
+        seen: Counter[str] = Counter()
+        for number, first, own in self._logs.get(station, ()):
+            contents = self._contents(number, by_start)
+            for line, content in enumerate((contents[at] for at in own), first):
+                yield (content, seen[content]), line
+                seen[content] += 1
+
+    def minutes_taken(self, number: int, rows: Iterable[int]) -> Column:
+        """For these rows of one log: how long before its time each QSO began. Only ADIF tells that."""
+        is_adif, texts = self._intake.logs[number].format == "adif", self._intake.lines["text"]
+        return np.array([adif.minutes_taken(texts.iat[row]) if is_adif else 0 for row in rows], np.int64)
+
+    def _contents(self, number: int, by_start: bool) -> list[str]:
         log, table = self._intake.logs[number], self._intake.lines
         rows = slice(log.rows.start, log.rows.stop)
         times = table["time"].to_numpy()[rows]
+        if by_start:
+            times = times - self.minutes_taken(number, log.rows) * (times != NO_TIME)
         columns = [
             np.where(times == NO_TIME, "-", np.datetime_as_string(times.astype("datetime64[m]"))).tolist()
         ]
@@ -154,7 +170,10 @@ def correct(
         found = [line for line, _name in names.find(ruling, findings)]
         if not found or (len(found) < len(ruling.qsos) and not isinstance(ruling, CorrectField)):
             continue
-        reached = _apply(ruling, lines, found, logged, regulation)
+        if isinstance(ruling, ShiftClock):
+            reached = _shift(ruling, lines, found, logged, names)
+        else:
+            reached = _apply(ruling, lines, found, regulation)
         if reached is None:
             findings.append(stale(ruling, ruling.station))
         else:
@@ -169,9 +188,7 @@ def reached_by(ruling: Correction, lines: Lines, named: list[int]) -> Column:
     return np.arange(*lines.of(lines.entry[named[0]]).indices(len(lines)))
 
 
-def _apply(
-    ruling: Correction, lines: Lines, found: list[int], logged: Column, regulation: BaseRegulation
-) -> Column | None:
+def _apply(ruling: Correction, lines: Lines, found: list[int], regulation: BaseRegulation) -> Column | None:
     """The lines changed; None where the ruling no longer fits."""
     own = reached_by(ruling, lines, found)
     match ruling:
@@ -181,8 +198,6 @@ def _apply(
                 if all(_set_field(lines, line, ruling.field, ruling.value) for line in found)
                 else None
             )
-        case ShiftClock():
-            return _shift(ruling, lines, found, logged)
         case SwapColumns():
             _swap(lines, own, ruling.field)
         case ReorderFields():
@@ -224,21 +239,27 @@ def stretch(lines: Lines, anchors: Sequence[int], logged: Column) -> Column:
     return np.flatnonzero(logged[span] != NO_TIME) + span.start
 
 
-def _shift(ruling: ShiftClock, lines: Lines, found: list[int], logged: Column) -> Column | None:
+def _shift(ruling: ShiftClock, lines: Lines, found: list[int], logged: Column, names: Names) -> Column | None:
     if ruling.each is not None:
         lines.time[found] += ruling.each
         return np.array(found)
     covered = stretch(lines, found, logged)
     if ruling.times is not None:
-        then, now = Counter(ruling.times), Counter(logged[covered].tolist())
+        then, times = Counter(ruling.times), logged[covered]
+        if then - Counter(times.tolist()):
+            # The ruling may list the times at which the QSOs of an ADIF log began.
+            began = times.copy()
+            for file in np.unique(lines.log[covered]).tolist():
+                own = lines.log[covered] == file
+                began[own] -= names.minutes_taken(file, lines.row[covered[own]])
+            times = max(times, began, key=lambda option: np.isin(option, ruling.times or ()).sum())
+        now = Counter(times.tolist())
         # A QSO added or taken out leaves the clock as it was; one time in place of another is a mended log.
         if then - now and now - then:
             return None
         # A file that came later, for another band or tour, is not what was ruled on.
-        covered = covered[
-            np.isin(lines.log[covered], _files_ruled_on(lines.log[covered], logged[covered], then))
-        ]
-        covered = covered[~np.isin(logged[covered], ruling.spared or ())]
+        ruled_on = np.isin(lines.log[covered], _files_ruled_on(lines.log[covered], times, then))
+        covered = covered[ruled_on & ~np.isin(times, ruling.spared or ())]
     lines.time[covered] += ruling.minutes
     return covered
 

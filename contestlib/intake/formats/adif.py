@@ -16,9 +16,8 @@ _FIELD = re.compile(r"<(\w{1,60})(?::([0-9]{1,6})(?::\w)?)?>")
 _Record = tuple[int, str, dict[str, str], str]  # its line, text, fields and closing tag
 _FREE_TEXT = re.compile("COMMENT|NOTES|QSLMSG|ADDRESS|RIG|QTH|NAME|APP_.*")
 _NEXT = re.compile(r"\s*(?:<\w+[:>]|\Z)")
-_LONGEST_QSO = (
-    60  # minutes; an end time further from the start is a placeholder, or when the record was saved
-)
+# Minutes. An end time further from the start is a placeholder, or when the record was saved.
+_LONGEST_QSO = 60
 _TAGS = {
     "STATION_CALLSIGN": "CALLSIGN",
     "OPERATOR": "OPERATORS",
@@ -172,6 +171,15 @@ def _end(fields: dict[str, str], regulation: Regulation) -> tuple[str, str] | No
     if end < start and (days := read_date(fields.get("QSO_DATE", ""), regulation.period.start_utc.date())):
         day = str(EPOCH + timedelta(days + 1))
     return day, fields["TIME_OFF"]
+
+
+def minutes_taken(written: str) -> int:
+    """Return how long before its time a record's QSO began: 4 for `<TIME_ON:4>1512 <TIME_OFF:4>1516`."""
+    found = (re.search(rf"(?i)<TIME_{name}(?::[^>]*)?>\s*([^<\s]+)", written) for name in ("ON", "OFF"))
+    start, end = (read_time(field[1]) if field else None for field in found)
+    if start is None or end is None or (end - start) % DAY > _LONGEST_QSO:
+        return 0
+    return (end - start) % DAY
 
 
 def record_of(fields: dict[str, str], regulation: Regulation) -> dict[str, str]:

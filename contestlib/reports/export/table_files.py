@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
+from html import escape
 from io import BytesIO
 from pathlib import Path
 from typing import NamedTuple
-from xml.sax.saxutils import escape
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
@@ -54,6 +54,7 @@ def draft_tables(judgement: Judgement, drafts: Path) -> list[str]:
             _write(columns, drafts / name)
 
     small = {"results.csv": tables.results, "teams.csv": tables.teams, "findings.csv": tables.findings}
+    judgement.faults()  # both threads need them, and each would work them out
     with ThreadPoolExecutor(1) as pool:
         # The long table is written on another core while the findings are looked for.
         long = pool.submit(copy_context().run, lambda: write(_coded(fit_to_publish(judgement)), "qsos.csv"))
@@ -219,5 +220,5 @@ def _cell(value: object) -> str:
         return f'<c s="{_TIME_STYLE}"><v>{(value.timestamp() - _EXCEL_EPOCH.timestamp()) / 86400}</v></c>'
     if isinstance(value, int | float):
         return f"<c><v>{value + 0}</v></c>"
-    text = escape(printable(str(value))[:_LONGEST_CELL])
+    text = escape(printable(str(value))[:_LONGEST_CELL], quote=False)
     return f'<c t="inlineStr"><is><t>{text}</t></is></c>' if text else "<c/>"

@@ -17,7 +17,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from contestlib.core.columns import Column, starts_of
+from contestlib.core.columns import Column, LineNumbers, starts_of
 
 LEAST_LINES = 3
 # Evidence is the natural logarithm of how much likelier the lines are in a faulty stretch than by chance.
@@ -34,14 +34,23 @@ class Order(NamedTuple):
     """Some of the contest's lines, laid out in rows: one for each log, or for each band of each log."""
 
     place: Column  # by line: its position along all the rows; -1 for a line that is in none
-    row: Column  # by position: an id of its row
+    starts: Column  # by row: the position of its first line
+    size: int  # of all rows together
 
     @classmethod
-    def of(cls, ordered: Column, row: Column, size: int) -> Self:
-        """From the lines `ordered`, row after row, and the row of each. The contest has `size` lines."""
-        place = np.full(size, -1, np.int32)
+    def of(cls, ordered: LineNumbers, row: Column, apart_by: Column | None = None) -> Self:
+        """Lay out the lines `ordered`, which come row after row.
+
+        `row` is by line of the contest, and so is `apart_by`: a band, say, for each of which a row is split.
+        """
+        if apart_by is not None:
+            ordered = ordered[np.argsort(apart_by[ordered], kind="stable")]
+        begins = starts_of(row[ordered])
+        if apart_by is not None:
+            begins |= starts_of(apart_by[ordered])
+        place = np.full(len(row), -1, np.int32)
         place[ordered] = np.arange(len(ordered), dtype=np.int32)
-        return cls(place, np.cumsum(starts_of(row), dtype=np.int32))
+        return cls(place, np.flatnonzero(begins), len(ordered))
 
 
 class Disagreements(NamedTuple):
@@ -69,14 +78,14 @@ def stretches(found: Disagreements, order: Order) -> Iterator[Stretch]:
     place = order.place[found.lines]
     in_order = np.flatnonzero(place >= 0)[np.argsort(place[place >= 0])]
     found, place = found.only(in_order), place[in_order]
-    row = order.row[place]
+    row = np.searchsorted(order.starts, place, "right") - 1
     dense = _dense(place, row)
     if not dense.any():
         return
     alike = _alike(found, place, row)
-    length = np.bincount(order.row)
+    length = np.diff(order.starts, append=order.size)
     scattered = np.bincount(row[~dense], minlength=len(length))
-    usual = max(scattered.sum() / length.sum(), _RAREST)
+    usual = max(scattered.sum() / order.size, _RAREST)
     chance = np.clip(scattered[row] / length[row], min(usual, _COMMONEST), _COMMONEST)
     evidence = np.log(_SPOILT / np.where(alike, _ALIKE_BY_CHANCE, chance))
     for suspect in np.unique(row[dense]).tolist():

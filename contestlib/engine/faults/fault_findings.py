@@ -6,7 +6,7 @@ from contestlib.core.columns import Column
 from contestlib.core.i18n import Message
 from contestlib.core.records import NO_TIME, Finding, Intake, from_minute
 from contestlib.core.verdicts import BIT
-from contestlib.engine.checking.diagnoses import LogFault
+from contestlib.engine.faults.inquiry import LogFault
 from contestlib.rules.checks.systematic import Systematic
 from contestlib.rules.records.checked import Credit
 from contestlib.rules.records.qsos import Qsos
