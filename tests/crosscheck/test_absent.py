@@ -1,6 +1,8 @@
 """Stations that sent no log, or none for some band or tour, are neither miscopies nor "not in log"."""
 
 from collections import Counter
+from functools import cache
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -62,17 +64,44 @@ def test_a_call_that_everybody_miscopies_alike_is_no_real_station():
     assert set(scene.judge().qsos["verdict"]) == {"CALL"}
 
 
-@pytest.mark.parametrize(
-    ("name", "zones"),
-    [("lz-field-day-2017", False), ("nrau-baltic-2022-cw", False), ("nrau-baltic-2022-cw", True)],
-)
-def test_real_contests_with_a_third_of_their_logs_withheld(name, zones):
-    total = sum(
+@cache
+def without_a_third(name, zones):
+    return sum(
         (withheld.measure(shared(f"real-logs/{name}"), seed, zones) for seed in (11, 12, 13)), Counter()
     )
+
+
+LZ, NRAU = withheld.CONTESTS
+
+
+@pytest.mark.parametrize(
+    "contests",
+    [
+        pytest.param([(LZ, False)], id="LZ"),
+        pytest.param([(NRAU, False)], id="NRAU"),
+        pytest.param([(NRAU, True)], id="NRAU with zones"),
+        # By itself LZ with zones is far from these shares: its calls are all alike, and everybody sends one zone.
+        pytest.param(list(product((LZ, NRAU), (False, True))), id="both, with and without zones"),
+    ],
+)
+def test_real_contests_with_a_third_of_their_logs_withheld(contests):
+    total = sum((without_a_third(name, zones) for name, zones in contests), Counter())
     assert total["real"] > 30
     assert total["right"] <= 0.02 * total["blamed"]
     assert total["found"] >= 0.9 * total["real"]
+
+
+def test_with_no_serial_the_frequency_tells_two_qsos_of_one_minute_apart():
+    """DL2BBB's logger was on 40 m for the first QSO. The second is confirmed, and is no copy of the first."""
+    scene = iaru().qso("DL2BBB", "DL1AAA", 10, 14012, own_khz=7012).qso("DL2BBB", "DL1AAA", 10, 14049)
+    assert column(scene.judge(), "DL1AAA") == ["BAND", "OK"]
+
+
+def test_with_no_serial_a_miscopy_on_the_frequency_beats_right_calls_on_two_bands():
+    scene = iaru().qso("DL1AAA", "DL2BBB", 10, 14012).qso("DL1AAA", "DL2BBB", 10, 7012)
+    scene.lines["DL1AAA"][0] = scene.lines["DL1AAA"][0].replace("DL2BBB", "DL2BBX")
+    scene.lines["DL2BBB"][1] = scene.lines["DL2BBB"][1].replace("DL1AAA", "DL1AAY")
+    assert scene.judge().qsos["verdict"].tolist() == ["CALL"] * 4
 
 
 def edi(call, band, *records):

@@ -13,16 +13,14 @@ import numpy as np
 
 from contestlib.core.columns import Column, LineNumbers, Mask, Minutes, group_ids
 from contestlib.engine.matching.gathering import serials_sent
+from contestlib.engine.matching.weighing import SAME_FREQUENCY
 from contestlib.rules.records.qsos import Lines
 from contestlib.rules.sections.base import BaseRegulation
 
 _LOGS_OF_A_REAL_STATION = 3  # that have its call in lines which no miscopy explains
-_SAME_FREQUENCY = 3  # kHz; a wider gap is another QSO, or a logger that does not follow the radio
 _FIRST_SERIALS = 3  # every station sends them, whenever it begins
-_COMMON_SHARE, _AROUND = (
-    0.03,
-    5,
-)  # an exchange is common if such a share of the lines within so many minutes send it
+# An exchange is common if such a share of the lines within so many minutes send it.
+_COMMON_SHARE, _AROUND = 0.03, 5
 _UNUSUAL_SHARE = 0.25  # of the lines that name a station; fewer than that received a zone that is not its own
 
 
@@ -62,7 +60,7 @@ def may_be_one_qso(
         lines, sender[telling], sent, true_time, regulation
     )
 
-    other_frequency = np.abs(lines.khz[one] - lines.khz[other]) > _SAME_FREQUENCY
+    other_frequency = np.abs(lines.khz[one] - lines.khz[other]) > SAME_FREQUENCY
     by_chance = (is_real & ~telling).any(axis=0) | is_real.all(axis=0)
     by_chance |= both_miscopied & other_frequency & (is_real | ~telling).any(axis=0)
     on_band_without_log = (lines.band[one] != lines.band[other]) & (no_log[copier] & ~miscopied).any(axis=0)

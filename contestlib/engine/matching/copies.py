@@ -24,10 +24,14 @@ from contestlib.rules.sections.base import BaseRegulation
 _FIRST_SERIALS = 2  # up to this number, a serial may well open a tour
 
 
-def without_copies(lines: Lines, free: LineNumbers, sent: Column, rcvd: Column) -> LineNumbers:
+def without_copies(
+    lines: Lines, free: LineNumbers, sent: Column, rcvd: Column, regulation: BaseRegulation
+) -> LineNumbers:
     """Keep the first of `free` lines that are alike in everything, lest a copy be taken for a slip in another QSO."""
     same = (lines.entry, lines.call, lines.time, lines.band, lines.mode, lines.x_qso, lines.unreadable)
-    alike = group_ids(*(column[free] for column in (*same, sent, rcvd)))
+    # With no serial, only the frequency tells two QSOs of one minute from one that was entered twice.
+    khz = np.nan_to_num(lines.khz[free]).astype(np.int64) * (regulation.exchange.named("serial") is None)
+    alike = group_ids(khz, *(column[free] for column in (*same, sent, rcvd)))
     return free[starts_of(np.maximum.accumulate(alike))]
 
 

@@ -84,7 +84,9 @@ class _Pairing:
         exact = exact.only(~in_doubt[exact.group])
         partner = _joined(partner, exact.one, exact.other)
 
-        free = without_copies(lines, np.flatnonzero(usable & (partner < 0)), self._sent, self._rcvd)
+        free = without_copies(
+            lines, np.flatnonzero(usable & (partner < 0)), self._sent, self._rcvd, self._regulation
+        )
         one, other = self._weighed_pairs(free, true_time)
         if self._show_a_missed_clock(one, other, true_time):
             one, other = self._weighed_pairs(free, self._true_times(_joined(partner, one, other)))

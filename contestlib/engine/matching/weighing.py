@@ -19,6 +19,7 @@ from contestlib.rules.records.qsos import Lines
 from contestlib.rules.sections.base import BaseRegulation
 
 MAX_EDITS = 2  # between a call and its miscopy
+SAME_FREQUENCY = 3  # kHz; a wider gap is another QSO, or a logger that does not follow the radio
 # Real lines have one or two candidates; the cap keeps a log of like lines from making the search quadratic.
 _NEIGHBOURS_EACH_WAY = 4
 _ANY_TIME = 2**34  # any two dates are fewer minutes apart
@@ -33,6 +34,7 @@ _OTHER_BAND, _NO_BAND, _OTHER_MODE = -2, -0.5, -1
 _SERIAL_AGREES, _STEADY_AGREES, _EXCHANGE_NEARLY, _EXCHANGE_UNLIKE = 3, 1, -1, -2
 
 # What a pair is worth to the assignment, beside its evidence.
+_FREQUENCY_AGREES = 2  # as so many more points of evidence
 _CONFIRMED, _SAME_CALLS_AND_NUMBERS = 1000, 200
 # Shares of `_CONFIRMED`. Times that agree in both ways are not parted for two pairs that agree in one.
 _AGREE_AS_LOGGED_ONLY, _AGREE_BY_CLOCKS_ONLY, _AGREE_BOTH_WAYS = 0.4, 1, 2.5
@@ -140,6 +142,12 @@ def weigh(
     # Numbers that come round again say less when the times are far apart.
     numbers_are_unique = serial in fields and not (exchange.serials_per_tour or exchange.serials_per_band)
     same_calls_and_numbers = (miscopies == 0) & (numbers_are_unique | in_time | minutes_slipped)
+    # Where no serial tells one QSO from the next, the frequency does. It only chooses among likely pairs.
+    preference = evidence
+    if serial not in fields:
+        met_on_the_air = in_time & (np.abs(lines.khz[one] - lines.khz[other]) <= SAME_FREQUENCY)
+        preference = evidence + _FREQUENCY_AGREES * met_on_the_air
+        same_calls_and_numbers &= ~other_band
     agreement = np.select(
         [gap > tolerance, logged_gap > tolerance],
         [_AGREE_AS_LOGGED_ONLY, _AGREE_BY_CLOCKS_ONLY],
@@ -147,7 +155,7 @@ def weigh(
     )
     worth = (
         # Squared, so that two doubtful pairs do not outweigh a good one.
-        (evidence - ENOUGH + 2) ** 2
+        (preference - ENOUGH + 2) ** 2
         + _SAME_CALLS_AND_NUMBERS * same_calls_and_numbers
         + _CONFIRMED * ((slips == 0) & ~no_band) * agreement
         - _tie_break(gap)
