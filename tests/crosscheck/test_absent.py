@@ -97,6 +97,15 @@ def test_with_no_serial_the_frequency_tells_two_qsos_of_one_minute_apart():
     assert column(scene.judge(), "DL1AAA") == ["BAND", "OK"]
 
 
+@pytest.mark.parametrize("without", [[], ["R0BBB"]])
+@pytest.mark.parametrize(("khz", "credited"), [(3520, [1, 0]), (3545, [1, 1])])
+def test_with_no_serial_like_lines_on_two_frequencies_are_two_qsos(without, khz, credited):
+    scene = (
+        Scene(withheld.ZONES, "599 {x}", "28", 3520).qso("R0AAA", "R0BBB", 10).qso("R0AAA", "R0BBB", 10, khz)
+    )
+    assert column(scene.judge(without=without), "R0AAA", "credited") == credited
+
+
 def test_with_no_serial_a_miscopy_on_the_frequency_beats_right_calls_on_two_bands():
     scene = iaru().qso("DL1AAA", "DL2BBB", 10, 14012).qso("DL1AAA", "DL2BBB", 10, 7012)
     scene.lines["DL1AAA"][0] = scene.lines["DL1AAA"][0].replace("DL2BBB", "DL2BBX")

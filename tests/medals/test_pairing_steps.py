@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from tests.helpers import column, judge, log
-from tests.medals.conftest import AREA
+from tests.medals.conftest import AREA, SERIAL
 
 A, B = "R0AAA", "R0BBB"
 OTHERS = ["R0CCC", "R0DDD", "R0EEE", "R0FFF", "R0GGG"]
@@ -188,6 +188,7 @@ def test_a_listeners_line_is_no_stations_half_of_a_qso(cup):
     [
         pytest.param(withdrawn(line(10, A, "1 1", B, "7 1")), id="withdrawn"),
         pytest.param(line(10, A, "1 1", B, "7 1", khz="35?0"), id="damaged"),
+        pytest.param(line(10, A, "1 1", B, "7 1").replace("-03-", "-0?-"), id="with a damaged date"),
     ],
 )
 def test_a_partners_miscopy_is_set_against_the_line_that_can_count(two_logs, nearer):
@@ -241,3 +242,33 @@ def test_the_judges_pairing_parts_even_two_lines_that_agree_in_everything(two_lo
     contest = two_logs([line(10, A, "1 1", B, "7 1")], theirs)
     contest.pair(0, 2, reason="Heard on the recording")
     assert (answers(contest, A), answers(contest, B)) == ([2], [None, 1])
+
+
+def test_an_exchange_that_never_changes_does_not_make_one_qso_of_a_miscopy_at_another_time(two_logs):
+    ours, theirs = [line(10, A, "1", "R0BBX", "1")], [line(45, B, "1", A, "1")]
+    assert column(two_logs(ours, theirs, exchange={"fields": [AREA]}), B) == ["NIL"]
+
+
+@pytest.mark.parametrize(
+    ("field", "sent", "copied"),
+    [
+        pytest.param({"kind": "rst"}, "599", "579", id="a report"),
+        pytest.param({"kind": "code", "compare": "never"}, "IVAN", "IGOR", id="a field that is not compared"),
+    ],
+)
+def test_a_field_that_tells_no_qso_from_another_does_not_hide_two_miscopied_calls(
+    two_logs, field, sent, copied
+):
+    ours = [line(10, A, f"{sent} 1", "R0BBX", f"{copied} 7")]
+    theirs = [line(10, B, f"{sent} 7", "R0AAX", f"{sent} 1")]
+    contest = two_logs(ours, theirs, exchange={"fields": [{"name": "first"} | field, SERIAL]})
+    assert column(contest, A) == column(contest, B) == ["CALL"]
+
+
+def test_a_call_is_real_though_its_lines_resemble_qsos_that_have_their_answers(cup):
+    """R0BBX sent no log. Three stations worked both it and R0BBB, and miscopied the zone of R0BBB."""
+    scene = cup("{x}", exchange={"fields": [AREA]})
+    for turn, station in enumerate(OTHERS[:3]):
+        scene.qso(station, "R0BBX", 10 * turn).qso(station, B, 10 * turn, copied="2")
+    contest = scene.qso(A, "R0BBX", 50).qso(B, A, 50, nil=True).judge(without=["R0BBX"])
+    assert column(contest, A) == ["NO_LOG"]

@@ -348,3 +348,22 @@ def test_a_calls_only_entry_is_named_by_the_call_alone(cup):
     separate = {"id": "LOW", "title": "Low band", "separate_entry": True, "when": {"bands": ["80M"]}}
     contest = cup(categories=[separate]).station(A, category_band="80M").qso(A, B, 1).judge()
     assert result(contest, A)[["category", "entry"]].tolist() == ["LOW", A]
+
+
+@pytest.mark.parametrize(
+    ("operator", "doubts"), [(person(), []), ("Образцова, Анна, Ильинична, 1970, КМС", [A])]
+)
+def test_only_a_woman_is_proposed_for_the_womens_category(cup, operator, doubts):
+    women = {"id": "YL", "title": "Women", "when": {"overlay": "YL"}}
+    scene = cup(categories=[women, {"id": "ALL", "title": "Everybody"}]).station(A, operators=operator)
+    assert (
+        scene.qso(A, B, 1).judge().findings.query("code == 'category_by_sex'")["station"].tolist() == doubts
+    )
+
+
+@pytest.mark.parametrize(("code", "subject"), [("FJ", ""), ("AM", "AM"), ("QQ", "HK")])
+def test_a_place_that_the_regulation_adds_to_the_subjects_lies_in_none_of_them(cup, code, subject):
+    """By its call the station is in HK."""
+    place = {"name": "place", "one_of": [{"name": "oblast", "kind": "subject", "values": ["FJ", "AN"]}]}
+    scene = cup(exchange={"fields": [{"name": "serial", "kind": "serial"}, place]}).station("R0CAA", code)
+    assert result(scene.station(B, "AM").qso("R0CAA", B, 1).judge(), "R0CAA")["subject"] == subject

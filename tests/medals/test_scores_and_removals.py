@@ -170,6 +170,8 @@ def test_multipliers_add_up_and_reach_only_the_bonuses_written_above_them(cup):
     ]
     contest = cup(scoring=scoring).station(D, "2").qso(A, B, 1).qso(A, C, 5).qso(A, D, 10).judge()
     assert result(contest, A)["score"] == ((3 + 20) * (2 + 3) + 300) * 2
+    kinds = ["points", "bonus", "multiplier", "multiplier", "bonus", "bonus"]
+    assert contest.score_parts(A)["kind"].tolist() == kinds
 
 
 def test_a_miscopy_is_charged_only_to_its_maker_and_only_if_the_qso_could_have_counted(cup):
@@ -254,3 +256,15 @@ def test_a_fine_in_percent_is_named_with_its_figure(cup):
     contest = cup(scoring=[{"kind": "points", "points": 10}]).qso(A, B, 1).judge()
     contest.penalise(A, percent=20, reason="A wide signal")
     assert contest.score_parts(A)[["part", "points"]].values.tolist()[-1] == ["Penalty of 20%", -2]
+
+
+def test_a_pasted_copy_of_the_contests_first_line_does_not_thin_the_share_of_void_qsos(cup):
+    scene = cup(removals=[{"kind": "void_share", "percent": 30, "verdicts": ["NIL"]}])
+    scene.qso(A, B, 1).qso(A, C, 2).qso(A, D, 3, nil=True).lines[A].insert(1, scene.lines[A][0])
+    assert result(scene.judge(), A)["status"] == "removed"  # one of three, not of four
+
+
+@pytest.mark.parametrize(("zone", "points"), [("2", 7), ("3", 0), ("0", 0)])
+def test_a_zone_that_the_table_of_points_lacks_brings_none(cup, zone, points):
+    scene = cup(scoring=[{"kind": "points_by_zones", "field": "area", "table": [[5, 7], [7, 5]]}])
+    assert column(scene.station(B, zone).qso(A, B, 1).judge(), A, "points") == [points]

@@ -75,6 +75,9 @@ class TestLimitsOnChangingBand:
         scene = cup(checks=[rule]).qso(A, B, 1, own_khz="35?0").qso(A, C, 2).qso(A, D, 3)
         assert column(scene.judge(), A) == ["UNREADABLE", "OK", "OK"]
 
+    def test_a_line_outside_every_band_makes_no_change(self, cup, rule):
+        assert column(works(cup(checks=[rule]), (1, 5000), (2, ON_80)).judge(), A) == ["FREQ", "OK"]
+
     def test_it_holds_only_for_the_entries_named(self, cup, rule):
         scene = works(cup(checks=[rule | {"when": {"operators": "multi"}}]), (1, ON_80), (2, ON_40))
         assert column(scene.judge(), A) == ["OK", "OK"]
@@ -307,3 +310,99 @@ def test_a_line_with_no_time_does_not_use_up_its_serial(cup):
     scene = cup(checks=[{"kind": "repeated_serial", "voids": "all"}]).qso(A, B, 1).qso(A, C, 5, step=0)
     scene.lines[A][0] = scene.lines[A][0].replace(" 1001 ", " 99?9 ")
     assert column(scene.judge(), A) == ["UNREADABLE", "OK"]
+
+
+def test_a_qso_credited_despite_its_band_is_a_repeat_once_both_bands_are_used(cup):
+    checks = [
+        {"kind": "mismatch", "verdicts": ["BAND"], "loses": "neither"},
+        {"kind": "repeat", "per": ["band"]},
+    ]
+    scene = cup(checks=checks).qso(A, B, 1).qso(A, B, 10, ON_40).qso(A, B, 20, ON_40, own_khz=ON_80)
+    assert column(scene.judge(), A, "credited") == [1, 1, 0]
+
+
+def test_a_run_of_wrong_times_counts_at_the_partners_times(cup):
+    """B's clock is five hours ahead. D's watch is two minutes slow, which puts its QSO in the first tour."""
+    scene = cup(checks=[{"kind": "systematic", "errors": ["time"], "credited": True}])
+    scene.qso(B, A, 5, late=300).qso(B, C, 10, late=300).qso(B, E, 15, late=300).qso(B, D, 59, late=302)
+    contest = scene.judge()
+    assert (column(contest, B, "credited"), column(contest, B, "tour")) == ([1] * 4, [1] * 4)
+
+
+def test_a_run_does_not_take_in_the_next_line_whose_error_is_the_partners(cup):
+    """A's logger was on 40 m for three QSOs. In its fourth, with E, it is E's logger that was."""
+    scene = cup(checks=[{"kind": "systematic", "errors": ["band"]}])
+    for turn, partner in enumerate((B, C, D)):
+        scene.qso(A, partner, turn, own_khz=ON_40)
+    for turn, partner in enumerate((B, C, A, D, "R0FFF")):
+        scene.qso(E, partner, 10 + turn, own_khz=ON_40)
+    scene.lines[A][3] = scene.lines[A][3].replace(str(ON_80), str(ON_40))
+    scene.lines[E] = [line.replace(str(ON_40), "1820") for line in scene.lines[E]]
+    assert column(scene.judge(), A) == ["SYSTEMATIC"] * 3 + ["OK"]
+
+
+def test_a_fast_clock_keeps_its_run_where_one_partners_watch_is_slow(cup):
+    """A is three minutes fast. With C, a minute slow, it rounds to two: the logs are still three minutes apart."""
+    scene = cup(checks=[{"kind": "systematic", "errors": ["time"]}])
+    partners = ["R0" + letter * 3 for letter in "BDEFGH"]
+    for turn, partner in enumerate(partners):
+        scene.qso(A, partner, 10 + turn, late=3).qso(C, partner, 30 + turn, late=-1)
+        scene.qso(partner, partners[turn - 1], 50 + turn).qso(partner, partners[turn - 2], 70 + turn)
+    contest = scene.qso(A, C, 90, late=3).judge()
+    assert column(contest, C)[-1] == "OK"
+
+
+def test_a_mistyped_hour_keeps_its_serial_only_if_that_follows_the_line_before_it(cup):
+    """The line of another day sends 002 between 002 and 003, so it is a stray one, and takes no number."""
+    scene = works(
+        cup(checks=[{"kind": "repeated_serial", "voids": "all"}]), (1, ON_80), (2, ON_80), (3, ON_80)
+    )
+    scene.lines[A].insert(2, f"{ON_80} CW 2025-02-22 1000 {A} 002 1 R0ZZZ 001 1")
+    assert column(scene.judge(), A, "credited") == [1, 1, 0, 1]
+
+
+@pytest.mark.parametrize(
+    ("minutes", "serials", "credited"),
+    [
+        pytest.param((50, 55, 59, 61), (1, 2, 2, 3), [1, 1, 0, 1], id="a number sent twice at a tour's end"),
+        pytest.param((1, 2, 61, 62, 70, 71), (1, 2) * 3, [1, 1, 1, 1, 0, 0], id="a third start in two tours"),
+    ],
+)
+def test_what_looks_like_a_restart_of_the_serials_may_be_a_repeated_number(cup, minutes, serials, credited):
+    sections = {"period": {"tours": [{"minutes": 60, "count": 2}]}, "exchange": {"serials_per_tour": True}}
+    scene = cup(checks=[{"kind": "repeated_serial"}], **sections)
+    for turn, (minute, serial) in enumerate(zip(minutes, serials, strict=True)):
+        scene.qso(A, "R0" + chr(ord("B") + turn) * 3, minute, step=serial - scene.serial[A])
+    assert column(scene.judge(), A, "credited") == credited
+
+
+def test_a_qso_at_a_tours_end_is_missing_from_a_log_that_was_sent_for_the_next_tour(cup):
+    scene = cup(logs={"file_per": "tour"}).qso(A, B, 59, nil=True).qso(A, B, 40, nil=True).qso(B, C, 80)
+    assert column(scene.judge(), A) == ["NIL", "NO_LOG"]
+
+
+def test_a_run_is_found_in_the_order_of_time_in_a_file_that_is_sorted_by_band(cup):
+    """With no serial, the three wrong areas are in a row only by their times."""
+    exchange, rule = (
+        {"fields": [{"name": "area", "kind": "number"}]},
+        {"kind": "systematic", "fields": ["area"]},
+    )
+    scene = cup("{x}", exchange=exchange, checks=[rule])
+    for turn, letter in enumerate("BCDEFGHIJ"):
+        scene.qso(
+            A, "R0" + letter * 3, turn, (ON_80, ON_40)[turn % 2], sent="2" if turn in (3, 4, 5) else None
+        )
+    scene.lines[A].sort(key=lambda line: line[:4])
+    assert column(scene.judge(), E) == ["OK"]
+
+
+def test_a_listeners_line_is_shown_beside_a_line_of_the_qso_heard(cup):
+    scene = cup(listeners=LISTENERS).qso(A, B, 10).qso(A, B, 70).qso(C, D, 20)
+    contest = scene.judge(listener(f"1020 {C} 1 1 {D} 1 1"))
+    assert contest.qsos.loc[column(contest, "R0-001", "partner"), "station"].tolist() == [C]
+
+
+def test_a_shift_between_two_qsos_moves_them_and_all_that_lie_between(cup):
+    contest = works(cup(), *((minute, ON_80) for minute in (1, 2, 3, 4, 5))).judge()
+    contest.shift_clock(A, 10, first=1, last=3, reason="The clock jumped")
+    assert [time.minute for time in column(contest, A, "time")] == [1, 12, 13, 14, 5]

@@ -314,3 +314,25 @@ def test_a_released_ruling_on_an_adif_line_still_finds_it_by_its_starting_time(t
     assert "stale_ruling" not in codes(contest)
     assert [f"{time:%H%M}" for time in column(contest, A, "time")] == ["1205", "1210"]
     assert column(contest, A, "ruling") == ["correct", "void"]
+
+
+def test_a_ruling_that_knows_only_the_call_follows_the_log_that_has_it_in_its_header(tmp_path):
+    """Rulings were first saved without the checksums of their entry's files."""
+    contest = Contest.create(tmp_path, DFO)
+    contest.add_logs(files(round_robin()))
+    ruling = {"kind": "disqualify", "station": A, "reason": "x"}
+    (tmp_path / "rulings.jsonl").write_text(json.dumps(ruling) + "\n", encoding="utf-8")
+    contest = Contest(tmp_path)
+    contest.set_log("0.log", call="R0CZ")
+    assert statuses(contest)["R0CZ"] == "disqualified"
+
+
+def test_a_credit_does_not_pass_to_a_line_that_came_changed_in_another_log(tmp_path):
+    contest = Contest.create(tmp_path, DFO)
+    contest.add_logs(files(round_robin(lambda lines: [qso(A, "1205", 1, B, 7), *lines[1:]])))
+    contest.credit(0, reason="x")
+    (tmp_path / "logs" / "0.log").write_bytes(
+        files(round_robin(lambda lines: [qso(A, "1205", 1, B, 8), *lines[1:]]))["0.log"]
+    )
+    contest = Contest(tmp_path)
+    assert (column(contest, A, "credited")[0], "stale_ruling" in codes(contest)) == (0, True)

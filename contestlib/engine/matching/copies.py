@@ -17,7 +17,7 @@ import pandas as pd
 from contestlib.core.columns import Column, LineNumbers, Mask, group_ids, starts_of
 from contestlib.core.records import NO_TIME
 from contestlib.engine.matching.gathering import serials_sent
-from contestlib.engine.matching.weighing import neighbours
+from contestlib.engine.matching.weighing import SAME_FREQUENCY, neighbours
 from contestlib.rules.records.qsos import Lines
 from contestlib.rules.sections.base import BaseRegulation
 
@@ -29,10 +29,9 @@ def without_copies(
 ) -> LineNumbers:
     """Keep the first of `free` lines that are alike in everything, lest a copy be taken for a slip in another QSO."""
     same = (lines.entry, lines.call, lines.time, lines.band, lines.mode, lines.x_qso, lines.unreadable)
-    # With no serial, only the frequency tells two QSOs of one minute from one that was entered twice.
-    khz = np.nan_to_num(lines.khz[free]).astype(np.int64) * (regulation.exchange.named("serial") is None)
-    alike = group_ids(khz, *(column[free] for column in (*same, sent, rcvd)))
-    return free[starts_of(np.maximum.accumulate(alike))]
+    alike = group_ids(*(column[free] for column in (*same, sent, rcvd)))
+    first = np.flatnonzero(starts_of(np.maximum.accumulate(alike)))[alike]
+    return free[(free == free[first]) | _on_two_frequencies(lines, free, free[first], regulation)]
 
 
 def entered_twice_in_both_logs(
@@ -51,8 +50,18 @@ def entered_twice_in_both_logs(
         copies[again] &= lines.entry[line] == lines.entry[before]
         copies[again] &= lines.time[line] - lines.time[before] <= tolerance
         in_next_tour &= _may_be_in_two_tours(lines, line, before, regulation)
-    copies[again] &= ~in_next_tour
+    elsewhere = _on_two_frequencies(lines, one[again], one[again - 1], regulation)
+    elsewhere &= _on_two_frequencies(lines, other[again], other[again - 1], regulation)
+    copies[again] &= ~in_next_tour & ~elsewhere
     return copies
+
+
+def _on_two_frequencies(
+    lines: Lines, line: LineNumbers, twin: LineNumbers, regulation: BaseRegulation
+) -> Mask:
+    """With no serial, only the frequency tells two QSOs of one minute from one that was entered twice."""
+    has_no_serial = regulation.exchange.named("serial") is None
+    return has_no_serial & (np.abs(lines.khz[line] - lines.khz[twin]) > SAME_FREQUENCY)
 
 
 def _may_be_in_two_tours(
@@ -87,6 +96,7 @@ def originals(lines: Lines, partner: LineNumbers, regulation: BaseRegulation) ->
     )
     twin_is_paired, near = partner[twin] >= 0, np.abs(lines.time[copy] - lines.time[twin]) <= tolerance
     is_copy = same_sent & same_rcvd & (twin_is_paired | (twin < copy))
+    is_copy &= twin_is_paired | ~_on_two_frequencies(lines, copy, twin, regulation)
     if serial:
         numbered = (lines.sent[serial][copy] > 0) & (lines.rcvd[serial][copy] > 0)
         entered_anew = twin_is_paired & near & numbered & (same_sent | same_rcvd)
