@@ -18,6 +18,7 @@ from contestlib.core.resources import command
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit code. A refusal is printed as a message, with no traceback."""
     for stream in (sys.stdout, sys.stderr):
         # A console that cannot show a letter must not lose the whole message.
         if isinstance(stream, io.TextIOWrapper):

@@ -85,6 +85,7 @@ def add_opening_commands(commands: Commands) -> None:
 
 @for_one_long_run()
 def _judge(arguments: Arguments) -> None:
+    """Judge a contest folder, or bare logs under `--regulation`; export, and print the warnings and a summary."""
     folder: Path = arguments.folder
     if (folder / "contest.toml").is_file():
         if arguments.regulation or arguments.start:
@@ -211,4 +212,6 @@ def _open(arguments: Arguments) -> int:
     if arguments.language and os.access(arguments.folder, os.W_OK):
         contestlib.Contest(arguments.folder, arguments.language).configure(language=arguments.language)
     contests.remember(arguments.folder)
-    return launch(arguments.folder.resolve(), arguments.language or language, not arguments.no_browser, arguments.lab)
+    return launch(
+        arguments.folder.resolve(), arguments.language or language, not arguments.no_browser, arguments.lab
+    )

@@ -15,6 +15,7 @@ _ENVIRONMENT = {
 
 @contextmanager
 def for_one_long_run() -> Iterator[None]:
+    """Apply the settings inside the block, and put the usual ones back after it."""
     added = {name: value for name, value in _ENVIRONMENT.items() if name not in os.environ}
     os.environ.update(added)
     # Searching all objects for garbage as often as Python does would take a tenth of the run.

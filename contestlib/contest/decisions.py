@@ -141,7 +141,7 @@ def undo(self: State, ruling: str | None = None, **why: Unpack[Why]) -> str:
     [False, False]
     """
     judgement = self.judgement
-    undone = [each for each in judgement.journal if each.id == ruling] if ruling else judgement.rulings
+    undone = [made for made in judgement.journal if made.id == ruling] if ruling else judgement.rulings
     if not undone:
         raise ContestError(_("There is no such ruling to undo."))
     return self._rule(rulings.Undo, why, station=undone[-1].station, undoes=undone[-1].id)

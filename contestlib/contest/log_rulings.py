@@ -65,9 +65,9 @@ def shift_clock(
     if not set(named) <= set(own):
         raise ContestError(_("These QSOs are not in the log of {station}.", station=station))
     if qsos is not None:
-        each = np.ravel(minutes).tolist() * (1 if np.ndim(minutes) else len(named))
-        middle = sorted(each)[len(each) // 2] if each else 0
-        return self._on_lines(rulings.ShiftClock, named, why, minutes=middle, each=each)
+        by_line = np.ravel(minutes).tolist() * (1 if np.ndim(minutes) else len(named))
+        middle = sorted(by_line)[len(by_line) // 2] if by_line else 0
+        return self._on_lines(rulings.ShiftClock, named, why, minutes=middle, each=by_line)
     lines = self.judgement.lines
     logged = self.judgement.intake.lines["time"].to_numpy()[lines.row]
     return self._on_lines(
@@ -317,7 +317,7 @@ def rename(self: State, station: str, call: str, **why: Unpack[Why]) -> str:
     """
     new = normalise("call", call, self.judgement.regulation)
     old = self._entry(station).station
-    digests = sorted({each.log.digest for each in self.judgement.entrants.files if each.station == old})
+    digests = sorted({sent.log.digest for sent in self.judgement.entrants.files if sent.station == old})
     return self._rule(rulings.Rename, why, station=old, call=new, digests=digests)
 
 
@@ -352,7 +352,7 @@ def set_log(
     >>> contest.logs["use"].iloc[0]
     'set_aside'
     """
-    files = {each.log.file: each for each in self.judgement.entrants.files}
+    files = {sent.log.file: sent for sent in self.judgement.entrants.files}
     if file not in files:
         raise ContestError(_("There is no log {file}.", file=file))
     return self._rule(
@@ -387,7 +387,7 @@ def withdraw(self: State, file: str | Sequence[str], **why: Unpack[Why]) -> str:
     >>> file in set(contest.logs["file"]), (contest.folder / "logs" / file).exists()
     (False, True)
     """
-    made = [_withdrawal(self, each, why) for each in ([file] if isinstance(file, str) else file or [""])]
+    made = [_withdrawal(self, name, why) for name in ([file] if isinstance(file, str) else file or [""])]
     self._enter(made)
     return made[-1].id
 
@@ -395,8 +395,8 @@ def withdraw(self: State, file: str | Sequence[str], **why: Unpack[Why]) -> str:
 def _withdrawal(self: State, file: str, why: Why) -> Ruling:
     intake = self.judgement.intake
     digests = [log.digest for log in intake.logs if lies_in(log.file, file)]
-    unread = (each for each in intake.findings if each.code != "withdrawn")
-    if not (digests or any(file and lies_in(each.file, file) for each in unread)):
+    unread = (finding for finding in intake.findings if finding.code != "withdrawn")
+    if not (digests or any(file and lies_in(finding.file, file) for finding in unread)):
         raise ContestError(_("There is no log {file}.", file=file))
     return new_ruling(rulings.Withdraw, why, file=file, digests=digests)
 

@@ -28,9 +28,8 @@ Progress = Callable[[int, int], None]  # is told the e-mails done, and how many 
 
 DRAFT_KINDS = ["receipts", "requests", "results"]
 LARGEST_MAIL = 50 * limits.MB  # 25 MB of attachments, the usual providers' limit, take 35 MB in an e-mail
-_DRAFTS_PUT = (
-    "drafts-in-mailbox.txt"  # in the contest folder: the Message-ID of each draft that was put there
-)
+# In the contest folder: the Message-ID of each draft that was put there.
+_DRAFTS_PUT = "drafts-in-mailbox.txt"
 
 
 @in_own_language

@@ -155,7 +155,7 @@ def correct(self: State, qso: QsoSelection, field: str, value: str, **why: Unpac
     'HK06'
     """
     regulation = self.judgement.regulation
-    exchange = (f"{side}_{each.name}" for side in ("sent", "rcvd") for each in regulation.exchange.fields)
+    exchange = (f"{side}_{part.name}" for side in ("sent", "rcvd") for part in regulation.exchange.fields)
     choose(field, ["time", "band", "mode", "call", "call2", *exchange])
     return self._on_lines(
         rulings.CorrectField,

@@ -31,7 +31,7 @@ def selected(qsos: QsoSelection, judgement: Judgement) -> list[int]:
                 "The logs have changed since these rows were chosen, and the QSOs are numbered anew. Choose them again."
             )
         )
-    lines = [_index(each) for each in _indexes(qsos, size)]
+    lines = [_index(qso) for qso in _indexes(qsos, size)]
     if not lines or not all(0 <= line < size for line in lines):
         raise ContestError(_("Choose a QSO from the table first."))
     return list(dict.fromkeys(lines))
@@ -47,8 +47,8 @@ def _indexes(qsos: Any, size: int) -> Iterable[Any]:
     if isinstance(qsos, pd.Series) and "verdict" in qsos.index:  # one row
         return [qsos.get("qso", qsos.name)]
     values = list(qsos)
-    if values and all(isinstance(each, bool | np.bool_) or each is pd.NA for each in values):
-        chosen = np.array([each is not pd.NA and each for each in values])
+    if values and all(isinstance(value, bool | np.bool_) or value is pd.NA for value in values):
+        chosen = np.array([value is not pd.NA and value for value in values])
         if isinstance(qsos, pd.Series) and (qsos.index.name == "qso" or set(qsos.index) == set(range(size))):
             return qsos.index[chosen]
         if len(values) != size:

@@ -97,10 +97,11 @@ class State:
         self._observers: list[Callable[[], None]] = []
         self._journal = Journal()
         self._judged_with: list[Finding] = []  # what was found in the folder when it was last judged
+        # An edition, and how it is judged differently now.
         self._compared: tuple[object, list[Finding]] = (
             None,
             [],
-        )  # an edition, and how it is judged differently now
+        )
 
     def _adopt(self, settings: Settings, text: str, file: str) -> None:
         self.regulation: Regulation = settings.edition(text, file)

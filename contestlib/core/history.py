@@ -21,9 +21,8 @@ class Topic(NamedTuple):
     matter: str  # a kind or family of rulings
     target: object  # a line, a file's digest, an entry, or the whole event
     field: str = ""
-    adds_up: bool = (
-        False  # said twice it counts twice, so even equal rulings conflict and none replaces another
-    )
+    # Said twice it counts twice, so even equal rulings conflict and none replaces another.
+    adds_up: bool = False
 
 
 def _line(name: QsoName) -> tuple[str, str, int]:
@@ -136,7 +135,7 @@ def parents(journal: Sequence[Ruling]) -> dict[str, tuple[str, ...]]:
     found: dict[str, tuple[str, ...]] = {}
     last: set[str] = set()
     for ruling in journal:
-        own = last if ruling.after is None else {each for each in ruling.after if each in found}
+        own = last if ruling.after is None else {parent for parent in ruling.after if parent in found}
         found[ruling.id], last = tuple(sorted(own)), last - own | {ruling.id}
     return found
 
@@ -147,17 +146,17 @@ class History:
         depth: dict[str, int] = {}
         for name, own in self._parents.items():
             depth[name] = 1 + max(map(depth.__getitem__, own), default=0)
-        self._standing = in_force(sorted(journal, key=lambda each: (depth[each.id], each.at, each.id)))
-        self._branched = any(each.after is not None or each.unseen for each in journal)
+        self._standing = in_force(sorted(journal, key=lambda made: (depth[made.id], made.at, made.id)))
+        self._branched = any(ruling.after is not None or ruling.unseen for ruling in journal)
 
     @cached_property
     def rulings(self) -> list[Ruling]:
         """Those in force, in order, less what a settled conflict has overruled."""
         left = (
-            without(each, self._overruled[each.id]) if each.id in self._overruled else each
-            for each in self._standing
+            without(ruling, self._overruled[ruling.id]) if ruling.id in self._overruled else ruling
+            for ruling in self._standing
         )
-        return [each for each in left if each and not self._renames_again(each)]
+        return [ruling for ruling in left if ruling and not self._renames_again(ruling)]
 
     def _renames_again(self, ruling: Ruling) -> bool:
         """Two judges gave a station the same call, and the later ruling would find the old one gone."""
@@ -165,8 +164,10 @@ class History:
             return False
         earlier = of_kind(self._standing[: self._standing.index(ruling)], Rename)
         return any(
-            claims(each) == claims(ruling) and each.id not in self._overruled and not self._saw(ruling, each)
-            for each in earlier
+            claims(other) == claims(ruling)
+            and other.id not in self._overruled
+            and not self._saw(ruling, other)
+            for other in earlier
         )
 
     @cached_property
@@ -176,7 +177,11 @@ class History:
             return []
         found = {}
         for topic, said in self._said.items():
-            last = [each for each in self._last_words(topic) if topic not in self._overruled.get(each.id, ())]
+            last = [
+                ruling
+                for ruling in self._last_words(topic)
+                if topic not in self._overruled.get(ruling.id, ())
+            ]
             for one, other in combinations(last, 2):
                 if (
                     said[one.id] != said[other.id]
@@ -206,7 +211,7 @@ class History:
 
     @cached_property
     def _by_id(self) -> dict[str, Ruling]:
-        return {each.id: each for each in self._standing}
+        return {ruling.id: ruling for ruling in self._standing}
 
     @cached_property
     def _said(self) -> dict[Topic, dict[str, object]]:
@@ -235,9 +240,9 @@ class History:
         """The rulings on a topic that none has knowingly replaced."""
         on_it = [self._by_id[name] for name in self._said[topic]]
         return [
-            each
-            for position, each in enumerate(on_it, 1)
-            if topic.adds_up or not any(self._saw(later, each) for later in on_it[position:])
+            ruling
+            for position, ruling in enumerate(on_it, 1)
+            if topic.adds_up or not any(self._saw(later, ruling) for later in on_it[position:])
         ]
 
     @cached_property
@@ -246,7 +251,7 @@ class History:
         overruled: dict[str, set[Topic]] = {}
         for settled in of_kind(self._standing, Settle):
             (pair,) = claims(settled)
-            agreed = {self._said[pair][each.id] for each in self._last_words(pair)} == {settled.stands}
+            agreed = {self._said[pair][ruling.id] for ruling in self._last_words(pair)} == {settled.stands}
             winner, loser = self._by_id.get(settled.stands), self._by_id.get(settled.yields)
             if not (agreed and winner and loser):
                 continue
@@ -254,9 +259,9 @@ class History:
                 if self._said[topic].get(loser.id, what) == what:
                     continue
                 # What the loser had replaced falls with it, or it might come after the winner.
-                for each in [loser] if topic.adds_up else map(self._by_id.__getitem__, self._said[topic]):
-                    if each is loser or (
-                        each is not winner and self._saw(loser, each) and not self._saw(winner, each)
+                for ruling in [loser] if topic.adds_up else map(self._by_id.__getitem__, self._said[topic]):
+                    if ruling is loser or (
+                        ruling is not winner and self._saw(loser, ruling) and not self._saw(winner, ruling)
                     ):
-                        overruled.setdefault(each.id, set()).add(topic)
+                        overruled.setdefault(ruling.id, set()).add(topic)
         return overruled

@@ -47,7 +47,7 @@ def speaking(language: str | None) -> Iterator[None]:
 def _russian() -> dict[str, str]:
     # Read on first use, so that no stale compiled catalogue can exist.
     catalogues = (polib.pofile(str(path), encoding="utf-8") for path in sorted(CATALOGUES.glob("*.po")))
-    return {each.msgid: each.msgstr for catalogue in catalogues for each in catalogue}
+    return {entry.msgid: entry.msgstr for catalogue in catalogues for entry in catalogue}
 
 
 def word_for(number: float, words: list[str]) -> str:

@@ -40,4 +40,4 @@ def _quoted(word: str | Path) -> str:
     if sys.platform == "win32":
         return f'"{text}"' if set(text) & set("&()^,;") else subprocess.list2cmdline([text])
     # shlex would quote every Cyrillic name.
-    return text if text and all(each.isalnum() or each in "-_./:=" for each in text) else shlex.quote(text)
+    return text if text and all(sign.isalnum() or sign in "-_./:=" for sign in text) else shlex.quote(text)

@@ -22,9 +22,8 @@ class QsoName(Section):
     nth: int = 0  # among the identical lines of its log
     waives: Annotated[str, one_of(BIT)] | None = None  # the verdict that a credit overrules
     reviewed: Annotated[str, one_of(VERDICTS)] | None = None  # the verdict that a confirmation lets stand
-    returned: bool | None = (
-        None  # in place of the line named, which a log sent again has changed; never saved
-    )
+    # In place of the line named, which a log sent again has changed; never saved.
+    returned: bool | None = None
 
 
 class Ruling(Section):
@@ -43,9 +42,8 @@ class Ruling(Section):
     qsos: tuple[QsoName, ...] = ()  # the lines that it names
     after: tuple[str, ...] | None = None  # once merged: the last rulings of the journal that it was made in
     unseen: tuple[str, ...] | None = None  # rulings on the same thing that another notebook had just saved
-    contest: str | None = (
-        None  # the regulation and the start that it was made under; an older journal has none
-    )
+    # The regulation and the start that it was made under; an older journal has none.
+    contest: str | None = None
 
     @property
     def details(self) -> dict[str, Any]:
@@ -71,9 +69,8 @@ class VoidQso(Mark):
     title = Message("QSO voided")
     _bookkeeping = ("partners",)
     kind: Literal["void"] = "void"
-    partners: tuple[QsoName, ...] | None = (
-        None  # of lines struck in one log only, to find them in a log sent again
-    )
+    # Of lines struck in one log only, to find them in a log sent again.
+    partners: tuple[QsoName, ...] | None = None
     not_recorded: bool | None = None  # missing from the audio recording
 
 
@@ -110,12 +107,10 @@ class ShiftClock(Correction):
     kind: Literal["shift_clock"] = "shift_clock"
     minutes: Minutes  # with `each`, the middle one of them
     each: tuple[Minutes, ...] | None = None  # for each line named
-    times: tuple[int, ...] | None = (
-        None  # of the log or stretch as logged, to tell when they have been mended
-    )
-    spared: tuple[int, ...] | None = (
-        None  # those of `times` on which it has yielded in a conflict; never saved
-    )
+    # Of the log or stretch as logged, to tell when they have been mended.
+    times: tuple[int, ...] | None = None
+    # Those of `times` on which it has yielded in a conflict; never saved.
+    spared: tuple[int, ...] | None = None
 
     @model_validator(mode="after")
     def _one_for_each_line(self) -> Self:
@@ -325,10 +320,10 @@ R = TypeVar("R", bound=Ruling)
 
 
 def _records(family: type[Ruling]) -> list[type[Ruling]]:
-    return [each for sub in family.__subclasses__() for each in _records(sub)] or [family]
+    return [record for sub in family.__subclasses__() for record in _records(sub)] or [family]
 
 
-KINDS: dict[str, Message] = {each.model_fields["kind"].default: each.title for each in _records(Ruling)}
+KINDS: dict[str, Message] = {record.model_fields["kind"].default: record.title for record in _records(Ruling)}
 
 
 @cache

@@ -63,9 +63,8 @@ Percent = Annotated[float, Field(ge=0, le=100)]
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
-    starter: ClassVar[str] = (
-        ""  # in TOML: the keys that the form gives a new one, where its own guess is poor
-    )
+    # In TOML: the keys that the form gives a new one, where its own guess is poor.
+    starter: ClassVar[str] = ""
 
 
 class Text(Section):

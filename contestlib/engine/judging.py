@@ -88,9 +88,8 @@ class Judgement:
     tally: Tally  # what counts, and the scores
     standings: Standings  # places, teams and awards
     faults: Callable[[], list[LogFault]]  # of logs, whole or in a part; looked for only when asked
-    faults_ruled_on: Callable[
-        [], list[LogFault]
-    ]  # as they were before rulings that corrected a part of a log
+    # As they were before rulings that corrected a part of a log.
+    faults_ruled_on: Callable[[], list[LogFault]]
     signs: Callable[[], list[Sign]]  # of unfair play; likewise
     log_findings: Callable[[], list[Finding]]  # wrong clocks, and what the regulation asks of a log; likewise
     if_accepted: Callable[["Judgement", Proposal], "Judgement"]  # the contest with a proposed ruling made
@@ -134,6 +133,7 @@ class Judgement:
 
     @cached_property
     def findings(self) -> list[Finding]:
+        """All that the judge is told of, by file and line. A proposal stays only if it passes its trial."""
         recording, validity = self.regulation.recording, self.regulation.validity
         found = [
             *self.intake.findings,
@@ -199,14 +199,14 @@ class Engine:
         intake = self._step("files", withdrawn, lambda: without_withdrawn(self._read, withdrawn))
         findings += self._step("dates", withdrawn, lambda: list(dates_astray(intake, regulation.period)))
         on_entries = tuple(
-            each for each in rulings if isinstance(each, Withdraw | SetLog | Rename | SetEntry)
+            ruling for ruling in rulings if isinstance(ruling, Withdraw | SetLog | Rename | SetEntry)
         )
         entrants = self._step("entries", on_entries, lambda: enter(intake, regulation, on_entries, atlas))
         entries = entrants.entries
         targets = self._step("targets", on_entries, lambda: Targets(entries, entrants.files, on_entries))
         layout = withdrawn, *((entry.station, entry.part, entry.log_numbers) for entry in entries)
         names = self._step("names", layout, lambda: Names(intake, entries, regulation))
-        on_lines = tuple(each for each in rulings if isinstance(each, PairLines | Correction))
+        on_lines = tuple(ruling for ruling in rulings if isinstance(ruling, PairLines | Correction))
         trusted = tuple(number for number, _ruling in targets.each(rulings, AcceptSent, findings))
         paired = self._step(
             "pairs",
@@ -294,7 +294,7 @@ class Engine:
         lines = gather(intake, entries, self.regulation, texts)
         corrected = correct(lines, names, of_kind(rulings, Correction), self.regulation, findings)
         found = (names.find(ruling, findings) for ruling in of_kind(rulings, PairLines))
-        by_judge = [(each[0][0], each[1][0]) for each in found if len(each) == 2]
+        by_judge = [(sides[0][0], sides[1][0]) for sides in found if len(sides) == 2]
         partner = (
             np.full(len(lines), -1)
             if self.regulation.rule(AsLogged)

@@ -68,6 +68,7 @@ def _arguments(finding: Finding, now: Tally, if_accepted: IfAccepted) -> dict[st
 
 
 def _harmless(finding: Finding, now: Tally, if_accepted: IfAccepted) -> Proposal | None:
+    """Return the finding's proposal, without the lines whose fixing would void a QSO; None if nothing is left to gain."""
     assert finding.proposal is not None
     # A shift of a clock first finds out for itself which lines it must leave alone.
     proposal = Proposal(finding.proposal.action, finding.proposal.final_arguments())

@@ -118,11 +118,14 @@ class Countries:
     def __init__(self, entities: dict[str, list[Entity]], table: dict[str, str] | None = None) -> None:
         """Both are by prefix; one that starts with `=` is a whole call. `table` overrides the entities' countries."""
         self._wae = {
-            prefix: max(each, key=lambda entity: entity.wae_only) if each[1:] else each[0]
-            for prefix, each in entities.items()
+            prefix: max(sharing, key=lambda entity: entity.wae_only) if sharing[1:] else sharing[0]
+            for prefix, sharing in entities.items()
         }
         self._dxcc = {
-            prefix: entity for prefix, each in entities.items() for entity in each if not entity.wae_only
+            prefix: entity
+            for prefix, sharing in entities.items()
+            for entity in sharing
+            if not entity.wae_only
         }
         self._table = table
         self.locate = cache(self._locate)  # a call is asked about for its entry, and again for its QSOs

@@ -52,9 +52,11 @@ def _plain(name: str) -> str:
 
 
 SUBJECTS = _read()
-_BY_NAME = {_plain(name): each.code for each in SUBJECTS.values() for name in (each.ru, each.en)}
-_BY_CODE = {code: each.code for each in SUBJECTS.values() for code in (each.code, *each.former_codes)}
-_BY_AREA = {area: each.code for each in SUBJECTS.values() for area in each.call_areas}
+_BY_NAME = {_plain(name): subject.code for subject in SUBJECTS.values() for name in (subject.ru, subject.en)}
+_BY_CODE = {
+    code: subject.code for subject in SUBJECTS.values() for code in (subject.code, *subject.former_codes)
+}
+_BY_AREA = {area: subject.code for subject in SUBJECTS.values() for area in subject.call_areas}
 
 
 def subject_of_code(text: str) -> str:

@@ -237,6 +237,7 @@ def _note_unreadable(
 
 
 def _finished(log: _Pending, regulation: Regulation) -> Log:
+    """Read the log's people, and return all that is known of it apart from its lines."""
     draft, post = log.draft, log.post or _NOT_MAILED
     try:
         crew = crew_of(draft.tags, draft.people, log.station, regulation.year, is_edi=draft.format == "edi")

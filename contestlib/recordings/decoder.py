@@ -33,9 +33,8 @@ _SLIP_SECONDS = 0.25  # between the samples and their packets' times, beyond whi
 _LARGEST_FRAME = 8192  # bytes; a longer step from one frame to the next has passed over something else
 _LARGEST_TAG = 2**18  # bytes that may follow the sound
 _TRIED_PACKETS = 50  # at the start of a file, of which one must decode
-_WMA_PROPERTIES = bytes.fromhex(
-    "a1dcab8c47a9cf118ee400c00c205365"
-)  # begins the part that has the file's size
+# Begins the part that has the file's size.
+_WMA_PROPERTIES = bytes.fromhex("a1dcab8c47a9cf118ee400c00c205365")
 _HEADER_BYTES = 4096
 
 

@@ -95,7 +95,9 @@ def parse_regulation(
         return regulation
     if start is not None:
         data["period"]["start"] = start if start.tzinfo else start.replace(tzinfo=UTC)
-    choices = {(each.id, choice.id): choice for each in regulation.readings for choice in each.choices}
+    choices = {
+        (reading.id, choice.id): choice for reading in regulation.readings for choice in reading.choices
+    }
     for reading, choice in (readings or {}).items():
         if (reading, choice) not in choices:
             raise ContestError(
@@ -135,9 +137,10 @@ def explain_errors(error: ValidationError, data: Any, file: str) -> str:
     """A line per mistake: the file, the key and what was expected."""
     details = error.errors()
     # A list whose items all failed is also reported as too short, which would only confuse.
-    causes = [each for each in details if each["type"] != "too_short" or not each["input"]] or details
+    causes = [detail for detail in details if detail["type"] != "too_short" or not detail["input"]] or details
     return "\n".join(
-        f"{file}: {_key(each, data)}: {expected_by(each)}{_allowed(each, error.title)}" for each in causes
+        f"{file}: {_key(detail, data)}: {expected_by(detail)}{_allowed(detail, error.title)}"
+        for detail in causes
     )
 
 
@@ -145,32 +148,34 @@ def _allowed(error: ErrorDetails, root: str) -> str:
     """For a wrong key, those that its table may have."""
     if error["type"] != "extra_forbidden":
         return ""
-    sections = [each for each in _sections(Section) if each.__name__ == root]
+    sections = [section for section in _sections(Section) if section.__name__ == root]
     for step in error["loc"][:-1]:
-        fields = [each.model_fields[step].annotation for each in sections if step in each.model_fields]
-        of_kind = [
-            each
-            for each in sections
-            if "kind" in each.model_fields and get_args(each.model_fields["kind"].annotation) == (step,)
+        fields = [
+            section.model_fields[step].annotation for section in sections if step in section.model_fields
         ]
-        sections = of_kind or [each for field in fields for each in _sections_in(field)] or sections
+        of_kind = [
+            section
+            for section in sections
+            if "kind" in section.model_fields and get_args(section.model_fields["kind"].annotation) == (step,)
+        ]
+        sections = of_kind or [section for field in fields for section in _sections_in(field)] or sections
     keys = (
         field.alias or name
-        for each in sections[:1]
-        for name, field in each.model_fields.items()
+        for section in sections[:1]
+        for name, field in section.model_fields.items()
         if not field.exclude
     )
     return ". " + _("Allowed here: {keys}", keys=", ".join(keys))
 
 
 def _sections(family: type[Section]) -> list[type[Section]]:
-    return [each for sub in family.__subclasses__() for each in (sub, *_sections(sub))]
+    return [section for sub in family.__subclasses__() for section in (sub, *_sections(sub))]
 
 
 def _sections_in(annotation: Any) -> list[type[Section]]:
     if isinstance(annotation, type) and not get_args(annotation) and issubclass(annotation, Section):
         return [annotation]
-    return [each for part in get_args(annotation) for each in _sections_in(part)]
+    return [section for part in get_args(annotation) for section in _sections_in(part)]
 
 
 def _key(error: ErrorDetails, data: Any) -> str:

@@ -84,9 +84,9 @@ class Regulation(BaseRegulation):
     @field_validator("awards")
     @classmethod
     def _by_pattern(cls, awards: tuple[Award, ...], info: ValidationInfo) -> tuple[Award, ...]:
-        ids = [each.id for each in info.data.get("categories", ())]
+        ids = [category.id for category in info.data.get("categories", ())]
         named = (
-            [name for each in award.categories for name in named_by([each], ids) or [each]]
+            [name for pattern in award.categories for name in named_by([pattern], ids) or [pattern]]
             for award in awards
         )
         return tuple(
@@ -97,7 +97,7 @@ class Regulation(BaseRegulation):
     @cached_property
     def attributes(self) -> set[str]:
         """Those of the stations that any rule or category depends on."""
-        used = {name for each in (*self.kinds, *self.categories) for name in attributes_in(each)}
+        used = {name for rule in (*self.kinds, *self.categories) for name in attributes_in(rule)}
         for value in reversed(self.values):
             used |= {value.source} if value.name in used else set()
         return used

@@ -39,13 +39,13 @@ class Counted(Scoring, Conditional):
     def attributes(self) -> list[str]:
         return [self.of]
 
-    def term(self, facts: Facts, kind: TermKind, each: int = 1) -> PerNew:
+    def term(self, facts: Facts, kind: TermKind, worth: int = 1) -> PerNew:
         """Worked out once, since a limit on changing band may ask for the multipliers before the score does."""
-        if (key := (id(self), kind, each)) not in facts.terms:
-            facts.terms[key] = self._term(facts, kind, each)
+        if (key := (id(self), kind, worth)) not in facts.terms:
+            facts.terms[key] = self._term(facts, kind, worth)
         return cast(PerNew, facts.terms[key])
 
-    def _term(self, facts: Facts, kind: TermKind, each: int) -> PerNew:
+    def _term(self, facts: Facts, kind: TermKind, worth: int) -> PerNew:
         qsos, values, applies = facts.qsos, facts.partner(self.of), self.applies_to(facts)
         own = None
         if self.own:
@@ -53,7 +53,7 @@ class Counted(Scoring, Conditional):
             own = _distinct(qsos, home._replace(ids=home.ids * applies), self.per, alike=True)
             applies &= values.ids != home.ids
         term = count_new(
-            qsos, kind, self.title, self.clause, values._replace(ids=values.ids * applies), self.per, each
+            qsos, kind, self.title, self.clause, values._replace(ids=values.ids * applies), self.per, worth
         )
         return replace(term, own=own, most=self.max)
 
@@ -81,10 +81,10 @@ def count_new(
     clause: str,
     values: Values,
     per: tuple[str, ...],
-    each: int,
+    worth: int,
     alike: bool = False,
 ) -> PerNew:
-    """`each` for every new value in each `per`; with `alike` all values are one and the same."""
+    """`worth` for every new value in each `per`; with `alike` all values are one and the same."""
     scope = qsos.scope(per)
 
     def named(lines: Column) -> str:
@@ -100,7 +100,7 @@ def count_new(
 
     count = _distinct(qsos, values, per, alike)
     return PerNew(
-        kind=kind, label=title, clause=clause, applies=qsos.transmits, count=count, each=each, named=named
+        kind=kind, label=title, clause=clause, applies=qsos.transmits, count=count, worth=worth, named=named
     )
 
 

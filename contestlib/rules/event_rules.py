@@ -52,7 +52,7 @@ class Recording(Rule):
 
 
 def _confirmed(rulings: Sequence[Ruling]) -> int | None:
-    return next((each.count for each in reversed(of_kind(rulings, CountMunicipalities))), None)
+    return next((ruling.count for ruling in reversed(of_kind(rulings, CountMunicipalities))), None)
 
 
 class Validity(Rule):

@@ -219,9 +219,8 @@ class Rankings(NamedTuple):
 class TeamRule(Kind):
     """In `[teams]` and `[[tables]]`: says who counts for a team."""
 
-    by_places: ClassVar[bool] = (
-        False  # members bring places, and the lowest sum wins; otherwise scores, the highest
-    )
+    # Members bring places, and the lowest sum wins; otherwise scores, the highest.
+    by_places: ClassVar[bool] = False
 
     title: Annotated[Text | None, Message("Heading in the protocol")] = None
     of: Annotated[

@@ -199,6 +199,7 @@ class _Parser:
         raise self._error(start, cause)
 
     def _call(self, word: str, start: int) -> Node:
+        """Read a function's values, after its opening bracket, and check how many there are."""
         if (name := _FUNCTION_NAMED.get(word.lower())) is None:
             near = get_close_matches(word.lower(), _FUNCTION_NAMED, 3, 0)
             cause = _(

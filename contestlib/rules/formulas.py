@@ -162,6 +162,7 @@ class Formula:
         return figure_text(float(self._numbers(node)[line]))
 
     def _numbers(self, node: Node) -> Any:
+        """Return a node's value for every line, or one value for all. True is 1, and false is 0."""
         operation, operands = node.operation, node.operands
         if operation == "number":
             return np.float64(node.value)
@@ -245,6 +246,7 @@ def formula_mistakes(
 def _faults(
     node: Node, regulation: Defined, of_entry: bool, needs_number: bool
 ) -> Iterator[tuple[Node, str]]:
+    """Yield each node of a tree that is wrong, with the cause. Only in a comparison may a node be a word."""
     operation, operands, name = node.operation, node.operands, str(node.value)
     if of_entry and _is_variable(node) and operation != "own":
         yield node, _("here only the station's own attributes can be used")

@@ -52,11 +52,11 @@ def _offered(name: str) -> metadata.EntryPoint | None:
     """What an installed package offers under this name."""
     # Python and Jupyter put the current folder on the path, and that may be a contest's, which must run no code.
     places = [
-        each
-        for position, each in enumerate(sys.path)
-        if each
-        and not (position == 0 and Path(each) == Path.cwd())
-        and not Path(each, "contest.toml").exists()
+        place
+        for position, place in enumerate(sys.path)
+        if place
+        and not (position == 0 and Path(place) == Path.cwd())
+        and not Path(place, "contest.toml").exists()
     ]
     offers = {
         offer.value: offer
@@ -75,6 +75,7 @@ def _offered(name: str) -> metadata.EntryPoint | None:
 
 
 def _function(name: str) -> Callable[..., Any]:
+    """Return the function of this name: a registered one, or else the one that an installed package offers."""
     if name in _functions:
         return _functions[name]
     if (offer := _offered(name)) is None:

@@ -17,9 +17,11 @@ def kind_in(module: ModuleType, family: type[Kind]) -> type[Kind]:
     """The module's kind. One that lacks a part is refused, so that it cannot load and do nothing."""
     name = module.__name__.rpartition(".")[2]
     own = (
-        each for each in vars(module).values() if inspect.isclass(each) and each.__module__ == module.__name__
+        member
+        for member in vars(module).values()
+        if inspect.isclass(member) and member.__module__ == module.__name__
     )
-    kinds = [each for each in own if issubclass(each, family)]
+    kinds = [member for member in own if issubclass(member, family)]
     if len(kinds) != 1:
         raise TypeError(f"{module.__name__} must define one subclass of {family.__name__}")
     (kind,) = kinds
@@ -36,7 +38,7 @@ def kind_in(module: ModuleType, family: type[Kind]) -> type[Kind]:
 def _kinds(section: str, family: type[Kind]) -> list[type[Kind]]:
     package = import_module(f"contestlib.rules.{section}")
     modules = pkgutil.iter_modules(package.__path__, f"{package.__name__}.")
-    return [kind_in(import_module(each.name), family) for each in modules]
+    return [kind_in(import_module(module.name), family) for module in modules]
 
 
 KINDS = {section: _kinds(section, family) for section, family in _FAMILIES.items()}

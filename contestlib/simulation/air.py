@@ -88,8 +88,8 @@ class Air:
     def _spell(self, tour: int, start: int, end: int, count: int) -> list[Contact]:
         random, period = self._random, self._regulation.period
         hours = (end - period.spans[0][0]) / 60
-        on_air = (each for each in self._stations if tour in each.tours and hours < each.hours)
-        present = [(each, band) for each in on_air for band in self._tune(each)]
+        on_air = (station for station in self._stations if tour in station.tours and hours < station.hours)
+        present = [(station, band) for station in on_air for band in self._tune(station)]
         if not present:
             return []
         on_band = defaultdict(list)
@@ -124,7 +124,7 @@ class Air:
         pair = sorted((contact.one.call, contact.other.call))
         scope = {"band": band, "mode": contact.mode, "tour": contact.tour}
         return [
-            (*pair, *(scope[each] for each in rule.per)) for rule in self._repeats if rule.per is not None
+            (*pair, *(scope[name] for name in rule.per)) for rule in self._repeats if rule.per is not None
         ]
 
     def _book(self, contact: Contact) -> bool:
@@ -139,9 +139,16 @@ class Air:
         keys, spot = self._keys(contact, contact.band), (contact.band, contact.mode)
         if not (self._worked.isdisjoint(keys) and contact.mode in one.modes and contact.mode in other.modes):
             return False
-        moving = [each for each in (one, other) if each.stay and self._parked.get(each, ((), 0))[0] != spot]
+        moving = [
+            station
+            for station in (one, other)
+            if station.stay and self._parked.get(station, ((), 0))[0] != spot
+        ]
         # With a minute to spare for the stations' clocks.
-        if any(contact.second - self._parked.get(each, ((), 0))[1] < 60 * (each.stay + 1) for each in moving):
+        if any(
+            contact.second - self._parked.get(station, ((), 0))[1] < 60 * (station.stay + 1)
+            for station in moving
+        ):
             return False
         self._parked |= dict.fromkeys(moving, (spot, contact.second))
         self._worked.update(keys)
@@ -190,12 +197,23 @@ class Air:
         spans = self._regulation.period.spans
         second = spans[-1][1] * 60 + 130
         early = (
-            each for each in contacts if each.tour == len(spans) - 1 and second - each.second > self._spacing
+            earlier
+            for earlier in contacts
+            if earlier.tour == len(spans) - 1 and second - earlier.second > self._spacing
         )
         return [
-            Contact(second, each.tour, each.band, each.khz, each.mode, each.one, each.other, "PERIOD")
-            for each in early
-            if _ordinary(each) and not each.slip
+            Contact(
+                second,
+                earlier.tour,
+                earlier.band,
+                earlier.khz,
+                earlier.mode,
+                earlier.one,
+                earlier.other,
+                "PERIOD",
+            )
+            for earlier in early
+            if _ordinary(earlier) and not earlier.slip
         ][:1]
 
     def frequency(self, band: str, mode: str) -> int:
@@ -226,6 +244,6 @@ class Air:
 def _ordinary(contact: Contact) -> bool:
     """Whether both logs would confirm it, so that a slip is its only fault."""
     return all(
-        each.sends_log and each.habit != "clock" and not each.stay and contact.band in each.bands
-        for each in (contact.one, contact.other)
+        station.sends_log and station.habit != "clock" and not station.stay and contact.band in station.bands
+        for station in (contact.one, contact.other)
     )

@@ -47,7 +47,7 @@ def miscopy(text: str, random: Random) -> str:
 def telling_field(regulation: Regulation) -> int:
     """The position of the field that best tells one QSO from another."""
     fields = regulation.exchange.fields
-    ranks = [(each.compare != "always", each.kind != "serial", each.kind == "rst") for each in fields]
+    ranks = [(field.compare != "always", field.kind != "serial", field.kind == "rst") for field in fields]
     return ranks.index(min(ranks))
 
 
@@ -161,8 +161,8 @@ def listen(regulation: Regulation, logbooks: Logbooks, random: Random) -> None:
     for listener in listeners:
         count = min(len(audible), round(listener.activity * len(audible) / len(logbooks)))
         heard: set[tuple[object, ...]] = set()
-        for call, line in sorted(random.sample(audible, count), key=lambda each: each[1].minute):
-            keys = [(each, *(getattr(line, scope) for scope in per)) for each in (call, line.call)]
+        for call, line in sorted(random.sample(audible, count), key=lambda logged: logged[1].minute):
+            keys = [(named, *(getattr(line, scope) for scope in per)) for named in (call, line.call)]
             if heard.isdisjoint(keys):
                 heard.update(keys)
                 logbooks[listener].append(_observation(call, line, telling_field(regulation), random))
@@ -188,7 +188,9 @@ def plant_habits(regulation: Regulation, logbooks: Logbooks, air: Air, random: R
     if rule:
         errors = [*rule.errors, *rule.fields]
         steady = [
-            each for each in logbooks if each.sends_log and not (each.habit or each.listener or each.stay)
+            station
+            for station in logbooks
+            if station.sends_log and not (station.habit or station.listener or station.stay)
         ]
         for error in errors * (1 + len(steady) // 100):
             random.shuffle(steady)
@@ -249,8 +251,8 @@ def _plant_run(
 
 def _past_the_limit(lines: list[Line], rule: BandChanges, regulation: Regulation) -> None:
     # A verdict that the regulation credits gives way to one that it does not.
-    yielding = ["OK", "SERIAL", "DUPE", *("NO_LOG" for each in regulation.rules(NoLog) if each.credited_from)]
-    spared = any(each.loses == "erring" for each in regulation.rules(Mismatch))
+    yielding = ["OK", "SERIAL", "DUPE", *("NO_LOG" for rule in regulation.rules(NoLog) if rule.credited_from)]
+    spared = any(rule.loses == "erring" for rule in regulation.rules(Mismatch))
     changes = 0
     counted = (line for line in lines if line.verdict not in ("UNREADABLE", "X_QSO", "PERIOD"))
     for before, line in pairwise(sorted(counted, key=lambda line: line.minute)):

@@ -49,7 +49,7 @@ def invent_crew(when: Condition, year: int, ranked: bool, random: Random) -> lis
         count = random.randint(fewest, max(fewest, min(when.max_operators or 3, 3)))
     age = _age(when, random)
     ages = [age, *(age - random.randint(0, 2) for _other in range(count - 1))]
-    return [_person(when, year - each, _rank(when, ranked, random), random) for each in ages]
+    return [_person(when, year - age, _rank(when, ranked, random), random) for age in ages]
 
 
 def fit_to_category(crew: list[Person], for_women: bool) -> list[Person]:
@@ -206,7 +206,9 @@ class Roster:
     def __init__(self, regulation: Regulation, random: Random, prefixes: Sequence[str]) -> None:
         self._regulation, self._random, self._prefixes = regulation, random, prefixes
         self._calls: set[str] = set()
-        self._subjects = [code for code, each in SUBJECTS.items() if each.call_areas and code not in _CLAIMED]
+        self._subjects = [
+            code for code, subject in SUBJECTS.items() if subject.call_areas and code not in _CLAIMED
+        ]
         random.shuffle(self._subjects)
 
     def invent(self, count: int) -> list[Station]:
@@ -235,11 +237,13 @@ class Roster:
 
     def _categories(self, count: int) -> list[Category | None]:
         """One of each, then as many as places need, then mostly the first ones."""
-        categories = [each for each in self._regulation.categories if each.when.operators != "listener"]
+        categories = [
+            category for category in self._regulation.categories if category.when.operators != "listener"
+        ]
         if not categories:
             return [None] * count
         wanted: list[Category | None] = [*categories]
-        blocks = {each.written_at: each for each in reversed(categories)}
+        blocks = {category.written_at: category for category in reversed(categories)}
         if len(blocks) < len(categories):
             # A grid may have more cells than there are stations: one of each block will do.
             wanted, categories = [*reversed(blocks.values())], categories[: max(count // 2, 1)]
@@ -259,7 +263,7 @@ class Roster:
             when = when.model_copy(update={"foreign": True})
         subject, call = (subject, self._call(subject, when)) if subject else self._home(when, count)
         # Where ranks decide the category, an entry meant for a category without them has none.
-        ranked = not any(each.when.min_rank for each in regulation.categories)
+        ranked = not any(category.when.min_rank for category in regulation.categories)
         tours = [tour - 1 for tour in category.tours] if category else []
         station = Station(
             call=call,
@@ -278,10 +282,10 @@ class Roster:
                 station.crew, when.overlay == "YL" or bool(category and category.women)
             )
         age = regulation.year - station.crew[0].born
-        for each in regulation.exchange.fields:
-            part = part_sent(each, when, subject)
-            station.kinds[each.name] = part.kind
-            station.exchange[each.name] = steady_value(part, subject, age, regulation, random)
+        for exchanged in regulation.exchange.fields:
+            part = part_sent(exchanged, when, subject)
+            station.kinds[exchanged.name] = part.kind
+            station.exchange[exchanged.name] = steady_value(part, subject, age, regulation, random)
         for stay in (rule for rule in regulation.rules(TimeOnBand) if station.fits(rule.when)):
             station.stay = stay.minutes
         for limit in (rule for rule in regulation.rules(OperatingTime) if station.fits(rule.when)):
@@ -338,7 +342,7 @@ class Roster:
             if subject:
                 areas = SUBJECTS[subject].call_areas or ("3A",)
                 area = random.choice(
-                    [each for each in areas if subject_of_call(f"R{each}") == subject] or areas
+                    [area for area in areas if subject_of_call(f"R{area}") == subject] or areas
                 )
                 start = ("R" if listener else random.choice(_RUSSIAN_PREFIXES)) + area
             else:
@@ -352,7 +356,7 @@ class Roster:
 
     def _share_a_call(self, stations: list[Station]) -> None:
         """One station sends a log for each of two categories that allow it."""
-        separate = [each for each in stations if each.category and each.category.separate_entry]
+        separate = [station for station in stations if station.category and station.category.separate_entry]
         for other in separate[1:]:
             first = separate[0]
             if not set(first.tours) & set(other.tours):
@@ -362,10 +366,10 @@ class Roster:
 
     def _give_habits(self, stations: list[Station]) -> None:
         whole = (len(self._regulation.air.bands), len(self._regulation.period.spans))
-        plain = [each for each in stations if (len(each.bands), len(each.tours)) == whole]
+        plain = [station for station in stations if (len(station.bands), len(station.tours)) == whole]
         if len(plain) < 12 or self._regulation.rule(AsLogged):
             return
         plain[-1].habit, plain[-1].activity = "clock", 0.4
         plain[-2].habit, plain[-3].habit = "skips", "no_patronymic"
-        for station in [each for each in plain[:-3] if each.when.operators == "multi"][-1:]:
+        for station in [station for station in plain[:-3] if station.when.operators == "multi"][-1:]:
             station.habit, station.activity = "restless", 1.6

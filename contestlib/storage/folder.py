@@ -40,9 +40,8 @@ class Folder:
         self.editions = self.path / "editions"
         self.last_export = self.path / ".last-export"
         self.lock = FileLock(self.path / ".lock", timeout=30)
-        self._identity: tuple[int, int] | None = (
-            None  # the disk's own number for the folder, when it was read
-        )
+        # The disk's own number for the folder, when it was read.
+        self._identity: tuple[int, int] | None = None
 
     @property
     def read_only(self) -> bool:

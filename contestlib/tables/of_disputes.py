@@ -100,10 +100,14 @@ def medal_doubts(judgement: Judgement) -> list[MedalDoubt]:
     reach, cases = judgement.once(_reach), judgement.once(flagged)
     doubts, held = doubts_of(judgement.standings, reach.spans), _held(judgement)
     # Who else may get a medal matters only once its present holder has lost it.
-    contested = {(each.award.id, each.ladder) for each in doubts if _key(each) in held and not each.settled}
-    doubts = [each for each in doubts if _key(each) in held or (each.award.id, each.ladder) not in contested]
+    contested = {
+        (doubt.award.id, doubt.ladder) for doubt in doubts if _key(doubt) in held and not doubt.settled
+    }
+    doubts = [
+        doubt for doubt in doubts if _key(doubt) in held or (doubt.award.id, doubt.ladder) not in contested
+    ]
     entry, cases = judgement.lines.entry, cases.at(cases.open)
-    involved = [each for doubt in doubts if not doubt.settled for each in doubt.rising | doubt.falling]
+    involved = [line for doubt in doubts if not doubt.settled for line in doubt.rising | doubt.falling]
     sides = np.array([cases.line, judgement.qsos.other[cases.line]])
     near = np.flatnonzero(np.isin(entry[sides], involved).any(axis=0))
     cases, sides = cases.at(near), sides[:, near]
@@ -142,7 +146,7 @@ def medals(judgement: Judgement) -> pd.DataFrame:
     `awaits_logs`: logs are still accepted, and a missing one could move it.
     """
     entries, standings = judgement.entries, judgement.standings
-    asked = {_key(each.doubt): each for each in judgement.once(medal_doubts)}
+    asked = {_key(found.doubt): found for found in judgement.once(medal_doubts)}
     waiting = _awaiting_logs(judgement) if asked else set()
 
     def row(question: MedalDoubt) -> tuple[Any, ...]:
@@ -152,7 +156,7 @@ def medals(judgement: Judgement) -> pd.DataFrame:
             return judgement.outcomes[entry].of(doubt.ladder.category).score
 
         score, rivals = score_of(doubt.entry), doubt.rivals if disputes else []
-        near = rivals or [each for each in standings.orders[doubt.ladder] if each != doubt.entry]
+        near = rivals or [rival for rival in standings.orders[doubt.ladder] if rival != doubt.entry]
         return (
             doubt.award.id,
             str(doubt.award.title),
@@ -244,7 +248,7 @@ def stake(judgement: Judgement, line: int) -> pd.DataFrame:
     noted[line] = True
     cases = cases_of(judgement.tally, judgement.marks, noted)
     case = cases.at((cases.line == line) | (cases.partner == line))
-    sides = [side for each in what_if(judgement.tally, judgement.marks, case) for side in each]
+    sides = [side for sides in what_if(judgement.tally, judgement.marks, case) for side in sides]
     now = judgement.standings
     then = standings_with(now, dict(sides))
     rows = (

@@ -24,34 +24,36 @@ def findings(judgement: Judgement) -> pd.DataFrame:
     stations = {log.file: log.station for log in judgement.intake.logs}
     rows = (
         (
-            each.file,
-            each.line,
-            each.station or stations.get(each.file, ""),
-            each.severity,
-            each.code,
-            str(each.message),
-            each.proposal.action if each.proposal else "",
+            finding.file,
+            finding.line,
+            finding.station or stations.get(finding.file, ""),
+            finding.severity,
+            finding.code,
+            str(finding.message),
+            finding.proposal.action if finding.proposal else "",
         )
-        for each in judgement.findings
+        for finding in judgement.findings
     )
     return frame(rows, "file line station severity code message proposal", "line")
 
 
 def logs(judgement: Judgement) -> pd.DataFrame:
     """A row per log file read, with what became of it."""
-    problems = pd.Series([each.file for each in judgement.findings if each.severity != "info"]).value_counts()
+    problems = pd.Series(
+        [finding.file for finding in judgement.findings if finding.severity != "info"]
+    ).value_counts()
     rows = (
         (
-            each.log.file,
-            each.station,
-            each.log.format,
-            len(each.log.rows),
-            each.received,
-            each.use,
-            str(USES[each.use]),
-            problems.get(each.log.file, 0),
+            file.log.file,
+            file.station,
+            file.log.format,
+            len(file.log.rows),
+            file.received,
+            file.use,
+            str(USES[file.use]),
+            problems.get(file.log.file, 0),
         )
-        for each in judgement.entrants.files
+        for file in judgement.entrants.files
     )
     return frame(rows, "file station format lines received use note problems")
 

@@ -42,6 +42,7 @@ def qsos_to_publish(judgement: Judgement) -> pd.DataFrame:
 
 
 def _published(judgement: Judgement) -> dict[str, Any]:
+    """Return the columns of `qsos.csv`, in their order."""
     lines, read, credit = judgement.lines, judgement.intake.lines, judgement.credit
     partner = shown_partner(judgement)
     alone = partner < 0
@@ -87,7 +88,7 @@ def shown_partner(judgement: Judgement) -> Column:
     """The partner line; for a listener, a line of the QSO heard."""
     partner = judgement.qsos.partner.copy()
     observations = judgement.checked.observations
-    partner[list(observations)] = [each.witness for each in observations.values()]
+    partner[list(observations)] = [observation.witness for observation in observations.values()]
     return partner
 
 
@@ -162,6 +163,7 @@ def _rulings(judgement: Judgement) -> pd.Categorical:
 
 
 def _fault(judgement: Judgement) -> Column:
+    """By line, as a position in `_SIDES`: who erred. It is nobody where the two logs alone cannot show that."""
     verdict = judgement.credit.verdict
     own = ((judgement.qsos.comparison.erred >> verdict) & 1 > 0) | judgement.lines.listening
     fault = np.select([np.isin(verdict, _NOBODYS), np.isin(verdict, _SHARED) & ~own], [0, 2], 1)

@@ -51,18 +51,18 @@ def journal(judgement: Judgement) -> pd.DataFrame:
     standing = {ruling.id for ruling in judgement.rulings}
     rows = (
         (
-            each.id,
-            each.at,
-            each.kind,
-            each.station,
-            str(each.title),
-            details(each),
-            each.reason,
-            each.judge,
-            each.clause,
-            each.id in standing,
+            ruling.id,
+            ruling.at,
+            ruling.kind,
+            ruling.station,
+            str(ruling.title),
+            details(ruling),
+            ruling.reason,
+            ruling.judge,
+            ruling.clause,
+            ruling.id in standing,
         )
-        for each in judgement.journal
+        for ruling in judgement.journal
     )
     return frame(rows, "id at kind station ruling details reason judge clause in_force")
 
@@ -73,8 +73,8 @@ def conflicts(found: Sequence[Conflict]) -> pd.DataFrame:
             ours.station,
             *(
                 part
-                for each in (ours, theirs)
-                for part in (each.id, each.judge, f"{each.title}: {details(each)}")
+                for ruling in (ours, theirs)
+                for part in (ruling.id, ruling.judge, f"{ruling.title}: {details(ruling)}")
             ),
         )
         for ours, theirs in found

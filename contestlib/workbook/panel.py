@@ -61,9 +61,8 @@ class Panel(anywidget.AnyWidget):
         super().__init__()
         self.frame = Frame(desk, step)
         self._drawings: dict[int, _Drawing] = {}
-        self._heard = self._answered = (
-            ""  # the ids of the last event, and of the last that the page waits for
-        )
+        # The ids of the last event, and of the last that the page waits for.
+        self._heard = self._answered = ""
         self._focus = ""  # the field that the next drawing puts the cursor into
         self._is_hearing = False
         self._news = Answer()  # the last word of a change made in another window

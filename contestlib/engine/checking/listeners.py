@@ -54,6 +54,7 @@ class _Witnesses:
         )
 
     def judge(self, line: int) -> Observation:
+        """Check both numbers of one observation. If neither is borne out at that time, look for the cause."""
         qsos, lines = self._qsos, self._qsos.lines
         one, other = int(lines.call[line]), int(lines.call2[line])
         numbers = [(one, other, self._sent[line]), (other, one, self._rcvd[line])]

@@ -19,6 +19,7 @@ from contestlib.rules.sections.conditions import OF_COUNTRY_FILE
 def remarks(
     checked: Checked, intake: Intake, regulation: Regulation, districts: Districts | None
 ) -> Iterator[Finding]:
+    """Yield the warnings that the checks have entered, and those on countries, districts and values sent."""
     qsos, lines = checked.qsos, checked.qsos.lines
     numbers = intake.lines["line"].to_numpy()
     for code, faulty, what in checked.remarks:
@@ -40,6 +41,8 @@ def remarks(
 
 
 def _wrong_districts(qsos: Qsos, field: str, districts: Districts | None) -> Iterator[Finding]:
+    """Yield a finding for each district that an entry sent and that cannot be one. `districts` is the RDA list."""
+
     def fault(code: str) -> Message | None:
         if districts and code in districts.deleted:
             return Message("The district sent, {code}, is deleted from the RDA list.", code=code)
@@ -62,8 +65,9 @@ def _wrong_districts(qsos: Qsos, field: str, districts: Districts | None) -> Ite
 
 
 def _no_country(checked: Checked, regulation: Regulation) -> Iterator[Finding]:
+    """Entrants of no known country are always reported; their correspondents only where the score turns on it."""
     qsos = checked.qsos
-    for entry in (each for each in qsos.entries if not (each.country or each.listener)):
+    for entry in (entry for entry in qsos.entries if not (entry.country or entry.listener)):
         yield entry.finding(
             "no_country", "warning", Message("The call {call} is of no known country.", call=entry.station)
         )
@@ -81,7 +85,7 @@ def _no_country(checked: Checked, regulation: Regulation) -> Iterator[Finding]:
 
 
 def _not_allowed(qsos: Qsos) -> Iterator[Finding]:
-    for field in (each for each in qsos.regulation.exchange.fields if each.kind == "code" or each.values):
+    for field in (field for field in qsos.regulation.exchange.fields if field.kind == "code" or field.values):
         for entry in qsos.entries:
             if (sent := entry.sent.get(field.name)) and not field.holds(sent, field):
                 message = Message(

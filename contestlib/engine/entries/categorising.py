@@ -68,25 +68,28 @@ def drop_empty_tables(entry: Entry, intake: Intake, regulation: Regulation) -> N
 def _categories(
     entry: Entry, named: list[Category], assigned: list[Category], regulation: Regulation
 ) -> tuple[str, ...]:
+    """Return the entry's main category and those added to it; none if no main one fits."""
     ids = {category.id for category in named}
 
     def fits(category: Category) -> bool:
         when = category.when
         return when.holds_for(entry, category.id in ids) and (when.operators == "listener") == entry.listener
 
-    mains = [each for each in regulation.categories if not each.added_to and fits(each)]
+    mains = [category for category in regulation.categories if not category.added_to and fits(category)]
     main = _main(entry, mains, named, assigned, regulation)
     if main is None:
         return ()
-    added = [each for each in assigned if each.added_to]
+    added = [category for category in assigned if category.added_to]
     # A list of several categories from the judge is complete as it is.
     if len(assigned) < 2:
-        open_to = (each for each in regulation.categories if main.id in each.added_to)
-        added += [each for each in open_to if fits(each) and each not in added]
+        open_to = (category for category in regulation.categories if main.id in category.added_to)
+        added += [category for category in open_to if fits(category) and category not in added]
     return main.id, *(category.id for category in added)
 
 
 def _declare(entry: Entry, header: Header, named: list[Category], regulation: Regulation) -> None:
+    """Fill in what the header declares. Where it is silent, the categories that it names speak for it."""
+
     def implied(key: str) -> tuple[str, ...]:
         """What the named categories agree on."""
         values = {getattr(category.when, key) or () for category in named}
@@ -100,7 +103,9 @@ def _declare(entry: Entry, header: Header, named: list[Category], regulation: Re
     entry.bands = frozenset([entry.part]) if entry.leaves else entry.bands
     entry.modes = frozenset(implied("modes")) or header.modes or frozenset(regulation.air.modes)
     entry.transmitters = header.transmitters or next(iter(implied("transmitters")), "ONE")
-    entry.assisted = any(each.when.assisted for each in named) if header.assisted is None else header.assisted
+    entry.assisted = (
+        any(category.when.assisted for category in named) if header.assisted is None else header.assisted
+    )
     entry.overlays = header.overlays | set(implied("overlay"))
 
 
@@ -111,10 +116,11 @@ def _main(
     assigned: list[Category],
     regulation: Regulation,
 ) -> Category | None:
+    """The judge's word decides; then a category that may be declared, if the log came in time; then the first fit."""
     if assigned:
         own = [category for category in assigned if not category.added_to]
         hosts = assigned[0].added_to
-        open_to = own or [each for each in mains if each.id in hosts]
+        open_to = own or [category for category in mains if category.id in hosts]
         return open_to[0] if open_to else regulation.category(hosts[0])
     hours = regulation.logs.declare_hours
     in_time = (
@@ -123,14 +129,19 @@ def _main(
         or entry.received <= regulation.period.end_utc + timedelta(hours=hours)
     )
     declared = [
-        each
-        for each in mains
-        if each.may_be_declared and in_time and (each in named or each.when.bands or each.when.overlay)
+        category
+        for category in mains
+        if category.may_be_declared
+        and in_time
+        and (category in named or category.when.bands or category.when.overlay)
     ]
-    return next(iter([each for each in declared if each.separate_entry] or declared or mains), None)
+    return next(
+        iter([category for category in declared if category.separate_entry] or declared or mains), None
+    )
 
 
 def doubts(entry: Entry, header: Header, regulation: Regulation, placing: Placing) -> Iterator[Finding]:
+    """Yield a finding for each way in which the header or the people contradict the entry's category."""
     conditions, named = [category.when for category in regulation.categories], header.named
     if entry.categories:
         yield from _named(entry, named)
@@ -173,14 +184,14 @@ def _proposal(entry: Entry, categories: tuple[str, ...]) -> Proposal | None:
 
 def _named(entry: Entry, named: list[Category]) -> Iterator[Finding]:
     """Several categories may share a name; the entry need stand in only one of them."""
-    own = [each for each in named if each.id in entry.categories]
-    names = {name for each in own for name in (each.id, *each.aliases)}
+    own = [category for category in named if category.id in entry.categories]
+    names = {name for category in own for name in (category.id, *category.aliases)}
     # Beside a category that it does stand in, only one that its age or its crew rules out is worth a word.
     missed = [
-        each
-        for each in named
-        if names.isdisjoint((each.id, *each.aliases))
-        and (not own or each.when.max_age or each.when.min_age or each.when.max_operators)
+        category
+        for category in named
+        if names.isdisjoint((category.id, *category.aliases))
+        and (not own or category.when.max_age or category.when.min_age or category.when.max_operators)
     ]
     if missed:
         message = Message(
@@ -194,9 +205,11 @@ def _named(entry: Entry, named: list[Category]) -> Iterator[Finding]:
 def _younger(entry: Entry, regulation: Regulation, placing: Placing) -> Iterator[Finding]:
     """A youth in a group with no limit of age, where there is one for youths."""
     own = [regulation.category(name) for name in entry.categories]
-    if any(each.when.max_age or each.for_women or each.separate_entry for each in own):
+    if any(category.when.max_age or category.for_women or category.separate_entry for category in own):
         return
-    for youth in (each for each in regulation.categories if each.when.max_age and not each.added_to):
+    for youth in (
+        category for category in regulation.categories if category.when.max_age and not category.added_to
+    ):
         # Declaring it in place of what the header says would put the entry there.
         if own[0].when.named == youth.when.named and youth.id in (categories := placing(entry, [youth])):
             message = Message(
@@ -219,12 +232,14 @@ def _sounds_like(person: Operator, endings: tuple[re.Pattern[str], re.Pattern[st
 
 
 def _sex(entry: Entry, named: list[Category], regulation: Regulation, placing: Placing) -> Iterator[Finding]:
-    if not (womens := [each for each in regulation.categories if each.for_women]):
+    """Yield a finding on a man in a women's category, or on a woman who has not declared one."""
+    if not (womens := [category for category in regulation.categories if category.for_women]):
         return
-    own = [each for each in womens if each.id in entry.categories]
+    own = [category for category in womens if category.id in entry.categories]
     if own and any(_sounds_like(person, _MAN) for person in entry.operators):
         categories = placing(
-            replace(entry, overlays=entry.overlays - {"YL"}), [each for each in named if not each.for_women]
+            replace(entry, overlays=entry.overlays - {"YL"}),
+            [category for category in named if not category.for_women],
         )
         message = Message(
             "The entry stands in the women's category {category}, but an operator's name is a man's.",
@@ -234,9 +249,9 @@ def _sex(entry: Entry, named: list[Category], regulation: Regulation, placing: P
     elif not own and entry.operators and all(_sounds_like(person, _WOMAN) for person in entry.operators):
         categories = placing(
             replace(entry, overlays=entry.overlays | {"YL"}),
-            [*womens, *(each for each in named if each.added_to)],
+            [*womens, *(category for category in named if category.added_to)],
         )
-        if theirs := [each.id for each in womens if each.id in categories]:
+        if theirs := [category.id for category in womens if category.id in categories]:
             message = Message(
                 "The operator's name is a woman's, but the log does not declare the women's category {category}.",
                 category=theirs[0],

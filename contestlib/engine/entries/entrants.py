@@ -229,6 +229,7 @@ def _fullness(log: Log) -> tuple[int, int]:
 
 
 def _doubts(entry: Entry) -> Iterator[Finding]:
+    """Yield what was uncertain in reading the entry's people, and names that are not written in Russian."""
     if unplaced := dict.fromkeys(words for log in entry.logs for words in log.unplaced):
         message = Message(
             "Among the operators stand words that are no name, year, rank or call: “{words}”. "

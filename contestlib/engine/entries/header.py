@@ -117,7 +117,9 @@ class Header:
             ]
             # SOAB-LP is not SOAB as well.
             longer = {name for name, _category in hits}
-            named += [each for name, each in hits if not any(name in other for other in longer - {name})]
+            named += [
+                category for name, category in hits if not any(name in other for other in longer - {name})
+            ]
         return named
 
     @cached_property
@@ -156,8 +158,8 @@ def part_of(category: Category, regulation: BaseRegulation) -> str:
     if not category.separate_entry:
         return ""
     alike = [
-        each
-        for each in regulation.categories
-        if each.separate_entry and each.when.bands == category.when.bands
+        other
+        for other in regulation.categories
+        if other.separate_entry and other.when.bands == category.when.bands
     ]
     return "-".join(category.when.bands) if category.when.bands and len(alike) > 1 else category.id

@@ -90,6 +90,7 @@ def select(
 def _apply_rulings(
     files: list[Received], columns: Columns, rulings: Sequence[Ruling], findings: list[Finding]
 ) -> None:
+    """Enter what the judge has said of the files. The rulings are taken in order, so a later one stands."""
     by_digest = defaultdict(list)
     for file in files:
         by_digest[file.log.digest].append(file)
@@ -256,6 +257,7 @@ def _by_purpose(files: list[Received], part: str, headers: Headers) -> list[tupl
 
 
 def _entry(station: str, part: str, files: list[Received], columns: Columns) -> Entry:
+    """Make one entry of the files that count, the one with the earliest QSO first."""
     if len(files) > 1:
         times = columns["time"]
 

@@ -22,7 +22,7 @@ class Targets:
         self, entries: Sequence[Entry], files: Sequence[Received], rulings: Sequence[Ruling]
     ) -> None:
         self._entries, self._files, self._renames = entries, files, of_kind(rulings, Rename)
-        self._withdrawn = {digest for each in of_kind(rulings, Withdraw) for digest in each.digests}
+        self._withdrawn = {digest for ruling in of_kind(rulings, Withdraw) for digest in ruling.digests}
         self._of_call: dict[str, list[int]] = defaultdict(list)
         self._using: dict[str, set[int]] = defaultdict(set)  # by a file's digest
         for number, entry in enumerate(entries):
@@ -34,7 +34,7 @@ class Targets:
         """The fields that tie a new ruling to this entry."""
         entry = self._entries[number]
         rivals = (
-            each.log.digest for each in self._files if each.station == entry.station and each.use != "used"
+            file.log.digest for file in self._files if file.station == entry.station and file.use != "used"
         )
         return {
             "station": entry.name,
@@ -82,7 +82,7 @@ class Targets:
             return set(self.named(ruling.station) or (() if call in self._of_call else by_header))
         if own := self._holding(ruling.digests):
             # One file may be an entry on each of several bands.
-            own = {each for each in own if self._entries[each].part == ruling.part} or own
+            own = {number for number in own if self._entries[number].part == ruling.part} or own
             # The file has been given another call, and the one that it had pushed out has the call back.
             heirs = self._holding(ruling.rivals or ()) & set(self._of_call.get(call, ()))
             return own if any(self._entries[number].station == call for number in own) else own | heirs
@@ -90,13 +90,13 @@ class Targets:
             # A wrong upload has no heir: the call's other logs may be somebody else's.
             return set()
         # Its files are replaced or gone: the entry goes on in the log sent instead.
-        calls = {each.station for each in self._files if each.log.digest in ruling.digests} or {
+        calls = {file.station for file in self._files if file.log.digest in ruling.digests} or {
             self._renamed(call)
         }
         return {
             number
-            for each in calls
-            for number in self._of_call.get(each, ())
+            for station in calls
+            for number in self._of_call.get(station, ())
             if self._entries[number].part == (ruling.part or "")
         }
 

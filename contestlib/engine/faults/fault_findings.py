@@ -54,6 +54,7 @@ def _where(shown: Column, qsos: Qsos) -> Message:
 
 
 def _cost(fault: LogFault, sheet: ScoreSheet, credit: Credit) -> Message:
+    """Say how many of the fault's QSOs the log and its correspondents lose, or lose points on."""
     own, theirs = (lines[~credit.credited[lines]] for lines in (fault.own, fault.theirs))
     if not len(own) and not len(theirs):
         both = np.append(fault.own, fault.theirs)
@@ -73,6 +74,8 @@ def _cost(fault: LogFault, sheet: ScoreSheet, credit: Credit) -> Message:
 
 
 def _example(fault: LogFault, qsos: Qsos, intake: Intake) -> Message:
+    """Quote the fault's first line, with the correspondent's line of that QSO where there is one."""
+
     def written(line: int) -> str:
         return " ".join(intake.lines["text"].iat[qsos.lines.row[line]].split())[:_LONGEST_QUOTE]
 

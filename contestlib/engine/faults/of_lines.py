@@ -132,7 +132,7 @@ def find_gaps(inquiry: Inquiry) -> None:
     for order in (Order.of(with_it, qsos.worked), Order.of(with_it, qsos.worked, lines.band)):
         for stretch in stretches(found, order):
             gaps[lines.calls[lines.call[stretch.lines[0]]]].update(stretch.lines.tolist())
-    entries = defaultdict(list)
+    entries: dict[str, list[int]] = defaultdict(list)
     for number, entry in enumerate(qsos.entries):
         entries[entry.station] += [number] * (not entry.listener)
     for station, gap in sorted(gaps.items()):

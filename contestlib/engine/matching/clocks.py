@@ -166,9 +166,8 @@ class _Solver:
     ) -> None:
         self._lines, self._order, self._regulation = lines, order, regulation
         has_time = lines.time != NO_TIME
-        self.timed = (
-            (partner >= 0) & has_time & has_time[partner]
-        )  # by line of the contest, as are the next two
+        # By line of the contest, as are the next two.
+        self.timed = (partner >= 0) & has_time & has_time[partner]
         self.creeps = np.zeros(len(lines), bool)
         self._error = np.zeros(len(lines))
         self._own = order[self.timed[order]]

@@ -78,6 +78,7 @@ def _one_band_and_mode(qsos: Qsos) -> None:
 
 
 def compare(lines: Lines, partner: Column, regulation: BaseRegulation) -> Comparison:
+    """Return what each pair disagrees in and whose error that is, with the systematic errors taken out."""
     paired = partner >= 0
     other = np.where(paired, partner, np.arange(len(lines)))
     order = order_made(lines, regulation)

@@ -108,6 +108,7 @@ class Names:
         return np.array([adif.minutes_taken(texts.iat[row]) if is_adif else 0 for row in rows], np.int64)
 
     def _contents(self, number: int, by_start: bool) -> list[str]:
+        """Return the name of each line of a log, such as `2025-02-28T13:04 80M 1 HK06 R0JB 1 AM13`."""
         log, table = self._intake.logs[number], self._intake.lines
         rows = slice(log.rows.start, log.rows.stop)
         times = table["time"].to_numpy()[rows]
@@ -166,7 +167,7 @@ def correct(
     """Apply corrections in place, and say which lines they touched."""
     touched, logged = np.zeros(len(lines), bool), lines.time.copy()
     # Clocks first: a time that the judge has set is the true one, and is never shifted.
-    for ruling in sorted(rulings, key=lambda each: not isinstance(each, ShiftClock)):
+    for ruling in sorted(rulings, key=lambda ruling: not isinstance(ruling, ShiftClock)):
         found = [line for line, _name in names.find(ruling, findings)]
         if not found or (len(found) < len(ruling.qsos) and not isinstance(ruling, CorrectField)):
             continue
@@ -240,6 +241,7 @@ def stretch(lines: Lines, anchors: Sequence[int], logged: Column) -> Column:
 
 
 def _shift(ruling: ShiftClock, lines: Lines, found: list[int], logged: Column, names: Names) -> Column | None:
+    """Move the lines that a shift covers, and return them; None if the log's times have been fixed since."""
     if ruling.each is not None:
         lines.time[found] += ruling.each
         return np.array(found)
@@ -270,6 +272,7 @@ def _files_ruled_on(files: Column, times: Column, then: Counter[int]) -> list[in
 
 
 def _set_field(lines: Lines, line: int, field: str, value: int | str) -> bool:
+    """Set one value of a line, and say whether the line has such a field. A line that is now whole can be read."""
     side, _underscore, name = field.partition("_")
     if field == "time" and isinstance(value, int):
         lines.time[line] = value
@@ -296,7 +299,7 @@ def _reorder(lines: Lines, columns: dict[str, Column], own: Column, sources: Seq
 
 
 def _swap(lines: Lines, span: Column, field: str | None) -> None:
-    for name in (each for each in lines.values if field in (None, each)):
+    for name in (name for name in lines.values if field in (None, name)):
         lines.sent[name][span], lines.rcvd[name][span] = (
             lines.rcvd[name][span].copy(),
             lines.sent[name][span].copy(),

@@ -55,9 +55,8 @@ class Coverage:
         """Files per band cover the bands of their lines; one with no lines, the band that it declares."""
         if not self._lines.filed_by_band[number]:
             return slice(None)
-        covered = ~np.isin(
-            BAND_NAMES, self._regulation.air.bands
-        )  # no log is owed for a band outside the contest
+        # No log is owed for a band outside the contest.
+        covered = ~np.isin(BAND_NAMES, self._regulation.air.bands)
         covered[self._lines.band[self._lines.of(number)]] = True
         for log in entry.logs:
             if not log.rows:

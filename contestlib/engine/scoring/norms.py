@@ -37,7 +37,7 @@ def ranks_fulfilled(standings: Standings, norms: Sequence[Norm]) -> dict[tuple[s
     """The highest rank fulfilled, by category and entry."""
     return {
         (norm.category, number): norm.rank
-        for norm in sorted(norms, key=lambda each: rank_level(each.rank))
+        for norm in sorted(norms, key=lambda norm: rank_level(norm.rank))
         for number in _reached(standings, norm)
         if (_youngest(standings.entries[number], standings.regulation) or 0) >= norm.min_age
     }

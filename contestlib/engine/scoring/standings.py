@@ -111,6 +111,7 @@ class Ladders:
         ]
 
     def _ladder(self, categories: list[str], least: int, award: Award | None = None) -> Ladder:
+        """Return one ranking over these categories' members, or over those of them whom the `award` is for."""
         members = sorted({number for name in categories for number in self._members[name]})
         if award and award.when:
             members = [number for number in members if award.when.holds_for(self._entries[number])]
@@ -195,9 +196,9 @@ class Standings:
         self.outcomes, self.void = outcomes, void
         # Of the scored entries only.
         self.merits = {
-            number: merit(each, regulation)
-            for number, each in enumerate(outcomes)
-            if each.status.code == "scored"
+            number: merit(outcome, regulation)
+            for number, outcome in enumerate(outcomes)
+            if outcome.status.code == "scored"
         }
         # Positions in every ranking; `places` are those of the categories large enough to give them.
         self.orders = {ladder: ladder.order(self.merits_in(ladder)) for ladder in ladders.all}

@@ -42,6 +42,7 @@ class Sanctions:
 def sanctions_of(
     entries: list[Entry], targets: Targets, rulings: Sequence[Ruling], findings: list[Finding]
 ) -> Sanctions:
+    """Gather the fines, statuses and recordings by entry. Fines add up; otherwise the later ruling stands."""
     check_logs = {
         number: Status("check", entry.check_reason, entry.check_clause)
         for number, entry in enumerate(entries)
@@ -97,7 +98,7 @@ def arithmetic(parts: Sequence[Part]) -> str:
                 text += f" − {part.value}"
             case "multiplier":
                 if part is multipliers[0]:
-                    text = f"{_bracketed(text)} × {_bracketed(' + '.join(str(each.value) for each in multipliers))}"
+                    text = f"{_bracketed(text)} × {_bracketed(' + '.join(str(multiplier.value) for multiplier in multipliers))}"
             case _:
                 assert_never(part.term.kind)
     return f"{text} = {sum(part.change for part in parts)}" if len(parts) > 1 else text

@@ -37,9 +37,8 @@ SIGNS = (
 _STEADY_FIELDS = ("zone", "district", "locator", "code")
 _LARGE_PART = 0.1  # of a score
 _LEAST_QSOS = 3  # that helpers give, or that a rival loses
-_LEAST_OTHERS = (
-    3  # correspondents of the entrant besides its helpers; with fewer, everybody works "only" somebody
-)
+# Correspondents of the entrant besides its helpers; with fewer, everybody works "only" somebody.
+_LEAST_OTHERS = 3
 _OUT_OF_PROPORTION = 2  # times as many QSOs as the entrant has with its average correspondent
 _NEARLY_ALL = 0.8
 _SAME_FREQUENCY, _ANOTHER_FREQUENCY = 0.5, 2  # kHz apart

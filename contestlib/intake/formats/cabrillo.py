@@ -76,9 +76,8 @@ class _Log:
     def __init__(self, has_start: bool) -> None:
         self.draft = Draft("cabrillo")
         self.has_start = has_start
-        self.inside = (
-            not has_start
-        )  # between START-OF-LOG and END-OF-LOG, and not in an e-mail's text around them
+        # Between START-OF-LOG and END-OF-LOG, and not in an e-mail's text around them.
+        self.inside = not has_start
         self.start_line = 0
         self.rests: dict[int, str] = {}  # by a QSO's position: the next line, which may be its wrapped end
         self.operators_line = -1, 0  # the number and the length of the latest line of OPERATORS
@@ -114,6 +113,7 @@ class _Log:
             self.skipped.append(number)
 
     def finish(self) -> Draft:
+        """Join the wrapped lines, note what was left out or put right, and return the draft."""
         draft = self.draft
         if self.rests:
             self._join_wrapped()

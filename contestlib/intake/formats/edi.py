@@ -51,6 +51,7 @@ def read_edi(text: str, regulation: Regulation) -> list[Draft]:
 
 
 def _read_log(lines: list[str], first_number: int, regulation: Regulation) -> Draft:
+    """Read one log's `Key=value` lines, remarks and records. `first_number` is that of its first line in the file."""
     draft = Draft("edi")
     keys: dict[str, str] = {}
     records: dict[int, str] = {}  # by line number, those met since the latest key

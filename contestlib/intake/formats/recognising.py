@@ -24,9 +24,8 @@ class Format(NamedTuple):
     """A format of logs."""
 
     knows: Callable[[str], bool] | None  # whether a text bears its marks; None for a format that has none
-    read: Callable[
-        [str, Regulation], list[Draft]
-    ]  # a draft per log in the text; with none, the next row is tried
+    # A draft per log in the text; with none, the next row is tried.
+    read: Callable[[str, Regulation], list[Draft]]
 
 
 # The surer marks come first: a remark in a Cabrillo log may quote ADIF, and `CALLSIGN:` may stand above a table.

@@ -65,9 +65,8 @@ class _Table:
 
     heading: Heading
     points: bool | None = None  # its times are typed as 13.05
-    said: dict[str, str] = field(
-        default_factory=dict
-    )  # by the cells above it, where another table stands beside it
+    # By the cells above it, where another table stands beside it.
+    said: dict[str, str] = field(default_factory=dict)
     above: dict[str, str] = field(default_factory=dict)  # the date and band of its rows so far
     qsos: list[_Qso] = field(default_factory=list)
 

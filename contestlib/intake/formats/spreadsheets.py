@@ -102,9 +102,8 @@ def ods_sheets(data: bytes) -> Sheets:
     """Read a row at a time, not by calamine: in ODS a few bytes can stand for a million rows."""
     with refusing(_DAMAGED), zipfile.ZipFile(io.BytesIO(data)) as package:
         content = package.read("content.xml")
-        limits.check_sheets(
-            cells=content.count(b"<") - content.count(b"</"), characters=0
-        )  # each tag costs memory
+        # Each tag costs memory.
+        limits.check_sheets(cells=content.count(b"<") - content.count(b"</"), characters=0)
         tables = ElementTree.fromstring(content).iterfind("{*}body/{*}spreadsheet/{*}table")
         return _sheets((attribute(table, "name"), _ods_rows(table)) for table in tables)
 

@@ -151,9 +151,8 @@ def read_rank(text: str) -> str:
     word = latin(_NO_PART_OF_A_RANK.sub("", text))
     if match := _NUMBERED_RANK.fullmatch(word):
         youth, number = match[1] or match[3], match[2]
-        digit = (
-            number if number.isdigit() else _ORDINALS.get(number, str(len(number)))
-        )  # III has three letters
+        # III has three letters.
+        digit = number if number.isdigit() else _ORDINALS.get(number, str(len(number)))
         return digit + "Y" * bool(youth)
     return _RANK_NAMES.get(word, word if word in RANKS else "")
 
@@ -166,6 +165,7 @@ def _any_word() -> re.Pattern[str]:
 
 
 def _scan(line: str) -> Iterator[Word]:
+    """Yield the words of a line. Commas and labels are no words, but a comma marks the word after it."""
     after_comma, last_kind, people_listed = False, "", 0
     matches = list(_any_word().finditer(line))
     for at, match in enumerate(matches):

@@ -170,9 +170,8 @@ class _Reader:
                 self._close()
             return self._fill(kind, word.value)
         elif kind == "birth_year":
-            after_unknown_name = (
-                self.last == "other" and bool(rest) and rest[0].kind == "rank"
-            )  # Язь 2008 КМС
+            # Язь 2008 КМС.
+            after_unknown_name = self.last == "other" and bool(rest) and rest[0].kind == "rank"
             if person.birth_year and (self._fresh or after_unknown_name):
                 self._close()
             return self._fill(kind, int(word.value))

@@ -237,9 +237,8 @@ def _possible_name(words: Sequence[Word], letters: str, setting: Setting) -> Nam
     if name := _first_fit(POSSIBLE_SHAPES, letters, words):
         return name
     two_unknown = letters == "WW" and (setting.vouched or setting.alone)  # Цой Сунер
-    three_unknown = (
-        letters == "WWW" and setting.vouched and no_comma and not words[2].after_comma
-    )  # Цой Сун Ер, 1990
+    # Цой Сун Ер, 1990.
+    three_unknown = letters == "WWW" and setting.vouched and no_comma and not words[2].after_comma
     return _name(words, "snp"[: len(words)]) if two_unknown or three_unknown else None
 
 

@@ -122,6 +122,7 @@ class NamedColumns:
         numbers: np.ndarray,
         cells: Cells,
     ) -> None:
+        """Split each distinct whole exchange into its fields once, and put those into all the rows that have it."""
         names = [field.name for field in self._grammars.fields]
         read = [
             self._grammars.read_side(text, dict(zip(names, spares, strict=True))) for text, *spares in values
@@ -189,6 +190,7 @@ class Meanings:
         }
 
     def _times(self, spans: list[range]) -> np.ndarray:
+        """Return each row's minute in UTC, or NO_TIME. A row that has a time and no date borrows its neighbour's."""
         cells = self._cells
         start = cells.regulation.period.start_utc.date()
         days = cells.map("date", lambda word: spellings.read_date(word, start) or -1, np.int64)

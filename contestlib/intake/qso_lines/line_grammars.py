@@ -200,6 +200,7 @@ class Grammars:
 
     @cached_property
     def _forms(self) -> list[Form]:
+        """All the ways in which a word after the time may be written: a call, a field, or several of them joined."""
         fields = self._variants[-1][1]
         forms = [
             form(0, ("CALL", CALL), unless=LOCATOR if self._has_locator else ""),

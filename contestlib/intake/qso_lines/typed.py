@@ -98,6 +98,7 @@ def typed_log(
 
 
 def _typed_qso(own: str, line: str, regulation: Regulation, grammars: Grammars, local_time: bool) -> str:
+    """Return a typed line such as `1516 80 R0BB 001 HK06 002 AM01` as a Cabrillo line, or refuse it with the cause."""
     time, *words = grammars.words(line) or [""]
     clock = spellings.read_time(time)
     if clock is None:

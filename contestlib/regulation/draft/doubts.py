@@ -141,8 +141,8 @@ def inherited(draft: Draft) -> Iterator[Inherited]:
                 name for table, key in found for name in ([table[key]] if key in _RANKS else table[key])
             )
             names = (
-                RANKS[each] if keys is _RANKS else SUBJECTS[each].name if each in SUBJECTS else each
-                for each in values
+                RANKS[code] if keys is _RANKS else SUBJECTS[code].name if code in SUBJECTS else code
+                for code in values
             )
             yield Inherited(
                 label, ", ".join(dict.fromkeys(map(str, names))), partial(_drop_keys, origin, keys)
@@ -164,8 +164,8 @@ def _reset(path: Path, default: object, data: Data) -> None:
 def _holders(value: Any) -> Iterator[Data]:
     if isinstance(value, dict):
         yield value
-    for each in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
-        yield from _holders(each)
+    for item in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
+        yield from _holders(item)
 
 
 def _same(data: Data, origin: Data, keys: tuple[str, ...]) -> list[tuple[Data, str]]:
@@ -174,7 +174,7 @@ def _same(data: Data, origin: Data, keys: tuple[str, ...]) -> list[tuple[Data, s
         (table, key)
         for root in data
         for key in keys
-        for theirs in [[each.get(key) for each in _holders(origin.get(root))]]
+        for theirs in [[holder.get(key) for holder in _holders(origin.get(root))]]
         for table in _holders(data[root])
         if table.get(key) and table[key] != NO_CLAUSE and table[key] in theirs
     ]
@@ -187,7 +187,7 @@ def _drop_keys(origin: Data, keys: tuple[str, ...], data: Data) -> None:
     # With no region left this check would still shut out foreign stations, which nobody has asked for.
     bare = [table for table, _key in found if table.keys().isdisjoint(_REGIONS)]
     data.get("checks", [])[:] = [
-        each for each in data.get("checks", ()) if each["kind"] != "eligible_partners" or each not in bare
+        check for check in data.get("checks", ()) if check["kind"] != "eligible_partners" or check not in bare
     ]
 
 
@@ -201,13 +201,13 @@ def _words(table: Data) -> str:
 
 
 def _same_words(data: Data, origin: Data, root: str) -> list[Data]:
-    theirs = [(each.get("id"), _words(each)) for each in origin.get(root, ())]
-    return [each for each in data.get(root, ()) if (each.get("id"), _words(each)) in theirs]
+    theirs = [(table.get("id"), _words(table)) for table in origin.get(root, ())]
+    return [table for table in data.get(root, ()) if (table.get("id"), _words(table)) in theirs]
 
 
 def _drop_tables(origin: Data, root: str, data: Data) -> None:
     theirs = _same_words(data, origin, root)
-    data[root][:] = [each for each in data[root] if each not in theirs]
+    data[root][:] = [table for table in data[root] if table not in theirs]
 
 
 def doubts(regulation: Regulation) -> Iterator[str]:
@@ -216,14 +216,14 @@ def doubts(regulation: Regulation) -> Iterator[str]:
     for band in air.bands if air.segments else ():
         if not any(low <= BANDS[band][1] and high >= BANDS[band][0] for low, high in air.segments):
             yield _("No segment lies in {band}, so its QSOs will be void.", band=band)
-    if any(each.when.operators != "listener" for each in regulation.categories):
+    if any(category.when.operators != "listener" for category in regulation.categories):
         if pairs := _without_points(regulation):
             yield _("QSOs bring no points on: {pairs}.", pairs=", ".join(pairs))
         if not regulation.rule(Repeat):
             yield _("There is no rule on repeats: every QSO with the same station will count.")
-    main = [each for each in regulation.categories if not each.added_to]
+    main = [category for category in regulation.categories if not category.added_to]
     for number, category in enumerate(main):
-        if above := next((each for each in main[:number] if each.takes_all_of(category)), None):
+        if above := next((above for above in main[:number] if above.takes_all_of(category)), None):
             yield _(
                 "Nobody will stand in {category}: all who fit it go to {above}, which is above it. "
                 "Move it up, or change the conditions.",

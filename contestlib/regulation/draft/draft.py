@@ -74,7 +74,7 @@ class Draft:
     def mistakes(self, every_choice: bool = False) -> list[str]:
         """As the loader gives them. With `every_choice`, under each choice of a reading too, which is slow."""
         readings = self.regulation.readings if self.regulation and every_choice else ()
-        choices = [{each.id: one.id} for each in readings for one in each.choices if one.set]
+        choices = [{reading.id: one.id} for reading in readings for one in reading.choices if one.set]
         try:
             for choice in choices if self.regulation else [{}]:
                 parse_regulation(self.text, FILE, readings=choice)
@@ -130,10 +130,12 @@ class Draft:
             change(data)
             # A change of bands or modes removes tables by itself; any other has been asked to.
             if data.get("air") == self.data.get("air"):
-                titles = [each for each in titles if any(each[0] is table for _root, table in _tables(data))]
+                titles = [
+                    titled for titled in titles if any(titled[0] is table for _root, table in _tables(data))
+                ]
             if mends:
                 mend(data, self.data)
-                _drop_readings(data, targets, {each["id"] for each in self.data.get("readings", ())})
+                _drop_readings(data, targets, {reading["id"] for reading in self.data.get("readings", ())})
             if not data.get("categories"):
                 raise ContestError(_("No category would be left. Add another one first."))
             for root in [root for root, value in data.items() if value == [] and self.data.get(root)]:
@@ -162,7 +164,7 @@ def _forget_the_axis(category: Data, mark: str) -> None:
 def _tables(data: Data) -> Iterator[tuple[str, Data]]:
     for root in _REMOVABLE.split():
         tables = data.get(root, [])
-        yield from ((root, each) for each in (tables if isinstance(tables, list) else [tables]))
+        yield from ((root, table) for table in (tables if isinstance(tables, list) else [tables]))
 
 
 @dataclass
@@ -181,7 +183,7 @@ def _targets(data: Data, reading: Data) -> list[_Target]:
         owner = value = data.get(root)
         for step in steps:
             if isinstance(value, list):
-                named = (each for each in value if step in map(each.get, ("id", "kind", "name")))
+                named = (table for table in value if step in map(table.get, ("id", "kind", "name")))
                 owner = value = next(named, None)
             else:
                 value = value.get(step) if isinstance(value, dict) else None
@@ -201,6 +203,6 @@ def _drop_readings(data: Data, before: dict[int, list[_Target]], ids: set[str]) 
         )
 
     data.get("readings", [])[:] = filter(stands, data.get("readings", ()))
-    gone = ids - {each["id"] for each in data.get("readings", ())}
+    gone = ids - {reading["id"] for reading in data.get("readings", ())}
     examples = data.get("examples", [])
-    examples[:] = [each for each in examples if gone.isdisjoint(each.get("readings", ()))]
+    examples[:] = [example for example in examples if gone.isdisjoint(example.get("readings", ()))]

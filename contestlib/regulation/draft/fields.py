@@ -286,7 +286,7 @@ class Matrix(Lines):
         return "\n".join(" ".join(map(str, row)) for row in value)
 
     def read(self, text: str) -> Any:
-        return [[_whole(each, 0) for each in line.replace(",", " ").split()] for line in super().read(text)]
+        return [[_whole(word, 0) for word in line.replace(",", " ").split()] for line in super().read(text)]
 
 
 class Start(Field):
@@ -343,7 +343,7 @@ class Several(Field):
 
     def choices(self, data: Data) -> dict[str, object]:
         known = dict(self.options or {})
-        return known | {each: each for each in at(data, self.path, ()) if each not in known}
+        return known | {chosen: chosen for chosen in at(data, self.path, ()) if chosen not in known}
 
     def show(self, value: Any) -> str:
         return "\n".join(value)
@@ -351,5 +351,5 @@ class Several(Field):
     def read(self, text: str) -> Any:
         order = list(self.options or ())
         return sorted(
-            set(text.split("\n")), key=lambda each: (order.index(each) if each in order else -1, each)
+            set(text.split("\n")), key=lambda chosen: (order.index(chosen) if chosen in order else -1, chosen)
         )

@@ -37,7 +37,7 @@ def rewritten(text: str, change: Callable[[Data], object]) -> str:
     plain = text.replace("\r\n", "\n")
     data, before = tomllib.loads(plain), tomllib.loads(plain)
     blocks = _blocks(plain.removesuffix("\n") + "\n", data)
-    lists = {id(each): (each, list(each)) for each in _lists(data)}
+    lists = {id(items): (items, list(items)) for items in _lists(data)}
     change(data)
     if data == before:
         return text
@@ -53,8 +53,8 @@ def rewritten(text: str, change: Callable[[Data], object]) -> str:
 def _lists(value: Any) -> Iterator[list[Any]]:
     if isinstance(value, list):
         yield value
-    for each in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
-        yield from _lists(each)
+    for item in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
+        yield from _lists(item)
 
 
 def _blocks(text: str, data: Data) -> list[_Block]:
@@ -91,7 +91,7 @@ def _last_lines(text: str, pattern: str) -> str:
 def as_toml(value: Any) -> str:
     """Return a value as TOML on one line."""
     if isinstance(value, dict):
-        pairs = ", ".join(f"{tomlkit.key(key).as_string()} = {as_toml(each)}" for key, each in value.items())
+        pairs = ", ".join(f"{tomlkit.key(key).as_string()} = {as_toml(item)}" for key, item in value.items())
         return f"{{ {pairs} }}" if pairs else "{}"
     if isinstance(value, list):
         return f"[{', '.join(map(as_toml, value))}]"
@@ -176,7 +176,7 @@ class _Writer:
         had = self._lists[id(new)][1] if id(new) in self._lists else old
         old = list(old)
         for at in reversed(range(len(old))):
-            if len(old) > len(new) and not any(each is had[at] or each == old[at] for each in new):
+            if len(old) > len(new) and not any(item is had[at] or item == old[at] for item in new):
                 del items[at], old[at]
         for at, value in enumerate(new):
             written = value if isinstance(items, AoT) else tomlkit.value(as_toml(value))

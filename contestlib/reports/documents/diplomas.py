@@ -66,6 +66,7 @@ class Diplomas:
                 self.by_holder.setdefault(holder_of(prize, judgement), []).append(self.pages[-1])
 
     def _page(self, prize: Prize) -> Page:
+        """Return the texts of one diploma or certificate, under the names that the template reads."""
         judgement = self._judgement
         if prize.entry is None:
             team = next(team for team in judgement.standings.teams if team.subject == prize.team)
@@ -134,6 +135,7 @@ class Diplomas:
         return list(dict.fromkeys(title[0].strip() for title in titles if title))
 
     def as_pdf(self, pages: list[Page], for_print: bool = False) -> bytes:
+        """Set these pages. Only a file `for_print` has the background at its full size."""
         pictures = self._for_print if for_print else self._for_screen
         try:
             self._compiler = self._compiler or typst.Compiler(

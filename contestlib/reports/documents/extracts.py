@@ -42,6 +42,7 @@ class Extracts:
         }
 
     def extract(self, number: int) -> Document:
+        """Return the extract of a placed entry, with a column for each category that it has a place in."""
         entry, categories = self._judgement.entries[number], self.placed[number]
         columns = [self._result(name, number) | self._fields[name] for name in categories]
         rows = ([fact, *(column[fact] for column in columns)] for fact in columns[0])

@@ -167,6 +167,7 @@ class ResultTables:
         return self._unscored(_("Removed stations"), "removed", "disqualified")
 
     def _categories(self) -> Iterator[Block]:
+        """Yield each category's table, with a note wherever places are withheld or an entry was moved down."""
         regulation, standings = self._judgement.regulation, self._judgement.standings
         if standings.void and regulation.validity:
             yield Text(str(regulation.validity.why_void))
@@ -230,6 +231,7 @@ class ResultTables:
         return all(self._judgement.entries[number].listener for number in numbers)
 
     def _row(self, category: str, number: int, of_listeners: bool) -> list[tuple[str, Cell]]:
+        """Return an entry's cells with their headings. A column that is empty in every row is left out later."""
         judgement = self._judgement
         entry, outcome = judgement.entries[number], judgement.outcomes[number].of(category)
         protocol, private = judgement.regulation.protocol, not self._public
@@ -261,6 +263,7 @@ class ResultTables:
         return Link(entry.name, self._links.reports[entry.name]) if self._public else entry.name
 
     def _unscored(self, title: str, *codes: str) -> list[Block]:
+        """Return the section on the entries that have one of these statuses."""
         numbers = [
             number for number, outcome in enumerate(self._judgement.outcomes) if outcome.status.code in codes
         ]

@@ -99,6 +99,7 @@ class Documents:
                 typesetter.shutdown(cancel_futures=True)
 
     def _steps(self) -> Iterator[Files]:
+        """Yield the documents, those that are being set on other threads last."""
         judgement, settings, pictures, sitting = (
             self._judgement,
             self._settings,

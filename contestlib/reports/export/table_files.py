@@ -163,6 +163,7 @@ def write_qso_sheet(qsos: pd.DataFrame, path: Path) -> None:
 
 
 def _empty_book(parts: list[pd.DataFrame]) -> BytesIO:
+    """Return a workbook with a sheet of headings for each part, sized for rows that it does not have yet."""
     import xlsxwriter  # slow to import, and the tables alone do not need it
 
     file = BytesIO()

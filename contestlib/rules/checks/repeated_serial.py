@@ -35,6 +35,7 @@ class RepeatedSerial(Check):
         return needs_field(regulation, "serial")
 
     def apply(self, checked: Checked) -> None:
+        """Serials are compared within one numbering, in the order in which the QSOs were really made."""
         qsos = checked.qsos
         lines, exchange = qsos.lines, qsos.regulation.exchange
         serial = lines.sent[exchange.named("serial") or ""]

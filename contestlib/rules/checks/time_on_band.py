@@ -31,6 +31,7 @@ class TimeOnBand(BandRule):
     )
 
     def apply(self, checked: Checked) -> None:
+        """Follow each sender through the contest. A QSO made too early elsewhere does not move it to that band."""
         qsos = checked.qsos
         lines, sender, spot = self.moves(qsos)
         needs_new = self.unless_new_multiplier or self.multiplier_transmitter is not None

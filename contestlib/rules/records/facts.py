@@ -56,6 +56,7 @@ class Facts:
         return self._known[name, own]
 
     def _work_out(self, name: str, own: bool) -> Values:
+        """A name is looked for among the exchange's fields, the regulation's values, and what any station has."""
         qsos, regulation = self.qsos, self.qsos.regulation
         for field in regulation.exchange.fields:
             for part in (field, *field.one_of):
@@ -69,7 +70,7 @@ class Facts:
                     return said.renamed(
                         [text if field.holds(text, part) else "" for text in said.words.texts]
                     )
-        if value := next((each for each in regulation.values if each.name == name), None):
+        if value := next((value for value in regulation.values if value.name == name), None):
             return self._of(value.source, own).turned(value.of)
         calls = Values(qsos.lines.station if own else qsos.worked, qsos.lines.calls, self._sound)
         match name:

@@ -81,7 +81,7 @@ class PerNew(Term):
     """So much for each new zone, district or the like."""
 
     count: Distinct
-    each: int
+    worth: int
     named: Callable[[Column], str]  # what these lines bring, in words
     own: Distinct | None = None  # the entry's own value, which counts without being worked
     most: int | None = None  # that count
@@ -92,7 +92,7 @@ class PerNew(Term):
 
     @property
     def rewards(self) -> bool:
-        return self.each >= 0
+        return self.worth >= 0
 
     def counted(self, totals: Totals) -> Column:
         count = totals[self.count] + (totals[self.own] if self.own else 0)
@@ -105,7 +105,7 @@ class PerNew(Term):
         return _("{title}, points", title=self.label)
 
     def value(self, totals: Totals, so_far: Column) -> Column:
-        return self.counted(totals) * self.each
+        return self.counted(totals) * self.worth
 
     def details(self, entry: int, credit: Credit) -> str:
         named = self.named(credit.numbers(self.count.firsts(credit)))

@@ -51,17 +51,18 @@ class Penalty(Scoring):
     def _causes(self, entry: Entry, regulation: BaseRegulation) -> Iterator[Message]:
         patronymic = self.foreign_patronymic or not entry.foreign
         complete = [
-            each.surname and each.name and each.birth_year and (each.patronymic or not patronymic)
-            for each in entry.operators
+            person.surname and person.name and person.birth_year and (person.patronymic or not patronymic)
+            for person in entry.operators
         ]
         if "operator_data" in self.causes and not (complete and all(complete)):
             yield Message("An operator's surname, name, patronymic or year of birth is missing")
-        years = [each.birth_year for each in entry.operators if each.birth_year]
+        years = [person.birth_year for person in entry.operators if person.birth_year]
         sent = entry.sent.get(regulation.exchange.named("age") or "", "")
         if "sent_age" in self.causes and years and sent and sent != str(age := regulation.year - min(years)):
             yield Message("The age sent is {sent}, but the oldest operator is {age}", sent=sent, age=age)
 
     def describe(self) -> str:
         return sentence(
-            _("Penalty of {percent:g}%", percent=self.percent), listed(_CAUSES[each] for each in self.causes)
+            _("Penalty of {percent:g}%", percent=self.percent),
+            listed(_CAUSES[cause] for cause in self.causes),
         )

@@ -81,6 +81,7 @@ class PointsByDistance(LinePoints):
             yield Message("A point for each whole {step} can never count beside the steps.", step=self.step)
 
     def price(self, facts: Facts) -> Priced:
+        """The points are those of `steps`, or one for each `step`, or one for each unit. With no place there are none."""
         distance = distances(facts, self.field, self.metric, self.km_per_degree)
         whole = (
             np.floor(distance + (1 if self.rounding == "iaru" else 0.5)) if self.metric == "km" else distance
@@ -105,10 +106,10 @@ class PointsByDistance(LinePoints):
 
     def describe(self) -> str:
         steps = [
-            _("up to {distance}: {points}", distance=each.to, points=each.points)
-            if each.to is not None
-            else _("otherwise {points}", points=each.points)
-            for each in self.steps
+            _("up to {distance}: {points}", distance=step.to, points=step.points)
+            if step.to is not None
+            else _("otherwise {points}", points=step.points)
+            for step in self.steps
         ]
         return sentence(
             (_BY if steps or self.step else _UNITS)[self.metric],

@@ -51,6 +51,7 @@ class ScoreFactor(Scoring):
         return formula_mistakes("factor", self.factor, regulation, of_entry=True)
 
     def apply(self, sheet: ScoreSheet) -> None:
+        """Work the factor out once for each entry, and add it as the sheet's closing term."""
         applies, lines = sheet.entries_that(self.when), sheet.qsos.lines
         formula = Formula(self.factor, sheet.facts)
         factors, typical = np.ones(len(applies)), {}

@@ -51,6 +51,7 @@ class ZonePairBonus(Scoring):
             yield Mistake("", _("expected a bonus for {field} that this one replaces", field=self.field))
 
     def apply(self, sheet: ScoreSheet) -> None:
+        """In place of the usual bonus it adds only the difference, since that bonus has counted the zone already."""
         qsos, (near, far) = sheet.qsos, self.between
         own, other = zones_of(qsos, self.field)
         between = (np.isin(own, near) & np.isin(other, far)) | (np.isin(own, far) & np.isin(other, near))
@@ -58,17 +59,17 @@ class ZonePairBonus(Scoring):
         values = sheet.facts.partner(self.field)
         values = values._replace(ids=np.where(between, values.ids, 0))
         usual = self._usual(qsos.regulation) if self.counts == "instead" else None
-        per, each = (usual.per, self.points - usual.points) if usual else ((), self.points)
+        per, worth = (usual.per, self.points - usual.points) if usual else ((), self.points)
         title: object = self.title
         if usual:
             title = Message(
                 "{title}: {extra} more for each ({points} instead of {usual})",
                 title=title,
-                extra=each,
+                extra=worth,
                 points=self.points,
                 usual=usual.points,
             )
-        sheet.add(count_new(qsos, "bonus", title, self.clause, values, per, each, alike=not usual))
+        sheet.add(count_new(qsos, "bonus", title, self.clause, values, per, worth, alike=not usual))
 
     def describe(self) -> str:
         how = _("instead of the usual bonus") if self.counts == "instead" else once(())

@@ -57,9 +57,8 @@ class Category(Rule):
     grid: Annotated[
         dict[str, Annotated[tuple[Step | str, ...], Field(min_length=1)]], Message("Divided by")
     ] = Field(default_factory=dict)
-    written_at: Annotated[int | None, Field(exclude=True)] = (
-        None  # the number of its block, once grids are spread
-    )
+    # The number of its block, once grids are spread.
+    written_at: Annotated[int | None, Field(exclude=True)] = None
 
     @model_validator(mode="after")
     def _named_apart(self) -> Self:
@@ -101,21 +100,23 @@ class Category(Rule):
 def spread(blocks: tuple[Category, ...], air: Air) -> tuple[Category, ...]:
     """The categories themselves, with each pattern in `added_to` spelt out."""
     categories = [
-        each.model_copy(update={"written_at": number})
+        category.model_copy(update={"written_at": number})
         for number, block in enumerate(blocks, 1)
-        for each in _cells(block, air)
+        for category in _cells(block, air)
     ]
     categories = [
         _beside_all_bands(category, categories[:number]) for number, category in enumerate(categories)
     ]
-    main = [each.id for each in categories if not each.added_to]
+    main = [category.id for category in categories if not category.added_to]
     return tuple(
-        each.model_copy(
+        category.model_copy(
             update={
-                "added_to": tuple(name for one in each.added_to for name in named_by([one], main) or [one])
+                "added_to": tuple(
+                    name for one in category.added_to for name in named_by([one], main) or [one]
+                )
             }
         )
-        for each in categories
+        for category in categories
     )
 
 
@@ -136,6 +137,7 @@ def _beside_all_bands(category: Category, above: list[Category]) -> Category:
 
 
 def _cells(block: Category, air: Air) -> Iterator[Category]:
+    """Yield a category for each combination of a grid's steps; the block itself if it has no grid."""
     axes = [
         [(axis, _step(axis, step, air, bool(block.added_to))) for step in steps]
         for axis, steps in block.grid.items()
@@ -157,7 +159,7 @@ def _cells(block: Category, air: Air) -> Iterator[Category]:
                 keys["id"].replace(mark, step.id),
             )
             keys |= {
-                key: tuple(each.replace(mark, step.id) for each in keys[key])
+                key: tuple(text.replace(mark, step.id) for text in keys[key])
                 for key in ("aliases", "added_to")
             }
             keys |= {key: getattr(step, key) for key in ("bands", "modes", "tours") if getattr(step, key)}

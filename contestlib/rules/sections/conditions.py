@@ -78,7 +78,7 @@ class Match(Section):
         if isinstance(value, bool):
             return {"known": value}
         if isinstance(value, str | int | list):
-            return {"among": [str(each) for each in (value if isinstance(value, list) else [value])]}
+            return {"among": [str(item) for item in (value if isinstance(value, list) else [value])]}
         return value
 
     def holds_for(self, text: str) -> bool:
@@ -121,9 +121,9 @@ def misspelt(key: str, tests: OfStation) -> Iterator[Mistake]:
             yield from unknown(f"{key}.{name}", map(plain, match.among), SUBJECTS)
         elif name in OF_COUNTRY_FILE and match.among:
             known = Countries.builtin().names[name.removeprefix("foreign_")]
-            for text in (each for each in match.among if each not in known):
+            for text in (text for text in match.among if text not in known):
                 near = [
-                    *sorted(each for each in known if text in each),
+                    *sorted(place for place in known if text in place),
                     *get_close_matches(text, known, 5, 0.3),
                 ]
                 yield from unknown(f"{key}.{name}", [text], dict.fromkeys(near))
@@ -238,6 +238,7 @@ class Condition(Section):
         return self.model_copy(update=keys | {"own": self.own | other.own, "tags": self.tags | other.tags})
 
     def holds_for(self, entry: Entry, named: bool = False) -> bool:
+        """Whether the entry meets every key. `named` says that its log names the category that has this condition."""
         count = len(entry.operators)
         return (
             self.operators in (None, entry.kind)

@@ -106,7 +106,7 @@ class ExchangeField(Part):
     def _as_a_code(cls, data: Any) -> Any:
         """The readers need to know only what the word may look like."""
         try:
-            shapes = [Alternative.model_validate(each).shape for each in data["one_of"]]
+            shapes = [Alternative.model_validate(alternative).shape for alternative in data["one_of"]]
         except (KeyError, TypeError, ValueError):
             shapes = []  # there are none, or their own validation will say what is wrong
         if isinstance(data, dict) and data.get("one_of"):
@@ -117,7 +117,7 @@ class ExchangeField(Part):
 
     @property
     def title(self) -> Message | str:
-        return " / ".join(str(each.title) for each in self.one_of) or super().title
+        return " / ".join(str(alternative.title) for alternative in self.one_of) or super().title
 
     @property
     def may_be_absent(self) -> bool:
@@ -132,7 +132,9 @@ class ExchangeField(Part):
 
     def holds(self, text: str, part: Part) -> bool:
         """Whether a value is sound, and is of this alternative or of the field as a whole."""
-        found = next((each for each in self.one_of or (self,) if each.allows(text)), None)
+        found = next(
+            (alternative for alternative in self.one_of or (self,) if alternative.allows(text)), None
+        )
         return found is not None and (part is self or part is found)
 
 

@@ -45,7 +45,7 @@ def fields_of(*kinds: str) -> Refers:
     """The exchange's fields of these kinds, or all of them."""
     return Refers(
         lambda regulation: [
-            each.name for each in regulation.exchange.fields if each.kind in kinds or not kinds
+            field.name for field in regulation.exchange.fields if field.kind in kinds or not kinds
         ]
     )
 
@@ -63,7 +63,7 @@ def named_by(patterns: Iterable[str], names: Iterable[str]) -> list[str]:
     return [
         name
         for name in names
-        if any(name == each or ("*" in each and fnmatchcase(name, each)) for each in patterns)
+        if any(name == pattern or ("*" in pattern and fnmatchcase(name, pattern)) for pattern in patterns)
     ]
 
 
@@ -98,5 +98,5 @@ def mistakes_in(section: BaseModel, regulation: Defined, path: str = "") -> Iter
 
 
 def _references(annotations: Iterable[Any]) -> Iterator[Refers]:
-    for each in annotations:
-        yield from [each] if isinstance(each, Refers) else _references(get_args(each))
+    for annotation in annotations:
+        yield from [annotation] if isinstance(annotation, Refers) else _references(get_args(annotation))

@@ -30,9 +30,9 @@ class SumOfPlaces(TeamRule):
             if self.small_categories or name not in rankings.too_small:
                 own = (Member(number, name, order[number]) for number in scores if number in order)
                 members.append(
-                    min(own, key=lambda each: each.brings, default=Member(None, name, len(order) + 1))
+                    min(own, key=lambda member: member.brings, default=Member(None, name, len(order) + 1))
                 )
-        return members if any(each.entry is not None for each in members) else []
+        return members if any(member.entry is not None for member in members) else []
 
     def describe(self) -> str:
         return sentence(

@@ -74,13 +74,13 @@ class Aside:
             "inherited": lambda: self._inherited(draft, others),
         }
         body = bodies[tab]()
-        warnings = tag("div.stack", (notice(each, kind="warning") for each in doubts(regulation)))
+        warnings = tag("div.stack", (notice(doubt, kind="warning") for doubt in doubts(regulation)))
         return pane(tabs, warnings.children and warnings, body, width="half", key=tab, foot=self._summary())
 
     def _mistakes(self, mistakes: list[Problem]) -> Iterator[Tag]:
-        for each in mistakes:
-            show = look(_("Show"), partial(self._show, each.page or "text", each.card), "small")
-            yield notice(each.text, " ", show, kind="error")
+        for mistake in mistakes:
+            show = look(_("Show"), partial(self._show, mistake.page or "text", mistake.card), "small")
+            yield notice(mistake.text, " ", show, kind="error")
 
     def _summary(self) -> Tag:
         if self.is_old:
@@ -103,7 +103,7 @@ class Aside:
         titles = {"before": _("Score now")}
         return [
             choice,
-            [notice(each, kind="warning") for each in self.trial.warnings],
+            [notice(warning, kind="warning") for warning in self.trial.warnings],
             self._table.draw(results, columns, titles=titles, searchable=False)
             if len(results)
             else nothing("…"),
@@ -121,18 +121,21 @@ class Aside:
             [
                 tag(
                     "div.inherited",
-                    tag("p", tag("b", each.title), ": ", each.value),
-                    action(_("Drop"), partial(self._drop, each), "small"),
+                    tag("p", tag("b", kept.title), ": ", kept.value),
+                    action(_("Drop"), partial(self._drop, kept), "small"),
                 )
-                for each in others
+                for kept in others
             ],
         ]
 
 
 def _in_words(regulation: Regulation) -> Iterator[Tag]:
     terms: list[tuple[Any, str]] = [
-        (each.clause, f"{each.title}: " + ", ".join(filter(None, (_day(each.day), str(each.note)))))
-        for each in calendar(regulation, None).itertuples()
+        (
+            deadline.clause,
+            f"{deadline.title}: " + ", ".join(filter(None, (_day(deadline.day), str(deadline.note)))),
+        )
+        for deadline in calendar(regulation, None).itertuples()
     ]
     yield tag("h2", regulation.title)
     for title, rows in describe(regulation) + ([(_("Deadlines"), terms)] if terms else []):

@@ -41,9 +41,9 @@ class Editing(Protocol):
 
 
 def live(control: Tag, then: Handler) -> Tag:
-    for each in control.walk():
-        if "name" in each.attributes:
-            each.do, each.attributes["data-live"] = then, True
+    for inner in control.walk():
+        if "name" in inner.attributes:
+            inner.do, inner.attributes["data-live"] = then, True
     return control
 
 
@@ -184,15 +184,20 @@ def _field(editor: Editing, field: Field) -> Tag:
 def _several(editor: Editing, field: Several) -> Tag:
     form, data = editor.form, editor.session.draft.data
     options, chosen = field.choices(data), field.shown(data).split("\n")
-    in_sight = [each for each in options if field.usual is None or each in field.usual or each in chosen]
-    further = {each: words for each, words in options.items() if each not in in_sight}
+    in_sight = [
+        option for option in options if field.usual is None or option in field.usual or option in chosen
+    ]
+    further = {option: words for option, words in options.items() if option not in in_sight}
     adding = further and _named(form.choice(field.name + OPTION, "", {"": _("add…"), **further}), field.label)
     return tag(
         "div.several.many" if len(in_sight) > 3 else "div.several",
         tag("span", field.label),
         tag(
             "div",
-            (form.tick(field.name + OPTION + each, options[each], each in chosen) for each in in_sight),
+            (
+                form.tick(field.name + OPTION + option, options[option], option in chosen)
+                for option in in_sight
+            ),
             adding or None,
         ),
         role="group",

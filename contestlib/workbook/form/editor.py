@@ -225,9 +225,9 @@ class RegulationEditor(Screen):
     def _sound(self) -> Draft:
         draft = self._draft()
         for page, parts in self.pages.items():
-            for card in (each for each in parts if isinstance(each, Card)):
+            for card in (part for part in parts if isinstance(part, Card)):
                 for field in (
-                    each for name, each in fields_in({page: [card]}).items() if name in self.refused
+                    field for name, field in fields_in({page: [card]}).items() if name in self.refused
                 ):
                     self.show(page, card.path)
                     raise ContestError(f"{field.label}: {self.refused[field.name]}")
@@ -246,10 +246,10 @@ class RegulationEditor(Screen):
             return _("This regulation is already in force.")
         self._aside.try_again()
         question = ask_to_change_regulation(self.contest, self._adopt)
-        others = ", ".join(each.title for each in inherited(draft)) if self.session.is_borrowed else ""
+        others = ", ".join(kept.title for kept in inherited(draft)) if self.session.is_borrowed else ""
         chosen = self.contest.settings.readings.keys() - self.session.readings().keys()
         readings = "; ".join(
-            str(each.question) for each in self.contest.regulation.readings if each.id in chosen
+            str(reading.question) for reading in self.contest.regulation.readings if reading.id in chosen
         )
         details = (
             f"{draft.regulation.title}, {draft.regulation.period.start_utc:%d.%m.%Y %H:%M} UTC",

@@ -116,7 +116,7 @@ class Session:
         """Those of the judge's choices that the draft still offers."""
         regulation, now = self.draft.regulation, self._contest.regulation
         offered = regulation.readings if regulation and regulation.id == now.id else ()
-        choices = {(each.id, choice.id) for each in offered for choice in each.choices}
+        choices = {(reading.id, choice.id) for reading in offered for choice in reading.choices}
         return dict(pair for pair in self._contest.settings.readings.items() if pair in choices)
 
     @contextmanager

@@ -25,9 +25,8 @@ if TYPE_CHECKING:
 DEMO = "dfo-ssb-2025"
 _DEMO_MARK = ".demo"  # a file in the folder of a demo
 _LONGEST_NAME = 60  # of a contest's folder: Windows limits the length of a whole path
-_UNFINISHED = re.compile(
-    r"(?: \S{1,3})* \S*$"
-)  # the cut word at the end of a name, and any "of the" before it
+# The cut word at the end of a name, and any "of the" before it.
+_UNFINISHED = re.compile(r"(?: \S{1,3})* \S*$")
 # The two lists of folders that are kept for each user.
 _OPENED, _PUT_ASIDE = "contests.txt", "put-aside.txt"
 _NOT_IN_A_NAME = re.compile(

@@ -70,9 +70,8 @@ class Queue:
         partners = ranked["partner"].fillna(ranked.index.to_series()).to_numpy(int)
         own, partners_own = (rulings.iloc[side].to_numpy(object) for side in (lines, partners))
         decision = np.select([np.isin(own, MARKS), np.isin(partners_own, MARKS)], [own, partners_own], "")
-        is_approved = ranked[
-            "reviewed"
-        ]  # with no mark of its own: by the panel's approval of the whole check
+        # With no mark of its own: by the panel's approval of the whole check.
+        is_approved = ranked["reviewed"]
         follows_from_the_text = ~ranked["arguable"] & (ranked["straddles"] == 0)
         moves_a_place = ranked[["moves_removal", "moves_place", "moves_team"]].any(axis=1)
         group = np.select(

@@ -37,9 +37,8 @@ class MailboxScreen(Screen):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._account: Account | None = (
-            None  # the last one used, so that its password need not be typed again
-        )
+        # The last one used, so that its password need not be typed again.
+        self._account: Account | None = None
         self._fetched = Fetched()
         self._other_mail = Table(self, "other_mail")
 
