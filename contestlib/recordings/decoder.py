@@ -33,6 +33,7 @@ _SLIP_SECONDS = 0.25  # between the samples and their packets' times, beyond whi
 _LARGEST_FRAME = 8192  # bytes; a longer step from one frame to the next has passed over something else
 _LARGEST_TAG = 2**18  # bytes that may follow the sound
 _TRIED_PACKETS = 50  # at the start of a file, of which one must decode
+_CHECKED_PACKETS = 50  # one in so many is looked up in the file, which is about one a second
 # Begins the part that has the file's size.
 _WMA_PROPERTIES = bytes.fromhex("a1dcab8c47a9cf118ee400c00c205365")
 _HEADER_BYTES = 4096
@@ -134,7 +135,7 @@ def _frames(packet: "Packet") -> "list[AudioFrame]":
 
 def survey(path: Path) -> Survey:
     """Go through a file without decoding more than its start. Raises `NoSoundError` if no sound can be had from it."""
-    with _opened(path) as container:
+    with _opened(path) as container, path.open("rb") as file:
         bare = container.format.name if container.format.name in _BARE else ""
         notes: list[tuple[float, int]] = []
         sample: AudioFrame | None = None
@@ -146,7 +147,9 @@ def survey(path: Path) -> Survey:
                 continue
             if start >= len(notes) * _NOTE_SECONDS:
                 notes.append((round(start, 3), position))
-            if damaged_at is None and byte is not None and position - byte > _LARGEST_FRAME:
+            has_jumped = byte is not None and position - byte > _LARGEST_FRAME
+            is_astray = count % _CHECKED_PACKETS == 0 and not _lies_near(file, position, packet)
+            if damaged_at is None and (has_jumped or is_astray):
                 damaged_at = start
             byte = position
         if sample is None or end <= 0:
@@ -162,6 +165,15 @@ def survey(path: Path) -> Survey:
             notes=notes,
             damaged_at=end if stops_early and damaged_at is None else damaged_at,
         )
+
+
+def _lies_near(file: BinaryIO, position: int, packet: "Packet") -> bool:
+    """Tell whether the file has this packet about where FFmpeg says.
+
+    In a raw AAC file FFmpeg passes over a hole without counting its bytes, so only this shows that there was one.
+    """
+    file.seek(position)
+    return bytes(packet) in file.read(packet.size + _LARGEST_FRAME)
 
 
 def _stated_size(path: Path) -> int:
@@ -195,9 +207,8 @@ def read(path: Path, found: Survey, start: float, seconds: float, rate: int, cha
         stream = container.streams.audio[0]
         if run_up and not found.bare and stream.time_base:
             container.seek(int(run_up / stream.time_base) + (stream.start_time or 0), stream=stream)
-        resamplers: dict[
-            object, av.AudioResampler
-        ] = {}  # files that were joined may change their rate midway
+        # Files that were joined may change their rate midway.
+        resamplers: dict[object, av.AudioResampler] = {}
         row = None  # of `wanted`, where the next samples go
         for begins, ends, packet in _packets(container, second if found.bare else None):
             if begins > start + seconds + _SLIP_SECONDS:

@@ -256,6 +256,17 @@ def test_audio_may_come_before_its_log_and_a_damaged_file_is_told_of(contest):
     assert list(holdings(contest).left_out()) == ["r3bbb.mp3"]
 
 
+@pytest.mark.parametrize("kind", ["mp3", "aac"])
+def test_a_hole_in_a_file_of_bare_frames_is_found_where_it_is(contest, kind):
+    whole = encoded(clock(40, channels=1), kind)
+    half = len(whole) // 2
+    contest.add_recording("R3AAA", {f"a.{kind}": whole[:half] + bytes(20_000) + whole[half:]})
+    contest.add_recording("R3BBB", {f"b.{kind}": whole})
+    (holed,) = holdings(contest).fragments["R3AAA"]
+    assert holed.sound.damaged_at == pytest.approx(20, abs=4)
+    assert not list(holdings(contest).faults("R3BBB"))
+
+
 def test_damage_in_a_file_is_shown(contest):
     holed = mp3()[:20_000] + bytes(20_000) + mp3()[20_000:]
     whole = encoded(clock(30, channels=1), "wma")
