@@ -33,6 +33,18 @@ _SHAPES = {
     "subject": "[A-Z]{2}",
     "locator": "[A-R]{2}[0-9]{2}(?:[A-X]{2})?",
 }
+# What a station and its correspondent might send, by the kind of field.
+_EXAMPLES = {
+    "rst": ("59", "59"),
+    "serial": ("001", "001"),
+    "number": ("12", "34"),
+    "zone": ("2", "3"),
+    "age": ("45", "18"),
+    "district": ("MA01", "SV02"),
+    "subject": ("MA", "SV"),
+    "locator": ("KO85SS", "MO06HU"),
+    "code": ("ABC", "XYZ"),
+}
 
 
 class Part(Section):
@@ -118,6 +130,11 @@ class ExchangeField(Part):
     @property
     def title(self) -> Message | str:
         return " / ".join(str(alternative.title) for alternative in self.one_of) or super().title
+
+    def example(self, side: int) -> str:
+        """Return a value to show the judge: side 0 is what a station sends, and side 1 what it receives."""
+        part = self.one_of[0] if self.one_of else self
+        return str(part.values[-side] if part.values else _EXAMPLES[part.kind][side]).zfill(self.digits or 0)
 
     @property
     def may_be_absent(self) -> bool:

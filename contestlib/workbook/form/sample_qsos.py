@@ -15,7 +15,6 @@ from contestlib.engine.judging import Judgement
 from contestlib.engine.scoring.tally import Tally, arithmetic
 from contestlib.regulation import Regulation
 from contestlib.regulation.draft.draft import Draft
-from contestlib.rules.sections.exchange import Part
 from contestlib.workbook.form.session import as_file
 from contestlib.workbook.toolkit.controls import look
 from contestlib.workbook.toolkit.markup import Tag, hint, notice, row, tag
@@ -23,27 +22,13 @@ from contestlib.workbook.toolkit.screen import Screen
 
 SAMPLE = "sample:"  # before the names of these fields, which are no part of the regulation
 _MOST_QSOS = 12
-# What the own station and a correspondent send, until the judge types something else.
-_EXAMPLES = {
-    "rst": ("59", "59"),
-    "zone": ("2", "3"),
-    "age": ("45", "18"),
-    "district": ("MA01", "SV02"),
-    "subject": ("MA", "SV"),
-    "locator": ("KO85SS", "MO06HU"),
-    "code": ("ABC", "XYZ"),
-}
 # The findings that are shown. The rest are about a header, which a sample has not.
 _OF_THE_QSOS = ("formula_no_value", "value_not_allowed", "strange_value")
 
 
-def _example(part: Part, side: int) -> str:
-    return str(part.values[-side]) if part.values else _EXAMPLES.get(part.kind, ("001", "001"))[side]
-
-
 def _exchange(regulation: Regulation, side: int) -> str:
     fields = (field for field in regulation.exchange.fields if not field.optional)
-    return " ".join(_example(field.one_of[0] if field.one_of else field, side) for field in fields)
+    return " ".join(field.example(side) for field in fields)
 
 
 def _numbered(sent: str, regulation: Regulation, later: int) -> str:

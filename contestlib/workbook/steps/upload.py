@@ -20,18 +20,6 @@ from contestlib.workbook.toolkit.markup import Tag, heading, hint, notice, pane,
 from contestlib.workbook.toolkit.screen import Badge, Desk, Screen
 from contestlib.workbook.toolkit.table import Table
 
-# What is sent and what is received in the example of a paper line, by the kind of field.
-_EXAMPLES = {
-    "rst": ("59", "59"),
-    "serial": ("001", "007"),
-    "number": ("12", "34"),
-    "zone": ("2", "3"),
-    "age": ("15", "17"),
-    "district": ("HK06", "PK01"),
-    "locator": ("LO88DA", "LO87CX"),
-    "code": ("AB", "CD"),
-}
-
 
 def example(regulation: Regulation, local_time: bool) -> dict[str, str]:
     """Return the words of a paper line that this regulation takes, under their names."""
@@ -42,7 +30,7 @@ def example(regulation: Regulation, local_time: bool) -> dict[str, str]:
     words |= {_("mode"): air.modes[0]} if len(air.modes) > 1 else {}
     words[_("call")] = "RA9AAA"
     for side, title in enumerate((Message("sent: {field}"), Message("received: {field}"))):
-        values = [_EXAMPLES.get(field.kind, ("1", "2"))[side].zfill(field.digits or 0) for field in fields]
+        values = [field.example(side) for field in fields]
         words[_(title.text, field=", ".join(str(field.title) for field in fields))] = " ".join(values)
     return words
 
