@@ -58,6 +58,14 @@ def test_a_qso_is_played_from_either_recording_and_earlier_and_later(hand):
     assert answers == [""] * 4 + ["The recording goes no further."]
 
 
+def test_a_line_in_a_table_is_played_by_the_button_beside_it(hand):
+    hand.panel.desk.contest.add_recording("R3AAA", {"a.wav": SOUND})
+    hand.card("R3AAA")
+    assert "F2" not in hand.html  # a key could not tell the rows apart
+    hand.click("▶ R3AAA", nth=-1)
+    assert sounding(hand) == 60
+
+
 def test_the_judge_places_a_recording_by_a_number_and_can_undo_it(hand):
     contest = hand.panel.desk.contest
     contest.add_recording("R3AAA", {"a.wav": SOUND})

@@ -15,6 +15,7 @@ from contestlib.workbook.steps import entrants_step
 from contestlib.workbook.steps.charts_step import picture
 from contestlib.workbook.steps.entrants_step import sanctions
 from contestlib.workbook.steps.journal_screen import journal_table
+from contestlib.workbook.steps.player import listen_column
 from contestlib.workbook.steps.qso_pane import one_qso
 from contestlib.workbook.steps.recording_tab import recording_panes
 from contestlib.workbook.steps.upload import file_form, gravest_first
@@ -103,6 +104,7 @@ class Card(Screen):
             "line text verdict credited points",
             title=only,
             pick=partial(one_qso, self.desk),
+            button=listen_column(self.desk),
         )
         reason = results.loc[results["entry"] == self.station, "reason"].iloc[0]
         parts = self.contest.score_parts(self.station)
@@ -191,7 +193,10 @@ class Protest(Screen):
             log = contest.log_of(station)
             lost = log[(log["verdict"] != "OK") | (log["ruling"] != "")]
             return table.draw(
-                lost, "line time band call verdict fault credited ruling", pick=partial(one_qso, self.desk)
+                lost,
+                "line time band call verdict fault credited ruling",
+                pick=partial(one_qso, self.desk),
+                button=listen_column(self.desk),
             )
         both = contest.results.merge(
             self._standings_before[station], "left", ["category", "entry"], suffixes=("", "_before")

@@ -17,7 +17,7 @@ from contestlib.tables.of_agenda import APPROVE, OF_JOURNAL, Question, moves
 from contestlib.workbook.steps.charts_step import picture
 from contestlib.workbook.steps.evidence import Evidence
 from contestlib.workbook.steps.journal_screen import Journal
-from contestlib.workbook.steps.player import listen_buttons
+from contestlib.workbook.steps.player import listen_buttons, listen_column
 from contestlib.workbook.steps.qso_pane import one_qso
 from contestlib.workbook.steps.recording_tab import who_owes
 from contestlib.workbook.toolkit.answers import Answer, Download, Standing, change, ruled, with_set_up_undo
@@ -207,10 +207,14 @@ class Crosscheck(Screen):
         qsos = self.contest.qsos
         own = qsos.iloc[list(question.qsos)]
         theirs = own["partner"].map(qsos["text"], na_action="ignore").fillna("")
-        rows = own[["station", "text"]].assign(details=theirs)
-        titles = {"details": _("In the correspondent's log")}
+        rows = own[["station"]].assign(text=(own["text"] + "\n" + theirs).str.rstrip())
+        titles = {"text": _("The line as written, and under it the correspondent's")}
         table = self._tables["lines"].draw(
-            rows, titles=titles, pick=partial(one_qso, self.desk), searchable=False
+            rows,
+            titles=titles,
+            pick=partial(one_qso, self.desk),
+            button=listen_column(self.desk),
+            searchable=False,
         )
         return tag("div.stack", table)
 

@@ -4,7 +4,7 @@ The kernel decodes a minute and draws its spectrogram. The page (static/player.j
 """
 
 from base64 import b64encode
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from functools import partial
 from itertools import accumulate
@@ -39,22 +39,41 @@ _SPEEDS = {"1": "1×", "0.75": "¾×", "0.5": "½×"}
 _MORE = 20  # QSOs by which a sample grows
 
 
+def _recorded(contest: Contest) -> Collection[str]:
+    """Return the stations that have a recording."""
+    try:
+        return holdings(contest).fragments.keys()
+    except (ContestError, OSError):
+        return ()  # the card tells what is wrong with the recordings, and the judging must go on
+
+
 def listen_buttons(desk: Desk, lines: Sequence[int]) -> Tag | None:
     """Return a button for each of a QSO's lines, the own one first, whose station has a recording."""
-    contest = desk.contest
-    try:
-        recorded, qsos = holdings(contest).fragments, contest.qsos
-    except (ContestError, OSError):
-        return None  # the card tells what is wrong with the recordings, and the judging must go on
+    return _buttons(desk, _recorded(desk.contest), zip(lines, _KEYS, strict=False))
+
+
+def listen_column(desk: Desk) -> Callable[[int], Tag | None] | None:
+    """Return the `button` of a table of `contest.qsos`: the same buttons in each row, without their keys."""
+    recorded, partners = _recorded(desk.contest), desk.contest.qsos["partner"]
+
+    def in_row(line: int) -> Tag | None:
+        lines = [line] if pd.isna(partners.iloc[line]) else [line, int(partners.iloc[line])]
+        return _buttons(desk, recorded, ((heard, "") for heard in lines))
+
+    return in_row if recorded else None
+
+
+def _buttons(desk: Desk, recorded: Collection[str], lines_and_keys: Iterable[tuple[int, str]]) -> Tag | None:
+    qsos = desk.contest.qsos
     buttons = [
         look(
-            [tag("kbd", key, aria_hidden="true"), f"▶ {station}"],
+            [key and tag("kbd", key, aria_hidden="true"), f"▶ {station}"],
             partial(_player_at, desk, station, line),
             "small",
             key,
             _("Listen to this minute in the recording of {station}", station=station),
         )
-        for line, key in zip(lines, _KEYS, strict=False)
+        for line, key in lines_and_keys
         if (station := qsos["station"].iloc[line]) in recorded and pd.notna(qsos["time"].iloc[line])
     ]
     return tag("span.listen.mute", buttons) if buttons else None
