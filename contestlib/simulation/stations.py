@@ -76,12 +76,17 @@ def _of_the_other_sex(person: Person) -> Person:
     return person  # a foreigner, whose name shows no sex
 
 
+# An entrant declares these overlays himself, and the regulation's file asks for no age.
+_AGE_OF_OVERLAY = {"JUNIOR": 18, "SENIOR": 78}
+
+
 def _age(when: Condition, random: Random) -> int:
     # Close to the upper limit, so that a younger group does not claim the entry.
     if when.max_age is not None:
         return max(when.max_age - random.randint(0, 1), when.min_age or 0)
     youngest = when.min_age or 28
-    return random.randint(youngest, max(youngest + 9, 65))
+    age = random.randint(youngest, max(youngest + 9, 65))
+    return _AGE_OF_OVERLAY.get(when.overlay, age)
 
 
 def _rank(when: Condition, ranked: bool, random: Random) -> str:
