@@ -297,9 +297,10 @@ def test_a_place_in_a_special_list_is_not_called_a_place_in_the_category(tmp_pat
     )
     contest.reload()
     contest.export(tmp_path)
-    assert ["R0LC/P", "Best in the East (clause 9.4): place 1 in this nomination"] in rows(
-        tmp_path / "protocol.docx"
-    )
+    assert [
+        "R0LC/P",
+        "Best in the East (clause 9.4): place 1 in this nomination, among the entrants of ALL",
+    ] in rows(tmp_path / "protocol.docx")
     assert "R0LC/P for place 1 in the nomination “Best in the East” among the entrants of ALL" in words(
         tmp_path / "diplomas/R0LC_P.pdf"
     )

@@ -14,6 +14,7 @@ from contestlib.reports.wording import clause_name
 from tests.engine.tiny import DFO, A, B, files, round_robin
 from tests.helpers import judge, log
 from tests.reports.cup import PANEL, cup, rows, words
+from tests.rules.test_general_ideas import rdxc
 
 
 def worked_example(name):
@@ -95,6 +96,25 @@ def test_irkutsk_names_municipalities_and_gives_a_listener_observations(tmp_path
     (header,) = (row for row in table if "Зачтено наблюдений" in row)
     assert "связ" not in " ".join(header) + words(tmp_path / "reports/R0S-101.txt").partition("результаты")[2]
     assert "Морзянск" not in words(tmp_path / "site/index.html")
+    contest.void(contest.log_of("R0S-101").index[0])
+    said = words(exported(contest, tmp_path, "ru"))
+    assert "Снять наблюдение R0S-101 — " in said and "места в этом виде программы не присуждаются" in said
+
+
+def test_a_note_under_the_table_explains_a_broken_tie_and_an_empty_place(tmp_path):
+    contest = cup(tmp_path)
+    tie = "With equal scores, the higher share of credited QSOs takes the higher place (clause 7)."
+    said = words(exported(contest, tmp_path / "tied"))
+    assert tie in said and "No QSO was credited" not in said
+    contest.void(contest.log_of("R0CB").index, both=False)
+    said = words(exported(contest, tmp_path / "voided"))
+    assert tie not in said and "No QSO was credited, so no place is given: R0CB." in said
+
+
+def test_a_note_explains_why_a_station_s_second_entry_has_no_place(tmp_path):
+    two_bands = rdxc("DL1ZZZ", "20M, 15M", 14020, 14020, 21020, category_overlay="YL")
+    said = words(exported(judge("russian-dx-2027", two_bands), tmp_path))
+    assert "with its better entry. Left without one: DL1ZZZ 15M." in said
 
 
 def test_those_who_only_move_up_after_a_removal_are_told_in_one_sentence():

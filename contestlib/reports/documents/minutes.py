@@ -37,7 +37,8 @@ _TOPICS = {
         "accept_sent",
     ),
     Message("On QSOs"): ("credit", "void", "pair"),
-    Message("On penalties and removals"): ("penalty", "remove", "disqualify", "reinstate", "recording"),
+    Message("On penalties and removals"): ("penalty", "remove", "disqualify", "reinstate"),
+    Message("On audio recordings"): ("recording",),
 }
 
 

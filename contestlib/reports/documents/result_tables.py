@@ -1,7 +1,7 @@
 """The standings, the teams and the awards, as the protocol and the site show them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from contestlib.core.i18n import _
@@ -118,7 +118,10 @@ def _row(judgement: Judgement, prizes: list[Prize]) -> tuple[Cell, ...]:
     special = []  # a place in a list of its own must not read as a place in the category
     for prize in prizes:
         place = _("place {place}", place=prize.place)
-        if prize.award.together or prize.award.when:
+        if prize.award.when and not prize.award.together:
+            said = {"award": _award(prize), "place": place, "name": prize.category}
+            special.append(_("{award}: {place} in this nomination, among the entrants of {name}", **said))
+        elif prize.award.together:
             special.append(_("{award}: {place} in this nomination", award=_award(prize), place=place))
         else:
             where = _("Team standings") if prize.entry is None else prize.category
@@ -196,27 +199,47 @@ class ResultTables:
                 if number in standings.merits and number not in standings.orders[ladder]
             ]
             yield from section(category_title(regulation, name), self._category(name, order + weaker), name)
-            if regulation.category(name).places and len(order) < ladder.least:
-                yield Text(
-                    _(
-                        "No places are given: entries needed {least}, scored {count}.",
-                        least=ladder.least,
-                        count=len(order),
-                    ),
-                    "small",
-                )
-            if regulation.recording and (demoted := [number for number in order if number in ladder.demoted]):
-                yield Text(
-                    _(
-                        "Gave no audio recording, so placed below place {place} ({clause}): {stations}.",
-                        place=ladder.below,
-                        clause=regulation.recording.clause,
-                        stations=", ".join(standings.entries[number].name for number in demoted),
-                    ),
-                    "small",
-                )
+            yield from (Text(note, "small") for note in self._notes_on_places(name, weaker))
         if loose := [number for number in standings.merits if not standings.entries[number].categories]:
             yield from section(_("Without a category"), self._category("", loose), _("Without a category"))
+
+    def _notes_on_places(self, name: str, weaker: list[int]) -> Iterator[str]:
+        """Yield a sentence for each reason why a place in this category is not the one that the score suggests."""
+        regulation, standings = self._judgement.regulation, self._judgement.standings
+        ladder = standings.ladders.of_category[name]
+        order, places, merits = standings.orders[ladder], standings.places[name], standings.merits_in(ladder)
+
+        def calls(numbers: Iterable[int]) -> str:
+            return ", ".join(standings.entries[number].name for number in numbers)
+
+        if not regulation.category(name).places:
+            yield _("The regulation gives no places in this category.")
+        elif len(order) < ladder.least:
+            yield _(
+                "No places are given: entries needed {least}, scored {count}.",
+                least=ladder.least,
+                count=len(order),
+            )
+        elif not standings.void and (without_qsos := [number for number in order if number not in places]):
+            yield _("No QSO was credited, so no place is given: {stations}.", stations=calls(without_qsos))
+        if weaker:
+            yield _(
+                "A station takes one place, with its better entry. Left without one: {stations}.",
+                stations=calls(weaker),
+            )
+        placed = [merits[number] for number in places]
+        if len(set(placed)) > len({merit.score for merit in placed}):
+            yield _(
+                "With equal scores, the higher share of credited QSOs takes the higher place ({clause}).",
+                clause=clause_name(regulation.standings.clause),
+            )
+        if regulation.recording and (demoted := [number for number in order if number in ladder.demoted]):
+            yield _(
+                "Gave no audio recording, so placed below place {place} ({clause}): {stations}.",
+                place=ladder.below,
+                clause=regulation.recording.clause,
+                stations=calls(demoted),
+            )
 
     def _category(self, name: str, order: list[int]) -> Table:
         rows = [self._row(name, number, self._all_listen(order)) for number in order]

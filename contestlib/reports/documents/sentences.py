@@ -37,6 +37,10 @@ class Ruled:
         self.ruling, self.judgement = ruling, judgement
         self.lines = [line for line, _name in judgement.names.find(ruling, [])]
 
+    @property
+    def is_of_listener(self) -> bool:
+        return bool(self.judgement.lines.listening[self.lines].all())
+
     def of_station(self, one: str, many: str = "") -> Order:
         whom = self.owner(self.lines[0]) if self.lines else present_name(self.ruling, self.judgement)
         if isinstance(self.ruling, rulings.LogCorrection) and self.ruling.only and self.lines:
@@ -122,7 +126,11 @@ def both(parts: Iterable[str]) -> str:
 
 
 def _credit(it: Ruled) -> Iterator[Order]:
-    yield Order(_("Credit the QSO {whom}", whom=WHOM), _("Credit the QSOs: {whom}", whom=WHOM), it.qsos())
+    if it.is_of_listener:
+        one = _("Credit the observation {whom}", whom=WHOM)
+        yield Order(one, _("Credit the observations: {whom}", whom=WHOM), it.qsos())
+    else:
+        yield Order(_("Credit the QSO {whom}", whom=WHOM), _("Credit the QSOs: {whom}", whom=WHOM), it.qsos())
 
 
 def _void(it: Ruled) -> Iterator[Order]:
@@ -131,6 +139,9 @@ def _void(it: Ruled) -> Iterator[Order]:
         yield Order(
             one, _("Void, as missing from the audio recording, the QSOs: {whom}", whom=WHOM), it.qsos()
         )
+    elif it.is_of_listener:
+        one = _("Void the observation {whom}", whom=WHOM)
+        yield Order(one, _("Void the observations: {whom}", whom=WHOM), it.qsos())
     else:
         yield Order(_("Void the QSO {whom}", whom=WHOM), _("Void the QSOs: {whom}", whom=WHOM), it.qsos())
 
