@@ -49,5 +49,5 @@ def total(sessions: Sequence[Contest], best: int | None = None) -> pd.DataFrame:
         rows += [
             (category, place, station, sums[station], *stations[station]) for station, place in places.items()
         ]
-    each = " ".join(f"score_{number}" for number in range(1, len(sessions) + 1))
-    return frame(rows, f"category place station score {each}", each)
+    by_session = " ".join(f"score_{number}" for number in range(1, len(sessions) + 1))
+    return frame(rows, f"category place station score {by_session}", by_session)

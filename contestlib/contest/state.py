@@ -98,10 +98,7 @@ class State:
         self._journal = Journal()
         self._judged_with: list[Finding] = []  # what was found in the folder when it was last judged
         # An edition, and how it is judged differently now.
-        self._compared: tuple[object, list[Finding]] = (
-            None,
-            [],
-        )
+        self._compared: tuple[object, list[Finding]] = None, []
 
     def _adopt(self, settings: Settings, text: str, file: str) -> None:
         self.regulation: Regulation = settings.edition(text, file)

@@ -173,7 +173,7 @@ class Stakes:
 
     @cached_property
     def _medallists(self) -> set[int]:
-        return {entry for _award, _category, _place, entry, _team in self._held if entry is not None}
+        return {medal.entry for medal in self._held if medal.entry is not None}
 
     def contends(self, number: int, any_category: bool = False, factor: float = 1) -> bool:
         """Whether the entry's score, times `factor`, is a medal's: in its own categories, or in any of its kind."""

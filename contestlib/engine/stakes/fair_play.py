@@ -95,7 +95,7 @@ def sign_findings(
 
 def _wins_medal(entry: int, standings: Standings, without: dict[int, Outcome]) -> bool:
     """Whether the entry holds a medal that it would not hold with the outcomes `without`."""
-    held = {medal for medal in medals_of(standings) if medal[3] == entry}
+    held = {medal for medal in medals_of(standings) if medal.entry == entry}
     return bool(held) and not held <= medals_of(standings_with(standings, without))
 
 

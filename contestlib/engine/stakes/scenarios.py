@@ -69,6 +69,14 @@ def standings_with(now: Standings, changed: dict[int, Outcome]) -> Standings:
     return Standings(now.entries, now.regulation, now.ladders, outcomes, now.void)
 
 
-def medals_of(standings: Standings) -> set[tuple[str, str, int | None, int | None, str]]:
+class Medal(NamedTuple):
+    award: str
+    category: str
+    place: int | None
+    entry: int | None  # None: it goes to the team
+    team: str
+
+
+def medals_of(standings: Standings) -> set[Medal]:
     prizes = standings.prizes(medals_only=True)
-    return {(prize.award.id, prize.category, prize.place, prize.entry, prize.team) for prize in prizes}
+    return {Medal(prize.award.id, prize.category, prize.place, prize.entry, prize.team) for prize in prizes}

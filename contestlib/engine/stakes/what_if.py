@@ -13,6 +13,7 @@ from contestlib.core.verdicts import ARGUABLE, OK
 from contestlib.engine.checking.crediting import Batch, Marks, credit, overruled_by_credit
 from contestlib.engine.scoring.standings import Ladder, Standings, merit, scores_by_team
 from contestlib.engine.scoring.tally import Outcome, Tally
+from contestlib.engine.stakes.scenarios import medals_of, standings_with
 from contestlib.rules.records.measures import Totals
 
 _BATCH = 2_000_000  # copied lines held at once
@@ -176,7 +177,7 @@ class _Mover:
 
     def __init__(self, standings: Standings) -> None:
         self._now, regulation = standings, standings.regulation
-        self._medals = _medals_of(standings)
+        self._medals = medals_of(standings)
         self._tables: dict[Ladder, _Table] = {}
         self._ladders: dict[int, list[Ladder]] = defaultdict(list)  # by entry
         for ladder, order in standings.orders.items():
@@ -213,13 +214,10 @@ class _Mover:
         return self._known[shifts] if self._by_places else self._known[shifts]._replace(team=team)
 
     def _in_full(self, sides: Sequence[Side]) -> Moves:
-        now, outcomes = self._now, list(self._now.outcomes)
-        for entry, outcome in sides:
-            outcomes[entry] = outcome
-        then = Standings(now.entries, now.regulation, now.ladders, outcomes, now.void)
+        now, then = self._now, standings_with(self._now, dict(sides))
         teams_now, teams_then = ({team.subject: team.place for team in one.teams} for one in (now, then))
         return Moves(
-            medal=_medals_of(then) != self._medals,
+            medal=medals_of(then) != self._medals,
             removal=self._removes(sides),
             place=then.places != now.places,
             team=teams_now != teams_then,
@@ -271,11 +269,6 @@ class _Mover:
             scores = scores | {entry: outcome.score for entry, outcome in scored.items() if entry in scores}
             sums[team] = sum(member.brings for member in rule.members(scores, now.rankings))
         return bool(sums and self._teams.shift(sums))
-
-
-def _medals_of(standings: Standings) -> set[Hashable]:
-    medals = standings.prizes(medals_only=True)
-    return {(prize.award.id, prize.category, prize.place, prize.entry, prize.team) for prize in medals}
 
 
 def _depths(standings: Standings) -> dict[Ladder, int]:
