@@ -255,6 +255,7 @@ def _keep_if_issued(self: State, out: Path, final: bool) -> None:
 def _write_documents(
     self: State, folder: Path, final: bool, language: str | None, progress: Callable[[int, int], None] | None
 ) -> list[Path]:
+    """Write the full export, in the language asked for or else the regulation's."""
     from contestlib.reports.content import Pictures
     from contestlib.reports.export.exporting import export
 

@@ -38,6 +38,7 @@ def selected(qsos: QsoSelection, judgement: Judgement) -> list[int]:
 
 
 def _indexes(qsos: Any, size: int) -> Iterable[Any]:
+    """Return what names the chosen QSOs: a mask becomes indexes, and a table's rows give their own."""
     if isinstance(qsos, pd.DataFrame):
         if all(map(pd.api.types.is_bool_dtype, qsos.dtypes)):
             raise ContestError(_("A mask must be one column, not a table."))

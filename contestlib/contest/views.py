@@ -201,6 +201,7 @@ def chart(
 
 @in_own_language
 def as_html(contest: State) -> str:
+    """Return what a notebook shows for the contest: its dates, its counts and each category's leaders."""
     regulation, qsos, results = (
         contest.regulation,
         contest._table(tables.qsos),

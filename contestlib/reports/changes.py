@@ -68,6 +68,7 @@ class Comparison(NamedTuple):
 
 
 def standings_of(judgement: Judgement) -> list[Standing]:
+    """Return a line for each entry in each of its categories, and then one for each team."""
     entries = [
         Standing(
             entry=row["entry"],

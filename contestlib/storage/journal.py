@@ -156,6 +156,7 @@ class Journal:
         return Finding("journal_shrunk", "error", message, self.path.name, proposal=proposal)
 
     def _second_journals(self) -> Iterator[Finding]:
+        """Yield a finding for each journal beside this one that has unknown rulings, or cannot be read."""
         for copy in self._copies(recovered=False):
             if (unknown := self._only_in(copy)) is None:
                 message = Message(

@@ -208,6 +208,7 @@ def _is_asked(finding: Finding) -> bool:
 
 
 def _of_findings(judgement: Judgement, stakes: Stakes) -> Iterator[Question]:
+    """Yield a question for each finding that needs an answer, with what its QSOs are worth."""
     asked = [(index, finding) for index, finding in enumerate(judgement.findings) if _is_asked(finding)]
     scenarios = {
         index: Scenario(np.array(lines), finding.code not in SIGNS or finding.code == "gaps_on_one_rival")
@@ -269,6 +270,7 @@ def _may_move_medal(finding: Finding, judgement: Judgement, stakes: Stakes) -> b
 
 
 def _of_guesses(judgement: Judgement) -> Iterator[Question]:
+    """Yield a question for each QSO that the program had to guess at, where the guess moves a place."""
     lines, marks = judgement.lines, judgement.marks
     for guess, changed, if_credited, moves_medal in judgement.once(weighty_guesses):
         station = judgement.entries[lines.entry[guess.line]].name
@@ -288,6 +290,7 @@ def _of_guesses(judgement: Judgement) -> Iterator[Question]:
 
 
 def _of_rulings(judgement: Judgement, stakes: Stakes) -> Iterator[Question]:
+    """Yield a question for each ruling that changes a result and gives no reason."""
     for ruling in judgement.rulings:
         if isinstance(ruling, _NEED_A_REASON) and not ruling.reason.strip():
             named = {ruling.station, *(name.station for name in ruling.qsos)}
@@ -384,6 +387,7 @@ def _weight(question: Question) -> tuple[object, ...]:
 
 
 def _together(kind: list[Question]) -> Question:
+    """Return one question that stands for several of one kind. Its key changes when any of theirs does."""
     first = kind[0]
     stations = ", ".join(dict.fromkeys(question.station for question in kind if question.station))
     message = _("{title}: {count} {count:case|cases}.", title=first.title, count=len(kind))

@@ -83,6 +83,7 @@ def conflicts(found: Sequence[Conflict]) -> pd.DataFrame:
 
 
 def details(ruling: Ruling) -> str:
+    """Return a ruling's first few lines and its values, as the journal's table shows them."""
     # A single line in these is only an anchor for the whole log.
     anchor = (isinstance(ruling, LogCorrection) and not ruling.only) or (
         isinstance(ruling, ShiftClock) and len(ruling.qsos) == 1 and not ruling.each

@@ -29,6 +29,7 @@ def calendar(
 def _rows(
     regulation: Regulation, published: date | None, judgement: Judgement | None
 ) -> Iterator[tuple[str, str, date | None, str, str]]:
+    """Yield the deadlines in the order in which they come. A day that depends on an unknown date is None."""
     logs, terms, period = regulation.logs, regulation.calendar, regulation.period
     if window := terms.acknowledgement:
         note = _("days from its receipt: {days}", days=window.days)

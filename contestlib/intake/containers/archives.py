@@ -39,6 +39,7 @@ def members_of(data: bytes) -> list[Member] | None:
 
 
 def _zip(data: bytes) -> list[Member] | None:
+    """Return the members, or None for an office document, which is a ZIP file too."""
     archive = zipfile.ZipFile(io.BytesIO(data))
     if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
         return None

@@ -300,6 +300,7 @@ class CheckReports:
         return Document(title, current_language(), blocks)
 
     def summary(self, number: int) -> list[str]:
+        """Return the sentences that open the report and the e-mail: the places, the status and the score."""
         judgement = self._judgement
         outcome = judgement.outcomes[number]
         rows = [row for row in self._results if row["entry"] == judgement.entries[number].name]
@@ -327,6 +328,7 @@ class CheckReports:
         ]
 
     def _score(self, number: int) -> Iterator[Block]:
+        """Yield the table of the score's parts, their arithmetic, and what each bonus or multiplier counted."""
         parts, listener = parts_of_score(self._judgement, number), self._judgement.entries[number].listener
         rows = [
             (

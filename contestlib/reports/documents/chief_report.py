@@ -67,6 +67,7 @@ def _count_titles() -> tuple[str, str, str]:
 
 
 def _by_subject(judgement: Judgement) -> list[Block]:
+    """Return the counts for each federal subject, then each foreign country, then the entries of unknown origin."""
     groups: dict[tuple[int, str], list[int]] = defaultdict(list)
     for number, entry in enumerate(judgement.entries):
         if entry.subject:

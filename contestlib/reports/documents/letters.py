@@ -163,6 +163,7 @@ def _own_name(file: str) -> str:
 
 
 def _about(judgement: Judgement, file: Received, findings: list[Finding]) -> Iterator[str]:
+    """Yield what a receipt says of one file: its size, when it came, whether it is used, and the remarks."""
     yield _("File {file}. QSO lines: {lines}.", file=_own_name(file.log.file), lines=len(file.log.rows))
     if file.received:
         yield _("Received on {time} UTC.", time=moment(file.received))

@@ -88,6 +88,7 @@ def sentence(ruling: Ruling, judgement: Judgement) -> str:
 
 
 def rulings_section(judgement: Judgement) -> Iterator[Block]:
+    """Yield the rulings by topic, numbered throughout, and then how much was reviewed and left as it was."""
     yield Text(_("Rulings and protests"), "heading", _("Rulings"))
     items = _items(judgement)
     yield Text(
@@ -190,6 +191,7 @@ class ProtestCase(NamedTuple):
 
 
 def written_decision(case: ProtestCase, settings: Settings, pictures: Pictures) -> Document:
+    """Return the paper that answers one protest, with the rulings made on it and what they changed."""
     protest, regulation = case.protest, case.after.regulation
     title = _("Decision on the protest of {station}", station=case.entry)
     made = protest.made and _("Made on {day}.", day=f"{protest.made:%d.%m.%Y}")

@@ -87,6 +87,7 @@ def _considered(judgement: Judgement) -> Iterator[Block]:
 
 
 def _resolution(judgement: Judgement, settings: Settings, final: bool) -> Iterator[Block]:
+    """Yield what the panel resolves: that the event is void, or that the results are approved."""
     regulation = judgement.regulation
     if judgement.standings.void and regulation.validity:
         points = [

@@ -114,6 +114,7 @@ def _award(prize: Prize) -> str:
 
 
 def _row(judgement: Judgement, prizes: list[Prize]) -> tuple[Cell, ...]:
+    """Return one holder's row of the awards, with a line for each place or nomination."""
     won: dict[str, list[str]] = defaultdict(list)
     special = []  # a place in a list of its own must not read as a place in the category
     for prize in prizes:

@@ -90,6 +90,7 @@ class Ruled:
         return list(said.values())
 
     def field(self, name: str) -> str:
+        """Return a column in words: `rcvd_serial` gives "field “serial” in the exchange received"."""
         side, _mark, rest = name.partition("_")
         if side in ("sent", "rcvd") and rest:
             return f"{self.field(rest)} {side_name(side)}"
@@ -177,6 +178,7 @@ def _correct(it: Ruled) -> Iterator[Order]:
 
 
 def _shift_clock(it: Ruled) -> Iterator[Order]:
+    """Word a shift of the whole log, or of a stretch, which is then named by its first and last times."""
     ruling, shifts = it.ruling, it.ruling.each or (it.ruling.minutes,)
     amount = " … ".join(dict.fromkeys(f"{shift:+}".replace("-", "−") for shift in (min(shifts), max(shifts))))
     but = _(", except the lines that another ruling has shifted") if ruling.spared else ""
@@ -240,6 +242,7 @@ def _set_column(it: Ruled) -> Iterator[Order]:
 
 
 def _log(it: Ruled) -> Iterator[Order]:
+    """Yield an order for each thing that the ruling says of a file."""
     ruling = it.ruling
     # The name that the file came under may hold an address.
     names = (log.public_name or log.file for log in it.judgement.intake.logs if log.digest in ruling.digests)
@@ -261,6 +264,7 @@ def _log(it: Ruled) -> Iterator[Order]:
 
 
 def _entry(it: Ruled) -> Iterator[Order]:
+    """Yield an order for each fact that the ruling sets."""
     ruling = it.ruling
     people = "; ".join(map(person_in_full, ruling.operators or ()))
     said = [

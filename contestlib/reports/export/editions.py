@@ -131,6 +131,7 @@ class Editions:
         return 1 + max((number for number, _day, _path in self._named()), default=0)
 
     def _kept(self) -> list[Edition]:
+        """Return the editions that have their folders. One whose manifest is lost is an error, and never skipped."""
         kept = []
         for number, day, path in self._named():
             try:
@@ -149,6 +150,7 @@ class Editions:
         return kept
 
     def _uncopied(self, kept: list[Edition]) -> Edition | None:
+        """Return the export in `out/` as an edition, if it counts as issued and is not among the `kept`."""
         out = self._folder.out
         try:
             manifest = read_manifest(out)
@@ -241,6 +243,7 @@ class Past:
         return [*self._since_preliminary(standings), *self._corrections(standings)]
 
     def _since_preliminary(self, standings: list[Standing]) -> list[Comparison]:
+        """Return the comparison with the preliminary results, or nothing if there were none."""
         if (preliminary := self.preliminary) is None:
             return []
         if published := self._published:

@@ -41,6 +41,7 @@ def recording_panes(card: Screen, name: str) -> list[Tag]:
 
 
 def _files(card: Screen, held: Holdings, call: str) -> Iterator[Any]:
+    """Yield the table of a station's files, what they cover, and what is wrong with them."""
     timeline, covered, rule = held.timeline(call), held.coverage(call), card.contest.regulation.recording
     titles = _("File"), _("Lasts"), _("Format"), _("Covers, UTC"), ""
     rows = (_file_row(card, call, timeline, fragment) for fragment in timeline.fragments)
@@ -109,6 +110,7 @@ def _bar(timeline: Timeline) -> Tag:
 
 
 def _panel_side(card: Screen, name: str, call: str, has_files: bool) -> Iterator[Any]:
+    """Yield the spot check, and the buttons by which the panel says whether the recording was provided."""
     contest = card.contest
     number, sanctions = contest._number(name), contest.judgement.tally.sanctions
     if has_files:
