@@ -26,6 +26,18 @@ def test_a_wrong_watch_skips_no_serial(late):
     assert result(judged([range(1, 7)] * 3, late), A)["status"] == "scored"
 
 
+def test_the_serial_of_a_line_that_is_taken_for_a_copy_is_not_skipped():
+    """A watch that is set back brings two tours' second QSOs, both with one station, within three minutes."""
+    scene = perm()
+    for number, minute in enumerate([26, 28, 29, 30]):
+        scene.qso(A, OTHERS[number], minute, late=12, nil=number == 1)
+    scene.serial.clear()
+    for number, minute in [(4, 42), (1, 43), (2, 50)]:
+        scene.qso(A, OTHERS[number], minute)
+    contest = scene.judge()
+    assert column(contest, A)[1] == "DUPE" and result(contest, A)["status"] == "scored"
+
+
 def test_a_line_at_the_boundary_is_in_the_tour_that_its_serial_shows():
     contest = judged([[], range(1, 7), range(1, 7)], late=-2)
     assert (column(contest, A, "tour"), set(column(contest, A))) == ([2] * 6 + [3] * 6, {"OK"})

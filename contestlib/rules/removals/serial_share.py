@@ -54,17 +54,20 @@ def _skipped_or_repeated(qsos: Qsos) -> Column:
     lines, field = qsos.lines, qsos.regulation.exchange.named("serial") or ""
     serial, copied = lines.values[field].numbers[lines.sent[field]], lines.rcvd[field][qsos.other]
     contradicted = qsos.paired & (copied > 0) & (copied != lines.sent[field])
-    counted = np.flatnonzero(~qsos.stray & ~qsos.serial_copied)
+    # These lines make no fault, and their numbers are not skipped either.
+    excused = lines.x_qso | qsos.serial_copied
+    unnumbered = (serial < 0) & ~qsos.serial_copied
+    counted = np.flatnonzero(~qsos.stray)
     counted = counted[
         np.lexsort((serial[counted], qsos.comparison.clocks.when[counted], qsos.numbering[counted]))
     ]
     faults = np.zeros(len(qsos.entries), np.int64)
     for own in np.split(counted, np.flatnonzero(starts_of(qsos.numbering[counted])))[1:]:
-        numbered = own[(serial[own] >= 0) & ~lines.x_qso[own]]
-        withdrawn = set(serial[own[lines.x_qso[own]]].tolist())
-        count = _count_faults(serial[numbered].tolist(), contradicted[numbered].tolist(), withdrawn)
+        numbered = own[(serial[own] >= 0) & ~excused[own]]
+        taken = set(serial[own[excused[own]]].tolist())
+        count = _count_faults(serial[numbered].tolist(), contradicted[numbered].tolist(), taken)
         # A line whose serial is missing or unreadable may have had one of the skipped numbers.
-        faults[lines.entry[own[0]]] += count.others + max(count.skipped - int((serial[own] < 0).sum()), 0)
+        faults[lines.entry[own[0]]] += count.others + max(count.skipped - int(unnumbered[own].sum()), 0)
     return faults
 
 
@@ -73,8 +76,8 @@ class _Faults(NamedTuple):
     others: int  # repeats and slips of the pen
 
 
-def _count_faults(serials: list[int], contradicted: list[bool], withdrawn: set[int]) -> _Faults:
-    """Count the faults of one numbering, given in order of time. The numbers of `withdrawn` lines are not skipped.
+def _count_faults(serials: list[int], contradicted: list[bool], taken: set[int]) -> _Faults:
+    """Count the faults of one numbering, given in order of time. The numbers `taken` by other lines are not skipped.
 
     ===================  =======  ====================================================
     1 2 4 5              1        3 is skipped
@@ -85,7 +88,7 @@ def _count_faults(serials: list[int], contradicted: list[bool], withdrawn: set[i
     ===================  =======  ====================================================
     """
     times_sent = Counter(serials)
-    used, reached = times_sent.keys() | withdrawn, _reached(serials, contradicted)
+    used, reached = times_sent.keys() | taken, _reached(serials, contradicted)
     while reached + 1 in used:
         reached += 1
     in_range = {serial for serial in times_sent if 1 <= serial <= reached}
