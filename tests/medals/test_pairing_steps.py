@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
+from tests.crosscheck.scenes import russia, unlike, works
 from tests.helpers import column, judge, log
 from tests.medals.conftest import AREA, SERIAL
 
@@ -272,3 +273,33 @@ def test_a_call_is_real_though_its_lines_resemble_qsos_that_have_their_answers(c
         scene.qso(station, "R0BBX", 10 * turn).qso(station, B, 10 * turn, copied="2")
     contest = scene.qso(A, "R0BBX", 50).qso(B, A, 50, nil=True).judge(without=["R0BBX"])
     assert column(contest, A) == ["NO_LOG"]
+
+
+def test_two_miscopied_calls_on_different_frequencies_are_one_qso_if_both_serials_tell(cup):
+    logs = (
+        log(A, line(10, A, "037 1", "R0BBV", "052 1")),
+        log(B, line(10, B, "052 1", "R0AAV", "037 1", khz=3535)),
+    )
+    contest = judge(cup().regulation, *logs)
+    assert (answers(contest, A), column(contest, A)) == ([1], ["CALL"])
+
+
+@pytest.mark.parametrize(("minutes", "lines_judged"), [((30, 40, 50), 6), ((15, 25, 35), 3)])
+def test_two_files_that_both_begin_at_001_are_one_log_only_if_their_times_do_not_overlap(
+    cup, minutes, lines_judged
+):
+    def file(minutes, partners):
+        qsos = enumerate(zip(minutes, partners, strict=True), 1)
+        return log(A, *(line(minute, A, f"{serial:03} 1", call, "001 1") for serial, (minute, call) in qsos))
+
+    contest = judge(cup().regulation, file((1, 10, 20), OTHERS[:3]), file(minutes, [B, *OTHERS[3:]]))
+    assert len(column(contest, A)) == lines_judged
+
+
+def test_two_logs_kept_in_local_time_do_not_confirm_each_other_s_time():
+    """Both are an hour ahead of four others. By 13.2 each has a systematic error, in their own QSO too."""
+    scene, others = russia(), unlike("R3", 4)
+    for first, station in ((1, A), (2, B)):
+        works(scene, station, others, [60] * 4, start=first)
+    contest = scene.qso(A, B, 70).judge()
+    assert column(contest, A) == column(contest, B) == ["SYSTEMATIC"] * 5

@@ -367,3 +367,17 @@ def test_a_place_that_the_regulation_adds_to_the_subjects_lies_in_none_of_them(c
     place = {"name": "place", "one_of": [{"name": "oblast", "kind": "subject", "values": ["FJ", "AN"]}]}
     scene = cup(exchange={"fields": [{"name": "serial", "kind": "serial"}, place]}).station("R0CAA", code)
     assert result(scene.station(B, "AM").qso("R0CAA", B, 1).judge(), "R0CAA")["subject"] == subject
+
+
+def test_a_dispute_that_can_bring_the_runner_up_only_a_new_area_bears_on_the_gold(cup):
+    """QSOs bring nothing here. The leader has two areas, and the runner-up's lost QSO is with its second."""
+    leader, runner_up, one, other = "R0AAA", "R0BBB", "R0CCC", "R0DDD"
+    scoring = [
+        {"kind": "points", "points": 0},
+        {"kind": "bonus", "title": "Areas", "of": "area", "points": 10},
+    ]
+    scene = cup(scoring=scoring, awards=[{"id": "gold", "title": "Gold", "places": [1], "medal": True}])
+    scene.station(other, "2").qso(leader, one, 1).qso(leader, other, 2).qso(runner_up, one, 3)
+    contest = scene.qso(runner_up, other, 4, nil=True).judge()
+    (disputes,) = contest.medals["disputes"]
+    assert disputes == (contest.log_of(runner_up).index[1],)

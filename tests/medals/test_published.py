@@ -112,3 +112,27 @@ def test_a_diploma_is_for_a_place_and_a_certificate_for_taking_part(out):
 
 def test_a_diploma_names_its_award(out):
     assert "Thanks" in words(out / "diplomas" / f"{SECOND}.pdf")
+
+
+def test_a_crew_s_diploma_names_the_station_and_all_its_members(cup, tmp_path):
+    awards = [{"id": "cup", "title": "Cup", "places": [1], "document": "diploma"}]
+    crew = "Образцов, Иван, Ильич, 1970, КМС, R1ZZZ, 1\nOPERATORS: Примеров, Пётр, Ильич, 1980, КМС, R2ZZZ, 1"
+    scene = cup(awards=awards).station(WINNER, category_operator="MULTI-OP", operators=crew)
+    scene.qso(WINNER, SECOND, 1).qso(WINNER, THIRD, 2).judge().export(tmp_path)
+    said = words(tmp_path / "diplomas" / f"{WINNER}.pdf")
+    assert f"the team of the station {WINNER} made up of Образцов Иван Ильич Примеров Пётр Ильич" in said
+
+
+def test_the_notes_on_the_standings_name_only_the_categories_and_entries_that_they_are_about(cup, tmp_path):
+    categories = [
+        {"id": "MO", "title": "Crews", "when": {"operators": "multi"}},
+        {"id": "SO", "title": "Singles"},
+    ]
+    recording = {"categories": ["SO"], "below_place": 1}
+    scene = cup(categories=categories, recording=recording)
+    contest = scene.qso(WINNER, SECOND, 1).qso(WINNER, THIRD, 2).judge()
+    contest.recording(WINNER, provided=False)
+    contest.export(tmp_path)
+    said = words(tmp_path / "protocol.docx")
+    assert "Categories with no scored entries: MO." in said and "No places are given" not in said
+    assert f"placed below place 1 (recording): {WINNER}." in said

@@ -1,0 +1,86 @@
+"""What a regulation says of bands, modes and fields of the exchange, where few contests say it."""
+
+import pytest
+
+from tests.helpers import column, result
+from tests.medals.conftest import AREA, SERIAL
+
+A, B, C, D, E = "R0AAA", "R0BBB", "R0CCC", "R0DDD", "R0EEE"
+ON_80, ON_40 = 3520, 7020
+
+
+def in_modes(scene, *modes):
+    """A works a new station in each mode, a minute apart."""
+    for minute, mode in enumerate(modes):
+        scene.mode = mode
+        scene.qso(A, "R0" + chr(ord("B") + minute) * 3, minute)
+    return scene
+
+
+def test_a_tour_that_is_held_on_one_band_voids_the_other(cup):
+    scene = cup(period={"tours": [{"minutes": 60, "bands": ["80M"]}, {"minutes": 60}]})
+    contest = scene.qso(A, B, 5, ON_80).qso(A, C, 10, ON_40).qso(A, D, 70, ON_40).judge()
+    assert column(contest, A, "credited") == [1, 0, 1]
+
+
+@pytest.mark.parametrize("modes", [("CW", "PH", "PH"), ("CW", "CW", "PH")])
+def test_only_the_best_mode_counts(cup, modes):
+    scoring = [{"kind": "points", "points": 1}, {"kind": "best", "count": 1, "of": "modes"}]
+    assert result(in_modes(cup(scoring=scoring), *modes).judge(), A)["score"] == 2
+
+
+@pytest.mark.parametrize(
+    ("modes", "doubled", "points"),
+    [
+        (["CW", "RY", "DG"], "DG", [1, 1, 2]),  # both are listed, so they are two modes
+        (["CW", "RY", "PSK"], "DG", [1, 2, 2]),  # the family's name takes in RTTY
+    ],
+)
+def test_a_rule_on_the_digital_modes_takes_in_rtty_unless_both_are_listed(cup, modes, doubled, points):
+    scoring = [{"kind": "points", "points": 1}, {"kind": "factor", "factor": 2, "when": {"modes": [doubled]}}]
+    contest = in_modes(cup(air={"modes": modes}, scoring=scoring), *modes).judge()
+    assert column(contest, A, "points") == points
+
+
+@pytest.mark.parametrize(("compare", "verdict"), [("always", "EXCH"), ("if_both", "OK")])
+def test_a_field_that_was_not_copied_is_a_miscopy_only_where_it_is_always_compared(cup, compare, verdict):
+    scene = cup(exchange={"fields": [SERIAL, AREA | {"compare": compare, "optional": True}]})
+    scene.qso(A, B, 1).qso(A, C, 2, copied="001")
+    assert column(scene.judge(), A) == ["OK", verdict]
+
+
+def test_a_field_that_is_compared_only_if_both_have_it_may_be_left_out(cup):
+    scene = cup(exchange={"fields": [SERIAL, AREA | {"compare": "if_both"}]})
+    assert column(scene.qso(A, B, 1).qso(A, C, 2, copied="001").judge(), A) == ["OK", "OK"]
+
+
+def test_a_line_pasted_later_in_the_log_does_not_put_the_serials_out_of_order(cup):
+    scene = cup(checks=[{"kind": "serial_order"}]).qso(A, B, 1).qso(A, C, 2).qso(A, D, 3)
+    scene.lines[A].append(scene.lines[A][0].replace(" 1001 ", " 1004 "))
+    contest = scene.judge()
+    assert column(contest, A)[-1] == "DUPE" and "serial_order" not in set(contest.findings["code"])
+
+
+def test_a_log_s_missing_serial_is_taken_from_the_first_line_of_the_contest_too(cup):
+    contest = cup().qso(A, B, 1).qso(C, B, 2).judge()
+    assert contest.qsos.loc[0, "station"] == A
+    contest.drop_column(B, "sent", "serial")
+    assert column(contest, B, "sent_serial") == ["1", "2"]
+
+
+@pytest.mark.parametrize(
+    ("tags", "subject"),
+    [
+        ({"location": "MO06", "section": "SV"}, "SV"),  # a locator's square, and not Moscow oblast's district
+        ({"location": "MO06", "section": "MO"}, "MO"),
+    ],
+)
+def test_a_location_that_the_header_contradicts_is_no_district(cup, tags, subject):
+    contest = cup().station(A, **tags).qso(A, B, 1).judge()
+    assert contest.facts_of(A)["subject"] == subject
+
+
+@pytest.mark.parametrize("address", ["г. Морзянск, ул. Липовая, 5", "ул. Липовая, 5, Морзянск 614000"])
+def test_the_town_is_taken_from_an_address(cup, address):
+    contest = cup().station(A, address=address).qso(A, B, 1).judge()
+    assert contest.facts_of(A)["municipality"] == "Морзянск"
