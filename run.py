@@ -62,7 +62,15 @@ def main(arguments: "list[str]") -> int:
     if command == "test":
         # loadfile keeps a notebook's cells together and in order. A debugger needs a single process.
         workers = "0" if {"--pdb", "--trace", "-s"} & set(rest) else "auto"
-        cores = ["--numprocesses", workers, "--maxprocesses", "4", "--dist", "loadfile"]
+        cores = [
+            "--numprocesses",
+            workers,
+            "--maxprocesses",
+            "4",
+            "--dist",
+            "loadfile",
+            "--no-loadscope-reorder",
+        ]
         return subprocess.call([python, "-m", "pytest", "--nbval", *cores, *rest], cwd=ROOT)
     os.environ["CONTESTLIB_COMMAND"] = program
     # The current folder may be another judge's contest: -P keeps Python from importing anything that lies in it.

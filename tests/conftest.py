@@ -12,6 +12,11 @@ settings.load_profile("seeded")
 FIRST_PORT, PORTS_OF_A_WORKER = 18_888, 100
 
 
+def pytest_collection_modifyitems(items):
+    """Begin with the slowest files, so that no worker is left alone with one of them at the end."""
+    items.sort(key=lambda item: "workbook" not in item.path.parts and item.path.suffix != ".ipynb")
+
+
 @pytest.fixture(autouse=True)
 def english(monkeypatch):
     monkeypatch.setenv("LANGUAGE", "en")

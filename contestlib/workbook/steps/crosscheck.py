@@ -208,7 +208,11 @@ class Crosscheck(Screen):
         own = qsos.iloc[list(question.qsos)]
         theirs = own["partner"].map(qsos["text"], na_action="ignore").fillna("")
         rows = own[["station"]].assign(text=(own["text"] + "\n" + theirs).str.rstrip())
-        titles = {"text": _("The line as written, and under it the correspondent's")}
+        titles = (
+            {"text": _("The line as written, and under it the correspondent's")}
+            if own["partner"].notna().any()
+            else {}
+        )
         table = self._tables["lines"].draw(
             rows,
             titles=titles,
