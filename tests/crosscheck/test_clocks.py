@@ -111,3 +111,12 @@ def test_a_clock_within_the_tolerance_that_rounding_takes_past_it(late, words):
 )
 def test_no_finding_where_no_clock_costs_anything(late):
     assert clock_findings(works(dfo(), A, OTHERS, late, start=10).judge()).empty
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize(
+    "late", [[0, 0, 1, 22, 31, 30], [0, -8, 1, 31, 30, 31, 31], [0, -18, 1, 61, 60, 60, 1]]
+)
+def test_the_search_ends_where_a_drift_would_pass_between_the_readings(late):
+    contest = works(dfo(), A, OTHERS, late, every=10, start=20).judge()
+    assert column(contest, A) == ["OK" if abs(minutes) <= 2 else "TIME" for minutes in late]

@@ -194,6 +194,15 @@ def test_two_frequencies_in_turn_but_not_searching_between_calls(second, is_sign
     assert ("two_frequencies" in asked(air.judged())) == is_sign
 
 
+def test_a_clock_that_was_set_back_is_no_sign_of_two_frequencies():
+    """It called on 3620 and then on 3700. By its own times the two spells are interleaved."""
+    air = Air()
+    for turn, call in enumerate([B, C, D, E] * 2):
+        line, _theirs = air.work(22 + 2 * turn, A, call, 3620 if turn < 4 else 3700)
+        line["minute"] -= 7 * (turn >= 4)
+    assert "two_frequencies" not in asked(air.judged())
+
+
 def test_no_sign_reaches_what_is_published_or_sent(tmp_path):
     contest = helped().folder(tmp_path)
     contest.leave(contest.agenda.index[0], reason="Old friends")

@@ -147,10 +147,11 @@ def _straight_line(along: Column, ahead: Column) -> Column:
     line += _middle(ahead - line)
     for _round in range(2):
         near = np.abs(ahead - line) < _ROUNDING
+        if not near.any():  # it runs between two groups of readings, and will explain neither
+            break
         centred = along - along[near].mean()
-        line = ahead[near].mean() + centred * (centred[near] @ ahead[near]) / max(
-            centred[near] @ centred[near], 1
-        )
+        slope = (centred[near] @ ahead[near]) / max(centred[near] @ centred[near], 1)
+        line = ahead[near].mean() + centred * slope
     return line
 
 

@@ -274,10 +274,11 @@ def _gaps_on_one_rival(checked: Checked) -> Iterator[Sign]:
 
 def _two_frequencies(qsos: Qsos) -> Iterator[Sign]:
     """Spells on 3620, 3655, 3620, 3655… kHz, each of a few minutes: it may have been calling on both."""
-    lines, order = qsos.lines, qsos.by_time
+    # By its own times, a log whose clock was set back would interleave two spells.
+    lines, order, when = qsos.lines, qsos.comparison.order, qsos.comparison.clocks.when
     khz, entry = lines.khz[order], lines.entry[order]
     spells = order[np.append(True, np.abs(np.diff(khz)) >= _SAME_FREQUENCY)[: len(order)] | starts_of(entry)]
-    khz, entry, time, band = (column[spells] for column in (lines.khz, lines.entry, qsos.time, lines.band))
+    khz, entry, time, band = (column[spells] for column in (lines.khz, lines.entry, when, lines.band))
     returns = np.flatnonzero((np.abs(khz[2:] - khz[:-2]) < _SAME_FREQUENCY) & (entry[2:] == entry[:-2]))
     on_one_band = (band[returns + 1] == band[returns]) & (
         lines.mode[spells[returns + 1]] == lines.mode[spells[returns]]
@@ -295,8 +296,8 @@ def _two_frequencies(qsos: Qsos) -> Iterator[Sign]:
                 "From {first} to {last} {station} went back and forth between {one:g} and {other:g} kHz on {band}. "
                 "A recording would show whether it called on both.",
                 station=qsos.entries[whose].name,
-                first=f"{from_minute(time[first]):%H:%M}",
-                last=f"{from_minute(time[last]):%H:%M}",
+                first=f"{from_minute(qsos.time[spells[first]]):%H:%M}",
+                last=f"{from_minute(qsos.time[spells[last]]):%H:%M}",
                 one=float(khz[first]),
                 other=float(khz[first + 1]),
                 band=BAND_NAMES[band[first]],
