@@ -2,6 +2,7 @@
 
 import pytest
 
+from contestlib import Contest
 from tests.helpers import column, result
 from tests.medals.conftest import AREA, SERIAL
 
@@ -84,3 +85,10 @@ def test_a_location_that_the_header_contradicts_is_no_district(cup, tags, subjec
 def test_the_town_is_taken_from_an_address(cup, address):
     contest = cup().station(A, address=address).qso(A, B, 1).judge()
     assert contest.facts_of(A)["municipality"] == "Морзянск"
+
+
+def test_with_the_list_of_districts_the_municipality_is_the_district_s(cup, tmp_path):
+    contest = Contest.create(tmp_path / "contest", cup().regulation)
+    contest.add_logs({"a.log": cup().station(A, location="IR-05").qso(A, B, 1).logs()[0].encode()})
+    contest.configure(rda_list="IR-05\tГерцево\n".encode())
+    assert contest.facts_of(A)["municipality"] == "Герцево"

@@ -303,3 +303,9 @@ def test_two_logs_kept_in_local_time_do_not_confirm_each_other_s_time():
         works(scene, station, others, [60] * 4, start=first)
     contest = scene.qso(A, B, 70).judge()
     assert column(contest, A) == column(contest, B) == ["SYSTEMATIC"] * 5
+
+
+def test_a_line_with_two_slips_keeps_its_partner_though_it_was_entered_twice(cup):
+    twice = (line(minute, A, "007 1", B, "099 1", khz=7020) for minute in (10, 11))
+    contest = judge(cup().regulation, log(A, *twice), log(B, line(10, B, "012 1", A, "007 1")))
+    assert answers(contest, A) == [1, None]
