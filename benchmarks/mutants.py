@@ -263,9 +263,8 @@ class Survey:
     def __init__(self, mutants: list[Mutant]) -> None:
         self.seconds: dict[str, float] = {}
         self.failed: set[str] = set()
-        self.felt_by: dict[str, set[int | str]] = defaultdict(
-            set
-        )  # by test: mutants, and modules that it ran
+        # By test: mutants, and modules that it ran.
+        self.felt_by: dict[str, set[int | str]] = defaultdict(set)
         self._felt = self.felt_on_import = set[int | str]()
         self._values: dict[int, list[Any]] = defaultdict(list)
         self._mistakes: dict[int, Mistake] = {}

@@ -15,7 +15,7 @@ from contestlib.tables.of_qsos import systematic_reasons
 from contestlib.workbook.steps.player import listen_buttons
 from contestlib.workbook.toolkit.answers import Standing, change
 from contestlib.workbook.toolkit.markup import Tag, notice, pill, tag
-from contestlib.workbook.toolkit.screen import Desk
+from contestlib.workbook.toolkit.screen import Desk, both_lines
 from contestlib.workbook.toolkit.table import call_link, records
 
 _AROUND = 2  # lines of the log on each side of the QSO's; a lower page shows fewer
@@ -33,7 +33,7 @@ class Evidence:
     def __init__(self, desk: Desk, qso: int) -> None:
         self._desk, self._contest = desk, desk.contest
         self.own: Any = self._contest.qsos.iloc[qso]
-        self.lines = [qso] if pd.isna(self.own["partner"]) else [qso, int(self.own["partner"])]
+        self.lines = both_lines(self._contest, qso)
         self.other: Any = self._contest.qsos.iloc[self.lines[1]] if len(self.lines) == 2 else None
         # A listener's line has two calls, so its fields do not mirror the other line's.
         self._is_mirrored = self.other is not None and not self.own["call2"]

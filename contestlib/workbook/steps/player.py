@@ -26,7 +26,7 @@ from contestlib.recordings.timeline import Timeline, play
 from contestlib.workbook.toolkit.answers import Answer, Question, ruled
 from contestlib.workbook.toolkit.controls import action, look, on_key
 from contestlib.workbook.toolkit.markup import Tag, hint, nothing, notice, pane, panes, pill, row, tag
-from contestlib.workbook.toolkit.screen import Desk, Screen, numbering
+from contestlib.workbook.toolkit.screen import Desk, Screen, both_lines, numbering
 from contestlib.workbook.toolkit.table import records
 
 _SECONDS = 60
@@ -54,11 +54,10 @@ def listen_buttons(desk: Desk, lines: Sequence[int]) -> Tag | None:
 
 def listen_column(desk: Desk) -> Callable[[int], Tag | None] | None:
     """Return the `button` of a table of `contest.qsos`: the same buttons in each row, without their keys."""
-    recorded, partners = _recorded(desk.contest), desk.contest.qsos["partner"]
+    recorded = _recorded(desk.contest)
 
     def in_row(line: int) -> Tag | None:
-        lines = [line] if pd.isna(partners.iloc[line]) else [line, int(partners.iloc[line])]
-        return _buttons(desk, recorded, ((heard, "") for heard in lines))
+        return _buttons(desk, recorded, ((heard, "") for heard in both_lines(desk.contest, line)))
 
     return in_row if recorded else None
 
@@ -191,8 +190,7 @@ class Player(Screen):
         """Return the QSO as both logs have it, with the button for the other station's recording."""
         if self.qso is None:
             return None
-        partner = self.contest.qsos["partner"].iloc[self.qso]
-        lines = [self.qso] if pd.isna(partner) else [self.qso, int(partner)]
+        lines = both_lines(self.contest, self.qso)
         rows = (
             tag("tr", tag("td.call", line.station), tag("td", tag("code", " ".join(line.text.split()))))
             for line in records(self.contest.qsos.iloc[lines])

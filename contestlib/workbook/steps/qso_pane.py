@@ -14,7 +14,7 @@ from contestlib.workbook.steps.evidence import Evidence, decision_in_words
 from contestlib.workbook.toolkit.answers import Answer, Question, ruled
 from contestlib.workbook.toolkit.controls import action, look, suggestions
 from contestlib.workbook.toolkit.markup import Tag, hint, nothing, pane, panes, row, tag
-from contestlib.workbook.toolkit.screen import Desk, Screen, numbering
+from contestlib.workbook.toolkit.screen import Desk, Screen, both_lines, numbering
 from contestlib.workbook.toolkit.table import Table
 
 _USUAL_REASONS = (
@@ -44,7 +44,7 @@ class QsoRulings(Screen):
         """Return the pane for one line of `contest.qsos`, with its correspondent's line if it has one."""
         evidence = Evidence(self.desk, qso)
         if self.is_mending:
-            parts = evidence.title(), evidence.logs(), self._mending(qso, evidence.own)
+            parts = evidence.title(), evidence.logs(), self._mending(qso)
             return pane(parts, foot=self.foot(self._mending_buttons(qso)), key=f"mending {qso}")
         lines = self.contest.qsos.iloc[evidence.lines]
         sides = {"both": _("in both logs")}
@@ -151,11 +151,11 @@ class QsoRulings(Screen):
 
     # Mending: a field is read otherwise, or the line is paired with another.
 
-    def _mending(self, qso: int, line: Any) -> list[Any]:
+    def _mending(self, qso: int) -> list[Any]:
         """Return the form that corrects a field of either line, and the table of lines to pair this one with."""
         qsos = self.contest.qsos
         choice = self.form.choice(
-            "field", _("Field"), self._fields(qso, line), size="long", then=partial(self.form.clear, "value")
+            "field", _("Field"), self._fields(qso), size="long", then=partial(self.form.clear, "value")
         )
         mended, name = self.form["field"].split()
         now = qsos[name].iloc[int(mended)]
@@ -174,7 +174,7 @@ class QsoRulings(Screen):
             tag("div.stack", candidates),
         ]
 
-    def _fields(self, qso: int, line: Any) -> dict[str, str]:
+    def _fields(self, qso: int) -> dict[str, str]:
         """Return the fields of both lines as options, such as `{"17 rcvd_serial": "R0DJ, received: serial"}`."""
         titles = {"call": _("Call"), "time": _("Time, UTC"), "band": _("Band"), "mode": _("Mode")}
         for field in self.contest.regulation.exchange.fields:
@@ -183,7 +183,7 @@ class QsoRulings(Screen):
         stations = self.contest.qsos["station"]
         return {
             f"{index} {name}": f"{stations.iloc[index]}, {title}"
-            for index in ([qso] if pd.isna(line["partner"]) else [qso, int(line["partner"])])
+            for index in both_lines(self.contest, qso)
             for name, title in titles.items()
         }
 

@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
 
+import pandas as pd
+
 from contestlib.contest import Contest
 from contestlib.contest.state import Why
 from contestlib.core.i18n import Message, _
@@ -166,6 +168,12 @@ class Screen:
 def numbering(contest: Contest) -> object:
     """Return another object whenever the QSOs are numbered anew, so that an old index would name another line."""
     return contest.judgement.names
+
+
+def both_lines(contest: Contest, qso: int) -> list[int]:
+    """Return a line of `contest.qsos`, and after it the other log's line if it has one."""
+    partner = contest.qsos["partner"].iloc[qso]
+    return [qso] if pd.isna(partner) else [qso, int(partner)]
 
 
 def spellings(text: str) -> set[str]:
