@@ -98,7 +98,7 @@ def test_irkutsk_names_municipalities_and_gives_a_listener_observations(tmp_path
     assert "Морзянск" not in words(tmp_path / "site/index.html")
     contest.void(contest.log_of("R0S-101").index[0])
     said = words(exported(contest, tmp_path, "ru"))
-    assert "Снять наблюдение R0S-101 — " in said and "места в этом виде программы не присуждаются" in said
+    assert "Снять наблюдение R0S-101 — " in said and "Места в этом виде программы не присуждаются." in said
 
 
 def test_a_note_under_the_table_explains_a_broken_tie_and_an_empty_place(tmp_path):

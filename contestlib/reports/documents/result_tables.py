@@ -214,7 +214,7 @@ class ResultTables:
             return ", ".join(standings.entries[number].name for number in numbers)
 
         if not regulation.category(name).places:
-            yield _("The regulation gives no places in this category.")
+            yield _("No places are given in this category.")
         elif len(order) < ladder.least:
             yield _(
                 "No places are given: entries needed {least}, scored {count}.",
