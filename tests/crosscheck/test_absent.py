@@ -42,6 +42,13 @@ def test_two_calls_that_nobody_else_has_on_one_frequency_are_a_double_miscopy():
     assert contest.qsos["verdict"].tolist() == ["CALL", "CALL"]
 
 
+@pytest.mark.parametrize(("serial", "verdict"), [(1, "NO_LOG"), (57, "CALL")])
+def test_on_two_frequencies_only_rare_serials_show_a_double_miscopy(serial, verdict):
+    scene = dfo().qso("R0CBB", "R0CZX", 1, step=serial, copied=f"{serial:03} HK06")
+    scene.qso("R0CZZ", "R0CBX", 1, 3680, step=serial, copied=f"{serial:03} HK06")
+    assert scene.judge(without=["R0CZX", "R0CBX"]).qsos["verdict"].tolist() == [verdict] * 2
+
+
 @pytest.mark.parametrize(("zone", "verdicts"), [("28", ["NO_LOG", "NIL"]), ("29", ["CALL", "CALL"])])
 def test_a_real_call_is_a_miscopy_only_where_the_zone_is_not_its_own(zone, verdicts):
     scene = iaru().station("DL2BBB", zone).qso("DL1AAA", "DL2BBX", 10, copied=f"599 {zone}")

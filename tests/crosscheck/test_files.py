@@ -71,6 +71,19 @@ def test_perm_sheets_of_tours_add_up_and_a_whole_log_sent_again_does_not(parts, 
     ]
 
 
+@pytest.mark.parametrize(("minute", "uses"), [(23, ["used", "used"]), (24, ["superseded", "used"])])
+def test_a_perm_sheet_may_run_into_the_next_tour_by_the_tolerance(minute, uses):
+    """Tours last 20 minutes and the tolerance is 3. Lines beyond that make it a second sheet of tour 2."""
+    scene, others = perm(), unlike("R9F", 5)
+    for partner, at in zip(others, [10, minute, minute, 25, 30], strict=True):
+        if at == 25:
+            scene.serial.clear()
+        scene.qso("R9FZ", partner, at)
+    lines = scene.lines["R9FZ"]
+    logs = scene.judge(log("R9FZ", *lines[:3]), log("R9FZ", *lines[3:]), without=["R9FZ"]).logs
+    assert sorted(logs.loc[logs["station"] == "R9FZ", "use"]) == uses
+
+
 @pytest.mark.parametrize("category", ["SOHB", "SOAB"])
 def test_a_check_log_stands_beside_an_entry(category):
     scene = russia().qso("R3AZ", "R3DA", 5).qso("R3AZ", "R3DA", 730, 14020)
@@ -156,6 +169,11 @@ def test_a_log_continued_in_a_second_file_counts_whole(rest):
 
 def test_files_that_were_kept_at_the_same_time_are_rivals():
     assert sorted(judged(entry(A, *QSOS[::2]), entry(A, *QSOS[1::2])).logs["use"]) == ["superseded", "used"]
+
+
+def test_files_that_overlap_in_time_and_both_number_from_one_are_rivals():
+    renumbered = [qso(A, f"12{15 + 2 * at}", at + 1, call, 1) for at, call in enumerate(PARTNERS[5:])]
+    assert sorted(judged(entry(A, *QSOS[:5]), entry(A, *renumbered)).logs["use"]) == ["superseded", "used"]
 
 
 def test_a_late_second_part_counts_only_by_the_judges_word():

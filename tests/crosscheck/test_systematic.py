@@ -29,6 +29,15 @@ def test_three_in_a_row_are_a_run_by_any_amount(late):
     assert copies_for(contest, A) == ["OK"] * 5
 
 
+@pytest.mark.parametrize(("late", "verdict"), [(5, "OK"), (180, "SYSTEMATIC")])
+def test_two_wrong_clocks_that_agree_confirm_each_other_unless_both_are_hours_off(late, verdict):
+    scene, second = russia(), "R3BZ"
+    works(scene, A, OTHERS, [late] * 8)
+    works(scene, second, OTHERS, [late] * 8, start=2)
+    contest = scene.qso(A, second, 20 + late).judge()
+    assert column(contest, A)[-1] == column(contest, second)[-1] == verdict
+
+
 def test_two_partners_are_enough_even_where_one_has_no_other_qso():
     scene = russia().qso(A, OTHERS[0], 1).qso(A, OTHERS[1], 3, late=6).qso(A, OTHERS[1], 4, 14020, late=6)
     contest = scene.qso(A, OTHERS[2], 5, late=6).qso(A, OTHERS[3], 15).judge()

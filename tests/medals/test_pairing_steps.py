@@ -170,10 +170,11 @@ def test_agreeing_calls_and_numbers_beat_a_guess_at_a_miscopied_call(two_logs):
 
 
 def test_a_log_with_a_wrong_area_throughout_still_shows_its_clock(cup):
-    """No line of A agrees with its partner. The last has a miscopied number too, and is found only by the clock."""
+    """No line of A agrees with its partner. The last has a miscopied call too, and is found only by the clock."""
     scene = cup()
     for turn, partner in enumerate(OTHERS):
-        scene.qso(A, partner, 5 * turn, late=25, sent="2", copied="009 1" if partner == OTHERS[-1] else None)
+        scene.qso(A, partner, 5 * turn, late=25, sent="2")
+    scene.lines[A][-1] = scene.lines[A][-1].replace("R0GGG", "R0GXX")
     assert answers(scene.judge(), A) == [1] * 5
 
 
@@ -236,6 +237,13 @@ def test_where_serials_restart_only_a_tours_first_numbers_can_come_again(two_log
     ours = [line(minute, A, f"{serial} 1", B, "1 1") for minute in (59, 60)]
     contest = two_logs(ours, [line(59, B, "1 1", A, f"{serial} 1")], exchange={"serials_per_tour": True})
     assert column(contest, A) == ["OK", verdict]
+
+
+@pytest.mark.parametrize("minute", [0, 1])
+def test_a_copy_in_the_contests_first_minutes_is_a_repeat_where_serials_restart(two_logs, minute):
+    ours = [line(at, A, "1 1", B, "1 1") for at in (minute, minute + 1)]
+    contest = two_logs(ours, [line(minute, B, "1 1", A, "1 1")], exchange={"serials_per_tour": True})
+    assert column(contest, A) == ["OK", "DUPE"]
 
 
 def test_the_judges_pairing_parts_even_two_lines_that_agree_in_everything(two_logs):

@@ -316,10 +316,11 @@ def test_a_released_ruling_on_an_adif_line_still_finds_it_by_its_starting_time(t
     assert column(contest, A, "ruling") == ["correct", "void"]
 
 
-def test_a_ruling_that_knows_only_the_call_follows_the_log_that_has_it_in_its_header(tmp_path):
+@pytest.mark.parametrize("other_files", [[], [log("R0CZ", qso(A, "1450", 7, B, 3).replace(A, "R0CZ"))]])
+def test_a_ruling_that_knows_only_the_call_follows_the_log_that_has_it_in_its_header(tmp_path, other_files):
     """Rulings were first saved without the checksums of their entry's files."""
     contest = Contest.create(tmp_path, DFO)
-    contest.add_logs(files(round_robin()))
+    contest.add_logs(files(round_robin() + other_files))
     ruling = {"kind": "disqualify", "station": A, "reason": "x"}
     (tmp_path / "rulings.jsonl").write_text(json.dumps(ruling) + "\n", encoding="utf-8")
     contest = Contest(tmp_path)
