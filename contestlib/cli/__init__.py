@@ -7,8 +7,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 import contestlib
-from contestlib.cli.commands import Commands, add_judging_commands, add_opening_commands
-from contestlib.cli.mail_command import add_mail_command
+from contestlib.cli.commands import Commands, add_judging_commands, add_mail_command, add_opening_commands
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import LANGUAGES, _, speaking
 from contestlib.core.i18n import current_language as current_language

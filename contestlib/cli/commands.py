@@ -1,7 +1,9 @@
-"""The commands: those that judge without the workbook, and those that make a contest and open it."""
+"""The commands: those that judge without the workbook, open a contest, or visit the panel's mailbox."""
 
 import argparse
+import getpass
 import os
+import sys
 import tomllib
 from collections.abc import Callable
 from pathlib import Path
@@ -9,7 +11,7 @@ from pathlib import Path
 import contestlib
 from contestlib.cli.tuning import for_one_long_run
 from contestlib.core.errors import ContestError
-from contestlib.core.i18n import LANGUAGES, _, current_language
+from contestlib.core.i18n import LANGUAGES, _, current_language, speaking
 from contestlib.core.resources import bundled_regulations, command
 from contestlib.workbook.launcher import contests
 
@@ -215,3 +217,47 @@ def _open(arguments: Arguments) -> int:
     return launch(
         arguments.folder.resolve(), arguments.language or language, not arguments.no_browser, arguments.lab
     )
+
+
+def add_mail_command(commands: Commands) -> None:
+    mail = commands.add("mail", _mail, _("fetch new e-mails from the panel's mailbox"), "folder")
+    mail.add_argument("address", metavar="ADDRESS")
+    mail.add_argument("--server", metavar="HOST[:PORT]", help=_("needed unless the provider is a usual one"))
+    mail.add_argument("--mail-folder", metavar="NAME", default="INBOX", help=_("the folder of the mailbox"))
+    mail.add_argument(
+        "--drafts",
+        choices=("receipts", "requests", "results"),
+        help=_("put these drafts into the mailbox, instead of fetching"),
+    )
+
+
+def _mail(arguments: Arguments) -> None:
+    """The password is asked for, and is never an argument."""
+    from contestlib.contest.mailbox import fetch, put
+    from contestlib.intake.containers.imap import Account, usual_server
+
+    contest = contestlib.Contest(arguments.folder, arguments.language)
+    with speaking(contest.language):
+        if not (server := arguments.server or usual_server(arguments.address)):
+            raise ContestError(
+                _("The server of {address} is not known. Give --server.", address=arguments.address)
+            )
+        prompt = _("The password of {address}, for {server}:", address=arguments.address, server=server)
+        try:
+            account = Account(server, arguments.address, getpass.getpass(f"{prompt} "))
+        except EOFError:
+            raise ContestError(_("Type the mailbox's password.")) from None
+        if arguments.drafts:
+            print(put(contest, account, arguments.drafts, _show_progress).summary())
+            return
+        fetched = fetch(contest, account, arguments.mail_folder, _show_progress)
+        print(fetched.summary(contest), *fetched.left_out, sep="\n")
+        if fetched.logs_in_spam:
+            print(
+                fetched.spam_notice,
+                _('To take them, add --mail-folder "{folder}".', folder=fetched.spam_folder),
+            )
+
+
+def _show_progress(done: int, total: int) -> None:
+    print(f"{done}/{total}", end="\n" if done == total else "\r", file=sys.stderr, flush=True)

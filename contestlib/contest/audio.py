@@ -20,7 +20,7 @@ from contestlib.core.i18n import _, speaking
 from contestlib.core.radio import latin
 from contestlib.core.records import Finding, from_minute
 from contestlib.intake import audio_in, is_audio
-from contestlib.intake.containers.archives import SIGNATURES
+from contestlib.intake.containers.sources import SIGNATURES
 from contestlib.recordings import listening
 from contestlib.recordings.decoder import as_wav
 from contestlib.recordings.holdings import Holdings, length_in_words, likely_moment, middle_of

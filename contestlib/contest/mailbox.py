@@ -18,9 +18,8 @@ from contestlib.contest.state import State, choose, in_own_language
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _
 from contestlib.intake import limits, read_files
-from contestlib.intake.containers.fetched_mail import OTHER_MAIL, address_of, file_name
 from contestlib.intake.containers.imap import DRAFTS, INBOX, SENT, SPAM, Account, Listed, Mailbox
-from contestlib.intake.containers.mail_files import headed
+from contestlib.intake.containers.mail_files import OTHER_MAIL, address_of, file_name, headed
 from contestlib.storage.folder import digest
 from contestlib.storage.writing import locked
 

@@ -181,7 +181,7 @@ def chart(
     >>> figure = contest.chart("rate", ["R0DJ"], minutes=30)
     >>> figure.savefig(tmp / "rate.png")
     """
-    from contestlib.reports import charts, source_charts
+    from contestlib.reports import charts
 
     choose(kind, ["rate", "score", "errors", "clock", "sources", "contacts"])
     if minutes < 0:
@@ -193,8 +193,8 @@ def chart(
         "score": charts.running_score,
         "errors": charts.errors,
         "clock": charts.clock_offset,
-        "sources": source_charts.sources,
-        "contacts": source_charts.contacts,
+        "sources": charts.sources,
+        "contacts": charts.contacts,
     }
     return draw[kind](self.judgement, names)
 

@@ -35,8 +35,7 @@ from contestlib.engine.checking.remarks import remarks
 from contestlib.engine.entries.entrants import Atlas, Entrants, enter
 from contestlib.engine.entries.selection import dates_astray, without_withdrawn
 from contestlib.engine.entries.targets import Targets
-from contestlib.engine.faults.diagnoses import log_faults
-from contestlib.engine.faults.fault_findings import finding_of
+from contestlib.engine.faults.diagnoses import finding_of, log_faults
 from contestlib.engine.faults.inquiry import LogFault
 from contestlib.engine.matching.comparing import qsos_of
 from contestlib.engine.matching.corrections import Gap, Names, correct, fill_in, follow_resent, reached_by

@@ -19,7 +19,7 @@ import pyarrow as pa
 from contestlib.core.i18n import Message
 from contestlib.core.radio import latin
 from contestlib.core.records import Finding, Intake, Log
-from contestlib.intake.containers.fetched_mail import quieted
+from contestlib.intake.containers.mail_files import quieted
 from contestlib.intake.containers.sources import files_at, unpack
 from contestlib.intake.formats.recognising import read_drafts
 from contestlib.intake.log_draft import Draft, Post, RefusedError, Source, finding_of

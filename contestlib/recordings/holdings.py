@@ -1,9 +1,13 @@
-"""Which station has which recording, the files among the logs included, and how much of its work each covers."""
+"""Which station has which recording and how much of its work each covers; and who still owes one, by when.
+
+Audio files among the logs are counted too.
+"""
 
 import glob
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import date, timedelta
 from functools import cached_property
 from itertools import accumulate
 from pathlib import Path, PurePosixPath
@@ -16,10 +20,12 @@ from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _
 from contestlib.core.radio import base_call, latin
 from contestlib.core.records import NO_TIME
+from contestlib.core.rulings import RequestRecording
 from contestlib.engine.judging import Judgement
 from contestlib.intake import audio_in
 from contestlib.recordings.shelf import Fragment, Shelf, add_to, in_order, no_sound
 from contestlib.recordings.timeline import Span, Timeline
+from contestlib.regulation import Regulation
 
 _AUDIO = "audio"  # the code of the finding that intake leaves of such a file
 # `logs/` keeps a second ua3azz-1.mp3 as "ua3azz-1 (2).mp3", and it is still the first fragment.
@@ -245,3 +251,75 @@ class Holdings:
         upload, inside, _rest = name.partition("/")
         senders = {entry.station for entry in judgement.entries if entry.file.startswith(f"{upload}/")}
         return senders.pop() if inside and len(senders) == 1 else ""
+
+
+class Duty(NamedTuple):
+    entry: int
+    station: str  # the entry's name
+    day: date | None  # the last; None where the regulation sets no term
+    clause: str
+    is_requested: bool  # by the panel; otherwise it is owed for a medal
+
+    @property
+    def term(self) -> str:
+        """Such as `by 17.04.2023 (clause 9.6)`; it may be empty."""
+        day = _("by {day}", day=f"{self.day:%d.%m.%Y}") if self.day else ""
+        clause = self.clause and _("(clause {clause})", clause=self.clause)
+        return f"{day} {clause}".strip()
+
+    @property
+    def message(self) -> str:
+        if self.is_requested:
+            text = _("{station} was asked for an audio recording, and owes it {term}", **self._words)
+        else:
+            text = _("The medallist {station} owes an audio recording {term}", **self._words)
+        return text.rstrip() + "."
+
+    @property
+    def _words(self) -> dict[str, str]:
+        return {"station": self.station, "term": self.term}
+
+
+def duties(judgement: Judgement) -> list[Duty]:
+    """Return what is owed for medals, and then what is owed on request; one entry may owe on both counts.
+
+    A duty ends when the panel enters that the recording was provided. The files alone do not end it.
+    """
+    owed = *_for_medals(judgement), *_on_request(judgement)
+    return [duty for duty in owed if duty.entry not in judgement.tally.sanctions.recorded]
+
+
+def _for_medals(judgement: Judgement) -> Iterator[Duty]:
+    if (rule := judgement.regulation.recording) is None:
+        return
+    day = judgement.regulation.period.day_after(rule.due_days).date()
+    for number in dict.fromkeys(prize.entry for prize in judgement.prizes if prize.award.medal):
+        if number is not None and rule.covers(judgement.entries[number].categories):
+            yield Duty(number, judgement.entries[number].name, day, rule.clause, is_requested=False)
+
+
+def _on_request(judgement: Judgement) -> Iterator[Duty]:
+    """Of several requests to one entry the last stands."""
+    rule = judgement.regulation.recording
+    for number, request in dict(judgement.targets.each(judgement.rulings, RequestRecording, [])).items():
+        if judgement.outcomes[number].status.code != "disqualified":
+            day = request.made + timedelta(days=rule.request_days) if rule else None
+            clause = rule.request_clause if rule else ""
+            yield Duty(number, judgement.entries[number].name, day, clause, is_requested=True)
+
+
+def deadlines(
+    regulation: Regulation, judgement: Judgement | None
+) -> Iterator[tuple[str, str, date | None, str, str]]:
+    """Yield the calendar's rows on recordings. Only with a `judgement` do they name anybody."""
+    if (rule := regulation.recording) is None:
+        return
+    owed = duties(judgement) if judgement else []
+    medallists = ", ".join(duty.station for duty in owed if not duty.is_requested)
+    note = _("until 23:59 UTC") + (medallists and _("; owed by {stations}", stations=medallists))
+    day = regulation.period.day_after(rule.due_days).date()
+    yield "recordings", _("Last day for the medallists' recordings"), day, rule.clause, note
+    for duty in owed:
+        if duty.is_requested:
+            title = _("Last day for the recording of {station}", station=duty.station)
+            yield "recording_request", title, duty.day, duty.clause, _("on the panel's request")

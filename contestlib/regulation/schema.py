@@ -17,7 +17,7 @@ from contestlib.rules.qso_conditions import Conditional
 from contestlib.rules.sections.base import BaseRegulation
 from contestlib.rules.sections.categories import Award
 from contestlib.rules.sections.conditions import attributes_in
-from contestlib.rules.sections.references import Mistake, mistakes_in, named_by, unknown
+from contestlib.rules.sections.keys import Mistake, mistakes_in, named_by, unknown
 from contestlib.rules.teams.best_scores import BestScores
 
 FORMAT = 1

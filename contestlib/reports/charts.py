@@ -1,7 +1,10 @@
-"""Charts. Time runs along the tours only, so the hours between two distant ones take no room."""
+"""Charts, and pictures of who worked whom.
+
+Time runs along the tours only, so the hours between two distant ones take no room.
+"""
 
 import io
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import wraps
 from typing import Any, ParamSpec
 
@@ -52,6 +55,9 @@ _STYLE: dict[Any, Any] = {
     "grid.color": _LINE,
 }
 P = ParamSpec("P")
+
+_MOST_BARS = 30
+_MOST_LABELS = 45
 
 
 def in_desk_style(draw: Callable[P, Figure]) -> Callable[P, Figure]:
@@ -230,4 +236,75 @@ def _timeline(judgement: Judgement, title: str, stations: Sequence[str], label: 
 def _with_legend(figure: Figure, axes: Axes) -> Figure:
     if axes.get_legend_handles_labels()[0]:
         figure.legend(loc="outside right upper", frameon=False)
+    return figure
+
+
+_USUAL, _IN_QUESTION = COLOURS[:2]
+
+
+@in_desk_style
+def sources(
+    judgement: Judgement, stations: Sequence[str] = (), in_question: Collection[str] | None = None
+) -> Figure:
+    """A bar for each correspondent of one station, by default the leader: what its QSOs added to the running score.
+
+    The calls `in_question` stand out; by default those that a sign of unfair play on this station is about.
+    """
+    names, merits = [entry.name for entry in judgement.entries], judgement.standings.merits
+    number = names.index(stations[0]) if stations else max(merits, key=merits.__getitem__, default=None)
+    figure, axes = _figure(_("Where the points came from"), [] if number is None else [names[number]])
+    if number is None:
+        return figure
+    qsos, calls = judgement.qsos, judgement.lines.calls
+    if in_question is None:
+        signs = (sign for sign in judgement.signs() if sign.entry == number and sign.least_part)
+        in_question = {calls[call] for sign in signs for call in qsos.worked[sign.lines].tolist()}
+    lines = qsos.by_time[judgement.lines.of(number)]
+    added = np.diff(judgement.sheet.running_score(judgement.credit.at(lines), number), prepend=0)
+    points = np.bincount(qsos.worked[lines], added, len(calls))
+    ranked = [call for call in np.argsort(-points, kind="stable").tolist() if points[call] > 0]
+    shown = [call for rank, call in enumerate(ranked) if rank < _MOST_BARS or calls[call] in in_question]
+    for label, colour, marked in (
+        (_("other logs"), _USUAL, False),
+        (_("logs in question"), _IN_QUESTION, True),
+    ):
+        if bars := [at for at, call in enumerate(shown) if (calls[call] in in_question) == marked]:
+            axes.bar(
+                bars, points[np.array(shown)[bars]], color=colour, label=label if in_question else _("Points")
+            )
+    axes.set_xticks(
+        range(len(shown)), [calls[call] for call in shown], rotation=90 * (len(shown) > 8), parse_math=False
+    )
+    axes.set_ylabel(_("Points"))
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    if rest := len(ranked) - len(shown):
+        axes.set_xlabel(_("{count} more {count:correspondent|correspondents} brought less", count=rest))
+    if any(calls[call] in in_question for call in shown):
+        axes.legend(frameon=False)
+    return figure
+
+
+@in_desk_style
+def contacts(judgement: Judgement, stations: Sequence[str] = ()) -> Figure:
+    """A square for each two entries, the darker the more credited QSOs they have. The highest score comes first."""
+    entries, lines, qsos = judgement.entries, judgement.lines, judgement.qsos
+    ranked = sorted(
+        np.flatnonzero(qsos.transmits).tolist(), key=lambda number: -judgement.outcomes[number].score
+    )
+    rows = [number for number in ranked if not stations or entries[number].name in stations]
+    counted = np.flatnonzero(judgement.credit.credited & qsos.paired)
+    counts = np.zeros((len(entries), len(entries)), np.int32)
+    np.add.at(counts, (lines.entry[counted], lines.entry[qsos.partner[counted]]), 1)
+    figure, axes = _figure(_("Who worked whom"), stations)
+    if not rows:
+        return figure
+    figure.set_figheight(min(8.0, 2.5 + len(rows) / 4))
+    picture = axes.imshow(
+        counts[np.ix_(rows, ranked)], cmap="Blues", aspect="auto", interpolation="nearest", vmin=0
+    )
+    for label, numbers, turn in ((axes.set_xticks, ranked, 90), (axes.set_yticks, rows, 0)):
+        step = -(-len(numbers) // _MOST_LABELS)
+        names = [entries[number].name for number in numbers[::step]]
+        label(range(0, len(numbers), step), names, rotation=turn, fontsize="small", parse_math=False)
+    figure.colorbar(picture, label=_("QSOs credited"), ticks=MaxNLocator(integer=True))
     return figure

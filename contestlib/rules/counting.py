@@ -14,7 +14,7 @@ from contestlib.rules.qso_conditions import Conditional
 from contestlib.rules.records.facts import Facts, Values
 from contestlib.rules.records.measures import Distinct
 from contestlib.rules.records.qsos import Qsos
-from contestlib.rules.records.terms import PerNew, TermKind
+from contestlib.rules.records.sheet import PerNew, TermKind
 from contestlib.rules.sections.conditions import Attribute
 from contestlib.rules.words import once
 

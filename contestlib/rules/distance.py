@@ -8,7 +8,7 @@ import numpy as np
 
 from contestlib.core.columns import Column
 from contestlib.rules.records.facts import Facts
-from contestlib.rules.sections.references import Defined
+from contestlib.rules.sections.keys import Defined
 
 Metric = Literal["km", "rings", "degrees"]
 KM_PER_DEGREE = 111.2

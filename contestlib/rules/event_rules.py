@@ -12,7 +12,7 @@ from contestlib.core.rulings import CountMunicipalities, Ruling, of_kind
 from contestlib.core.sections import Amount, Count, Percent, Rule
 from contestlib.rules.records.qsos import Qsos
 from contestlib.rules.sections.event import Days
-from contestlib.rules.sections.references import CategoryId
+from contestlib.rules.sections.keys import CategoryId
 from contestlib.rules.words import listed, sentence
 
 

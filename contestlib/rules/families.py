@@ -20,7 +20,7 @@ from contestlib.rules.records.facts import Facts
 from contestlib.rules.records.sheet import Bound, Limit, ScoreSheet
 from contestlib.rules.sections.base import BaseRegulation
 from contestlib.rules.sections.conditions import Condition, attributes
-from contestlib.rules.sections.references import Mistake, Refers
+from contestlib.rules.sections.keys import Mistake, Refers
 
 
 @dataclass(frozen=True)

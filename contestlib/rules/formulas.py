@@ -21,7 +21,7 @@ from contestlib.rules.distance import Metric, distances, places
 from contestlib.rules.formula_syntax import FormulaError, Node, naming, parse
 from contestlib.rules.records.facts import Facts
 from contestlib.rules.sections.conditions import Match, attributes, misspelt, plain
-from contestlib.rules.sections.references import Defined, Mistake, unknown
+from contestlib.rules.sections.keys import Defined, Mistake, unknown
 
 MOST_POINTS, MOST_FACTOR = 1_000_000, 1000
 _DIGITS = 9  # what lies beyond them is the noise of binary fractions: 0.1 * 30 must not round up to 4

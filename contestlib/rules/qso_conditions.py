@@ -13,7 +13,7 @@ from contestlib.core.sections import Section
 from contestlib.rules.records.facts import Facts
 from contestlib.rules.sections.base import BaseRegulation
 from contestlib.rules.sections.conditions import Attribute, OfStation, described, misspelt, title_of
-from contestlib.rules.sections.references import (
+from contestlib.rules.sections.keys import (
     CategoryPattern,
     ContestBand,
     ContestMode,

@@ -21,7 +21,7 @@ from contestlib.rules.checks.zone_of_subject import ZoneOfSubject
 from contestlib.rules.sections.categories import Category
 from contestlib.rules.sections.conditions import Condition
 from contestlib.rules.sections.exchange import ExchangeField, Part
-from contestlib.rules.sections.references import named_by
+from contestlib.rules.sections.keys import named_by
 
 _SURNAMES = "Антеннов Балунов Волнов Герцев Диполев Катушкин Ключев Контуров Лампов Мачтов Фидеров Эфиров"
 _MEN = "Алексей Борис Виктор Глеб Денис Егор Иван Кирилл Максим Олег Павел Роман Степан Фёдор"

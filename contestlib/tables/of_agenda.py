@@ -22,7 +22,7 @@ from contestlib.engine.checking.guesses import GUESSES
 from contestlib.engine.judging import CLOCK_FINDINGS, Judgement
 from contestlib.engine.scoring.tally import Outcome
 from contestlib.engine.stakes.fair_play import SIGNS
-from contestlib.engine.stakes.scenarios import Scenario, medals_of, outcomes_if, standings_with
+from contestlib.engine.stakes.what_if import Scenario, medals_of, outcomes_if, standings_with
 from contestlib.storage.folder import digest
 from contestlib.tables.frames import OPTIONAL_NUMBER, TEXT, YES_OR_NO, TableColumn, table_of
 from contestlib.tables.of_disputes import approval, bearing_on_medals, flagged, weighty_guesses

@@ -14,10 +14,18 @@ from contestlib.engine.checking.guesses import Guess, guesses
 from contestlib.engine.judging import Judgement
 from contestlib.engine.matching.weighing import MAX_EDITS, call_distance
 from contestlib.engine.scoring.tally import Outcome
-from contestlib.engine.stakes.medals import Doubt, doubts_of, entries_that_bear
-from contestlib.engine.stakes.reach import Reach, reach_of
-from contestlib.engine.stakes.scenarios import Scenario, outcomes_if, standings_with
-from contestlib.engine.stakes.what_if import Cases, Moves, Side, cases_of, moves_of, what_if
+from contestlib.engine.stakes.medals import Doubt, Reach, doubts_of, entries_that_bear, reach_of
+from contestlib.engine.stakes.what_if import (
+    Cases,
+    Moves,
+    Scenario,
+    Side,
+    cases_of,
+    moves_of,
+    outcomes_if,
+    standings_with,
+    what_if,
+)
 from contestlib.storage.folder import digest
 from contestlib.tables.frames import frame
 from contestlib.tables.of_qsos import qsos, straddles

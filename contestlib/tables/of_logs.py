@@ -13,7 +13,7 @@ from contestlib.core.rulings import EntryRuling, LineRuling, Ruling
 from contestlib.core.verdicts import BIT
 from contestlib.engine.entries.selection import USES
 from contestlib.engine.judging import Judgement
-from contestlib.engine.matching.coverage import Coverage
+from contestlib.engine.matching.absentees import Coverage
 from contestlib.rules.entry import Entry
 from contestlib.rules.records.qsos import as_texts
 from contestlib.tables.frames import frame

@@ -17,7 +17,7 @@ from contestlib.engine.scoring.norms import ranks_fulfilled
 from contestlib.engine.scoring.standings import Prize, Team
 from contestlib.engine.scoring.tally import Outcome
 from contestlib.rules.entry import Entry
-from contestlib.rules.records.terms import Term
+from contestlib.rules.records.sheet import Term
 from contestlib.tables.frames import NUMBER, OPTIONAL_NUMBER, TEXT, YES_OR_NO, TableColumn, table_of
 
 _THOUSANDS_SEPARATOR = re.compile(r"[\s,.](?=\d{3})")

@@ -10,7 +10,7 @@ from contestlib.core.i18n import _
 from contestlib.core.verdicts import ARGUABLE
 from contestlib.engine.checking.guesses import GUESSES
 from contestlib.engine.judging import Judgement
-from contestlib.recordings.duties import deadlines, duties
+from contestlib.recordings.holdings import deadlines, duties
 from contestlib.regulation import Regulation
 from contestlib.rules.sections.event import Deadline
 from contestlib.storage.settings import Settings

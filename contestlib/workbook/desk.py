@@ -24,8 +24,7 @@ from contestlib.workbook.steps.setup import Setup
 from contestlib.workbook.steps.standings_step import Standings
 from contestlib.workbook.steps.upload import Logs
 from contestlib.workbook.toolkit.failures import explained
-from contestlib.workbook.toolkit.memory import Memory
-from contestlib.workbook.toolkit.screen import Desk, Screen
+from contestlib.workbook.toolkit.screen import Desk, Memory, Screen
 
 _FAILURE = "application/vnd.contestlib.failure"  # how the page tells a failure from a step
 

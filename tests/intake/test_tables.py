@@ -10,7 +10,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from contestlib.intake import limits
-from contestlib.intake.formats import binary_sheets, spreadsheets
+from contestlib.intake.formats import spreadsheets
 from tests.intake.compound import compound
 from tests.intake.support import codes, exchanges, minute, read, rules, saved, workbook, zipped
 from tests.intake.test_documents import FILES, READ
@@ -205,7 +205,7 @@ def xls_with(change):
     copy = io.BytesIO((FILES / "time.xls").read_bytes())
     file = olefile.OleFileIO(copy, write_mode=True)
     stream = bytearray(file.openstream("Workbook").read())
-    change(stream, list(binary_sheets._xls_records(stream)))
+    change(stream, list(spreadsheets._xls_records(stream)))
     file.write_stream("Workbook", bytes(stream))
     return copy.getvalue()
 
@@ -218,7 +218,7 @@ def test_a_stray_cell_in_an_xls_costs_no_memory(place):
 
     data = xls_with(move_the_name)
     sheet = CalamineWorkbook.from_filelike(
-        io.BytesIO(binary_sheets.compacted_xls(data)[0])
+        io.BytesIO(spreadsheets.compacted_xls(data)[0])
     ).get_sheet_by_index(0)
     assert sheet.height * sheet.width < 1000
     intake, whole = read(data), read((FILES / "time.xls").read_bytes())
@@ -240,7 +240,7 @@ def test_the_texts_of_an_xls_are_measured_across_its_records():
     stream = bytearray(
         struct.pack("<HH", 0xFC, len(first)) + first + struct.pack("<HH", 0x3C, len(second)) + second
     )
-    assert binary_sheets._xls_text_lengths(stream, list(binary_sheets._xls_records(stream))) == {
+    assert spreadsheets._xls_text_lengths(stream, list(spreadsheets._xls_records(stream))) == {
         0: 2,
         1: 5,
         2: 1,

@@ -10,7 +10,7 @@ import pytest
 
 from contestlib.core.i18n import speaking
 from contestlib.engine.scoring.tally import arithmetic
-from contestlib.engine.stakes.reach import reach_of
+from contestlib.engine.stakes.medals import reach_of
 from contestlib.regulation import parse_regulation
 from contestlib.reports.content import Table
 from contestlib.reports.documents.result_tables import ResultTables

@@ -9,7 +9,7 @@ import pytest
 from contestlib.core.columns import Column, count_before, group_ids
 from contestlib.rules.families import Qso, Scoring, Worked
 from contestlib.rules.records.measures import Bounds, Distinct, Measure
-from contestlib.rules.records.terms import Term
+from contestlib.rules.records.sheet import Term
 from contestlib.rules.scoring.points import Points
 from tests.helpers import judge
 from tests.rules.practice import A_POINT, OWN, REGULATION, logs_of

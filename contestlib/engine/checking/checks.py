@@ -1,7 +1,12 @@
-"""Every check that each line fails, before the judge's rulings and the repeats that follow from them."""
+"""Every check that each line fails, before the judge's rulings and the repeats that follow from them.
 
+A station's line is checked against its partner's. A listener's is checked against the logs of the stations heard.
+"""
+
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
+from operator import itemgetter
 
 import numpy as np
 
@@ -9,10 +14,9 @@ from contestlib.core.columns import Mask, expand, look_up
 from contestlib.core.radio import BAND_NAMES, MODE_FAMILIES, MODE_NAMES
 from contestlib.core.records import NO_TIME
 from contestlib.core.verdicts import BIT, bits
-from contestlib.engine.checking.listeners import noted_in_two_tours, observe
-from contestlib.engine.matching.coverage import Coverage
+from contestlib.engine.matching.absentees import Coverage
 from contestlib.regulation import Regulation
-from contestlib.rules.records.checked import Checked, Fault
+from contestlib.rules.records.checked import Checked, Fault, Observation
 from contestlib.rules.records.qsos import Qsos
 
 
@@ -86,3 +90,93 @@ def _off_air(qsos: Qsos) -> Mask:
         inside = [(lines.khz >= low) & (lines.khz <= high) for low, high in air.segments]
         on_air &= np.logical_or.reduce([np.isnan(lines.khz), *inside])
     return ~on_air
+
+
+def observe(qsos: Qsos, coverage: Coverage) -> dict[int, Observation]:
+    """Return what the logs say of each observation, by the listener's line."""
+    listening = np.flatnonzero(qsos.lines.listening)
+    if not len(listening):
+        return {}
+    witnesses = _Witnesses(qsos, coverage)
+    return {line: witnesses.judge(line) for line in listening.tolist()}
+
+
+def noted_in_two_tours(qsos: Qsos, observations: dict[int, Observation]) -> list[int]:
+    """The listeners' entries that have one QSO on both sides of a tour's boundary."""
+    tours: dict[tuple[int, int], set[int]] = defaultdict(set)
+    for line, observation in observations.items():
+        if observation.qso >= 0:
+            tours[int(qsos.lines.entry[line]), observation.qso].add(int(qsos.tour[line]))
+    return sorted({entry for (entry, _qso), found in tours.items() if len(found) > 1})
+
+
+class _Witnesses:
+    def __init__(self, qsos: Qsos, coverage: Coverage) -> None:
+        self._qsos = qsos
+        lines = qsos.lines
+        self._either_has_log = coverage.has_log(lines.call) | coverage.has_log(lines.call2)
+        self._sent, self._rcvd = lines.exchanges(qsos.regulation.exchange.identifying)
+        heard = np.union1d(lines.call[lines.listening], lines.call2[lines.listening])
+        order = np.flatnonzero(~lines.listening & np.isin(lines.station, heard))
+        # A station's wrong clock is not the listener's mistake: its lines stand at their true time as well.
+        when = qsos.comparison.clocks.when
+        moved = order[when[order] != qsos.time[order]]
+        order, time = np.append(order, moved), np.append(qsos.time[order], when[moved])
+        meeting = lines.station[order].astype(np.int64) * len(lines.calls) + qsos.worked[order]
+        by_meeting = np.argsort(meeting, kind="stable")
+        self._meetings, self._times, self._lines = meeting[by_meeting], time[by_meeting], order[by_meeting]
+
+    def _logged(self, station: int, call: int) -> list[tuple[int, int]]:
+        """Return the time and the number of each line that one station has with another, in order of time."""
+        meeting = station * len(self._qsos.lines.calls) + call
+        found = slice(*self._meetings.searchsorted([meeting, meeting + 1]))
+        return sorted(
+            zip(self._times[found].tolist(), self._lines[found].tolist(), strict=True), key=itemgetter(0)
+        )
+
+    def judge(self, line: int) -> Observation:
+        """Check both numbers of one observation. If neither is borne out at that time, look for the cause."""
+        qsos, lines = self._qsos, self._qsos.lines
+        one, other = int(lines.call[line]), int(lines.call2[line])
+        numbers = [(one, other, self._sent[line]), (other, one, self._rcvd[line])]
+        numbers = [(call, partner, number) for call, partner, number in numbers if number >= 0]
+        right, wrong, witness, qso = [], False, -1, -1
+        for call, partner, number in numbers:
+            # The sender's own log decides; only without it does the partner's copy.
+            own = [heard for heard in self._near(call, partner, line) if self._sent[heard] >= 0]
+            said = {self._sent[heard]: heard for heard in own} or {
+                self._rcvd[heard]: heard
+                for heard in self._near(partner, call, line)
+                if self._rcvd[heard] >= 0
+            }
+            if number in said:
+                right.append(call)
+                qso = self._qso_of(said[number])
+                witness = said[number] if witness < 0 else witness
+            elif said:
+                wrong, witness = True, next(iter(said.values()))
+        logged = tuple(call for call, _partner, _number in numbers)
+        if right or wrong:
+            return Observation(tuple(right), logged, "EXCH" if wrong else "OK", witness, qso)
+        if not numbers:
+            return Observation((), logged, "EXCH", -1)
+        for call, partner, number in numbers:
+            for _minute, heard in self._logged(call, partner):
+                if self._sent[heard] == number:
+                    return Observation(
+                        (), logged, "BAND" if qsos.band[heard] != lines.band[line] else "TIME", heard
+                    )
+        return Observation((), logged, "NIL" if self._either_has_log[line] else "NO_LOG", -1)
+
+    def _qso_of(self, line: int) -> int:
+        original = self._qsos.comparison.original[line]
+        line = line if original < 0 else original
+        return int(min(line, self._qsos.other[line]))
+
+    def _near(self, station: int, call: int, line: int) -> list[int]:
+        qsos = self._qsos
+        tolerance = qsos.regulation.crosscheck.tolerance_minutes
+        logged = self._logged(station, call)
+        first = bisect_left(logged, int(qsos.time[line]) - tolerance, key=itemgetter(0))
+        last = bisect_right(logged, int(qsos.time[line]) + tolerance, key=itemgetter(0))
+        return [heard for _minute, heard in logged[first:last] if qsos.band[heard] == qsos.band[line]]

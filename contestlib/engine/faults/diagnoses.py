@@ -1,4 +1,4 @@
-"""The faults of all logs, from the most particular cause to the least. Nothing is corrected here."""
+"""The faults of all logs, from the most particular cause to the least, and each in words. Nothing is corrected here."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,19 +6,38 @@ from functools import partial
 
 import numpy as np
 
-from contestlib.core.columns import LineNumbers, most_common
+from contestlib.core.columns import Column, LineNumbers, most_common
 from contestlib.core.i18n import Message
-from contestlib.core.records import NO_TIME, Proposal
-from contestlib.core.verdicts import VERDICT_NAMES, VERDICTS, bits, first_verdict
-from contestlib.engine.faults.inquiry import ANY_RESPECT, LEAST_UNEXPLAINED, Inquiry, LogFault, Search
-from contestlib.engine.faults.of_exchange import find_wrong_exchanges, no_sent_exchange, swapped_columns
-from contestlib.engine.faults.of_lines import find_gaps, find_other_calls, find_wrong_bands, find_wrong_modes
-from contestlib.engine.faults.stretches import Disagreements, Stretch
-from contestlib.rules.records.checked import Checked
+from contestlib.core.records import NO_TIME, Finding, Intake, Proposal, from_minute
+from contestlib.core.verdicts import BIT, VERDICT_NAMES, VERDICTS, bits, first_verdict
+from contestlib.engine.faults.inquiry import (
+    ANY_RESPECT,
+    LEAST_UNEXPLAINED,
+    Disagreements,
+    Inquiry,
+    LogFault,
+    Search,
+    Stretch,
+)
+from contestlib.engine.faults.searches import (
+    find_gaps,
+    find_other_calls,
+    find_wrong_bands,
+    find_wrong_exchanges,
+    find_wrong_modes,
+    no_sent_exchange,
+    swapped_columns,
+)
+from contestlib.rules.checks.systematic import Systematic
+from contestlib.rules.records.checked import Checked, Credit
+from contestlib.rules.records.qsos import Qsos
+from contestlib.rules.records.sheet import ScoreSheet
 
 _HARDLY_ANY = 0.2  # of a log's lines
 _LOST_IN_A_ROW = ("UNREADABLE", "CALL", "TIME", "NIL")
 _NO_FAULT_OF_THE_FILE = ("OK", "X_QSO", "NO_LOG", "INELIGIBLE", "SYSTEMATIC")
+
+_LONGEST_QUOTE = 300  # characters
 
 
 def log_faults(checked: Checked) -> list[LogFault]:
@@ -95,3 +114,83 @@ def _find_unexplained_losses(inquiry: Inquiry) -> None:
 def _name_loss(inquiry: Inquiry, verdict: str, stretch: Stretch) -> LogFault:
     what = Message("QSO after QSO is lost in one way: “{verdict}”.", verdict=VERDICTS[verdict])
     return inquiry.fault("lost_lines", what, stretch.lines)
+
+
+def finding_of(fault: LogFault, sheet: ScoreSheet, credit: Credit, intake: Intake) -> Finding:
+    """`credit` has the judge's rulings in it, so the cost is what the fault costs now."""
+    qsos, lines = sheet.qsos, sheet.qsos.lines
+    entry, shown = qsos.entries[fault.entry], fault.own if len(fault.own) else fault.theirs
+    message = Message(
+        "{what} {where} {cost} {example}",
+        what=fault.what,
+        where=_where(shown, qsos),
+        cost=_cost(fault, sheet, credit),
+        example=_example(fault, qsos, intake),
+    )
+    rule = qsos.regulation.rule(Systematic)
+    if rule and fault.proposal and (sheet.checked.failed[fault.own] & BIT["SYSTEMATIC"]).any():
+        message = rule.overridden(message)
+    file, line = entry.file, None
+    if len(fault.own):
+        file = intake.logs[lines.log[shown[0]]].file
+        line = int(intake.lines["line"].iat[lines.row[shown[0]]])
+    return Finding(
+        fault.code, "warning", message, file, line, entry.station, fault.proposal, tuple(shown.tolist())
+    )
+
+
+def _where(shown: Column, qsos: Qsos) -> Message:
+    times = qsos.lines.time[shown]
+    times = times[times != NO_TIME]
+    if not len(times):
+        return Message("This concerns {count} {count:QSO|QSOs}.", count=len(shown))
+    first, last = (from_minute(minute) for minute in (times.min(), times.max()))
+    layout = "%H:%M" if first.date() == last.date() else "%d.%m %H:%M"
+    return Message(
+        "This concerns {count} {count:QSO|QSOs}, from {first} to {last}.",
+        count=len(shown),
+        first=first.strftime(layout),
+        last=last.strftime(layout),
+    )
+
+
+def _cost(fault: LogFault, sheet: ScoreSheet, credit: Credit) -> Message:
+    """Say how many of the fault's QSOs the log and its correspondents lose, or lose points on."""
+    own, theirs = (lines[~credit.credited[lines]] for lines in (fault.own, fault.theirs))
+    if not len(own) and not len(theirs):
+        both = np.append(fault.own, fault.theirs)
+        if cut := int((sheet.points(credit.at(both)) < sheet.full_points[both]).sum()):
+            return Message("It costs points on {count} {count:QSO|QSOs}.", count=cut)
+        return Message("It costs nobody a QSO now.")
+    stations = len(np.unique(sheet.qsos.lines.station[theirs]))
+    ours = Message("The log loses {count} {count:QSO|QSOs}.", count=len(own))
+    others = Message(
+        "{stations} {stations:correspondent loses|correspondents lose} {count} {count:QSO|QSOs}.",
+        stations=stations,
+        count=len(theirs),
+    )
+    if len(own) and len(theirs):
+        return Message("{one} {other}", one=ours, other=others)
+    return ours if len(own) else others
+
+
+def _example(fault: LogFault, qsos: Qsos, intake: Intake) -> Message:
+    """Quote the fault's first line, with the correspondent's line of that QSO where there is one."""
+
+    def written(line: int) -> str:
+        return " ".join(intake.lines["text"].iat[qsos.lines.row[line]].split())[:_LONGEST_QUOTE]
+
+    if not len(fault.own):
+        line = fault.theirs[0]
+        partner = qsos.lines.calls[qsos.lines.station[line]]
+        return Message("For example, {partner} has “{other}”.", partner=partner, other=written(line))
+    line = fault.own[0]
+    answers = fault.theirs[qsos.lines.station[fault.theirs] == qsos.worked[line]]
+    if not len(answers):
+        return Message("For example, “{own}”.", own=written(line))
+    return Message(
+        "For example, “{own}”, where {partner} has “{other}”.",
+        own=written(line),
+        partner=qsos.lines.calls[qsos.worked[line]],
+        other=written(answers[0]),
+    )

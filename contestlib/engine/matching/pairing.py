@@ -14,11 +14,10 @@ from contestlib.core.columns import Column, LineNumbers, Mask, Minutes, group_id
 from contestlib.core.radio import BAND_NAMES
 from contestlib.core.records import NO_TIME
 from contestlib.engine.entries.header import part_of
-from contestlib.engine.matching.absentees import may_be_one_qso
+from contestlib.engine.matching.absentees import Coverage, may_be_one_qso
 from contestlib.engine.matching.assignment import assign
 from contestlib.engine.matching.clocks import true_times
 from contestlib.engine.matching.copies import entered_twice_in_both_logs, without_copies
-from contestlib.engine.matching.coverage import Coverage
 from contestlib.engine.matching.gathering import order_made
 from contestlib.engine.matching.weighing import ENOUGH, candidates, weigh
 from contestlib.rules.entry import Entry

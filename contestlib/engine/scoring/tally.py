@@ -17,8 +17,7 @@ from contestlib.regulation import Regulation
 from contestlib.rules.entry import Entry
 from contestlib.rules.records.checked import Checked, Credit
 from contestlib.rules.records.measures import Portion, Totals, Within
-from contestlib.rules.records.sheet import MAIN, ScoreSheet, Step, work_out
-from contestlib.rules.records.terms import Fine, Term
+from contestlib.rules.records.sheet import MAIN, Fine, ScoreSheet, Step, Term, work_out
 
 
 @dataclass(frozen=True)

@@ -32,8 +32,7 @@ from contestlib.rules.sections.categories import Category
 from contestlib.rules.sections.conditions import Condition, Match, title_of
 from contestlib.rules.sections.event import Air, Period
 from contestlib.rules.sections.exchange import Exchange, ExchangeField
-from contestlib.rules.sections.keys import Key, Shape, keys_of
-from contestlib.rules.sections.references import Refers
+from contestlib.rules.sections.keys import Key, Refers, Shape, keys_of
 from contestlib.rules.words import once
 
 _PAGES = {

@@ -23,7 +23,7 @@ from contestlib.regulation.draft.fields import Path, at, start_of, store
 from contestlib.regulation.draft.toml_text import Data
 from contestlib.rules import formula_syntax
 from contestlib.rules.sections.conditions import OF_ANY_STATION
-from contestlib.rules.sections.references import named_by
+from contestlib.rules.sections.keys import named_by
 
 Becomes = Callable[[str], list[str]]  # what stands in place of a name
 

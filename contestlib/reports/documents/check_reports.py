@@ -21,7 +21,7 @@ from contestlib.reports.content import Bars, Block, Cell, Document, Table, Text,
 from contestlib.reports.documents.on_recordings import places_lost
 from contestlib.reports.wording import STATUS_NAMES, category_title, count_titles, dates, part_title, stage
 from contestlib.rules.entry import Entry
-from contestlib.rules.records.terms import PerQso
+from contestlib.rules.records.sheet import PerQso
 from contestlib.tables.of_qsos import systematic_reasons
 from contestlib.tables.of_results import parts_of_score
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from contestlib.core.i18n import _
 from contestlib.engine.judging import Judgement
-from contestlib.recordings.duties import duties
+from contestlib.recordings.holdings import duties
 from contestlib.recordings.listening import heard_lines, listened_to
 from contestlib.reports.content import Block, Table, Text, section
 from contestlib.reports.documents.letters import Drafts

@@ -10,8 +10,7 @@ from contestlib.core.verdicts import BIT
 from contestlib.rules.families import Check, Qso, Worked
 from contestlib.rules.records.checked import Checked
 from contestlib.rules.records.qsos import Qsos
-from contestlib.rules.records.sheet import ScoreSheet
-from contestlib.rules.records.terms import Factor, scaled
+from contestlib.rules.records.sheet import Factor, ScoreSheet, scaled
 from contestlib.rules.sections.base import BaseRegulation
 from contestlib.rules.words import listed, sentence
 

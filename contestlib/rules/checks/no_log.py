@@ -13,8 +13,7 @@ from contestlib.core.verdicts import BIT
 from contestlib.rules.families import Check, Qso, Worked
 from contestlib.rules.qso_conditions import Conditional
 from contestlib.rules.records.checked import Checked
-from contestlib.rules.records.sheet import ScoreSheet
-from contestlib.rules.records.terms import Factor
+from contestlib.rules.records.sheet import Factor, ScoreSheet
 from contestlib.rules.words import sentence
 
 

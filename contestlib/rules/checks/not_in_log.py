@@ -8,8 +8,7 @@ from contestlib.core.i18n import Message, _
 from contestlib.core.verdicts import BIT
 from contestlib.rules.families import Check, Qso, Worked
 from contestlib.rules.records.checked import Checked
-from contestlib.rules.records.sheet import ScoreSheet
-from contestlib.rules.records.terms import Factor
+from contestlib.rules.records.sheet import Factor, ScoreSheet
 
 
 class NotInLog(Check):

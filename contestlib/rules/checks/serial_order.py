@@ -12,7 +12,7 @@ from contestlib.core.i18n import Message, _
 from contestlib.rules.families import Check, Qso, Worked
 from contestlib.rules.records.checked import Checked
 from contestlib.rules.sections.base import BaseRegulation
-from contestlib.rules.sections.references import Mistake, needs_field
+from contestlib.rules.sections.keys import Mistake, needs_field
 
 
 class SerialOrder(Check):

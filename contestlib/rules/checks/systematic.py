@@ -10,7 +10,7 @@ from contestlib.core.verdicts import BIT
 from contestlib.rules.checks.mismatch import LOSERS
 from contestlib.rules.families import Check, Qso, Worked
 from contestlib.rules.records.checked import Checked
-from contestlib.rules.sections.references import FieldName
+from contestlib.rules.sections.keys import FieldName
 from contestlib.rules.words import listed, sentence
 
 

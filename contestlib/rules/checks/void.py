@@ -8,7 +8,7 @@ from contestlib.rules.families import Check, Qso, Worked
 from contestlib.rules.qso_conditions import Conditional
 from contestlib.rules.records.checked import Checked
 from contestlib.rules.sections.base import BaseRegulation
-from contestlib.rules.sections.references import Mistake
+from contestlib.rules.sections.keys import Mistake
 from contestlib.rules.words import sentence
 
 

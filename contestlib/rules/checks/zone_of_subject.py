@@ -6,7 +6,7 @@ from contestlib.core.i18n import Message, _
 from contestlib.rules.families import Check, Qso, Worked
 from contestlib.rules.records.checked import Checked
 from contestlib.rules.sections.conditions import SubjectCode
-from contestlib.rules.sections.references import ZoneField
+from contestlib.rules.sections.keys import ZoneField
 from contestlib.rules.words import listed, sentence
 
 

@@ -14,7 +14,7 @@ from contestlib.rules.families import Qso, Removal, Worked
 from contestlib.rules.records.qsos import Qsos
 from contestlib.rules.records.sheet import Limit, ScoreSheet
 from contestlib.rules.sections.base import BaseRegulation
-from contestlib.rules.sections.references import Mistake, needs_field
+from contestlib.rules.sections.keys import Mistake, needs_field
 from contestlib.rules.words import sentence
 
 

@@ -12,8 +12,7 @@ from contestlib.core.sections import Choices, one_of
 from contestlib.core.verdicts import BIT, VERDICT_NAMES, bits
 from contestlib.rules.families import Qso, Removal, Worked
 from contestlib.rules.records.checked import Credit
-from contestlib.rules.records.sheet import Limit, ScoreSheet
-from contestlib.rules.records.terms import Sum
+from contestlib.rules.records.sheet import Limit, ScoreSheet, Sum
 from contestlib.rules.words import listed, sentence
 
 

@@ -22,7 +22,7 @@ from contestlib.rules.records.qsos import Qsos
 from contestlib.rules.records.sheet import Candidate, ScoreSheet
 from contestlib.rules.sections.base import BaseRegulation
 from contestlib.rules.sections.conditions import Condition
-from contestlib.rules.sections.references import Mistake
+from contestlib.rules.sections.keys import Mistake
 from contestlib.rules.words import listed, sentence
 
 _MOST_CHOICES = 1000  # each costs as much as scoring the contest once

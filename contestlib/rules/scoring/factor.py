@@ -9,10 +9,9 @@ import numpy as np
 from contestlib.core.i18n import Message, _
 from contestlib.rules.families import LinePoints, LineRule, Priced, Qso, Worked
 from contestlib.rules.formulas import MOST_FACTOR, FactorFigure, Formula, written
-from contestlib.rules.records.sheet import ScoreSheet
-from contestlib.rules.records.terms import scaled
+from contestlib.rules.records.sheet import ScoreSheet, scaled
 from contestlib.rules.sections.base import BaseRegulation
-from contestlib.rules.sections.references import Mistake
+from contestlib.rules.sections.keys import Mistake
 from contestlib.rules.words import sentence
 
 

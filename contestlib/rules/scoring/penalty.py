@@ -7,10 +7,9 @@ from contestlib.core.i18n import Message, _
 from contestlib.core.sections import Choices, Percent
 from contestlib.rules.entry import Entry
 from contestlib.rules.families import Qso, Scoring, Worked
-from contestlib.rules.records.sheet import ScoreSheet
-from contestlib.rules.records.terms import Fine
+from contestlib.rules.records.sheet import Fine, ScoreSheet
 from contestlib.rules.sections.base import BaseRegulation
-from contestlib.rules.sections.references import Mistake, needs_field
+from contestlib.rules.sections.keys import Mistake, needs_field
 from contestlib.rules.words import listed, sentence
 
 _CAUSES = {

@@ -13,7 +13,7 @@ from contestlib.rules.families import LinePoints, Priced, Qso, Worked
 from contestlib.rules.formulas import figure_text
 from contestlib.rules.records.facts import Facts
 from contestlib.rules.sections.base import BaseRegulation
-from contestlib.rules.sections.references import Refers
+from contestlib.rules.sections.keys import Refers
 from contestlib.rules.words import listed, sentence
 
 _UNITS = {

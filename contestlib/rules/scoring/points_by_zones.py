@@ -11,7 +11,7 @@ from contestlib.rules.counting import zones_of
 from contestlib.rules.families import LinePoints, Priced, Qso, Worked
 from contestlib.rules.records.facts import Facts
 from contestlib.rules.sections.base import BaseRegulation
-from contestlib.rules.sections.references import Mistake, ZoneField
+from contestlib.rules.sections.keys import Mistake, ZoneField
 from contestlib.rules.words import listed, sentence
 
 

@@ -8,8 +8,7 @@ from contestlib.core.verdicts import bits
 from contestlib.rules.families import Qso, Scoring, Worked
 from contestlib.rules.records.checked import Credit
 from contestlib.rules.records.measures import Sum
-from contestlib.rules.records.sheet import ScoreSheet
-from contestlib.rules.records.terms import Factor, PerQso, scaled
+from contestlib.rules.records.sheet import Factor, PerQso, ScoreSheet, scaled
 from contestlib.rules.words import listed
 
 _MISCOPIES = bits("CALL", "EXCH")

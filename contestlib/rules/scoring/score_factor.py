@@ -18,11 +18,10 @@ from contestlib.rules.formulas import (
     formula_mistakes,
     written,
 )
-from contestlib.rules.records.sheet import ScoreSheet
-from contestlib.rules.records.terms import Rise
+from contestlib.rules.records.sheet import Rise, ScoreSheet
 from contestlib.rules.sections.base import BaseRegulation
 from contestlib.rules.sections.conditions import Condition
-from contestlib.rules.sections.references import Mistake
+from contestlib.rules.sections.keys import Mistake
 from contestlib.rules.words import sentence
 
 

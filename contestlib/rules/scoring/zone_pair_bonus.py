@@ -14,7 +14,7 @@ from contestlib.rules.families import Qso, Scoring, Worked
 from contestlib.rules.records.sheet import ScoreSheet
 from contestlib.rules.scoring.bonus import Bonus
 from contestlib.rules.sections.base import BaseRegulation
-from contestlib.rules.sections.references import Mistake, ZoneField
+from contestlib.rules.sections.keys import Mistake, ZoneField
 from contestlib.rules.words import listed, once, sentence
 
 

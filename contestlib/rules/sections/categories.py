@@ -13,8 +13,7 @@ from contestlib.core.radio import BAND_NAMES, MODE_NAMES
 from contestlib.core.sections import Amount, Choices, Count, Rule, Section, Text
 from contestlib.rules.sections.conditions import Condition
 from contestlib.rules.sections.event import Air
-from contestlib.rules.sections.keys import keys_of
-from contestlib.rules.sections.references import CategoryId, ContestBand, ContestMode, named_by
+from contestlib.rules.sections.keys import CategoryId, ContestBand, ContestMode, keys_of, named_by
 from contestlib.rules.words import listed, sentence, some
 
 

@@ -14,14 +14,14 @@ from contestlib.core.sections import Amount, Choices, Count, Rank, Rule, Section
 from contestlib.geography.countries import CONTINENTS, Countries, country_name
 from contestlib.geography.subjects import SUBJECTS
 from contestlib.rules.entry import Entry
-from contestlib.rules.sections.keys import keys_of
-from contestlib.rules.sections.references import (
+from contestlib.rules.sections.keys import (
     CategoryPattern,
     ContestBand,
     ContestMode,
     Defined,
     Mistake,
     Refers,
+    keys_of,
     named_by,
     unknown,
 )

@@ -1,22 +1,114 @@
-"""What a section's keys say of themselves: their labels, their types, and the values that they may have."""
+"""What a section's keys say of themselves: their labels, their types, their values, and what they must name."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from functools import cache
 from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
+from typing import Annotated, Any, Literal, NamedTuple, Protocol, TypeVar, Union, get_args, get_origin
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, BaseModel
 from pydantic.fields import FieldInfo
 
 from contestlib.core.i18n import Message, _
 from contestlib.core.records import RANKS
-from contestlib.core.sections import Among, Choices, Section, Text
+from contestlib.core.sections import Among, Band, Choices, Mode, Section, Text
 from contestlib.core.verdicts import VERDICTS
 from contestlib.geography.subjects import SUBJECTS
+from contestlib.rules.sections.event import Air, Period
+from contestlib.rules.sections.exchange import FIELD_KINDS, Exchange
 from contestlib.rules.words import listed, some
 
 M = TypeVar("M")
+
+
+class Defined(Protocol):
+    """What a regulation defines for its other keys to name."""
+
+    @property
+    def period(self) -> Period: ...
+    @property
+    def air(self) -> Air: ...
+    @property
+    def exchange(self) -> Exchange: ...
+    @property
+    def category_ids(self) -> list[str]: ...
+    @property
+    def value_names(self) -> list[str]: ...
+
+
+class Mistake(NamedTuple):
+    key: str  # within the section or rule; empty for the whole of it
+    expected: str
+
+
+@dataclass(frozen=True)
+class Refers:
+    """Marks a key's type: its value must be one of those that `choices` finds in the regulation."""
+
+    choices: Callable[[Defined], Collection[object]]
+    patterns: bool = False  # `*` in a name stands for any letters
+
+
+def fields_of(*kinds: str) -> Refers:
+    """The exchange's fields of these kinds, or all of them."""
+    return Refers(
+        lambda regulation: [
+            field.name for field in regulation.exchange.fields if field.kind in kinds or not kinds
+        ]
+    )
+
+
+FieldName = Annotated[str, fields_of()]
+ZoneField = Annotated[str, fields_of("zone", "number", "age", "code")]
+CategoryId = Annotated[str, Refers(lambda regulation: regulation.category_ids)]
+CategoryPattern = Annotated[str, Refers(lambda regulation: regulation.category_ids, patterns=True)]
+ContestBand = Annotated[Band, Refers(lambda regulation: regulation.air.bands)]
+ContestMode = Annotated[Mode, Refers(lambda regulation: regulation.air.mode_names)]
+
+
+def named_by(patterns: Iterable[str], names: Iterable[str]) -> list[str]:
+    """The names that fit any of the patterns."""
+    return [
+        name
+        for name in names
+        if any(name == pattern or ("*" in pattern and fnmatchcase(name, pattern)) for pattern in patterns)
+    ]
+
+
+def unknown(
+    key: str, names: Iterable[object], known: Collection[object], patterns: bool = False
+) -> Iterator[Mistake]:
+    for name in names:
+        if name not in known and not (patterns and named_by([str(name)], map(str, known))):
+            choices = ", ".join(map(str, known)) or "—"
+            yield Mistake(key, _("{name} is unknown; expected one of: {choices}", name=name, choices=choices))
+
+
+def needs_field(regulation: Defined, kind: str) -> Iterator[Mistake]:
+    if not regulation.exchange.named(kind):
+        yield Mistake("", _("expected the exchange to have this: {kind}", kind=FIELD_KINDS[kind]))
+
+
+def mistakes_in(section: BaseModel, regulation: Defined, path: str = "") -> Iterator[Mistake]:
+    """Names that point at nothing, and what any section's own `mistakes` finds, however deep they lie."""
+    for name, declared in type(section).model_fields.items():
+        key, value = f"{path}.{name}".lstrip("."), getattr(section, name)
+        # Of a table it is the keys that name things.
+        items = value if isinstance(value, tuple | dict) else () if value is None else (value,)
+        for reference in _references([*declared.metadata, declared.annotation]) if items else ():
+            yield from unknown(key, items, reference.choices(regulation), reference.patterns)
+        for number, item in enumerate(items, 1):
+            if isinstance(item, BaseModel):
+                number = getattr(item, "written_at", None) or number  # a grid is written once
+                yield from mistakes_in(item, regulation, f"{key}[{number}]" if items is value else key)
+    for key, expected in section.mistakes(regulation) if hasattr(section, "mistakes") else ():
+        yield Mistake(f"{path}.{key}".strip("."), expected)
+
+
+def _references(annotations: Iterable[Any]) -> Iterator[Refers]:
+    for annotation in annotations:
+        yield from [annotation] if isinstance(annotation, Refers) else _references(get_args(annotation))
 
 
 @dataclass(frozen=True, eq=False)

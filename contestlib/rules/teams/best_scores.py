@@ -8,7 +8,7 @@ from contestlib.core.sections import Count, Section
 from contestlib.rules.entry import Entry
 from contestlib.rules.families import Member, Qso, Rankings, TeamRule, Worked
 from contestlib.rules.sections.conditions import FederalDistrict
-from contestlib.rules.sections.references import CategoryPattern, named_by
+from contestlib.rules.sections.keys import CategoryPattern, named_by
 from contestlib.rules.words import listed, sentence
 
 

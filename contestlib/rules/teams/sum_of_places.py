@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from contestlib.core.i18n import Message, _
 from contestlib.rules.families import Member, Qso, Rankings, TeamRule, Worked
-from contestlib.rules.sections.references import CategoryId
+from contestlib.rules.sections.keys import CategoryId
 from contestlib.rules.words import listed, sentence
 
 

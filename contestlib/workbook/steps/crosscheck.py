@@ -15,10 +15,9 @@ from contestlib.engine.stakes.fair_play import SIGNS
 from contestlib.reports.wording import file_stems
 from contestlib.tables.of_agenda import APPROVE, OF_JOURNAL, Question, moves
 from contestlib.workbook.steps.charts_step import picture
-from contestlib.workbook.steps.evidence import Evidence
 from contestlib.workbook.steps.journal_screen import Journal
 from contestlib.workbook.steps.player import listen_buttons, listen_column
-from contestlib.workbook.steps.qso_pane import one_qso
+from contestlib.workbook.steps.qso_pane import Evidence, one_qso
 from contestlib.workbook.steps.recording_tab import who_owes
 from contestlib.workbook.toolkit.answers import Answer, Download, Standing, change, ruled, with_set_up_undo
 from contestlib.workbook.toolkit.controls import action, look
@@ -188,7 +187,7 @@ class Crosscheck(Screen):
 
     def _sources(self, question: Question) -> Tag | None:
         """Where the points came from, for the station that gains by the QSOs in question."""
-        from contestlib.reports.source_charts import sources  # matplotlib takes a second to load
+        from contestlib.reports.charts import sources  # matplotlib takes a second to load
 
         if question.code not in ("points_from_few", "exchange_changes", "one_person") or not question.qsos:
             return None

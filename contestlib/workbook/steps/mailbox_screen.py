@@ -5,8 +5,8 @@ from functools import partial
 
 from contestlib.contest.mailbox import Fetched, fetch, put
 from contestlib.core.i18n import Message, _
-from contestlib.intake.containers.fetched_mail import OTHER_MAIL
 from contestlib.intake.containers.imap import Account, PasswordError, usual_server
+from contestlib.intake.containers.mail_files import OTHER_MAIL
 from contestlib.workbook.toolkit.answers import Answer
 from contestlib.workbook.toolkit.controls import UnfilledError, action
 from contestlib.workbook.toolkit.markup import Tag, heading, hint, notice, pane, panes, row, tag

@@ -9,8 +9,7 @@ from typing import Any
 from contestlib.contest import Contest
 from contestlib.contest.audio import holdings
 from contestlib.core.i18n import _
-from contestlib.recordings.duties import duties
-from contestlib.recordings.holdings import Holdings, length_in_words
+from contestlib.recordings.holdings import Holdings, duties, length_in_words
 from contestlib.recordings.shelf import Fragment
 from contestlib.recordings.timeline import Timeline
 from contestlib.workbook.steps.player import Player, SpotCheck, listening_so_far, with_recordings_undo

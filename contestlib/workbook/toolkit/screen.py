@@ -5,26 +5,62 @@ A screen draws the contest and calls the contest's methods. It holds no judging 
 
 from __future__ import annotations
 
+import json
 import os
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from hashlib import sha256
+from pathlib import Path
 from typing import Any, TypeVar
 
 import pandas as pd
+import platformdirs
 
 from contestlib.contest import Contest
 from contestlib.contest.state import Why
+from contestlib.core.errors import ContestError
 from contestlib.core.i18n import Message, _
 from contestlib.core.radio import latin
+from contestlib.storage.writing import write_whole
 from contestlib.workbook.toolkit.answers import Answer, ruled
 from contestlib.workbook.toolkit.controls import Form, UnfilledError
 from contestlib.workbook.toolkit.markup import Tag
-from contestlib.workbook.toolkit.memory import Memory
 
 AnyScreen = TypeVar("AnyScreen", bound="Screen")
 
 _SAME_KEYS = str.maketrans("ЙЦУКЕНГШЩЗФЫВАПРОЛДЯЧСМИТЬ.", "QWERTYUIOPASDFGHJKLZXCVBNM/")
+
+
+class Memory:
+    """What the desk remembers of a contest between runs: the step that was open, and what was typed but not saved.
+
+    It is a small JSON file among the user's own, so that half-typed text never travels with a copy of the contest.
+    Without a folder nothing is remembered. A file that cannot be read or written never stops the work.
+    """
+
+    def __init__(self, folder: Path | None) -> None:
+        home = platformdirs.user_state_path("contestlib", appauthor=False) / "desks"
+        self._path = home / f"{sha256(bytes(folder)).hexdigest()[:16]}.json" if folder else None
+        self._notes = self._read()
+
+    def recall(self, key: str) -> Any:
+        """Return what was noted under the key, or None."""
+        return self._notes.get(key)
+
+    def note(self, key: str, value: object) -> None:
+        """Save one note. The others are read again first, since another window may have changed them."""
+        if self._path and (value or None) != (self.recall(key) or None):
+            self._notes[key] = value
+            with suppress(OSError, ContestError):
+                self._path.parent.mkdir(parents=True, exist_ok=True)
+                write_whole(self._path, json.dumps(self._read() | {key: value}).encode())
+
+    def _read(self) -> dict[str, Any]:
+        with suppress(OSError, ValueError, TypeError):
+            return dict(json.loads(self._path.read_bytes())) if self._path else {}
+        return {}
 
 
 @dataclass
