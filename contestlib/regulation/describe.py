@@ -49,10 +49,10 @@ def _unsaid(section: S, say: Callable[[S], str]) -> list[str]:
 
 def _row(section: S, say: Callable[[Any], str] = lambda rule: rule.describe()) -> Row:
     text, unsaid = say(section), _unsaid(section, say)
-    text = sentence(text.removesuffix("."), *unsaid) if unsaid else text
-    return getattr(section, "clause", NO_CLAUSE), text[:1].upper() + text[1:] if unsaid and not say(
-        section
-    ) else text
+    whole = sentence(text.removesuffix("."), *unsaid) if unsaid else text
+    if not text:
+        whole = whole[:1].upper() + whole[1:]  # the first label begins the sentence
+    return getattr(section, "clause", NO_CLAUSE), whole
 
 
 def _day(moment: datetime) -> str:

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, partial
+from importlib.resources import files
 from itertools import product
-from typing import Any
 
 from contestlib.core.i18n import Message, _, current_language
 from contestlib.core.radio import BANDS
@@ -15,7 +15,7 @@ from contestlib.geography.subjects import SUBJECTS
 from contestlib.regulation.draft.draft import Draft
 from contestlib.regulation.draft.fields import NO_CLAUSE, Path, at, start_of, store, words_of
 from contestlib.regulation.draft.renaming import writer_of
-from contestlib.regulation.draft.toml_text import Data, as_toml
+from contestlib.regulation.draft.toml_text import Data, all_within
 from contestlib.regulation.loading import read_toml_text
 from contestlib.regulation.schema import Regulation, idle_figures
 from contestlib.rules.checks.repeat import Repeat
@@ -36,45 +36,7 @@ _OF_THE_EVENT: dict[str, type[Section]] = {
     "exchange": Exchange,
     "logs": Logs,
 }
-_BLANK = """\
-format = 1
-id = "own"
-title = {title}
-language = "{language}"
-
-[period]
-clause = "-"
-start = 2000-01-01T12:00:00Z
-tours = [{{ minutes = 120 }}]
-
-[air]
-clause = "-"
-bands = ["80M"]
-modes = ["CW"]
-
-[exchange]
-clause = "-"
-fields = [{{ name = "rst", kind = "rst" }}, {{ name = "serial", kind = "serial" }}]
-
-[crosscheck]
-clause = "-"
-tolerance_minutes = 2
-
-[[checks]]
-kind = "repeat"
-clause = "-"
-per = ["band", "mode", "tour"]
-
-[[scoring]]
-kind = "points"
-clause = "-"
-points = 1
-
-[[categories]]
-id = "ALL"
-title = {everybody}
-clause = "-"
-"""
+_BLANK = files(__package__) / "blank.toml"
 _LISTS = {
     "awards": Message("Awards"),
     "readings": Message("Interpretations"),
@@ -96,8 +58,12 @@ def bundled(name: str) -> Draft:
 
 def blank() -> Draft:
     """Return the least that makes a regulation, with nothing of any other contest."""
-    words = {"title": as_toml(_("New contest")), "everybody": as_toml(_("All entrants"))}
-    return Draft(_BLANK.format(language=current_language(), **words))
+
+    def translate(data: Data) -> None:
+        data.update(title=_("New contest"), language=current_language())
+        data["categories"][0]["title"] = _("All entrants")
+
+    return Draft(_BLANK.read_text("utf-8")).changed(translate)
 
 
 def origin_of(draft: Draft) -> Data | None:
@@ -124,29 +90,15 @@ def inherited(draft: Draft) -> Iterator[Inherited]:
         return
     for root, section in _OF_THE_EVENT.items():
         for key in keys_of(section):
-            path = (root, key.written)
-            if (
-                not key.required
-                and key.name != "id"
-                and (value := at(data, path))
-                and value == at(origin, path)
-            ):
-                read = getattr(section.model_validate(origin[root]), key.name)
-                yield Inherited(
-                    key.label.partition(": ")[0], key.spelt(read), partial(_reset, path, key.default)
-                )
+            path, label = (root, key.written), key.label.partition(": ")[0]
+            is_optional = not key.required and key.name != "id"
+            if is_optional and at(data, path) and at(data, path) == at(origin, path):
+                value = getattr(section.model_validate(origin[root]), key.name)
+                yield Inherited(label, key.spelt(value), partial(_reset, path, key.default))
     for label, keys in ((_("Admitted regions"), _REGIONS), (_("Ranks asked of entrants"), _RANKS)):
         if found := _same(data, origin, keys):
-            values = (
-                name for table, key in found for name in ([table[key]] if key in _RANKS else table[key])
-            )
-            names = (
-                RANKS[code] if keys is _RANKS else SUBJECTS[code].name if code in SUBJECTS else code
-                for code in values
-            )
-            yield Inherited(
-                label, ", ".join(dict.fromkeys(map(str, names))), partial(_drop_keys, origin, keys)
-            )
+            names = dict.fromkeys(name for table, key in found for name in _names_under(table, key))
+            yield Inherited(label, ", ".join(names), partial(_drop_keys, origin, keys))
     if found := _same(data, origin, ("clause",)):
         numbers = ", ".join(dict.fromkeys(table["clause"] for table, _key in found))
         yield Inherited(_("Clause numbers, which verdicts cite"), numbers, partial(_drop_clauses, origin))
@@ -156,16 +108,15 @@ def inherited(draft: Draft) -> Iterator[Inherited]:
             yield Inherited(str(title), words, partial(_drop_tables, origin, root))
 
 
+def _names_under(table: Data, key: str) -> list[str]:
+    if key in _RANKS:
+        return [str(RANKS[table[key]])]
+    return [SUBJECTS[code].name if code in SUBJECTS else code for code in table[key]]
+
+
 def _reset(path: Path, default: object, data: Data) -> None:
     write = writer_of(path)
     write(data, default) if write else store(data, path, None)
-
-
-def _holders(value: Any) -> Iterator[Data]:
-    if isinstance(value, dict):
-        yield value
-    for item in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
-        yield from _holders(item)
 
 
 def _same(data: Data, origin: Data, keys: tuple[str, ...]) -> list[tuple[Data, str]]:
@@ -174,8 +125,8 @@ def _same(data: Data, origin: Data, keys: tuple[str, ...]) -> list[tuple[Data, s
         (table, key)
         for root in data
         for key in keys
-        for theirs in [[holder.get(key) for holder in _holders(origin.get(root))]]
-        for table in _holders(data[root])
+        for theirs in [[holder.get(key) for holder in all_within(origin.get(root), dict)]]
+        for table in all_within(data[root], dict)
         if table.get(key) and table[key] != NO_CLAUSE and table[key] in theirs
     ]
 
@@ -230,11 +181,7 @@ def doubts(regulation: Regulation) -> Iterator[str]:
                 category=category.id,
                 above=above.id,
             )
-    if (
-        logs.scored_days is not None
-        and logs.accepted_days is not None
-        and logs.accepted_days < logs.scored_days
-    ):
+    if logs.accepted_days is not None and logs.accepted_days < (logs.scored_days or 0):
         yield _("The last day for check logs comes before the last day for logs.")
 
 

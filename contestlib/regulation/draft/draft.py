@@ -40,10 +40,8 @@ def kind_of(sections: list[type[Section]], table: Data) -> type[Section]:
 
 def sentence_of(root: str, table: Data) -> str:
     """Return a rule as it explains itself, even while another part of the file has a mistake."""
-    shape, words = (
-        _KEYS[root].shape,
-        words_of(table.get("title") or table.get("question") or table.get("name")),
-    )
+    shape = _KEYS[root].shape
+    words = words_of(table.get("title") or table.get("question") or table.get("name"))
     if root == "categories":
         return f"{table.get('id')} — {words}"
     with suppress(ValidationError, KeyError):
@@ -123,16 +121,12 @@ class Draft:
         lost: list[str] = []
 
         def whole(data: Data) -> None:
-            titles = [
-                (table, f"{_KEYS[root].label}: {sentence_of(root, table)}") for root, table in _tables(data)
-            ]
+            titled = [(own, f"{_KEYS[root].label}: {sentence_of(root, own)}") for root, own in _tables(data)]
             targets = {id(reading): _targets(data, reading) for reading in data.get("readings", ())}
             change(data)
             # A change of bands or modes removes tables by itself; any other has been asked to.
             if data.get("air") == self.data.get("air"):
-                titles = [
-                    titled for titled in titles if any(titled[0] is table for _root, table in _tables(data))
-                ]
+                titled = [(table, title) for table, title in titled if _is_in(data, table)]
             if mends:
                 mend(data, self.data)
                 _drop_readings(data, targets, {reading["id"] for reading in self.data.get("readings", ())})
@@ -140,8 +134,7 @@ class Draft:
                 raise ContestError(_("No category would be left. Add another one first."))
             for root in [root for root, value in data.items() if value == [] and self.data.get(root)]:
                 del data[root]
-            left = {id(table) for _root, table in _tables(data)}
-            lost.extend(title for table, title in titles if id(table) not in left)
+            lost.extend(title for table, title in titled if not _is_in(data, table))
 
         text = rewritten(self.text, whole)
         return self if text == self.text else Draft(text, tuple(lost))
@@ -150,10 +143,8 @@ class Draft:
 def _name_the_axis(category: Data, mark: str) -> None:
     """The categories that a block is divided into need different names and headings."""
     if mark not in category["id"]:
-        category["id"], category["title"] = (
-            f"{category['id']}-{mark}",
-            f"{words_of(category['title'])}, {mark}",
-        )
+        category["id"] += f"-{mark}"
+        category["title"] = f"{words_of(category['title'])}, {mark}"
 
 
 def _forget_the_axis(category: Data, mark: str) -> None:
@@ -165,6 +156,10 @@ def _tables(data: Data) -> Iterator[tuple[str, Data]]:
     for root in _REMOVABLE.split():
         tables = data.get(root, [])
         yield from ((root, table) for table in (tables if isinstance(tables, list) else [tables]))
+
+
+def _is_in(data: Data, table: Data) -> bool:
+    return any(table is own for _root, own in _tables(data))
 
 
 @dataclass

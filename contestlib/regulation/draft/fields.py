@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
 from datetime import UTC, datetime
@@ -130,14 +130,12 @@ class Paragraphs(Lines):
 class Pairs(Lines):
     """A table whose keys the judge names, a line for each: `name = value`. `item` shows and reads a value."""
 
-    item: Field | None = None
+    item: Field
 
     def show(self, value: Any) -> str:
-        assert self.item
         return "\n".join(f"{name} = {self.item.show(item)}" for name, item in value.items())
 
     def read(self, text: str) -> Any:
-        assert self.item
         pairs = {}
         for line in super().read(text):
             name, _sign, item = (part.strip() for part in line.partition("="))
@@ -190,10 +188,7 @@ class Test(Field):
                 number = _whole(found[2], 0)
                 match |= {"min": number + strict} if found[1] else {"max": number - strict}
             else:
-                match["among"] = [
-                    *match.get("among", ()),
-                    *map(self._value, filter(str.strip, part.split(","))),
-                ]
+                match.setdefault("among", []).extend(map(self._value, filter(str.strip, part.split(","))))
         return match["among"] if list(match) == ["among"] else match or None
 
     def _value(self, word: str) -> str:
@@ -338,18 +333,16 @@ class One(Field):
 class Several(Field):
     """Any of `options`. Its text has one a line."""
 
-    options: Mapping[str, object] | None = None
+    options: Sequence[tuple[str, object]] = ()
     usual: Sequence[str] | None = None  # of many options, those that are always in sight
 
     def choices(self, data: Data) -> dict[str, object]:
-        known = dict(self.options or {})
+        known = dict(self.options)
         return known | {chosen: chosen for chosen in at(data, self.path, ()) if chosen not in known}
 
     def show(self, value: Any) -> str:
         return "\n".join(value)
 
     def read(self, text: str) -> Any:
-        order = list(self.options or ())
-        return sorted(
-            set(text.split("\n")), key=lambda chosen: (order.index(chosen) if chosen in order else -1, chosen)
-        )
+        place = {value: number for number, (value, _words) in enumerate(self.options)}
+        return sorted(set(text.split("\n")), key=lambda chosen: (place.get(chosen, -1), chosen))

@@ -156,46 +156,34 @@ class _Builder:
         if section is Condition and path[0] == "categories" and len(path) == 3:
             in_sight = _OF_A_CATEGORY
         # What is required comes first and the clause last; conditions follow the rule's own parts.
-        for key in sorted(
-            keys_of(section),
-            key=lambda key: (
-                key.name == "clause",
-                not key.required,
-                section is not Category and key.name in ("when", "unless"),
-            ),
-        ):
+        last = () if section is Category else ("when", "unless")
+        keys = sorted(keys_of(section), key=lambda key: (not key.required, key.name in last))
+        for key in sorted(keys, key=lambda key: key.name == "clause"):
             is_kind_of_rule = key.name == "kind" and len(key.shape.literals) == 1
             if is_kind_of_rule or (key.name in ("kind", "pattern") and at(self._data, (*path, "one_of"))):
                 continue
             if key.name == "id" and not isinstance(path[-1], int) and at(self._data, (*path, "id")) is None:
                 continue  # an id only tells apart the rules of one list
-            named_anyway = (
-                key.name == "id" and path[0] != "tables" and (not key.required or path[0] == "awards")
-            )
+            needs_no_name = path[0] == "awards" or (path[0] != "tables" and not key.required)
             left_out = in_sight is not None and not key.required and key.name not in in_sight.split()
-            self._add(card, key, rare=named_anyway or left_out)
+            self._add(card, key, rare=left_out or (key.name == "id" and needs_no_name))
         return card
 
     def _add(self, card: Card, key: Key, rare: bool = False) -> None:
         """Give a card what shows one of its table's keys: fields, or the cards of the tables within."""
         path, shape = (*card.path, key.written), key.shape
         item = shape.parts[-1] if shape.parts else shape
+        is_by_names = shape.types[0] is dict
         if shape.sections:
             card.parts += self._table(key, path)
         elif shape.types[0] is tuple and item.sections:
             card.parts += self._list(key, item, path) if at(self._data, path) or not rare else []
-        elif shape.types[0] is dict and item.parts and item.parts[0].sections:
+        elif is_by_names and item.parts and item.parts[0].sections:
             card.parts += self._grid(key, item.parts[0], path)
-        elif (
-            shape.types[0] is dict
-            and Match in item.types
-            and (names := self._options(key, shape.parts[0], path))
-        ):
-            card.fields += (
-                self._field(key, item, (*path, name), f"{key.label}: {words}", True)
-                for name, words in names.items()
-            )
-        elif shape.types[0] is dict and shape.parts[0].choices:
+        elif is_by_names and Match in item.types and (names := self._options(key, shape.parts[0], path)):
+            for name, words in names.items():
+                card.fields.append(self._field(key, item, (*path, name), f"{key.label}: {words}", rare=True))
+        elif is_by_names and shape.parts[0].choices:
             card.parts += self._by_choices(key, path)
         else:
             card.fields.append(self._field(key, shape, path, key.label, rare))
@@ -221,11 +209,8 @@ class _Builder:
             if len(path) == 1:
                 card.folded, card.title = True, sentence_of(key.name, table) or key.label
             with suppress(ValidationError):
-                card.about = (
-                    Condition.model_validate(table.get("when", {})).describe()
-                    if path == ("categories",)
-                    else ""
-                )
+                if path == ("categories",):
+                    card.about = Condition.model_validate(table.get("when", {})).describe()
             card.removable, card.movable = len(tables) > 1 or not key.required, number > 0
             cards.append(card)
         return [*cards, self._offer(key, item.sections, (*path, -1))]
@@ -233,12 +218,8 @@ class _Builder:
     def _grid(self, key: Key, step: Shape, path: Path) -> list[Card | Offer]:
         """A card for each axis along which a category is divided, and an offer of further axes."""
         grid = at(self._data, path, {})
-        steps = {
-            "band": self.air.bands,
-            "mode": self.air.modes,
-            "power": ("HIGH", "LOW"),
-            "group": ({"id": "A"},),
-        }
+        bands, modes = self.air.bands, self.air.modes
+        steps = {"band": bands, "mode": modes, "power": ("HIGH", "LOW"), "group": ({"id": "A"},)}
         axes = []
         for axis, own in grid.items():
             card = Card((*path, axis), f"{{{axis}}}", removable=True)
@@ -248,11 +229,7 @@ class _Builder:
             assert isinstance(offer, Offer)
             card.parts = [*cards, Offer({_("a group with a condition of its own"): offer.tables[key.label]})]
             axes.append(card)
-        new = {
-            str(words): ((*path, axis), list(steps[axis]))
-            for axis, words in _AXES.items()
-            if axis not in grid
-        }
+        new = {str(_AXES[axis]): ((*path, axis), list(steps[axis])) for axis in _AXES if axis not in grid}
         return [*axes, Offer(new, key.label)]
 
     def _by_choices(self, key: Key, path: Path) -> list[Card]:
@@ -262,9 +239,8 @@ class _Builder:
             axes.append(list(self._options(key, shape.parts[0], path)))
             shape = shape.parts[1]
         # With one band or one mode there is nothing to tell apart; but whatever the file says is shown.
-        cells = dict.fromkeys(
-            [*(product(*axes) if min(map(len, axes)) > 1 else ()), *_cells(at(self._data, path, {}))]
-        )
+        offered = product(*axes) if min(map(len, axes)) > 1 else ()
+        cells = dict.fromkeys([*offered, *_cells(at(self._data, path, {}))])
         own = [self._field(key, shape, (*path, *cell), " ".join(cell), size="short") for cell in cells]
         return [Card(path, key.label, own)] if own else []
 
@@ -279,7 +255,7 @@ class _Builder:
                     key.label if kind is None else kind.label if len(sections) > 1 else kind.word_for(name)
                 )
                 taken = getattr(section, "only_one", False) and any(other["kind"] == name for other in others)
-                with suppress(StopIteration):  # a key of it must name something, and there is nothing to name
+                with suppress(IndexError):  # a key of it must name something, and there is nothing to name
                     tables |= {} if taken else {words: (path, self._starter(section, name, words, path))}
         if sections == [ExchangeField]:
             either = [self._starter(ExchangeField, kind, "", path) for kind in ("locator", "district")]
@@ -294,9 +270,8 @@ class _Builder:
             if key.written in given:
                 table[key.written] = given[key.written]
             elif key.name in ("id", "name") and (key.required or path[0] == "tables"):
-                table[key.name] = self._unused(
-                    "NEW" if path[0] == "categories" else kind or section.__name__.lower(), path
-                )
+                stem = "NEW" if path[0] == "categories" else kind or section.__name__.lower()
+                table[key.name] = self._unused(stem, path)
             elif key.required or (key.name == "title" and path[0] == "tables"):
                 table[key.written] = self._first_value(key, key.shape, words[:1].upper() + words[1:], path)
         return table
@@ -308,18 +283,15 @@ class _Builder:
             return self._starter(shape.sections[0], "", words, path)
         if shape.choices or shape.mark(Refers):
             # A report and a serial come first in the exchange, but nobody counts them.
-            return next(
-                iter(sorted(self._options(key, shape, path), key=lambda name: name in ("rst", "serial")))
-            )
+            options = sorted(self._options(key, shape, path), key=lambda name: name in ("rst", "serial"))
+            return options[0]
         firsts = {Text: words, str: NO_CLAUSE, datetime: start_of(self._data)}
         return firsts.get(shape.types[0], 1)
 
     def _unused(self, stem: str, path: Path) -> str:
         siblings = at(self._data, path[:-1], ())
-        names = {
-            *renaming.field_names(self._data),
-            *(table.get("id") for table in siblings if isinstance(table, dict)),
-        }
+        names = renaming.field_names(self._data)
+        names += (table.get("id", "") for table in siblings if isinstance(table, dict))
         numbered = (f"{stem}{number}" if number > 1 else stem for number in count(1))
         return next(name for name in numbered if name not in names)
 
@@ -327,13 +299,11 @@ class _Builder:
         """Return the values that a key may have in this draft, each with its words; none if it may have any."""
         if key.name == "added_to":
             others = (table for table in self._data["categories"] if table is not at(self._data, path[:-1]))
-            return {
-                name: name for table in others if not table.get("added_to") for name in renaming.ids_of(table)
-            }
+            mains = (table for table in others if not table.get("added_to"))
+            return {name: name for table in mains for name in renaming.ids_of(table)}
         if path[0] == "awards" and key.name == "unless":
-            return {
-                award["id"]: sentence_of("awards", award) for award in self._data["awards"][: int(path[1])]
-            }
+            above = self._data["awards"][: int(path[1])]
+            return {award["id"]: sentence_of("awards", award) for award in above}
         if path == ("period", "timezone"):
             zones = enumerate(_ZONES.split(), 2)
             return {"UTC": "UTC"} | {
@@ -385,36 +355,28 @@ class _Builder:
         if shape.mark(OrFormula):
             return partial(fields.Figure, size="full" if len(path) == 3 else "long")
         if first is bool:
-            return (
-                partial(One, options=[*unset, (True, _("yes")), (False, _("no"))]) if unset else fields.Flag
-            )
+            answers = [*unset, (True, _("yes")), (False, _("no"))]
+            return partial(One, options=answers) if unset else fields.Flag
         if first is dict:
-            return partial(fields.Pairs, item=self._sort_of_pair(key, item, path)(path, ""))
+            # A value within a line of text cannot be ticked or picked.
+            sort = fields.Names if item.types[0] is tuple else self._sort(key, item, path)
+            return partial(fields.Pairs, item=sort(path, ""))
         if first is tuple and item.types[0] is int:
             return partial(fields.Wholes, least=0 if item.limit("ge") == 0 else 1)
         if first is tuple and item.parts:
             return partial(fields.Segments, size="long") if item.parts[0].types[0] is float else fields.Matrix
         if first is tuple and shape.optional:
             # No list is not the same as an empty one, and ticks could not tell them apart.
-            scopes = (
-                list(scope) for size in range(len(options) + 1) for scope in combinations(options, size)
-            )
-            return partial(
-                One,
-                options=[*((scope, once(scope)) for scope in scopes), (None, key.word_for("none"))],
-                size="long",
-            )
+            scopes = (scope for size in range(len(options) + 1) for scope in combinations(options, size))
+            limits = [(list(scope), once(scope)) for scope in scopes]
+            return partial(One, options=[*limits, (None, key.word_for("none"))], size="long")
         if first is tuple and (options or key.name in ("added_to", "unless")):
             usual = _USUAL[key.name] if path[0] == "air" else () if len(options) > _MOST_TICKS else None
-            return partial(Several, options=options, usual=usual)
+            return partial(Several, options=list(options.items()), usual=usual)
+        if first is tuple and Text in item.types:
+            return fields.Lines
         if first is tuple:
-            return (
-                fields.Lines
-                if Text in item.types
-                else fields.Paragraphs
-                if key.name == "logs"
-                else partial(fields.Names, size="long")
-            )
+            return fields.Paragraphs if key.name == "logs" else partial(fields.Names, size="long")
         if options or shape.mark(Refers) is not None:
             return partial(One, options=[*unset, *options.items()])
         if first is int:
@@ -427,10 +389,6 @@ class _Builder:
             str: Field,
         }
         return sorts.get(first, fields.Anything)
-
-    def _sort_of_pair(self, key: Key, item: Shape, path: Path) -> Callable[[Path, str], Field]:
-        """A value within a line of text cannot be ticked or picked."""
-        return fields.Names if item.types[0] is tuple else self._sort(key, item, path)
 
 
 def _cells(table: Data) -> Iterator[tuple[str, ...]]:
@@ -493,20 +451,16 @@ def _located(mistake: str, pages: dict[str, Page]) -> Problem:
     if page is None:
         return Problem(mistake)
     cards = [card for card in cards_in(pages[page]) if card.path and path[: len(card.path)] == card.path]
-    own = next(
-        (own for own in fields_in({page: pages[page]}).values() if path[: len(own.path)] == own.path), None
-    )
+    on_page = fields_in({page: pages[page]}).values()
+    own = next((own for own in on_page if path[: len(own.path)] == own.path), None)
     if own is None and not (cards and cards[-1].path == path) and len(path) > 2:
         return Problem(mistake)  # a key that the form does not have, so it was typed in the text
     if isinstance(own, One | Several):
-        expected = _in_words(
-            expected, own.options.items() if isinstance(own.options, Mapping) else own.options or ()
-        )
+        expected = _in_words(expected, own.options)
     titles = (shorten(card.title.rstrip("."), 70, placeholder="…") for card in cards)
     where = " → ".join(filter(None, (str(TITLES[page]), *titles, own.label if own else "")))
-    return Problem(
-        f"{where}: {shorten(expected, _LONGEST, placeholder=' …')}", page, cards[0].path if cards else ()
-    )
+    expected = shorten(expected, _LONGEST, placeholder=" …")
+    return Problem(f"{where}: {expected}", page, cards[0].path if cards else ())
 
 
 def _in_words(expected: str, options: Collection[tuple[Any, object]]) -> str:

@@ -37,7 +37,7 @@ def rewritten(text: str, change: Callable[[Data], object]) -> str:
     plain = text.replace("\r\n", "\n")
     data, before = tomllib.loads(plain), tomllib.loads(plain)
     blocks = _blocks(plain.removesuffix("\n") + "\n", data)
-    lists = {id(items): (items, list(items)) for items in _lists(data)}
+    lists = {id(items): (items, list(items)) for items in all_within(data, list)}
     change(data)
     if data == before:
         return text
@@ -50,11 +50,12 @@ def rewritten(text: str, change: Callable[[Data], object]) -> str:
     )
 
 
-def _lists(value: Any) -> Iterator[list[Any]]:
-    if isinstance(value, list):
+def all_within(value: Any, sort: type) -> Iterator[Any]:
+    """Yield every list, or every table, that a value is or holds at any depth."""
+    if isinstance(value, sort):
         yield value
     for item in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
-        yield from _lists(item)
+        yield from all_within(item, sort)
 
 
 def _blocks(text: str, data: Data) -> list[_Block]:
@@ -115,9 +116,8 @@ class _Writer:
             for key, value in data.items()
             if key not in in_head and isinstance(value, dict | list)
         }
-        yield (
-            self._text(head, {key: value for key, value in data.items() if key not in sections}) + head.after
-        )
+        yield self._text(head, {key: value for key, value in data.items() if key not in sections})
+        yield head.after
         of_table = {id(block.table): block for block in rest}
         kept = {id(table) for tables in sections.values() for table in tables}
         # A place in the file: the section that it is for, the blocks that now stand there, the comments below.
@@ -137,9 +137,8 @@ class _Writer:
                 here.append(of_table.get(id(table)) or _new_block(root, table, isinstance(data[root], list)))
         for root, standing, after in places:
             for block in standing:
-                yield self._text(
-                    block, {root: [block.table] if isinstance(data[root], list) else block.table}
-                )
+                own = [block.table] if isinstance(data[root], list) else block.table
+                yield self._text(block, {root: own})
             yield after
 
     def _text(self, block: _Block, data: Data) -> str:

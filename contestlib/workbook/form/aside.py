@@ -39,12 +39,9 @@ class Aside:
         return self._form.typed.get("logs", "own" if 0 < len(contest.qsos) <= _QUICK else "") == "own"
 
     def _to_try(self) -> object:
-        own = self._own_logs()
-        return (
-            self._session.draft.text,
-            self._contest.language,
-            own and (len(self._contest.qsos), self._contest.settings),
-        )
+        """What a trial depends on."""
+        logs = self._own_logs() and (len(self._contest.qsos), self._contest.settings)
+        return self._session.draft.text, self._contest.language, logs
 
     @property
     def is_old(self) -> bool:
@@ -91,58 +88,43 @@ class Aside:
         )
         return tag("p.hint.mute.summary", f"{kind} {self.trial.summary}", warned or None)
 
-    def _trial(self) -> list[object]:
+    def _trial(self) -> Iterator[Tag]:
         results = self.trial.results
         sources = {"simulated": _("on simulated logs")}
         if len(self._contest.qsos):
             sources["own"] = _("on this contest's logs, without the rulings")
-        choice = self._form.choice(
-            "logs", "", sources, "own" if self._own_logs() else "simulated", then=lambda: None
-        )
+        chosen = "own" if self._own_logs() else "simulated"
+        yield self._form.choice("logs", "", sources, chosen, then=lambda: None)
+        yield from (notice(warning, kind="warning") for warning in self.trial.warnings)
         columns = "category place entry confirmed_qsos score" + " before" * ("before" in results)
         titles = {"before": _("Score now")}
-        return [
-            choice,
-            [notice(warning, kind="warning") for warning in self.trial.warnings],
+        yield (
             self._table.draw(results, columns, titles=titles, searchable=False)
             if len(results)
-            else nothing("…"),
-        ]
+            else nothing("…")
+        )
 
-    def _inherited(self, draft: Draft, others: list[Inherited]) -> list[object]:
+    def _inherited(self, draft: Draft, others: list[Inherited]) -> Iterator[Tag]:
         title = words_of((origin_of(draft) or {}).get("title"))
-        return [
-            hint(
-                _(
-                    "These come from “{title}”. Change them, drop them, or keep what is true of your contest.",
-                    title=title,
-                )
-            ),
-            [
-                tag(
-                    "div.inherited",
-                    tag("p", tag("b", kept.title), ": ", kept.value),
-                    action(_("Drop"), partial(self._drop, kept), "small"),
-                )
-                for kept in others
-            ],
-        ]
+        advice = _(
+            "These come from “{title}”. Change them, drop them, or keep what is true of your contest.",
+            title=title,
+        )
+        yield hint(advice)
+        for kept in others:
+            drop = action(_("Drop"), partial(self._drop, kept), "small")
+            yield tag("div.inherited", tag("p", tag("b", kept.title), ": ", kept.value), drop)
 
 
 def _in_words(regulation: Regulation) -> Iterator[Tag]:
-    terms: list[tuple[Any, str]] = [
-        (
-            deadline.clause,
-            f"{deadline.title}: " + ", ".join(filter(None, (_day(deadline.day), str(deadline.note)))),
+    terms: list[tuple[Any, str]] = []
+    for deadline in calendar(regulation, None).itertuples():
+        day = "" if pd.isna(deadline.day) else f"{deadline.day:%d.%m.%Y}"
+        terms.append(
+            (deadline.clause, f"{deadline.title}: " + ", ".join(filter(None, (day, str(deadline.note)))))
         )
-        for deadline in calendar(regulation, None).itertuples()
-    ]
     yield tag("h2", regulation.title)
     for title, rows in describe(regulation) + ([(_("Deadlines"), terms)] if terms else []):
         yield heading(title)
         for clause, text in rows:
             yield tag("p", text, clause != NO_CLAUSE and tag("small", _("cl. {clause}", clause=clause)))
-
-
-def _day(day: Any) -> str:
-    return "" if pd.isna(day) else f"{day:%d.%m.%Y}"

@@ -5,15 +5,7 @@ from functools import partial
 from typing import Any, Protocol
 
 from contestlib.core.i18n import _
-from contestlib.regulation.draft.fields import (
-    Field,
-    Flag,
-    Lines,
-    One,
-    Path,
-    Several,
-    Start,
-)
+from contestlib.regulation.draft.fields import Field, Flag, Lines, One, Path, Several, Start
 from contestlib.regulation.draft.pages import Card, Offer, Page
 from contestlib.workbook.form.session import Session
 from contestlib.workbook.toolkit.controls import Form, action
@@ -60,29 +52,18 @@ def page(editor: Editing, parts: Page) -> Iterator[Tag]:
 def numbered_text(editor: Editing) -> Tag:
     text = editor.session.draft.text.replace("\r\n", "\n")
     count = text.count("\n") + 1
-    area = editor.form.lines(
-        "text",
-        "",
-        text,
-        count + 1,
-        data_code=True,
-        wrap="off",
-        spellcheck="false",
-        aria_label=_("The file's text"),
-    )
+    as_code = {"data_code": True, "wrap": "off", "spellcheck": "false"}
+    area = editor.form.lines("text", "", text, count + 1, aria_label=_("The file's text"), **as_code)
     numbers = tag("pre.mute", "\n".join(map(str, range(1, count + 1))), aria_hidden="true")
     return tag("div.numbered", numbers, live(area, editor.hear))
 
 
 def _offer(editor: Editing, offer: Offer) -> Tag:
-    buttons = (
-        action(
-            f"+ {words[:1].lower() + words[1:] if words[1:2].islower() else words}",
-            partial(editor.add, *new),
-            "small",
-        )
-        for words, new in offer.tables.items()
-    )
+    buttons = []
+    for words, new in offer.tables.items():
+        begins_with_a_plain_word = words[1:2].islower()  # and not with "QSO"
+        label = words[:1].lower() + words[1:] if begins_with_a_plain_word else words
+        buttons.append(action(f"+ {label}", partial(editor.add, *new), "small"))
     return tag("div.offer", offer.title and tag("span.mute", f"{offer.title}:"), buttons)
 
 
@@ -96,32 +77,14 @@ def _card(editor: Editing, card: Card, within: bool = False) -> Tag:
     if within:
         body = tag("div.body", _contents(editor, card, key))
         selector = "div.part.item" if isinstance(card.path[-1], int) else "div.part"
-        title = card.title and tag("b", card.title)
-        return tag(
-            selector,
-            title,
-            body,
-            buttons.children and buttons,
-            data_key=key,
-            role="group",
-            aria_label=card.title or None,
-        )
+        inner = card.title and tag("b", card.title), body, buttons.children and buttons
+        return tag(selector, inner, data_key=key, role="group", aria_label=card.title or None)
     title = card.title and heading(card.title)
     if card.folded:
-        title = tag(
-            "div.fold",
-            card.title,
-            card.about and tag("small", card.about),
-            do=partial(editor.fold, card.path),
-            role="button",
-            aria_expanded=str(is_open).lower(),
-        )
-    return tag(
-        "div.card.folded" if card.folded else "div.card",
-        title and tag("div.top", title, buttons),
-        is_open and _contents(editor, card, key),
-        data_key=key,
-    )
+        words, fold = (card.title, card.about and tag("small", card.about)), partial(editor.fold, card.path)
+        title = tag("div.fold", words, do=fold, role="button", aria_expanded=str(is_open).lower())
+    parts = title and tag("div.top", title, buttons), is_open and _contents(editor, card, key)
+    return tag("div.card.folded" if card.folded else "div.card", parts, data_key=key)
 
 
 def _contents(editor: Editing, card: Card, key: str) -> Iterator[Tag]:
@@ -136,8 +99,10 @@ def _contents(editor: Editing, card: Card, key: str) -> Iterator[Tag]:
     if further:
         is_condition = card.path[-1] in ("when", "unless", "qsos")
         invitation = _("add a condition…") if is_condition else _("more…")
-        choice = editor.form.choice(MORE + key, "", {"": invitation, **further}, size="more")
-        controls.append(live(_named(choice, invitation), editor.hear))
+        options = {"": invitation, **further}
+        controls.append(
+            editor.form.choice(MORE + key, "", options, size="more", then=editor.hear, spoken=invitation)
+        )
     if controls:
         yield tag("div.row", controls)
     for part in card.parts:
@@ -145,13 +110,6 @@ def _contents(editor: Editing, card: Card, key: str) -> Iterator[Tag]:
             yield _card(editor, part, within=True)
         elif part.tables:
             yield _offer(editor, part)
-
-
-def _named(choice: Tag, label: str) -> Tag:
-    """Give a list that has no label in sight one for screen readers."""
-    for select in (node for node in choice.walk() if node.name == "select"):
-        select.attributes["aria-label"] = label
-    return choice
 
 
 def _tool(sign: str, words: str, do: Handler) -> Tag:
@@ -188,18 +146,9 @@ def _several(editor: Editing, field: Several) -> Tag:
         option for option in options if field.usual is None or option in field.usual or option in chosen
     ]
     further = {option: words for option, words in options.items() if option not in in_sight}
-    adding = further and _named(form.choice(field.name + OPTION, "", {"": _("add…"), **further}), field.label)
-    return tag(
-        "div.several.many" if len(in_sight) > 3 else "div.several",
-        tag("span", field.label),
-        tag(
-            "div",
-            (
-                form.tick(field.name + OPTION + option, options[option], option in chosen)
-                for option in in_sight
-            ),
-            adding or None,
-        ),
-        role="group",
-        aria_label=field.label,
-    )
+    invitation = {"": _("add…"), **further}
+    adding = form.choice(field.name + OPTION, "", invitation, spoken=field.label) if further else None
+    ticks = (form.tick(field.name + OPTION + own, options[own], own in chosen) for own in in_sight)
+    selector = "div.several.many" if len(in_sight) > 3 else "div.several"
+    parts = tag("span", field.label), tag("div", ticks, adding)
+    return tag(selector, parts, role="group", aria_label=field.label)

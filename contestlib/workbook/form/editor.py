@@ -93,8 +93,8 @@ class RegulationEditor(Screen):
         self._read_draft()
         for name, text in list(self.form.typed.items()):
             if name == "text" and self._heard.get(name) != text:
-                self._forget_typing()
                 self.session.take(Draft(text), same_step=self._last == name)
+                self._forget_typing()
                 self.form[name] = self._heard[name] = text
                 self._last = name
             elif name.startswith(drawing.MORE):
@@ -155,7 +155,7 @@ class RegulationEditor(Screen):
 
     def _forget_typing(self) -> None:
         self.form.typed = {name: text for name, text in self.form.typed.items() if _is_of_the_screen(name)}
-        self._heard, self.refused, self.asked_for = {}, {}, set()
+        self._heard, self.refused, self.asked_for, self._last = {}, {}, set(), ""
 
     def _draft(self) -> Draft:
         self.hear()
@@ -165,7 +165,7 @@ class RegulationEditor(Screen):
         undo = self._go_back if draft.text != self.session.draft.text else None
         self.session.take(draft)
         self._forget_typing()
-        self.opened, self._last = opened, ""
+        self.opened = opened
         return Answer(said, undo)
 
     def _asked(self, text: str, yes: str, draft: Draft) -> Question:
@@ -175,7 +175,6 @@ class RegulationEditor(Screen):
     def _go_back(self) -> str:
         self.session.go_back()
         self._forget_typing()
-        self._last = ""
         return _("The last change of the draft is taken back.")
 
     def _card_of(self, path: Path) -> Path | None:
@@ -217,20 +216,17 @@ class RegulationEditor(Screen):
         return None
 
     def _start_from(self, name: str) -> Answer:
-        return self._take(
-            self.session.started_from(name),
-            _("The draft has this contest's date. Nothing changes until you adopt it."),
-        )
+        said = _("The draft has this contest's date. Nothing changes until you adopt it.")
+        return self._take(self.session.started_from(name), said)
 
     def _sound(self) -> Draft:
         draft = self._draft()
         for page, parts in self.pages.items():
             for card in (part for part in parts if isinstance(part, Card)):
-                for field in (
-                    field for name, field in fields_in({page: [card]}).items() if name in self.refused
-                ):
-                    self.show(page, card.path)
-                    raise ContestError(f"{field.label}: {self.refused[field.name]}")
+                for name, field in fields_in({page: [card]}).items():
+                    if name in self.refused:
+                        self.show(page, card.path)
+                        raise ContestError(f"{field.label}: {self.refused[name]}")
         self.mistakes = draft.mistakes(every_choice=True)
         if self.mistakes:
             raise ContestError(_("The draft has mistakes. They are listed on the right."))
@@ -267,5 +263,4 @@ class RegulationEditor(Screen):
         with self.session.adopting() as settings:
             answer = configured(self.contest, _("The regulation is changed."), **settings)
         self._forget_typing()
-        self._last = ""
         return answer

@@ -3,7 +3,7 @@
 They are made into a log and judged like any other, as if every correspondent had confirmed them.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
 from contestlib.contest import Contest
@@ -15,6 +15,7 @@ from contestlib.engine.judging import Judgement
 from contestlib.engine.scoring.tally import Tally, arithmetic
 from contestlib.regulation import Regulation
 from contestlib.regulation.draft.draft import Draft
+from contestlib.workbook.form.drawing import live
 from contestlib.workbook.form.session import as_file
 from contestlib.workbook.toolkit.controls import look
 from contestlib.workbook.toolkit.markup import Tag, hint, notice, row, tag
@@ -53,7 +54,7 @@ class SampleQsos:
     def draw(self, draft: Draft, readings: dict[str, str]) -> Iterator[object]:
         regulation = draft.regulation
         assert regulation
-        mains = {category.id: category.id for category in regulation.categories if not category.added_to}
+        mains = [category.id for category in regulation.categories if not category.added_to]
         yield row(
             self._text("call", _("Own call"), "R3AAA", "short"),
             self._text("sent", _("Exchange sent"), _exchange(regulation, 0)),
@@ -88,12 +89,11 @@ class SampleQsos:
         self._count += change
 
     def _text(self, name: str, label: str, given: str, size: str = "") -> Tag:
-        control = self._form.text(SAMPLE + name, label, given, size)
-        for field in (node for node in control.walk() if node.name == "input"):
-            field.do, field.attributes["data-live"] = lambda: None, True
-        return control
+        return live(self._form.text(SAMPLE + name, label, given, size), lambda: None)
 
-    def _choice(self, name: str, label: str, options: dict[str, str], given: str = "") -> Tag:
+    def _choice(self, name: str, label: str, names: Sequence[str], allowed: Sequence[str] = ()) -> Tag:
+        """The first of the `allowed` names is chosen at the start."""
+        options, given = dict(zip(names, names, strict=True)), allowed[0] if allowed else ""
         return self._form.choice(SAMPLE + name, label, options, given, "short", then=lambda: None)
 
     def _qso(self, regulation: Regulation, number: int) -> Tag:
@@ -101,18 +101,8 @@ class SampleQsos:
         time = regulation.period.start_utc + timedelta(minutes=number)
         return row(
             self._text(f"time{number}", _("Time, UTC"), f"{time:%H:%M}", "short"),
-            self._choice(
-                f"band{number}",
-                _("Band"),
-                dict(zip(air.bands, air.bands, strict=True)),
-                "".join(first_tour.bands[:1]),
-            ),
-            self._choice(
-                f"mode{number}",
-                _("Mode"),
-                dict(zip(air.modes, air.modes, strict=True)),
-                "".join(first_tour.modes[:1]),
-            ),
+            self._choice(f"band{number}", _("Band"), air.bands, first_tour.bands),
+            self._choice(f"mode{number}", _("Mode"), air.modes, first_tour.modes),
             self._text(f"call{number}", _("Correspondent"), f"R9CA{chr(ord('A') + number)}", "short"),
             self._text(f"received{number}", _("Exchange received"), _exchange(regulation, 1)),
         )
@@ -129,7 +119,8 @@ class SampleQsos:
             time = typed(f"time{number}").replace(":", "").replace(".", "").zfill(4)
             day = start + timedelta(days=time < f"{start:%H%M}")
             khz = BANDS[typed(f"band{number}")][0]  # the band's edge, which stands for the band alone
-            sides = f"{call} {_numbered(typed('sent'), regulation, number)} {typed(f'call{number}')} {typed(f'received{number}')}"
+            sent = _numbered(typed("sent"), regulation, number)
+            sides = " ".join([call, sent, typed(f"call{number}"), typed(f"received{number}")])
             lines.append(f"QSO: {khz} {typed(f'mode{number}')} {day:%Y-%m-%d} {time} {sides}")
         return "\n".join([*lines, "END-OF-LOG:", ""])
 

@@ -149,8 +149,11 @@ class Form:
         given: str = "",
         size: str = "",
         then: Handler | None = None,
+        spoken: str = "",
     ) -> Tag:
         """Return a list to choose from. `then` is a look that follows each change.
+
+        `spoken` names it for screen readers where it has no label in sight.
 
         With one option there is nothing to choose: it is shown as text under its label, or not at all without one.
         """
@@ -163,7 +166,8 @@ class Form:
                 _labelled(label, size, words, tag("span.only", words)) if label else tag("span", hidden=True)
             )
         items = (tag("option", words, value=key, selected=key == value) for key, words in options.items())
-        select = tag("select", items, name=name, do=then, data_live=bool(then), aria_label=label or None)
+        aria_label = label or spoken or None
+        select = tag("select", items, name=name, do=then, data_live=bool(then), aria_label=aria_label)
         return _labelled(label, size, str(options[value]) if value and label else "", select)
 
     def tick(self, name: str, label: object, given: bool = False) -> Tag:
