@@ -2,6 +2,7 @@
 
 import locale
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -14,6 +15,10 @@ import polib
 
 LANGUAGES = ("ru", "en")
 CATALOGUES = Path(__file__).parents[1] / "locale" / "ru"
+NO_CLAUSE = "-"  # where the regulation has none to cite
+
+_CITED_IN_BRACKETS = re.compile(r" ?\([^(){}]*\{clause\}[^(){}]*\)")
+_CITED = re.compile(r"(?:\b(?:clause|cl\.|п\.|пункта) )?\{clause\}")
 
 _chosen: ContextVar[str | None] = ContextVar("language", default=None)
 
@@ -68,6 +73,18 @@ class _Agreeing(Formatter):
         return word_for(value, format_spec.split("|")) if "|" in format_spec else format(value, format_spec)
 
 
+def _citing(text: str, clause: str) -> str:
+    """Fit a text to the clause that it cites.
+
+    `Late (clause {clause}).` is right for 9.4 or VII. For a regulation with headings in place of numbers it becomes
+    `Late (section “Logs”).`, and with no clause to cite, `Late.`
+    """
+    if clause in ("", NO_CLAUSE):
+        return _CITED_IN_BRACKETS.sub("", text)
+    is_heading = clause[0].isalpha() and not clause.isupper() and not any(map(str.isdigit, clause))
+    return _CITED.sub(_("section “{clause}”"), text) if is_heading else text
+
+
 def _(text: str, /, **values: object) -> str:
     """Translate now, and fill the `{placeholders}`.
 
@@ -78,6 +95,8 @@ def _(text: str, /, **values: object) -> str:
         text = _russian().get(text) or text
     if not values:
         return text
+    if "clause" in values:
+        text = _citing(text, str(values["clause"]))
     return _Agreeing().format(text, **values) if "|" in text else text.format(**values)
 
 

@@ -17,8 +17,6 @@ from contestlib.core.i18n import Message, _, current_language
 from contestlib.core.radio import BANDS, MODE_FAMILIES
 from contestlib.core.records import RANKS
 
-NO_CLAUSE = "-"  # where the regulation has none to cite
-
 
 class Choices:
     """The words for a key's values."""

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from datetime import datetime
 from typing import Any, TypeVar
 
-from contestlib.core.i18n import _
+from contestlib.core.i18n import NO_CLAUSE, _
 from contestlib.core.records import from_minute
-from contestlib.core.sections import NO_CLAUSE, Section
+from contestlib.core.sections import Section
 from contestlib.regulation.schema import Regulation
 from contestlib.rules.checks.as_logged import AsLogged
 from contestlib.rules.sections.categories import Award, Category, Standings

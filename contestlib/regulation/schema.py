@@ -8,8 +8,8 @@ from typing import Annotated, Any
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from contestlib.core.i18n import Message, _
-from contestlib.core.sections import NO_CLAUSE, Rule, Section, Text
+from contestlib.core.i18n import NO_CLAUSE, Message, _
+from contestlib.core.sections import Rule, Section, Text
 from contestlib.rules.event_rules import Recording, Validity
 from contestlib.rules.families import Kind
 from contestlib.rules.kinds import AnyCheck, AnyRemoval, AnyScoring, AnyTeamRule

@@ -71,12 +71,6 @@ def right_to_protest(regulation: Regulation, settings: Settings) -> str:
     )
 
 
-def clause_name(clause: str) -> str:
-    """Such as "clause 9.4". A regulation that numbers nothing is cited by the names of its sections."""
-    numbered = not clause[:1].isalpha() or any(letter.isdigit() for letter in clause) or clause.isupper()
-    return _("clause {clause}", clause=clause) if numbered else _("section “{name}”", name=clause)
-
-
 def part_title(title: str, listener: bool) -> str:
     """The name of a part of the score. What a station gets for QSOs, a listener gets for observations."""
     return title.replace(_("QSO points"), _("Observation points")) if listener else title

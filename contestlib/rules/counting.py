@@ -92,11 +92,11 @@ def count_new(
         for line in lines:
             where = tuple(int(column[line]) for column in scope)
             groups.setdefault(where, []).append(country_name(values.words[values.ids[line]]))
-        return "; ".join(
-            "".join(f"{_SCOPE_NAMES[name](value)}: " for name, value in zip(per, where, strict=True))
-            + ", ".join(sorted(texts))
-            for where, texts in sorted(groups.items())
-        )
+        said = []
+        for where, texts in sorted(groups.items()):
+            place = " ".join(str(_SCOPE_NAMES[name](value)) for name, value in zip(per, where, strict=True))
+            said.append(": ".join(filter(None, (place, ", ".join(sorted(texts))))))
+        return "; ".join(said)
 
     count = _distinct(qsos, values, per, alike)
     return PerNew(

@@ -6,11 +6,10 @@ from pathlib import Path
 import pytest
 
 from contestlib import Contest
-from contestlib.core.i18n import speaking
 from contestlib.regulation import load_regulation
+from contestlib.regulation.draft.doubts import blank
 from contestlib.reports.changes import Comparison, Standing, changes_between
 from contestlib.reports.documents.protocol import changes_section
-from contestlib.reports.wording import clause_name
 from tests.engine.tiny import DFO, A, B, files, round_robin
 from tests.helpers import judge, log
 from tests.reports.cup import PANEL, cup, rows, words
@@ -130,9 +129,23 @@ def test_those_who_only_move_up_after_a_removal_are_told_in_one_sentence():
     assert sentence.text == "SO: those in places 5–40 move up by 1 place."
 
 
-def test_a_section_without_a_number_is_cited_by_its_name():
-    with speaking("ru"):
-        assert list(map(clause_name, ["9.4", "VII", "Награды"])) == ["п. 9.4", "п. VII", "раздел «Награды»"]
+@pytest.mark.parametrize(
+    ("clause", "cited"),
+    [
+        ("9.4", " (п. 9.4 регламента)"),
+        ("VII", " (п. VII регламента)"),
+        ("Отчёты", " (разд. «Отчёты» регламента)"),
+        ("-", ""),
+    ],
+)
+def test_a_clause_is_cited_by_its_number_or_its_heading_or_not_at_all(tmp_path, clause, cited):
+    text = blank().text + f'[[removals]]\nkind = "few_qsos"\nclause = "{clause}"\nleast = 2\n'
+    (regulation := tmp_path / "own.toml").write_text(text, encoding="utf-8")
+    contest = judge(regulation, log(A, f"3520 CW 2000-01-01 1205 {A} 599 1 {B} 599 1"))
+    contest.export(tmp_path / "out", language="ru")
+    report = (tmp_path / "out" / "reports" / f"{A}.txt").read_text(encoding="utf-8-sig")
+    (status,) = (line for line in report.splitlines() if line.startswith("Статус"))
+    assert status.endswith(cited) and status.count("регламента") == bool(cited)
 
 
 def test_a_bands_table_shows_the_score_of_that_band(tmp_path):

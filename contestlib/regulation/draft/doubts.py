@@ -6,14 +6,14 @@ from functools import cache, partial
 from importlib.resources import files
 from itertools import product
 
-from contestlib.core.i18n import Message, _, current_language
+from contestlib.core.i18n import NO_CLAUSE, Message, _, current_language
 from contestlib.core.radio import BANDS
 from contestlib.core.records import RANKS
 from contestlib.core.resources import bundled_regulations
 from contestlib.core.sections import Section
 from contestlib.geography.subjects import SUBJECTS
 from contestlib.regulation.draft.draft import Draft
-from contestlib.regulation.draft.fields import NO_CLAUSE, Path, at, start_of, store, words_of
+from contestlib.regulation.draft.fields import Path, at, start_of, store, words_of
 from contestlib.regulation.draft.renaming import writer_of
 from contestlib.regulation.draft.toml_text import Data, all_within
 from contestlib.regulation.loading import read_toml_text

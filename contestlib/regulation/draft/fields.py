@@ -9,9 +9,8 @@ from datetime import UTC, datetime
 from typing import Any
 
 from contestlib.core.errors import ContestError
-from contestlib.core.i18n import _, current_language
+from contestlib.core.i18n import NO_CLAUSE, _, current_language
 from contestlib.core.radio import latin
-from contestlib.core.sections import NO_CLAUSE
 from contestlib.geography.countries import country_name, english_name
 from contestlib.geography.subjects import subject_of_name
 from contestlib.regulation.draft.toml_text import Data, as_toml

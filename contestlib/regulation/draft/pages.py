@@ -18,9 +18,9 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from contestlib.core.errors import ContestError
-from contestlib.core.i18n import Message, _
+from contestlib.core.i18n import NO_CLAUSE, Message, _
 from contestlib.core.radio import BANDS, MODE_FAMILIES
-from contestlib.core.sections import NO_CLAUSE, Choices, Rule, Section, Text
+from contestlib.core.sections import Choices, Rule, Section, Text
 from contestlib.regulation.draft import fields, renaming
 from contestlib.regulation.draft.draft import FILE, Draft, kind_of, sentence_of
 from contestlib.regulation.draft.fields import Field, One, Path, Several, at, start_of

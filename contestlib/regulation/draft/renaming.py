@@ -16,9 +16,8 @@ from functools import partial
 from typing import Any
 
 from contestlib.core.errors import ContestError
-from contestlib.core.i18n import _
+from contestlib.core.i18n import NO_CLAUSE, _
 from contestlib.core.radio import MODE_FAMILIES, latin
-from contestlib.core.sections import NO_CLAUSE
 from contestlib.regulation.draft.fields import Path, at, start_of, store
 from contestlib.regulation.draft.toml_text import Data
 from contestlib.rules import formula_syntax

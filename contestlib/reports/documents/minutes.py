@@ -19,7 +19,7 @@ from contestlib.engine.judging import Judgement
 from contestlib.reports.changes import Manifest, Standing, standings_of
 from contestlib.reports.content import Block, Document, Pictures, Signatures, Table, Text, section
 from contestlib.reports.documents.sentences import ORDERS, UNRECORDED, WHOM, Order, Ruled, present_name
-from contestlib.reports.wording import clause_name, dates, letterhead, signers
+from contestlib.reports.wording import dates, letterhead, signers
 from contestlib.storage.settings import Settings
 from contestlib.tables.of_disputes import approval
 from contestlib.tables.of_signing import lateness
@@ -53,7 +53,7 @@ class _Item:
 
     def __str__(self) -> str:
         first = self.rulings[0]
-        clause = first.clause and clause_name(first.clause)
+        clause = first.clause and _("clause {clause}", clause=first.clause)
         grounds = (
             f"{first.reason.strip().rstrip('.')} ({clause})"
             if first.reason and clause

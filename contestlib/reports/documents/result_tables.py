@@ -14,7 +14,6 @@ from contestlib.reports.content import Block, Cell, Link, Table, Text, section
 from contestlib.reports.wording import (
     STATUS_NAMES,
     category_title,
-    clause_name,
     count_titles,
     holder_of,
     part_title,
@@ -110,7 +109,7 @@ def awards_section(judgement: Judgement) -> Iterator[Block]:
 
 
 def _award(prize: Prize) -> str:
-    return f"{prize.award.title} ({clause_name(prize.award.clause)})"
+    return _("{text} (clause {clause})", text=prize.award.title, clause=prize.award.clause)
 
 
 def _row(judgement: Judgement, prizes: list[Prize]) -> tuple[Cell, ...]:
@@ -231,8 +230,8 @@ class ResultTables:
         placed = [merits[number] for number in places]
         if len(set(placed)) > len({merit.score for merit in placed}):
             yield _(
-                "With equal scores, the higher share of credited QSOs takes the higher place ({clause}).",
-                clause=clause_name(regulation.standings.clause),
+                "With equal scores, the higher share of credited QSOs takes the higher place (clause {clause}).",
+                clause=regulation.standings.clause,
             )
         if regulation.recording and (demoted := [number for number in order if number in ladder.demoted]):
             yield _(

@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from contestlib.core.i18n import _
+from contestlib.core.i18n import NO_CLAUSE, _
 from contestlib.regulation import Regulation
 from contestlib.regulation.describe import describe
 from contestlib.regulation.draft.doubts import Inherited, doubts, inherited, origin_of
 from contestlib.regulation.draft.draft import Draft
-from contestlib.regulation.draft.fields import NO_CLAUSE, words_of
+from contestlib.regulation.draft.fields import words_of
 from contestlib.regulation.draft.pages import Problem
 from contestlib.tables.of_signing import calendar
 from contestlib.workbook.form.sample_qsos import SampleQsos

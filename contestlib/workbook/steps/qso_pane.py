@@ -88,7 +88,7 @@ class Evidence:
     def title(self) -> Tag:
         own, desk = self.own, self._desk
         called = own["call"] if self.other is None else self.other["entry"]
-        verdict = _("{verdict} (clause {clause})", verdict=VERDICTS[own["verdict"]], clause=own["clause"])
+        verdict = _("{text} (clause {clause})", text=VERDICTS[own["verdict"]], clause=own["clause"])
         return tag(
             "div.case",
             tag("h2", call_link(desk, own["entry"]), " — ", call_link(desk, called or "?")),
