@@ -42,10 +42,10 @@ def test_two_calls_that_nobody_else_has_on_one_frequency_are_a_double_miscopy():
     assert contest.qsos["verdict"].tolist() == ["CALL", "CALL"]
 
 
-@pytest.mark.parametrize(("serial", "verdict"), [(1, "NO_LOG"), (57, "CALL")])
-def test_on_two_frequencies_only_rare_serials_show_a_double_miscopy(serial, verdict):
-    scene = dfo().qso("R0CBB", "R0CZX", 1, step=serial, copied=f"{serial:03} HK06")
-    scene.qso("R0CZZ", "R0CBX", 1, 3680, step=serial, copied=f"{serial:03} HK06")
+@pytest.mark.parametrize(("one", "other", "verdict"), [(1, 1, "NO_LOG"), (57, 1, "NO_LOG"), (57, 64, "CALL")])
+def test_on_two_frequencies_only_two_rare_serials_show_a_double_miscopy(one, other, verdict):
+    scene = dfo().qso("R0CBB", "R0CZX", 1, step=one, copied=f"{other:03} HK06")
+    scene.qso("R0CZZ", "R0CBX", 1, 3680, step=other, copied=f"{one:03} HK06")
     assert scene.judge(without=["R0CZX", "R0CBX"]).qsos["verdict"].tolist() == [verdict] * 2
 
 
@@ -62,6 +62,18 @@ def test_a_real_call_is_a_miscopy_only_where_the_serial_is_rare(serial, verdicts
     scene.qso("R0CZ", "R0CBX", 1, copied=f"{serial:03} HK06")
     contest = seen_by_many(scene, "R0CBX", witnesses=unlike("R0J", 10)).judge(without=["R0CBX"])
     assert column(contest, "R0CZ") + column(contest, "R0CBB") == verdicts
+
+
+@pytest.mark.parametrize(("alike", "others", "verdict"), [(1, 0, "CALL"), (2, 0, "NO_LOG"), (2, 40, "CALL")])
+def test_a_serial_is_rare_unless_two_more_stations_and_a_share_of_all_send_it_too(alike, others, verdict):
+    scene = dfo().qso("R0CBB", "R0CZ", 1, step=57, copied="001 HK06", nil=True)
+    scene.qso("R0CZ", "R0CBX", 1, copied="057 HK06")
+    for station in unlike("R0L", alike):
+        scene.qso(station, "R0FAA", 2, step=57)
+    for _turn in range(others):
+        scene.qso("R0DAA", "R0DBB", 3)
+    contest = seen_by_many(scene, "R0CBX", witnesses=unlike("R0J", 10)).judge(without=["R0CBX"])
+    assert column(contest, "R0CZ") == [verdict]
 
 
 def test_a_call_that_everybody_miscopies_alike_is_no_real_station():

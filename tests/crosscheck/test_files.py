@@ -11,6 +11,7 @@ from tests.crosscheck.scenes import perm, russia, unlike
 from tests.engine.test_entries import letter
 from tests.engine.tiny import DFO, A, B, C, dfo, entry, qso
 from tests.helpers import column, log, result
+from tests.messy.withheld import ZONES
 from tests.regulations.scene import person
 
 EARLY, LATE = qso(A, "1210", 1, B, 1), qso(A, "1340", 2, C, 1)
@@ -158,9 +159,12 @@ def test_a_correction_or_the_only_file_in_time_counts_in_any_format():
 
 
 RENUMBERED = [qso(A, f"12{20 + 2 * at}", at + 1, call, 1) for at, call in enumerate(PARTNERS[5:])]
+AT_ONCE = [qso(A, f"12{18 + 2 * at}", at + 1, call, 1) for at, call in enumerate(PARTNERS[5:])]
 
 
-@pytest.mark.parametrize("rest", [QSOS[5:], QSOS[7:], QSOS[4:], RENUMBERED], ids=["on", "one", "lap", "anew"])
+@pytest.mark.parametrize(
+    "rest", [QSOS[5:], QSOS[7:], QSOS[4:], RENUMBERED, AT_ONCE], ids=["on", "one", "lap", "anew", "at once"]
+)
 def test_a_log_continued_in_a_second_file_counts_whole(rest):
     contest = judged(entry(A, *QSOS[:5]), entry(A, *rest))
     assert (contest.logs["use"].tolist(), len(contest.entries)) == (["used", "used"], 1)
@@ -174,6 +178,12 @@ def test_files_that_were_kept_at_the_same_time_are_rivals():
 def test_files_that_overlap_in_time_and_both_number_from_one_are_rivals():
     renumbered = [qso(A, f"12{15 + 2 * at}", at + 1, call, 1) for at, call in enumerate(PARTNERS[5:])]
     assert sorted(judged(entry(A, *QSOS[:5]), entry(A, *renumbered)).logs["use"]) == ["superseded", "used"]
+
+
+def test_where_the_regulation_sets_no_deadline_no_e_mail_is_late():
+    text = log("DL1AAA", "3520 CW 2026-07-11 1205 DL1AAA 599 28 DL2BBB 599 28")
+    contest = judged(letter(text, "1 Mar 2030 10:00 +0000"), regulation=ZONES)
+    assert contest.logs["use"].tolist() == ["used"] and "late" not in set(contest.findings["code"])
 
 
 def test_a_late_second_part_counts_only_by_the_judges_word():

@@ -87,8 +87,37 @@ def test_the_town_is_taken_from_an_address(cup, address):
     assert contest.facts_of(A)["municipality"] == "Морзянск"
 
 
-def test_with_the_list_of_districts_the_municipality_is_the_district_s(cup, tmp_path):
+@pytest.mark.parametrize(("district", "municipality"), [("IR-05", "Герцево"), ("IR-06", "IR06")])
+def test_with_the_list_of_districts_the_municipality_is_the_district_s(cup, tmp_path, district, municipality):
     contest = Contest.create(tmp_path / "contest", cup().regulation)
-    contest.add_logs({"a.log": cup().station(A, location="IR-05").qso(A, B, 1).logs()[0].encode()})
+    contest.add_logs({"a.log": cup().station(A, location=district).qso(A, B, 1).logs()[0].encode()})
     contest.configure(rda_list="IR-05\tГерцево\n".encode())
-    assert contest.facts_of(A)["municipality"] == "Герцево"
+    assert contest.facts_of(A)["municipality"] == municipality
+
+
+def test_a_code_that_is_also_the_name_of_a_mode_can_be_corrected(cup):
+    scene = cup(exchange={"fields": [SERIAL, {"name": "area", "kind": "code"}]}).station(B, "AM")
+    contest = scene.station(A, "HK").qso(A, B, 1, copied="001 AL").judge()
+    contest.correct(0, "rcvd_area", "AM")
+    assert contest.qsos["verdict"].tolist() == ["OK", "OK"]
+
+
+def test_phone_counts_as_the_first_listed_kind_of_phone_where_ssb_is_not_listed(cup):
+    scene = cup(air={"modes": ["FM", "AM"]})
+    scene.mode = "PH"
+    assert column(scene.qso(A, B, 1).judge(), A) == ["OK"]
+
+
+def test_only_the_entries_that_the_rule_names_are_cut_to_their_best_band(cup):
+    best = {"kind": "best", "count": 1, "of": "bands", "when": {"power": ["LOW"]}}
+    scene = cup(scoring=[{"kind": "points", "points": 1}, best]).station(A, category_power="LOW")
+    contest = scene.station(B, category_power="HIGH").qso(A, B, 1, ON_80).qso(A, B, 5, ON_40).judge()
+    assert [result(contest, station)["score"] for station in (A, B)] == [1, 2]
+
+
+def test_both_ends_of_a_range_of_values_are_within_it(cup):
+    near = {"kind": "points", "points": 1, "when": {"partner": {"area": {"min": 2, "max": 3}}}}
+    scene = cup(scoring=[near])
+    for area, partner in enumerate((B, C, D, E), 1):
+        scene.station(partner, str(area)).qso(A, partner, area)
+    assert column(scene.judge(), A, "points") == [0, 1, 1, 0]

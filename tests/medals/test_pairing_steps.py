@@ -246,6 +246,20 @@ def test_a_copy_in_the_contests_first_minutes_is_a_repeat_where_serials_restart(
     assert column(contest, A) == ["OK", "DUPE"]
 
 
+def test_a_call_with_a_log_of_this_band_is_no_absent_station_because_another_band_s_is_missing(cup):
+    scene = cup("{x}", exchange={"fields": [AREA]}, logs={"file_per": "band"})
+    scene.qso("R0CZ", "R0CBX", 1, nil=True).qso("R0CBB", "R0CZ", 1, nil=True).qso("R0CBX", "R0CBB", 20)
+    for witness in unlike("R0J", 4):
+        scene.qso(witness, "R0CBX", 30, 7020, nil=True)
+    assert column(scene.judge(), "R0CZ") == ["CALL"]
+
+
+def test_a_qso_that_both_logs_have_twice_in_one_minute_is_one_qso_even_at_a_tours_end(two_logs):
+    ours, theirs = [line(59, A, "2 1", B, "2 1")] * 2, [line(59, B, "2 1", A, "2 1")] * 2
+    contest = two_logs(ours, theirs, exchange={"serials_per_tour": True}, checks=[])
+    assert column(contest, A) == column(contest, B) == ["OK", "DUPE"]
+
+
 def test_the_judges_pairing_parts_even_two_lines_that_agree_in_everything(two_logs):
     theirs = [line(10, B, "7 1", A, "1 1"), line(90, B, "75 1", A, "93 1")]
     contest = two_logs([line(10, A, "1 1", B, "7 1")], theirs)

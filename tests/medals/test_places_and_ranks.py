@@ -351,7 +351,13 @@ def test_a_calls_only_entry_is_named_by_the_call_alone(cup):
 
 
 @pytest.mark.parametrize(
-    ("operator", "doubts"), [(person(), []), ("Образцова, Анна, Ильинична, 1970, КМС", [A])]
+    ("operator", "doubts"),
+    [
+        (person(), []),
+        ("Образцова, Анна, Ильинична, 1970, КМС", [A]),
+        ("Образко, Анна, Ильинична, 1970, КМС", [A]),
+        ("Малина, Иван, Ильич, 1970, КМС", []),
+    ],
 )
 def test_only_a_woman_is_proposed_for_the_womens_category(cup, operator, doubts):
     women = {"id": "YL", "title": "Women", "when": {"overlay": "YL"}}

@@ -123,6 +123,27 @@ def test_a_crew_s_diploma_names_the_station_and_all_its_members(cup, tmp_path):
     assert f"the team of the station {WINNER} made up of Образцов Иван Ильич Примеров Пётр Ильич" in said
 
 
+@pytest.mark.parametrize(
+    ("award", "said"),
+    [
+        ({"to": "entrants"}, f"Titles and awards Prize (section “awards”): {WINNER}, {SECOND}, {THIRD}."),
+        ({"places": [1], "together": True}, "Prize (section “awards”): place 1 in this nomination"),
+    ],
+)
+def test_the_protocol_lists_an_award_that_is_not_for_a_place_in_a_category(cup, tmp_path, award, said):
+    scene = cup(awards=[{"id": "prize", "title": "Prize"} | award])
+    scene.qso(WINNER, SECOND, 1).qso(WINNER, THIRD, 2).judge().export(tmp_path)
+    assert said in words(tmp_path / "protocol.docx")
+
+
+def test_the_share_of_credited_qsos_is_rounded_half_up(cup, tmp_path):
+    scene = cup()
+    for minute in range(16):
+        scene.qso(WINNER, SECOND, 10 * minute, nil=minute >= 13)
+    scene.judge().export(tmp_path)
+    assert "16 13 81.3" in words(tmp_path / "protocol.docx")
+
+
 def test_the_notes_on_the_standings_name_only_the_categories_and_entries_that_they_are_about(cup, tmp_path):
     categories = [
         {"id": "MO", "title": "Crews", "when": {"operators": "multi"}},
@@ -135,4 +156,4 @@ def test_the_notes_on_the_standings_name_only_the_categories_and_entries_that_th
     contest.export(tmp_path)
     said = words(tmp_path / "protocol.docx")
     assert "Categories with no scored entries: MO." in said and "No places are given" not in said
-    assert f"placed below place 1 (recording): {WINNER}." in said
+    assert f"placed below place 1 (section “recording”): {WINNER}." in said

@@ -92,6 +92,22 @@ def test_a_withdrawn_line_needs_no_transmitter_and_transmitter_0_is_one(cup):
     assert [result(scene.judge(), station)["status"] for station in (A, B)] == ["scored", "removed"]
 
 
+def test_a_damaged_line_needs_no_transmitter(cup):
+    scene = cup(removals=[{"kind": "no_transmitter"}]).qso(A, B, 1).qso(A, C, 2)
+    scene.lines[A] = [scene.lines[A][0] + " 0", scene.lines[A][1].partition(C)[0] + C]
+    contest = scene.judge()
+    assert (column(contest, A), result(contest, A)["status"]) == (["OK", "UNREADABLE"], "scored")
+
+
+def test_an_empty_log_gets_no_factor_on_its_score(cup):
+    scoring = [
+        {"kind": "points", "points": 1},
+        {"kind": "score_factor", "title": "Area", "factor": "own.area"},
+    ]
+    contest = cup(scoring=scoring).station(A, "3").station(B, "2").station(C).qso(A, B, 1).judge()
+    assert [result(contest, station)["score"] for station in (A, B, C)] == [3, 2, 0]
+
+
 def test_a_withdrawn_line_skips_no_serial_and_its_number_may_be_sent_again(cup):
     scene = cup(removals=[{"kind": "serial_share", "percent": 0}], checks=[{"kind": "repeated_serial"}])
     withdraw_last(scene.qso(A, B, 1).qso(A, C, 5), A)

@@ -1,8 +1,11 @@
 """The edges of the checks: the first and the last QSO that each of them lets through."""
 
+import re
+
 import pytest
 
 from tests.helpers import column, log, result
+from tests.medals.conftest import AREA, SERIAL
 
 A, B, C, D, E = "R0AAA", "R0BBB", "R0CCC", "R0DDD", "R0EEE"
 ON_80, ON_40 = 3520, 7020
@@ -365,6 +368,7 @@ def test_a_mistyped_hour_keeps_its_serial_only_if_that_follows_the_line_before_i
     ("minutes", "serials", "credited"),
     [
         pytest.param((50, 55, 59, 61), (1, 2, 2, 3), [1, 1, 0, 1], id="a number sent twice at a tour's end"),
+        pytest.param((40, 45, 50, 59, 61), (1, 2, 3, 2, 5), [1, 1, 1, 0, 1], id="a slip at a tour's end"),
         pytest.param((1, 2, 61, 62, 70, 71), (1, 2) * 3, [1, 1, 1, 1, 0, 0], id="a third start in two tours"),
     ],
 )
@@ -379,6 +383,57 @@ def test_what_looks_like_a_restart_of_the_serials_may_be_a_repeated_number(cup, 
 def test_a_qso_at_a_tours_end_is_missing_from_a_log_that_was_sent_for_the_next_tour(cup):
     scene = cup(logs={"file_per": "tour"}).qso(A, B, 59, nil=True).qso(A, B, 40, nil=True).qso(B, C, 80)
     assert column(scene.judge(), A) == ["NIL", "NO_LOG"]
+
+
+def test_numbering_each_band_anew_in_one_file_repeats_the_serials(cup):
+    scene = cup(checks=[{"kind": "repeated_serial"}]).qso(A, B, 1).qso(A, C, 2)
+    scene.qso(A, D, 10, ON_40, step=-1).qso(A, E, 11, ON_40)
+    assert column(scene.judge(), A) == ["OK", "OK", "SERIAL", "SERIAL"]
+
+
+def test_lines_that_lack_their_serial_do_not_repeat_each_other_s(cup):
+    scene = cup("{x} {n:03}", exchange={"fields": [AREA, SERIAL]}, checks=[{"kind": "repeated_serial"}])
+    scene.qso(A, B, 1).qso(A, C, 2).qso(A, D, 3)
+    scene.lines[A][1:] = [re.sub(rf"{A} 1 \d+", f"{A} 1 -", line) for line in scene.lines[A][1:]]
+    contest = scene.judge()
+    contest.credit([1, 2])
+    assert column(contest, A, "credited") == [1, 1, 1]
+
+
+def test_a_qso_after_a_break_is_in_the_new_tour_though_its_serial_goes_on(cup):
+    scene = cup(
+        period={"tours": [{"minutes": 60, "count": 2, "break_minutes": 30}]},
+        exchange={"serials_per_tour": True},
+        checks=[{"kind": "repeat", "per": ["tour"]}],
+    )
+    assert column(scene.qso(A, B, 30).qso(A, B, 91).judge(), A) == ["OK", "OK"]
+
+
+def test_partners_who_copied_no_area_do_not_make_a_run_of_the_sender(cup):
+    scene = works(cup(checks=[{"kind": "systematic", "fields": ["area"]}]), *((n, ON_80) for n in range(4)))
+    for partner in (C, D, E):
+        scene.lines[partner][0] = scene.lines[partner][0].removesuffix(" 1")
+    assert column(scene.judge(), A, "fault") == ["", "partner", "partner", "partner"]
+
+
+def test_a_run_is_found_in_the_order_of_time_in_a_shuffled_file(cup):
+    scene = cup("{x}", exchange={"fields": [AREA]}, checks=[{"kind": "systematic", "fields": ["area"]}])
+    for turn, letter in enumerate("BCDEFGHIJ"):
+        scene.qso(A, "R0" + letter * 3, turn, sent="2" if turn in (3, 4, 5) else None)
+    scene.lines[A] = [scene.lines[A][turn] for turn in (3, 8, 1, 4, 7, 0, 5, 6, 2)]
+    assert column(scene.judge(), E) == ["OK"]
+
+
+def test_a_qso_in_both_entries_of_a_call_goes_to_the_one_whose_tour_it_is_in(cup):
+    halves = [
+        {"id": name, "title": name, "separate_entry": True, "when": {"bands": [band]}, "tours": [tour]}
+        for name, band, tour in (("FIRST", "80M", 1), ("SECOND", "40M", 2))
+    ]
+    scene = cup(categories=[*halves, {"id": "ALL", "title": "All"}]).qso(A, B, 30).qso(A, C, 90)
+    contest = scene.judge(
+        *(log(A, *scene.lines[A], category_band=band) for band in ("80M", "40M")), without=[A]
+    )
+    assert contest.results.query("station == @A")["score"].tolist() == [1, 1]
 
 
 def test_a_run_is_found_in_the_order_of_time_in_a_file_that_is_sorted_by_band(cup):

@@ -7,7 +7,7 @@ import pytest
 
 from contestlib import Contest, ContestError
 from tests.engine.tiny import DFO, A, B, C, D, files, round_robin
-from tests.helpers import column
+from tests.helpers import column, log
 from tests.rulings.test_targets import two_entries
 
 
@@ -172,12 +172,21 @@ def minutes(contest):
         ({}, [6, 11, 17, 37, 42, 47]),
     ],
 )
-def test_a_shift_yields_only_on_the_lines_that_both_judges_shifted(contest, copy, theirs, expected):
-    contest.shift_clock(A, 1, qsos=[0, 1])
+@pytest.mark.parametrize("ours", [{"qsos": [0, 1]}, {"first": 0, "last": 1}])
+def test_a_shift_yields_only_on_the_lines_that_both_judges_shifted(contest, copy, ours, theirs, expected):
+    contest.shift_clock(A, 1, **ours)
     copy.shift_clock(A, 2, **theirs)
     assert len(contest.merge(copy.folder, "ours")) == 1
     assert copy.merge(contest.folder).empty
     assert minutes(contest) == minutes(copy) == expected
+
+
+def test_a_withdrawal_does_not_take_another_judge_s_file_of_the_same_name(contest, copy):
+    contest.add_logs({"new.log": log("R0ZZ", location="HK01").encode()})
+    copy.add_logs({"new.log": log("R0YY", location="HK01").encode()})
+    contest.withdraw("new.log")
+    copy.merge(contest.folder)
+    assert "R0YY" in set(copy.logs["station"])
 
 
 def test_shifts_of_a_calls_two_entries_do_not_conflict(tmp_path):

@@ -275,7 +275,7 @@ class ResultTables:
             ),
             (_("Club"), entry.tag("CLUB") if private and protocol.show_club else ""),
             *zip(count_titles(of_listeners), (outcome.claimed, outcome.confirmed), strict=True),
-            ("%", round(100 * outcome.confirmed / outcome.claimed, 1) if outcome.claimed else None),
+            ("%", _percent(outcome.confirmed, outcome.claimed) if outcome.claimed else None),
             *((part_title(heading, of_listeners), value) for heading, value in parts),
             (_("Total"), outcome.score),
             (_("Rank fulfilled"), rank_name(self._ranks.get((category, number), ""))),
@@ -314,6 +314,11 @@ class ResultTables:
             if outcome.status.code in codes
         )
         return section(title, Table(header, rows, brief=(_("Call"), _("Reason"), _("Diploma"))), title)
+
+
+def _percent(part: int, whole: int) -> float:
+    """To a tenth, with a half rounded up as at school: 13 of 16 is 81.3, where Python's `round` gives 81.2."""
+    return (2000 * part + whole) // (2 * whole) / 10
 
 
 def _in_public(person: Operator) -> str:
