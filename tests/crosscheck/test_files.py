@@ -180,10 +180,11 @@ def test_files_that_overlap_in_time_and_both_number_from_one_are_rivals():
     assert sorted(judged(entry(A, *QSOS[:5]), entry(A, *renumbered)).logs["use"]) == ["superseded", "used"]
 
 
-def test_where_the_regulation_sets_no_deadline_no_e_mail_is_late():
+def test_where_the_regulation_sets_no_deadline_the_later_log_counts_however_late():
     text = log("DL1AAA", "3520 CW 2026-07-11 1205 DL1AAA 599 28 DL2BBB 599 28")
-    contest = judged(letter(text, "1 Mar 2030 10:00 +0000"), regulation=ZONES)
-    assert contest.logs["use"].tolist() == ["used"] and "late" not in set(contest.findings["code"])
+    again = letter(text.replace("1205", "1206"), "1 Mar 2030 10:00 +0000")
+    contest = judged(letter(text, "12 Jul 2026 10:00 +0000"), again, regulation=ZONES)
+    assert contest.logs["use"].tolist() == ["superseded", "used"]
 
 
 def test_a_late_second_part_counts_only_by_the_judges_word():

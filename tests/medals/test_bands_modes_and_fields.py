@@ -103,9 +103,9 @@ def test_a_code_that_is_also_the_name_of_a_mode_can_be_corrected(cup):
 
 
 def test_phone_counts_as_the_first_listed_kind_of_phone_where_ssb_is_not_listed(cup):
-    scene = cup(air={"modes": ["FM", "AM"]})
+    scene = cup(air={"modes": ["FM", "AM"]}, checks=[{"kind": "repeat", "per": ["mode"]}]).qso(A, B, 1)
     scene.mode = "PH"
-    assert column(scene.qso(A, B, 1).judge(), A) == ["OK"]
+    assert column(scene.qso(A, B, 10).judge(), A) == ["OK", "DUPE"]
 
 
 def test_only_the_entries_that_the_rule_names_are_cut_to_their_best_band(cup):
@@ -113,6 +113,11 @@ def test_only_the_entries_that_the_rule_names_are_cut_to_their_best_band(cup):
     scene = cup(scoring=[{"kind": "points", "points": 1}, best]).station(A, category_power="LOW")
     contest = scene.station(B, category_power="HIGH").qso(A, B, 1, ON_80).qso(A, B, 5, ON_40).judge()
     assert [result(contest, station)["score"] for station in (A, B)] == [1, 2]
+
+
+def test_a_formula_reads_the_serial_of_each_qso_and_not_one_for_the_whole_log(cup):
+    scene = cup(scoring=[{"kind": "points", "points": "own.serial * 10 + partner.serial"}])
+    assert column(scene.qso(A, C, 1).qso(A, B, 5).qso(A, B, 9).judge(), A, "points") == [11, 21, 32]
 
 
 def test_both_ends_of_a_range_of_values_are_within_it(cup):

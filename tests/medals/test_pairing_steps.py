@@ -178,6 +178,20 @@ def test_a_log_with_a_wrong_area_throughout_still_shows_its_clock(cup):
     assert answers(scene.judge(), A) == [1] * 5
 
 
+def test_times_that_agree_as_logged_are_evidence_though_one_clock_was_wrong_until_then(cup):
+    scene = cup("{x}", exchange={"fields": [AREA]})
+    for turn, partner in enumerate(OTHERS):
+        scene.qso(A, partner, 5 * turn, late=25)
+    scene.qso(A, B, 50)
+    scene.lines[A][-1] = scene.lines[A][-1].replace(B, "R0BBX")
+    assert column(scene.judge(), B) == ["CALL"]
+
+
+def test_a_number_that_was_not_copied_is_no_evidence_of_one_qso(two_logs):
+    contest = two_logs([line(45, A, "1 1", "R0BBX", "- 1")], [line(10, B, "7 1", A, "1 1")])
+    assert column(contest, B) == ["NIL"]
+
+
 def test_a_listeners_line_is_no_stations_half_of_a_qso(cup):
     heard = log("R0BBX", f"3520 CW 2025-03-01 1010 {A} 1 1 {B} 7 1", category_operator="SWL")
     regulation = cup(listeners={"two_way_points": 3, "one_way_points": 1}).regulation

@@ -344,6 +344,13 @@ def test_the_judge_is_told_of_a_doubtful_category_and_of_no_other(cup, tags, dou
     assert findings.query("station == @A and severity != 'info'")["code"].tolist() == doubts
 
 
+def test_a_dispute_over_one_point_bears_on_a_medal_only_if_it_can_bring_a_rival_level(cup):
+    """A has 2 points and B has 1. Each has one more QSO in dispute: the lines 2 and 4."""
+    scene = cup(awards=[{"id": "gold", "title": "Gold", "places": [1], "medal": True}]).qso(A, B, 1)
+    contest = scene.qso(A, "R0XXX", 3).qso(A, "R0YYY", 5, nil=True).qso(B, "R0YYY", 9, nil=True).judge()
+    assert contest.medals[["station", "safe", "disputes"]].values.tolist() == [[A, False, (4,)]]
+
+
 def test_a_calls_only_entry_is_named_by_the_call_alone(cup):
     separate = {"id": "LOW", "title": "Low band", "separate_entry": True, "when": {"bands": ["80M"]}}
     contest = cup(categories=[separate]).station(A, category_band="80M").qso(A, B, 1).judge()

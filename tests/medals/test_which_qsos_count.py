@@ -385,6 +385,14 @@ def test_a_qso_at_a_tours_end_is_missing_from_a_log_that_was_sent_for_the_next_t
     assert column(scene.judge(), A) == ["NIL", "NO_LOG"]
 
 
+def test_a_mistyped_serial_keeps_its_line_within_a_run(cup):
+    scene = cup(checks=[{"kind": "systematic", "errors": ["band"]}])
+    for turn, letter in enumerate("BCDEFGH"):
+        scene.qso(A, "R0" + letter * 3, turn, own_khz=ON_40 if turn in (1, 2, 3) else None)
+    scene.lines[A][2] = scene.lines[A][2].replace(f"{A} 003", f"{A} 093")
+    assert column(scene.judge(), A)[1:4] == ["SYSTEMATIC"] * 3
+
+
 def test_numbering_each_band_anew_in_one_file_repeats_the_serials(cup):
     scene = cup(checks=[{"kind": "repeated_serial"}]).qso(A, B, 1).qso(A, C, 2)
     scene.qso(A, D, 10, ON_40, step=-1).qso(A, E, 11, ON_40)
