@@ -165,7 +165,7 @@ def _end(fields: dict[str, str], regulation: Regulation) -> tuple[str, str] | No
     day = fields.get("QSO_DATE") or fields.get("QSO_DATE_OFF", "")
     if start is None:
         return fields.get("QSO_DATE_OFF") or day, fields["TIME_OFF"]
-    if (end - start) % DAY > _LONGEST_QSO:
+    if not _is_soon_after(start, end):
         return None
     # Past midnight not every logger writes QSO_DATE_OFF, nor writes it rightly.
     if end < start and (days := read_date(fields.get("QSO_DATE", ""), regulation.period.start_utc.date())):
@@ -177,9 +177,14 @@ def minutes_taken(written: str) -> int:
     """Return how long before its time a record's QSO began: 4 for `<TIME_ON:4>1512 <TIME_OFF:4>1516`."""
     found = (re.search(rf"(?i)<TIME_{name}(?::[^>]*)?>\s*([^<\s]+)", written) for name in ("ON", "OFF"))
     start, end = (read_time(field[1]) if field else None for field in found)
-    if start is None or end is None or (end - start) % DAY > _LONGEST_QSO:
+    if start is None or end is None or not _is_soon_after(start, end):
         return 0
     return (end - start) % DAY
+
+
+def _is_soon_after(start: int, end: int) -> bool:
+    """Whether one QSO may last from one minute of the day to the other, perhaps over midnight."""
+    return (end - start) % DAY <= _LONGEST_QSO
 
 
 def record_of(fields: dict[str, str], regulation: Regulation) -> dict[str, str]:

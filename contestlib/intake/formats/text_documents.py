@@ -57,9 +57,10 @@ def is_web_page(text: str) -> bool:
 
 def without_markup(text: str) -> str:
     """Plain text without the `<br>`, `<b>` and `&nbsp;` that a web form leaves in it."""
-    text = _BREAK.sub("\n", text) if "<" in text else text
-    # Markup has its closing tags; a lone <b> is something that the entrant typed.
-    text = _INLINE.sub("", text) if "</" in text else text
+    if "<" in text:
+        text = _BREAK.sub("\n", text)
+        # Markup has its closing tags; a lone <b> is something that the entrant typed.
+        text = _INLINE.sub("", text) if "</" in text else text
     return text.replace("&nbsp;", " ") if "&" in text else text
 
 
