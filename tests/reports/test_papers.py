@@ -3,6 +3,7 @@
 from datetime import date
 from pathlib import Path
 
+import docx
 import pytest
 
 from contestlib import Contest
@@ -108,6 +109,12 @@ def test_a_note_under_the_table_explains_a_broken_tie_and_an_empty_place(tmp_pat
     contest.void(contest.log_of("R0CB").index, both=False)
     said = words(exported(contest, tmp_path / "voided"))
     assert tie not in said and "No QSO was credited, so no place is given: R0CB." in said
+
+
+def test_in_word_a_table_s_note_stays_on_the_page_of_its_last_row(tmp_path):
+    tables = docx.Document(exported(cup(tmp_path), tmp_path / "out")).tables
+    (table,) = (table for table in tables if "With equal scores" in "".join(table._tbl.getnext().itertext()))
+    assert table.rows[-1].cells[0].paragraphs[0].paragraph_format.keep_with_next
 
 
 def test_a_note_explains_why_a_station_s_second_entry_has_no_place(tmp_path):

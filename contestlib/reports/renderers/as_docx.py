@@ -61,8 +61,9 @@ def as_docx(document: Document) -> bytes:
             case Table():
                 _table(word, block, styles, document.language, room, name)
                 name = ""
-                # Signatures never stand alone on a page.
-                if any(isinstance(later, Signatures) for later in coming):
+                # Signatures never stand alone on a page, and a note on the next page would seem another table's.
+                has_note = isinstance(following, Text) and following.style == "small"
+                if has_note or any(isinstance(later, Signatures) for later in coming):
                     word.tables[-1].rows[-1].cells[0].paragraphs[0].paragraph_format.keep_with_next = True
             case Signatures():
                 for role, signer in block.lines:
