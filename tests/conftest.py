@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -15,6 +16,11 @@ FIRST_PORT, PORTS_OF_A_WORKER = 18_888, 100
 def pytest_collection_modifyitems(items):
     """Begin with the slowest files, so that no worker is left alone with one of them at the end."""
     items.sort(key=lambda item: "workbook" not in item.path.parts and item.path.suffix != ".ipynb")
+
+
+def pytest_collection_finish():
+    """The loaded modules live to the end, and searching them for garbage would take a twentieth of the run."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)
