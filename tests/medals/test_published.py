@@ -56,7 +56,7 @@ def test_a_coach_a_club_and_a_year_of_birth_are_in_the_protocol_and_nowhere_on_t
     published = {
         path.name: words(path) for path in (out / "site").rglob("*") if path.suffix in (".html", ".pdf")
     }
-    assert "Первов Пётр Ильич" in published["index.html"]
+    assert "Первов Пётр Ильич, CMS" in published["index.html"]
     assert [name for name, text in published.items() if private in text] == []
 
 
