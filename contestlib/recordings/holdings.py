@@ -264,7 +264,7 @@ class Duty(NamedTuple):
     def term(self) -> str:
         """Such as `by 17.04.2023 (clause 9.6)`; it may be empty."""
         day = _("by {day}", day=f"{self.day:%d.%m.%Y}") if self.day else ""
-        clause = self.clause and _("(clause {clause})", clause=self.clause)
+        clause = _("(clause {clause})", clause=self.clause)
         return f"{day} {clause}".strip()
 
     @property

@@ -11,7 +11,6 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from email import message_from_bytes, policy
-from email.message import Message as Headers
 from email.message import Message as Part
 from email.utils import parsedate_to_datetime
 from typing import Any
@@ -45,7 +44,7 @@ def file_name(arrival: datetime, digest: str) -> str:
     return f"mail-{arrival:{_ARRIVAL}}-{digest[:8]}.eml"
 
 
-def note_if_fetched(source: Source, headers: Headers, letter: Letter, findings: list[Finding]) -> None:
+def note_if_fetched(source: Source, headers: Part, letter: Letter, findings: list[Finding]) -> None:
     """Give a fetched e-mail its time of arrival, and note it for `quieted` unless it looks like an entrant's."""
     # An attachment's name is the sender's to choose, so it proves nothing.
     if source.post or not (named := _FILE_NAME.search(source.file)):
@@ -66,7 +65,7 @@ def address_of(letter: Letter) -> str:
     return found[0] if found else "?"
 
 
-def _looks_like_an_entrants(headers: Headers, letter: Letter) -> bool:
+def _looks_like_an_entrants(headers: Part, letter: Letter) -> bool:
     """Whether a logger's file is attached, or a person (and not a mailing robot) names a call or speaks of a log."""
     files = [file.name for file in letter.attachments if not file.inline]
     if any(map(_LOG_FILE.search, files)):
@@ -81,7 +80,7 @@ def _looks_like_an_entrants(headers: Headers, letter: Letter) -> bool:
     )
 
 
-def _is_automatic(headers: Headers, letter: Letter) -> bool:
+def _is_automatic(headers: Part, letter: Letter) -> bool:
     said = {name.lower(): str(text).strip().lower() for name, text in headers.raw_items()}
     return (
         bool(said.keys() & {"list-unsubscribe", "list-id"})

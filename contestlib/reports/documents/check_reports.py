@@ -311,7 +311,7 @@ class CheckReports:
                 said.append(f"{category_title(judgement.regulation, row['category'])}: {place}")
                 said += places_lost(judgement, row["category"], only=number)
         if outcome.status.code != "scored":
-            clause = outcome.status.clause and _("({clause} of the regulation)", clause=outcome.status.clause)
+            clause = _("({clause} of the regulation)", clause=outcome.status.clause)
             why = " ".join(filter(None, (str(outcome.status.reason), clause)))
             said.append(_("Status") + f": {STATUS_NAMES[outcome.status.code]}. {why}".strip())
         claimed = rows[0]["claimed_score"]

@@ -54,7 +54,7 @@ def _files(card: Screen, held: Holdings, call: str) -> Iterator[Any]:
     yield _bar(timeline)
     yield (notice(fault, kind="error") for fault in held.faults(call))
     if departures := list(held.departures(call)):
-        clause = rule and rule.files_clause and _("(clause {clause})", clause=rule.files_clause)
+        clause = rule and _("(clause {clause})", clause=rule.files_clause)
         yield heading(_("What departs from the regulation"), " ", clause)
         yield (notice(departure, kind="warning") for departure in departures)
     yield hint(_("If the times are wrong, listen to any QSO in the file and give its number."))
