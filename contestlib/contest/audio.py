@@ -21,9 +21,16 @@ from contestlib.core.radio import latin
 from contestlib.core.records import Finding, from_minute
 from contestlib.intake import audio_in, is_audio
 from contestlib.intake.containers.sources import SIGNATURES
-from contestlib.recordings import listening
 from contestlib.recordings.decoder import as_wav
-from contestlib.recordings.holdings import Holdings, length_in_words, likely_moment, middle_of
+from contestlib.recordings.holdings import (
+    SAMPLE_SIZE,
+    Holdings,
+    draw_sample,
+    heard_lines,
+    length_in_words,
+    likely_moment,
+    middle_of,
+)
 from contestlib.recordings.shelf import Anchor, Fragment, Listing, Shelf, add_to
 from contestlib.recordings.timeline import play
 from contestlib.tables.of_agenda import APPROVE, questions
@@ -260,7 +267,7 @@ def not_covered(call: str, moment: float) -> str:
 
 
 @in_own_language
-def spot_check(self: State, station: str, size: int = listening.SAMPLE_SIZE) -> pd.DataFrame:
+def spot_check(self: State, station: str, size: int = SAMPLE_SIZE) -> pd.DataFrame:
     """The rows of `qsos` to listen to: those that the agenda doubts, then others by a lot that is the same for every judge.
 
     The column `doubted` says which are which. `heard` is what `listened` has noted, and is empty until then. Lines that
@@ -290,8 +297,8 @@ def spot_check(self: State, station: str, size: int = listening.SAMPLE_SIZE) -> 
     doubted = [
         side for question in asked for line in question.qsos for side in (line, judgement.qsos.other[line])
     ]
-    heard = judgement.once(listening.heard_lines)
-    drawn = listening.sample(judgement, call, list(map(int, doubted)), size)
+    heard = judgement.once(heard_lines)
+    drawn = draw_sample(judgement, call, list(map(int, doubted)), size)
     lines = list(dict.fromkeys([*drawn, *(line for line in heard if self._owner(line) == call)]))
     rows = self._table(tables.qsos).iloc[lines]
     return rows.assign(

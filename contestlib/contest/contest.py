@@ -21,7 +21,6 @@ from contestlib.contest import (
     mailbox,
     merging,
     paperwork,
-    protests,
     qso_rulings,
     views,
 )
@@ -33,9 +32,8 @@ from contestlib.geography.countries import Countries, current_file
 from contestlib.geography.subjects import Districts
 from contestlib.intake import blank_sheet, typed_log
 from contestlib.regulation import parse_regulation
-from contestlib.regulation.loading import read_toml_text, regulation_path
-from contestlib.storage.folder import Folder, files_under
-from contestlib.storage.settings import Settings, same_start, validate_settings
+from contestlib.regulation.schema import read_toml_text, regulation_path
+from contestlib.storage.folder import Folder, Settings, files_under, same_start, validate_settings
 from contestlib.storage.writing import disk_errors_told, locked, write_together
 
 if TYPE_CHECKING:
@@ -163,7 +161,7 @@ class Contest(State):
     stake = paperwork.stake
     export = paperwork.export
     editions: pd.DataFrame = _read_only(paperwork.editions)
-    written_decision = protests.written_decision
+    written_decision = paperwork.written_decision
     verify = paperwork.verify
     fingerprint: dict[str, str] = _read_only(paperwork.fingerprint)
 

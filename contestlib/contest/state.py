@@ -23,17 +23,14 @@ from contestlib.geography.countries import Countries
 from contestlib.geography.subjects import Districts
 from contestlib.intake import read_files, read_path
 from contestlib.regulation import Regulation
-from contestlib.regulation.loading import explain_errors, read_toml_text
-from contestlib.reports.export.replacing import recover
+from contestlib.regulation.schema import explain_errors, read_toml_text
 from contestlib.rules.checks.custom import CustomCheck
 from contestlib.rules.entry import Entry
 from contestlib.rules.functions import origin_of
 from contestlib.rules.scoring.custom import CustomPoints
-from contestlib.storage.belonging import Belonging, contest_name, left_over_finding
-from contestlib.storage.folder import Folder, digest
-from contestlib.storage.journal import Journal
-from contestlib.storage.settings import Settings
-from contestlib.storage.writing import disk_errors_told
+from contestlib.storage.folder import Folder, Settings, digest
+from contestlib.storage.journal import Belonging, Journal, contest_name, left_over_finding
+from contestlib.storage.writing import disk_errors_told, recover
 
 if TYPE_CHECKING:
     from contestlib.reports.changes import Manifest

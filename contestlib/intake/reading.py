@@ -24,11 +24,9 @@ from contestlib.intake.containers.sources import files_at, unpack
 from contestlib.intake.formats.recognising import read_drafts
 from contestlib.intake.log_draft import Draft, Post, RefusedError, Source, finding_of
 from contestlib.intake.people.operators import People, crew_of
-from contestlib.intake.qso_lines.cells import Cells, Meanings, NamedColumns, read_call
-from contestlib.intake.qso_lines.grammar import NAMES, Listing, Repair
-from contestlib.intake.qso_lines.line_grammars import Grammars
+from contestlib.intake.qso_lines.grammar import NAMES, Grammars, Listing, Repair
 from contestlib.intake.qso_lines.spellings import CALL, LISTENER_CALL, clean, squeeze
-from contestlib.intake.qso_lines.splitting import Cutter, lines_of
+from contestlib.intake.qso_lines.splitting import Cells, Cutter, Meanings, NamedColumns, lines_of, read_call
 from contestlib.regulation import Regulation
 
 _LISTENER = re.compile(rf"(?<![A-Z])SWL(?![A-Z])|{latin('НАБЛЮДАТЕЛ')}")

@@ -1,12 +1,14 @@
-"""Which station has which recording and how much of its work each covers; and who still owes one, by when.
+"""Which station has which recording, how much of its work each covers, and what the panel has heard of it; and who
+still owes one, by when.
 
 Audio files among the logs are counted too.
 """
 
 import glob
+import hashlib
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from functools import cached_property
 from itertools import accumulate
@@ -15,17 +17,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from contestlib.core.columns import Column
+from contestlib.core.columns import Column, exceeds_percent
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _
 from contestlib.core.radio import base_call, latin
 from contestlib.core.records import NO_TIME
-from contestlib.core.rulings import RequestRecording
+from contestlib.core.rulings import NoteListening, RequestRecording, of_kind
 from contestlib.engine.judging import Judgement
 from contestlib.intake import audio_in
 from contestlib.recordings.shelf import Fragment, Shelf, add_to, in_order, no_sound
 from contestlib.recordings.timeline import Span, Timeline
 from contestlib.regulation import Regulation
+from contestlib.storage.journal import contest_name
 
 _AUDIO = "audio"  # the code of the finding that intake leaves of such a file
 # `logs/` keeps a second ua3azz-1.mp3 as "ua3azz-1 (2).mp3", and it is still the first fragment.
@@ -33,6 +36,8 @@ _SENT_AGAIN = re.compile(r"(-\d+) \(\d+\)(?=\.\w+$)")
 _MEGABYTE = 2**20
 _FORMATS = ("MP3", "AAC", "WMA", "WAV")
 _LEEWAY_SECONDS = 5  # by which a recorder may miss the hour when it splits a file
+
+SAMPLE_SIZE = 40  # two not heard are 5%, and a third is more
 
 
 def lines_of(judgement: Judgement, station: str) -> Column:
@@ -323,3 +328,52 @@ def deadlines(
         if duty.is_requested:
             title = _("Last day for the recording of {station}", station=duty.station)
             yield "recording_request", title, duty.day, duty.clause, _("on the panel's request")
+
+
+def heard_lines(judgement: Judgement) -> dict[int, bool]:
+    """Return whether each line that was listened to is in the recording. Of several notes the last stands."""
+    notes = of_kind(judgement.rulings, NoteListening)
+    return {line: note.heard for note in notes for line, _name in judgement.names.find(note, [])}
+
+
+def draw_sample(judgement: Judgement, station: str, doubted: Sequence[int], size: int) -> list[int]:
+    """Return the lines of a station to listen to: the doubted ones in their order, then others drawn by lot.
+
+    The doubted take at most half, so that the rest of the log is always tried too. A line's lot follows from the
+    contest and from what the line says. So every judge gets the same sample, and a larger one contains a smaller.
+    """
+    seed = contest_name(judgement.regulation)
+
+    def lot(line: int) -> bytes:
+        name = judgement.names.name(line)
+        return hashlib.sha256(f"{seed} {name.station} {name.content} {name.nth}".encode()).digest()
+
+    own = lines_of(judgement, station).tolist()
+    theirs = set(own)
+    first = [line for line in dict.fromkeys(doubted) if line in theirs][: (size + 1) // 2]
+    return list(dict.fromkeys([*first, *sorted(own, key=lot)]))[:size]
+
+
+class Listened(NamedTuple):
+    """What has come of listening to one station."""
+
+    station: str
+    of_qsos: int  # in its log
+    checked: int  # listened to
+    not_heard: list[int]  # lines
+    struck: int  # as missing from the recording
+
+    @property
+    def percent(self) -> float:
+        """The share not heard, of those listened to."""
+        return round(100 * len(self.not_heard) / max(self.checked, 1), 1)
+
+    def exceeds(self, percent: float) -> bool:
+        return bool(exceeds_percent(len(self.not_heard), self.checked, percent))
+
+
+def listened_to(judgement: Judgement, station: str) -> Listened:
+    heard, own = judgement.once(heard_lines), lines_of(judgement, station)
+    noted = [line for line in own.tolist() if line in heard]
+    struck = int(judgement.marks.not_recorded[own].sum())
+    return Listened(station, len(own), len(noted), [line for line in noted if not heard[line]], struck)

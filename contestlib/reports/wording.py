@@ -14,7 +14,7 @@ from contestlib.geography.subjects import SUBJECTS
 from contestlib.regulation import Regulation
 from contestlib.reports.content import Block, Letterhead, Pictures
 from contestlib.rules.entry import Entry
-from contestlib.storage.settings import PanelMember, Settings
+from contestlib.storage.folder import PanelMember, Settings
 
 ROLES = {
     "chief": Message("Chief judge"),

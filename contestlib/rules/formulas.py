@@ -17,9 +17,8 @@ from contestlib.core.columns import Column, Words
 from contestlib.core.i18n import _
 from contestlib.core.radio import BAND_NAMES, MODE_NAMES, latin
 from contestlib.geography.countries import english_name
-from contestlib.rules.distance import Metric, distances, places
 from contestlib.rules.formula_syntax import FormulaError, Node, naming, parse
-from contestlib.rules.records.facts import Facts
+from contestlib.rules.records.facts import Facts, Metric, distances, places
 from contestlib.rules.sections.conditions import Match, attributes, misspelt, plain
 from contestlib.rules.sections.keys import Defined, Mistake, unknown
 

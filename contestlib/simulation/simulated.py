@@ -11,8 +11,7 @@ from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _
 from contestlib.regulation import Regulation, load_regulation
 from contestlib.simulation.air import Air
-from contestlib.simulation.log_files import log_file
-from contestlib.simulation.logbooks import Scribe, listen, plant_habits
+from contestlib.simulation.logbooks import Scribe, listen, log_file, plant_habits
 from contestlib.simulation.stations import PREFIXES, Roster
 
 

@@ -13,7 +13,7 @@ from contestlib.engine.judging import Judgement
 from contestlib.recordings.holdings import deadlines, duties
 from contestlib.regulation import Regulation
 from contestlib.rules.sections.event import Deadline
-from contestlib.storage.settings import Settings
+from contestlib.storage.folder import Settings
 from contestlib.tables.frames import frame
 from contestlib.tables.of_agenda import APPROVE, OF_EVENT, OF_JOURNAL, Question, in_doubt, key_of, questions
 from contestlib.tables.of_disputes import medal_doubts, medals, on_team_medals

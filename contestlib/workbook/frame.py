@@ -11,8 +11,7 @@ from contestlib.core.records import Finding
 from contestlib.workbook.steps.card import Protest
 from contestlib.workbook.steps.journal_screen import Journal
 from contestlib.workbook.toolkit.answers import Answer, Question
-from contestlib.workbook.toolkit.controls import action, look
-from contestlib.workbook.toolkit.markup import Handler, Tag, notice, row, tag
+from contestlib.workbook.toolkit.markup import Handler, Tag, action, look, notice, row, tag
 from contestlib.workbook.toolkit.screen import Badge, Desk, Screen, spellings
 
 ASIDE = (Protest, Journal)  # at the right of the step bar; they open over any step

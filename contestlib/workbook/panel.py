@@ -6,7 +6,7 @@ The page (static/panel.js) sends events, and each is answered with a new drawing
     drawing  the number of the drawing that the judge was looking at
     typed    the fields of that drawing that have changed since the last event
     do       the number of the control that was pressed, with `files` if it takes an upload
-    preview  the control is only about to be pressed; see `controls.action`
+    preview  the control is only about to be pressed; see `markup.action`
     place    where the browser's Back or Forward leads
     tab      a name that a browser's tab keeps when it is reloaded, with the `last` event before the reload
     idle     the judge is idle, so that slow work may be done
@@ -26,9 +26,8 @@ from contestlib.core.i18n import _, speaking
 from contestlib.workbook.frame import Frame
 from contestlib.workbook.steps.journal_screen import Journal, in_words
 from contestlib.workbook.toolkit.answers import Answer, Before, Download, Question
-from contestlib.workbook.toolkit.controls import UnfilledError
 from contestlib.workbook.toolkit.failures import explained
-from contestlib.workbook.toolkit.markup import STATIC, Tag, as_html, as_text, notice, static
+from contestlib.workbook.toolkit.markup import STATIC, Tag, UnfilledError, as_html, as_text, notice, static
 from contestlib.workbook.toolkit.screen import Desk, Screen, UnsignedError
 
 Event = dict[str, Any]

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from contestlib.engine.matching.assignment import assign
+from contestlib.engine.matching.pairing import assign
 from tests.crosscheck.scenes import dfo, irkutsk, perm, russia, snezhinka, unlike, works
 from tests.engine import tiny
 from tests.engine.tiny import A, B, C, entry, qso

@@ -3,7 +3,7 @@
 import pytest
 
 from contestlib.core.i18n import speaking
-from contestlib.regulation.loading import regulation_path
+from contestlib.regulation.schema import regulation_path
 from tests.crosscheck.scenes import dfo, perm, russia, snezhinka, unlike, works
 from tests.helpers import column, result
 from tests.regulations.scene import Scene

@@ -9,7 +9,7 @@ from contestlib.core.records import NO_TIME, Operator
 from contestlib.core.resources import SAMPLE_LOGS
 from contestlib.intake import parse_operators, read_files, read_path
 from contestlib.intake.qso_lines import splitting
-from contestlib.intake.qso_lines.line_grammars import Grammars
+from contestlib.intake.qso_lines.grammar import Grammars
 from contestlib.regulation import load_regulation, parse_regulation
 from tests.helpers import log
 from tests.intake.support import TEXT, codes, exchanges, minute, read, rules

@@ -6,7 +6,6 @@ import pytest
 
 from contestlib.core.records import Operator
 from contestlib.intake import parse_operators
-from contestlib.intake.people.header_words import words_of
 from contestlib.intake.people.operators import read_people
 from contestlib.intake.people.person_names import (
     LIKELY_SHAPES,
@@ -14,6 +13,7 @@ from contestlib.intake.people.person_names import (
     SURE_SHAPES,
     letters_of,
     shape_of,
+    words_of,
 )
 from tests.helpers import judge, log
 from tests.intake.support import read, rules

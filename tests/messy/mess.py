@@ -9,8 +9,7 @@ import pandas as pd
 
 from contestlib.regulation import Regulation, load_regulation
 from contestlib.simulation.air import Air
-from contestlib.simulation.log_files import log_file
-from contestlib.simulation.logbooks import Line, miscopy
+from contestlib.simulation.logbooks import Line, log_file, miscopy
 from contestlib.simulation.simulated import Simulated
 from contestlib.simulation.stations import PREFIXES, Roster, Station
 from tests.messy.likeness import MESSY, Likeness

@@ -9,7 +9,7 @@ import pytest
 
 from contestlib import Contest
 from contestlib.recordings.decoder import as_wav
-from contestlib.recordings.listening import listened_to
+from contestlib.recordings.holdings import listened_to
 from contestlib.reports.content import Pictures, Table, Text
 from contestlib.reports.documents.chief_report import chief_report
 from contestlib.reports.documents.extracts import Extracts

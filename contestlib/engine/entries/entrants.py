@@ -15,8 +15,7 @@ from contestlib.core.i18n import Message
 from contestlib.core.radio import BAND_NAMES, latin
 from contestlib.core.records import Finding, Intake, Log, Operator
 from contestlib.core.rulings import Ruling, SetEntry, SetLog, of_kind
-from contestlib.engine.entries.categorising import classify, drop_empty_tables
-from contestlib.engine.entries.header import Header, Headers, words
+from contestlib.engine.entries.categorising import Header, Headers, classify, drop_empty_tables, words
 from contestlib.engine.entries.selection import Received, select
 from contestlib.engine.entries.targets import Targets
 from contestlib.geography.countries import RUSSIA, Countries

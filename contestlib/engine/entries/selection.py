@@ -11,7 +11,7 @@ from contestlib.core.columns import Column
 from contestlib.core.i18n import Message
 from contestlib.core.records import DAY, NO_TIME, Finding, Intake, Log, Proposal, Severity, from_minute
 from contestlib.core.rulings import Rename, Ruling, SetLog, Withdraw, stale
-from contestlib.engine.entries.header import Headers, part_of
+from contestlib.engine.entries.categorising import Headers, part_of
 from contestlib.engine.entries.rivals import Claim, Columns, why_it_beats
 from contestlib.regulation import Regulation
 from contestlib.rules.entry import Entry

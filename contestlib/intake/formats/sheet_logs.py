@@ -22,8 +22,8 @@ from contestlib.intake.formats import adif
 from contestlib.intake.formats.headings import Heading, headings_in, label_of
 from contestlib.intake.formats.spreadsheets import Rows, Sheets, csv_readings
 from contestlib.intake.log_draft import Draft
-from contestlib.intake.people.header_words import words_of
 from contestlib.intake.people.operators import People, read_people
+from contestlib.intake.people.person_names import words_of
 from contestlib.intake.qso_lines import spellings
 from contestlib.intake.qso_lines.spellings import CALL, pattern_of
 from contestlib.regulation import Regulation

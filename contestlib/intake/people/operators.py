@@ -9,8 +9,15 @@ from typing import Any
 from contestlib.core.i18n import Message
 from contestlib.core.radio import base_call, latin
 from contestlib.core.records import Operator
-from contestlib.intake.people.header_words import Word, words_of
-from contestlib.intake.people.person_names import Name, Setting, capitalised, name_at, spelling
+from contestlib.intake.people.person_names import (
+    Name,
+    Setting,
+    Word,
+    capitalised,
+    name_at,
+    spelling,
+    words_of,
+)
 
 YOUNGEST, OLDEST = 4, 110  # a year that gives another age is no year of birth
 _NOBODY = Operator()

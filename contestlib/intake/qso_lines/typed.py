@@ -9,10 +9,9 @@ from contestlib.core.i18n import _
 from contestlib.core.radio import BANDS, MODE_FAMILIES
 from contestlib.core.records import DAY, from_minute
 from contestlib.intake.qso_lines import spellings
-from contestlib.intake.qso_lines.cells import misfit, read_call
-from contestlib.intake.qso_lines.grammar import Repair
-from contestlib.intake.qso_lines.line_grammars import Grammars
+from contestlib.intake.qso_lines.grammar import Grammars, Repair
 from contestlib.intake.qso_lines.spellings import pattern_of, value_of
+from contestlib.intake.qso_lines.splitting import misfit, read_call
 from contestlib.regulation import Regulation
 
 

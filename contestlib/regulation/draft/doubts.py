@@ -16,8 +16,7 @@ from contestlib.regulation.draft.draft import Draft
 from contestlib.regulation.draft.fields import Path, at, start_of, store, words_of
 from contestlib.regulation.draft.renaming import writer_of
 from contestlib.regulation.draft.toml_text import Data, all_within
-from contestlib.regulation.loading import read_toml_text
-from contestlib.regulation.schema import Regulation, idle_figures
+from contestlib.regulation.schema import Regulation, idle_figures, read_toml_text
 from contestlib.rules.checks.repeat import Repeat
 from contestlib.rules.families import LinePoints
 from contestlib.rules.qso_conditions import QsoCondition

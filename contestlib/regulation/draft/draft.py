@@ -16,8 +16,7 @@ from contestlib.core.sections import Section
 from contestlib.regulation.draft.fields import Field, Path, at, store, words_of
 from contestlib.regulation.draft.renaming import mend
 from contestlib.regulation.draft.toml_text import Data, rewritten
-from contestlib.regulation.loading import parse_regulation, parse_toml
-from contestlib.regulation.schema import Regulation
+from contestlib.regulation.schema import Regulation, parse_regulation, parse_toml
 from contestlib.rules.sections.keys import keys_of
 
 FILE = "my-regulation.toml"

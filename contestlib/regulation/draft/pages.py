@@ -25,8 +25,7 @@ from contestlib.regulation.draft import fields, renaming
 from contestlib.regulation.draft.draft import FILE, Draft, kind_of, sentence_of
 from contestlib.regulation.draft.fields import Field, One, Path, Several, at, start_of
 from contestlib.regulation.draft.toml_text import Data
-from contestlib.regulation.loading import expected_by
-from contestlib.regulation.schema import Regulation
+from contestlib.regulation.schema import Regulation, expected_by
 from contestlib.rules.formulas import OrFormula
 from contestlib.rules.sections.categories import Category
 from contestlib.rules.sections.conditions import Condition, Match, title_of

@@ -14,7 +14,7 @@ from contestlib.reports.documents.on_recordings import listening_section
 from contestlib.reports.documents.protocol import event_facts, logs_section, panel_section, signatures
 from contestlib.reports.documents.result_tables import ResultTables
 from contestlib.reports.wording import athletes, category_title, letterhead, rank_name, stage, subject_name
-from contestlib.storage.settings import Settings
+from contestlib.storage.folder import Settings
 
 CHIEF_REPORT = "chief-judge-report.docx"
 

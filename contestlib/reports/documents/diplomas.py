@@ -25,7 +25,7 @@ from contestlib.reports.wording import (
     venue,
 )
 from contestlib.rules.entry import Entry
-from contestlib.storage.settings import Settings
+from contestlib.storage.folder import Settings
 
 Page = dict[str, Any]
 _CITATION = "ГРАМОТА"  # where a regulation calls its diploma so, the page does too

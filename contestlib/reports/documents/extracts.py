@@ -19,7 +19,7 @@ from contestlib.reports.wording import (
     stage,
     whereabouts,
 )
-from contestlib.storage.settings import Settings
+from contestlib.storage.folder import Settings
 
 
 class Extracts:

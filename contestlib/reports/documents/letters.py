@@ -25,7 +25,7 @@ from contestlib.engine.judging import Judgement
 from contestlib.reports.content import printable
 from contestlib.reports.wording import dates, file_stems, moment, right_to_protest, signers, stage
 from contestlib.rules.entry import Entry
-from contestlib.storage.settings import Settings
+from contestlib.storage.folder import Settings
 from contestlib.tables.of_signing import calendar
 
 # The newer policy parses each header that it is given, which would take a sixth of the time of a whole export.

@@ -20,7 +20,7 @@ from contestlib.reports.changes import Manifest, Standing, standings_of
 from contestlib.reports.content import Block, Document, Pictures, Signatures, Table, Text, section
 from contestlib.reports.documents.sentences import ORDERS, UNRECORDED, WHOM, Order, Ruled, present_name
 from contestlib.reports.wording import dates, letterhead, signers
-from contestlib.storage.settings import Settings
+from contestlib.storage.folder import Settings
 from contestlib.tables.of_disputes import approval
 from contestlib.tables.of_signing import lateness
 

@@ -5,12 +5,11 @@ from dataclasses import replace
 
 from contestlib.core.i18n import _
 from contestlib.engine.judging import Judgement
-from contestlib.recordings.holdings import duties
-from contestlib.recordings.listening import heard_lines, listened_to
+from contestlib.recordings.holdings import duties, heard_lines, listened_to
 from contestlib.reports.content import Block, Table, Text, section
 from contestlib.reports.documents.letters import Drafts
 from contestlib.reports.wording import file_stems
-from contestlib.storage.settings import Settings
+from contestlib.storage.folder import Settings
 
 
 def places_lost(judgement: Judgement, category: str, only: int | None = None) -> Iterator[str]:

@@ -1,10 +1,15 @@
-"""What the protocol says."""
+"""What the protocol says.
+
+Of the regulation's readings it states those that made a difference. A reading did so when judging the same logs and
+rulings under another of its choices gives somebody another score, place, status or award.
+"""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 from typing import NamedTuple
 
+from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _, current_language
 from contestlib.core.rulings import DecideProtest, of_kind
 from contestlib.engine.entries.selection import USES
@@ -13,14 +18,25 @@ from contestlib.regulation import Regulation
 from contestlib.reports.changes import INPUTS, PYTHON_RULES, Change, Comparison, Standing
 from contestlib.reports.content import Block, Document, Pictures, Signatures, Table, Text, section
 from contestlib.reports.documents.minutes import protests_section, rulings_section
-from contestlib.reports.documents.readings import TellingReading, readings_section
 from contestlib.reports.documents.result_tables import ResultTables
-from contestlib.reports.wording import ROLES, dates, letterhead, right_to_protest, signers, stage, venue
-from contestlib.storage.settings import Settings
+from contestlib.reports.wording import (
+    ROLES,
+    dates,
+    holder_of,
+    letterhead,
+    right_to_protest,
+    signers,
+    stage,
+    subject_name,
+    venue,
+)
+from contestlib.storage.folder import Settings
 
 _DIGEST_SHOWN = 16  # digits
 _PRIZE_PLACES = 3  # a move to or from one of these always has a row of its own
 _SHORTEST_RUN = 4  # fewer who moved together are listed by name
+
+_NAMED = 6  # entrants in a row of the table; more are only counted
 
 
 class _Run(NamedTuple):
@@ -28,6 +44,15 @@ class _Run(NamedTuple):
     step: int  # the new place less the old
     places: list[int]  # the old ones, in order
     names: list[str]
+
+
+class TellingReading(NamedTuple):
+    """A reading of the regulation that made a difference in this contest."""
+
+    clause: str
+    question: str
+    taken: str  # the choice, in words
+    affected: list[str]  # the entries and teams whose result depends on it
 
 
 class Sitting(NamedTuple):
@@ -246,4 +271,66 @@ def fingerprint_line(fingerprint: dict[str, str]) -> Text:
         parts += f"; {PYTHON_RULES} {fingerprint['rules']}"
     return Text(
         _("Fingerprint: {parts}; contestlib {version}.", parts=parts, version=fingerprint["version"]), "small"
+    )
+
+
+def telling_readings(
+    judgement: Judgement, settings: Settings, judged_under: Callable[[dict[str, str]], Judgement]
+) -> Iterator[TellingReading]:
+    """Try each choice that was not taken. `judged_under` judges the contest under a set of readings, given by ids."""
+    now = _results(judgement)
+    for reading in judgement.regulation.readings:
+        taken = settings.readings.get(reading.id, reading.choices[0].id)
+        differing: set[tuple[object, ...]] = set()
+        for choice in reading.choices:
+            if choice.id != taken:
+                try:
+                    differing |= now ^ _results(judged_under(settings.readings | {reading.id: choice.id}))
+                except ContestError:
+                    continue  # it does not go with the other readings, so the panel could not have taken it
+        if differing:
+            text = next(str(choice.text) for choice in reading.choices if choice.id == taken)
+            affected = sorted({str(result[0]) for result in differing})
+            yield TellingReading(reading.clause, str(reading.question), text, affected)
+
+
+def _results(judgement: Judgement) -> set[tuple[object, ...]]:
+    """Every score, place and award, each as a tuple that begins with its holder's name."""
+    standings, names = judgement.standings, [entry.name for entry in judgement.entries]
+    teams = [*standings.teams, *(team for _rule, ranked in standings.tables for team in ranked)]
+    return {
+        *(
+            (name, outcome.status.code, outcome.confirmed, outcome.score)
+            for name, outcome in zip(names, judgement.outcomes, strict=True)
+        ),
+        *(
+            (names[number], category, place, judgement.outcomes[number].of(category).score)
+            for category, places in standings.places.items()
+            for number, place in places.items()
+        ),
+        *((team.name, team.place, team.score) for team in teams),
+        *(
+            (subject_name(prize.team) or holder_of(prize, judgement), prize.award.id)
+            for prize in judgement.prizes
+        ),
+    }
+
+
+def readings_section(readings: list[TellingReading], sheet: str = "") -> list[Block]:
+    def whom(names: list[str]) -> str:
+        return (
+            ", ".join(names)
+            if len(names) <= _NAMED
+            else _("{names} and {count} more", names=", ".join(names[:_NAMED]), count=len(names) - _NAMED)
+        )
+
+    rows = ((reading.clause, reading.question, reading.taken, whom(reading.affected)) for reading in readings)
+    header = (
+        _("Clause"),
+        _("What the regulation leaves open"),
+        _("The panel's interpretation"),
+        _("Whose results depend on it"),
+    )
+    return section(
+        _("Interpretations of the regulation that bear on the results"), Table(header, rows), sheet
     )

@@ -4,12 +4,11 @@ from contestlib.core.i18n import _, current_language
 from contestlib.engine.entries.selection import USES
 from contestlib.engine.judging import Judgement
 from contestlib.reports.content import Block, Document, Link, Pictures, Table, Text, section
-from contestlib.reports.documents.protocol import Sitting, changes_section, fingerprint_line
-from contestlib.reports.documents.readings import readings_section
+from contestlib.reports.documents.protocol import Sitting, changes_section, fingerprint_line, readings_section
 from contestlib.reports.documents.result_tables import Links, ResultTables
 from contestlib.reports.renderers.as_page import as_site
 from contestlib.reports.wording import dates, letterhead, moment, stage
-from contestlib.storage.settings import Settings
+from contestlib.storage.folder import Settings
 
 
 def index(

@@ -31,11 +31,9 @@ from contestlib.reports.changes import (
     file_digest,
     read_manifest,
 )
-from contestlib.reports.export.replacing import drafting
 from contestlib.reports.wording import stage
-from contestlib.storage.folder import Folder
-from contestlib.storage.settings import same_start
-from contestlib.storage.writing import failing_as, move, write_whole
+from contestlib.storage.folder import Folder, same_start
+from contestlib.storage.writing import drafting, failing_as, move, write_whole
 from contestlib.tables.frames import NUMBER, TEXT, YES_OR_NO, TableColumn, table_of
 
 _NAME = re.compile(r"(?P<number>\d+)-(?:preliminary|final)-(?P<day>\d{4}-\d\d-\d\d)")

@@ -26,19 +26,17 @@ from contestlib.reports.documents.chief_report import CHIEF_REPORT, chief_report
 from contestlib.reports.documents.diplomas import Diplomas
 from contestlib.reports.documents.extracts import Extracts
 from contestlib.reports.documents.letters import Drafts
-from contestlib.reports.documents.protocol import Sitting, protocol
-from contestlib.reports.documents.readings import telling_readings
+from contestlib.reports.documents.protocol import Sitting, protocol, telling_readings
 from contestlib.reports.documents.result_tables import Links
 from contestlib.reports.export.editions import Edition, Past
-from contestlib.reports.export.replacing import drafting, replace_all
 from contestlib.reports.export.table_files import draft_tables, fit_to_publish, write_qso_sheet
 from contestlib.reports.renderers.as_docx import as_docx
 from contestlib.reports.renderers.as_page import as_html, as_text
 from contestlib.reports.renderers.as_pdf import as_pdf
 from contestlib.reports.renderers.as_xlsx import as_xlsx
 from contestlib.reports.wording import file_stems
-from contestlib.storage.settings import Settings
-from contestlib.storage.writing import cause_of, failing_as
+from contestlib.storage.folder import Settings
+from contestlib.storage.writing import cause_of, drafting, failing_as, replace_all
 
 Files = dict[str, bytes]  # by path within the export
 _QSO_SHEET = "qsos.xlsx"

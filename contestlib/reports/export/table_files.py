@@ -19,8 +19,7 @@ from contestlib.core.i18n import _
 from contestlib.core.verdicts import VERDICTS
 from contestlib.engine.judging import Judgement
 from contestlib.reports.content import printable
-from contestlib.reports.export.replacing import drafting, replace_all
-from contestlib.storage.writing import failing_as
+from contestlib.storage.writing import drafting, failing_as, replace_all
 from contestlib.tables.of_qsos import qsos_to_publish
 
 _FORMULA = re.compile(r"\s*[=+\-@].|[\t\r]", re.DOTALL)

@@ -8,8 +8,7 @@ from contestlib.core.i18n import _
 from contestlib.regulation.draft.fields import Field, Flag, Lines, One, Path, Several, Start
 from contestlib.regulation.draft.pages import Card, Offer, Page
 from contestlib.workbook.form.session import Session
-from contestlib.workbook.toolkit.controls import Form, action
-from contestlib.workbook.toolkit.markup import Handler, Tag, heading, hint, tag
+from contestlib.workbook.toolkit.markup import Form, Handler, Tag, action, heading, hint, tag
 
 # Between a field's name and that of its tick; with nothing after it, the list of further options.
 OPTION = "/"

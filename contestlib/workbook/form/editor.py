@@ -10,8 +10,7 @@ from contestlib.regulation.draft.draft import FILE, Draft
 from contestlib.regulation.draft.fields import Field, Flag, One, Path, Several, at
 from contestlib.regulation.draft.pages import TITLES, Card, Page, fields_in, pages_of, problems
 from contestlib.workbook.form import drawing
-from contestlib.workbook.form.aside import Aside
-from contestlib.workbook.form.sample_qsos import SAMPLE
+from contestlib.workbook.form.aside import SAMPLE, Aside
 from contestlib.workbook.form.session import BLANK, Session
 from contestlib.workbook.launcher.contests import regulation_titles
 from contestlib.workbook.toolkit.answers import (
@@ -21,8 +20,7 @@ from contestlib.workbook.toolkit.answers import (
     ask_to_change_regulation,
     configured,
 )
-from contestlib.workbook.toolkit.controls import action, look
-from contestlib.workbook.toolkit.markup import Tag, nothing, pane, panes, pill, row, tag
+from contestlib.workbook.toolkit.markup import Tag, action, look, nothing, pane, panes, pill, row, tag
 from contestlib.workbook.toolkit.screen import Desk, Screen
 
 _OF_THE_SCREEN = ("page", "aside", "logs", "source", "results")  # controls that are no part of the regulation

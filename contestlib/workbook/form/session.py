@@ -17,7 +17,7 @@ from contestlib.regulation.draft.doubts import blank, bundled, is_another_contes
 from contestlib.regulation.draft.draft import FILE, Draft
 from contestlib.regulation.draft.fields import start_of, store
 from contestlib.regulation.draft.toml_text import Data
-from contestlib.regulation.loading import read_toml_text
+from contestlib.regulation.schema import read_toml_text
 from contestlib.simulation import simulate
 from contestlib.storage.writing import write_whole
 

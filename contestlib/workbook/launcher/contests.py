@@ -1,12 +1,14 @@
-"""Where a judge's contests are kept, and how one is begun, renamed, put aside and packed."""
+"""Where a judge's contests are kept and their sites are shown, and how one is begun, renamed, put aside and packed."""
 
 import codecs
+import os
 import re
 import tomllib
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import datetime
 from functools import cache
+from hashlib import sha256
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -32,6 +34,8 @@ _OPENED, _PUT_ASIDE = "contests.txt", "put-aside.txt"
 _NOT_IN_A_NAME = re.compile(
     r'[<>:"/\\|?*\x00-\x1f]|^(?=(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$))', re.IGNORECASE
 )
+
+SITE_SECRET = "CONTESTLIB_SITE_SECRET"  # the variable that the launcher sets to a random text
 
 
 def usual_home() -> Path:
@@ -207,3 +211,13 @@ def is_demo(folder: Path) -> bool:
     """Version 0.1.0 left no mark in a demo, so its usual name counts too."""
     usual_name = folder.name in {f"demo-{name}" for name in bundled_regulations()}
     return usual_name or (folder / _DEMO_MARK).exists()
+
+
+def site_root(folder: Path) -> str:
+    """Return an address that cannot be guessed: the site's pages are kept from the cookie that guards the rest."""
+    return f"/site/{sha256(os.environ[SITE_SECRET].encode() + bytes(folder)).hexdigest()}/"
+
+
+def site_address(folder: Path) -> str:
+    """Return the address of the site's first page, or nothing in a Jupyter that our launcher did not start."""
+    return f"{site_root(folder)}index.html" if SITE_SECRET in os.environ else ""

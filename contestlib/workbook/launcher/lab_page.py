@@ -14,7 +14,7 @@ from tornado.web import StaticFileHandler
 
 from contestlib.core.i18n import LANGUAGES, _, current_language, speaking
 from contestlib.core.resources import NOTEBOOKS
-from contestlib.workbook.launcher.addresses import site_root
+from contestlib.workbook.launcher.contests import site_root
 from contestlib.workbook.toolkit.markup import static
 
 try:

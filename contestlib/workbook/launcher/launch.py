@@ -20,7 +20,7 @@ import jinja2
 
 import contestlib
 from contestlib.core.i18n import _, current_language, speaking
-from contestlib.workbook.launcher.addresses import SITE_SECRET
+from contestlib.workbook.launcher.contests import SITE_SECRET
 from contestlib.workbook.launcher.lab_page import (
     WORKBOOK,
     desk_address,

@@ -13,8 +13,7 @@ from contestlib.core.errors import ContestError
 from contestlib.core.i18n import LANGUAGES, _, current_language, speaking
 from contestlib.workbook.launcher import contests
 from contestlib.workbook.launcher.lab_page import desk_address, static
-from contestlib.workbook.toolkit.controls import Form
-from contestlib.workbook.toolkit.markup import Tag, as_html, hint, nothing, notice, pill, row, tag
+from contestlib.workbook.toolkit.markup import Form, Tag, as_html, hint, nothing, notice, pill, row, tag
 
 ADDRESS = "/start"
 _PIECE = 2**20  # bytes of a zip that are sent at a time

@@ -20,12 +20,13 @@ from contestlib.workbook.steps.qso_pane import one_qso
 from contestlib.workbook.steps.recording_tab import recording_panes
 from contestlib.workbook.steps.upload import file_form, gravest_first
 from contestlib.workbook.toolkit.answers import Answer, Download
-from contestlib.workbook.toolkit.controls import action, look
 from contestlib.workbook.toolkit.labels import TONES, VALUE_LABELS
 from contestlib.workbook.toolkit.markup import (
     Tag,
+    action,
     figures,
     heading,
+    look,
     nothing,
     notice,
     pane,

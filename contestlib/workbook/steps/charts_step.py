@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from contestlib.core.i18n import Message, _
 from contestlib.workbook.toolkit.answers import Download
-from contestlib.workbook.toolkit.controls import look
-from contestlib.workbook.toolkit.markup import Tag, hint, pane, panes, row, tag
+from contestlib.workbook.toolkit.markup import Tag, hint, look, pane, panes, row, tag
 from contestlib.workbook.toolkit.screen import Desk, Screen
 from contestlib.workbook.toolkit.table import Table
 

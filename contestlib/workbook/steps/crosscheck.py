@@ -20,8 +20,18 @@ from contestlib.workbook.steps.player import listen_buttons, listen_column
 from contestlib.workbook.steps.qso_pane import Evidence, one_qso
 from contestlib.workbook.steps.recording_tab import who_owes
 from contestlib.workbook.toolkit.answers import Answer, Download, Standing, change, ruled, with_set_up_undo
-from contestlib.workbook.toolkit.controls import action, look
-from contestlib.workbook.toolkit.markup import Tag, figures, hint, nothing, pane, panes, pill, tag
+from contestlib.workbook.toolkit.markup import (
+    Tag,
+    action,
+    figures,
+    hint,
+    look,
+    nothing,
+    pane,
+    panes,
+    pill,
+    tag,
+)
 from contestlib.workbook.toolkit.screen import Badge, Desk, Screen
 from contestlib.workbook.toolkit.table import Table, call_link
 

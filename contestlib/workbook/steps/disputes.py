@@ -13,14 +13,17 @@ from contestlib.core.i18n import Message, _
 from contestlib.core.verdicts import VERDICTS
 from contestlib.workbook.steps.qso_pane import QsoRulings
 from contestlib.workbook.toolkit.answers import Answer, Question
-from contestlib.workbook.toolkit.controls import Form, Options, look, on_key
 from contestlib.workbook.toolkit.labels import BRIEF_VERDICTS
 from contestlib.workbook.toolkit.markup import (
+    Form,
     Handler,
+    Options,
     Tag,
     heading,
     hint,
+    look,
     nothing,
+    on_key,
     pane,
     panes,
     pill,

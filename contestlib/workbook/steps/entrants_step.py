@@ -9,8 +9,7 @@ from contestlib.core.i18n import Message, _
 from contestlib.geography.subjects import SUBJECTS
 from contestlib.reports.wording import category_title
 from contestlib.workbook.toolkit.answers import Answer, Question
-from contestlib.workbook.toolkit.controls import action
-from contestlib.workbook.toolkit.markup import Tag, heading, hint, nothing, pane, panes, row, tag
+from contestlib.workbook.toolkit.markup import Tag, action, heading, hint, nothing, pane, panes, row, tag
 from contestlib.workbook.toolkit.screen import Badge, Desk, Screen
 from contestlib.workbook.toolkit.table import Table, call_link
 

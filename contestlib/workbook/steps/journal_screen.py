@@ -14,8 +14,19 @@ from contestlib.core.i18n import Message, _
 from contestlib.core.rulings import Ruling, Withdraw
 from contestlib.storage import journal as journals
 from contestlib.workbook.toolkit.answers import Answer, Download, ruled
-from contestlib.workbook.toolkit.controls import action, look, upload
-from contestlib.workbook.toolkit.markup import Tag, heading, hint, notice, pane, panes, row, tag
+from contestlib.workbook.toolkit.markup import (
+    Tag,
+    action,
+    heading,
+    hint,
+    look,
+    notice,
+    pane,
+    panes,
+    row,
+    tag,
+    upload,
+)
 from contestlib.workbook.toolkit.screen import Badge, Desk, Screen
 from contestlib.workbook.toolkit.table import Table, records
 

@@ -8,8 +8,18 @@ from contestlib.core.i18n import Message, _
 from contestlib.intake.containers.imap import Account, PasswordError, usual_server
 from contestlib.intake.containers.mail_files import OTHER_MAIL
 from contestlib.workbook.toolkit.answers import Answer
-from contestlib.workbook.toolkit.controls import UnfilledError, action
-from contestlib.workbook.toolkit.markup import Tag, heading, hint, notice, pane, panes, row, tag
+from contestlib.workbook.toolkit.markup import (
+    Tag,
+    UnfilledError,
+    action,
+    heading,
+    hint,
+    notice,
+    pane,
+    panes,
+    row,
+    tag,
+)
 from contestlib.workbook.toolkit.screen import Desk, Screen
 from contestlib.workbook.toolkit.table import Table
 

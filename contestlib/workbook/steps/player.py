@@ -18,14 +18,33 @@ from contestlib.contest.audio import holdings, not_covered
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _
 from contestlib.recordings.decoder import Samples, as_wav
-from contestlib.recordings.holdings import length_in_words, likely_moment, lines_of, middle_of
-from contestlib.recordings.listening import SAMPLE_SIZE, heard_lines, listened_to
+from contestlib.recordings.holdings import (
+    SAMPLE_SIZE,
+    heard_lines,
+    length_in_words,
+    likely_moment,
+    lines_of,
+    listened_to,
+    middle_of,
+)
 from contestlib.recordings.shelf import Fragment
 from contestlib.recordings.spectrogram import STRIP_SECONDS, spectrogram
 from contestlib.recordings.timeline import Timeline, play
 from contestlib.workbook.toolkit.answers import Answer, Question, ruled
-from contestlib.workbook.toolkit.controls import action, look, on_key
-from contestlib.workbook.toolkit.markup import Tag, hint, nothing, notice, pane, panes, pill, row, tag
+from contestlib.workbook.toolkit.markup import (
+    Tag,
+    action,
+    hint,
+    look,
+    nothing,
+    notice,
+    on_key,
+    pane,
+    panes,
+    pill,
+    row,
+    tag,
+)
 from contestlib.workbook.toolkit.screen import Desk, Screen, both_lines, numbering
 from contestlib.workbook.toolkit.table import records
 

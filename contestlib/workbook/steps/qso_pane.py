@@ -19,8 +19,20 @@ from contestlib.core.verdicts import VERDICTS
 from contestlib.tables.of_qsos import systematic_reasons
 from contestlib.workbook.steps.player import listen_buttons
 from contestlib.workbook.toolkit.answers import Answer, Question, Standing, change, ruled
-from contestlib.workbook.toolkit.controls import action, look, suggestions
-from contestlib.workbook.toolkit.markup import Tag, hint, nothing, notice, pane, panes, pill, row, tag
+from contestlib.workbook.toolkit.markup import (
+    Tag,
+    action,
+    hint,
+    look,
+    nothing,
+    notice,
+    pane,
+    panes,
+    pill,
+    row,
+    suggestions,
+    tag,
+)
 from contestlib.workbook.toolkit.screen import Desk, Screen, both_lines, numbering
 from contestlib.workbook.toolkit.table import Table, call_link, records
 

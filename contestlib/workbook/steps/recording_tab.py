@@ -14,8 +14,21 @@ from contestlib.recordings.shelf import Fragment
 from contestlib.recordings.timeline import Timeline
 from contestlib.workbook.steps.player import Player, SpotCheck, listening_so_far, with_recordings_undo
 from contestlib.workbook.toolkit.answers import Answer
-from contestlib.workbook.toolkit.controls import action, folder_button, look, upload
-from contestlib.workbook.toolkit.markup import Tag, heading, hint, nothing, notice, pane, pill, row, tag
+from contestlib.workbook.toolkit.markup import (
+    Tag,
+    action,
+    folder_button,
+    heading,
+    hint,
+    look,
+    nothing,
+    notice,
+    pane,
+    pill,
+    row,
+    tag,
+    upload,
+)
 from contestlib.workbook.toolkit.screen import Screen
 from contestlib.workbook.toolkit.table import call_link
 

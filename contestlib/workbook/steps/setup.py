@@ -12,11 +12,13 @@ from contestlib.reports.wording import ROLES
 from contestlib.workbook.form.editor import RegulationEditor
 from contestlib.workbook.launcher.contests import next_contest, regulation_titles, remember, start_from
 from contestlib.workbook.toolkit.answers import Answer, Question, ask_to_change_regulation, configured
-from contestlib.workbook.toolkit.controls import UnfilledError, action, look, upload
 from contestlib.workbook.toolkit.markup import (
     Tag,
+    UnfilledError,
+    action,
     heading,
     hint,
+    look,
     nothing,
     notice,
     pane,
@@ -24,6 +26,7 @@ from contestlib.workbook.toolkit.markup import (
     pill,
     row,
     tag,
+    upload,
 )
 from contestlib.workbook.toolkit.screen import Badge, Desk, Screen
 from contestlib.workbook.toolkit.table import Table

@@ -12,11 +12,21 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from contestlib.contest.decisions import open_on_medals, shown_questions
 from contestlib.core.i18n import Message, _
 from contestlib.reports.wording import category_title, stage, subject_name
-from contestlib.workbook.launcher.addresses import site_address
+from contestlib.workbook.launcher.contests import site_address
 from contestlib.workbook.steps.crosscheck import Crosscheck
 from contestlib.workbook.toolkit.answers import Download, Question
-from contestlib.workbook.toolkit.controls import action, folder_button, look
-from contestlib.workbook.toolkit.markup import Tag, heading, notice, pane, panes, row, tag
+from contestlib.workbook.toolkit.markup import (
+    Tag,
+    action,
+    folder_button,
+    heading,
+    look,
+    notice,
+    pane,
+    panes,
+    row,
+    tag,
+)
 from contestlib.workbook.toolkit.screen import Badge, Desk, Screen
 from contestlib.workbook.toolkit.table import Table, records
 

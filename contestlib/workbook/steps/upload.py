@@ -15,8 +15,20 @@ from contestlib.workbook.steps.entrants_step import OPERATORS_HINT, categories
 from contestlib.workbook.steps.mailbox_screen import MailboxScreen
 from contestlib.workbook.steps.recording_tab import with_audio_told
 from contestlib.workbook.toolkit.answers import Answer, Download, Question, added
-from contestlib.workbook.toolkit.controls import action, folder_button, look, upload
-from contestlib.workbook.toolkit.markup import Tag, heading, hint, notice, pane, panes, row, tag
+from contestlib.workbook.toolkit.markup import (
+    Tag,
+    action,
+    folder_button,
+    heading,
+    hint,
+    look,
+    notice,
+    pane,
+    panes,
+    row,
+    tag,
+    upload,
+)
 from contestlib.workbook.toolkit.screen import Badge, Desk, Screen
 from contestlib.workbook.toolkit.table import Table
 

@@ -25,8 +25,7 @@ from contestlib.core.i18n import Message, _
 from contestlib.core.radio import latin
 from contestlib.storage.writing import write_whole
 from contestlib.workbook.toolkit.answers import Answer, ruled
-from contestlib.workbook.toolkit.controls import Form, UnfilledError
-from contestlib.workbook.toolkit.markup import Tag
+from contestlib.workbook.toolkit.markup import Form, Tag, UnfilledError
 
 AnyScreen = TypeVar("AnyScreen", bound="Screen")
 

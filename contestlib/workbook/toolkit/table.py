@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 
 from contestlib.core.i18n import _
-from contestlib.workbook.toolkit.controls import look
 from contestlib.workbook.toolkit.labels import COLUMNS, TONES, VALUE_LABELS
-from contestlib.workbook.toolkit.markup import Handler, Tag, nothing, pill, tag
+from contestlib.workbook.toolkit.markup import Handler, Tag, look, nothing, pill, tag
 from contestlib.workbook.toolkit.screen import Desk, Screen, spellings
 
 # The names of the columns that are shown in a way of their own.
