@@ -15,6 +15,7 @@ Mask = Column  # true or false for each line
 LineNumbers = Column  # positions in the columns of `Lines`; -1 stands for no line
 Minutes = Column  # times since 1970 UTC, or the differences of two
 T = TypeVar("T")
+_SMALL_TABLE = 4  # cells for each row; a table with a cell for every possible key pays up to this size
 
 
 class Words:
@@ -45,17 +46,24 @@ def meanwhile(work: Callable[[], T]) -> Future[T]:
 
 
 def _dense(keys: Column, size: int) -> Column:
-    """Number the distinct keys, all from 0 to `size`, in the order in which they first come."""
-    shift = len(keys).bit_length()
-    if size < len(keys) or size << shift >= 2**63:
+    """Number the distinct keys, all from 0 to `size`, in the order in which they first come.
+
+    The keys 7, 3, 7, 5 become 0, 1, 0, 2. A hash table does that too, but takes several times as long.
+    """
+    rows, shift = np.arange(len(keys)), len(keys).bit_length()
+    if size << shift >= 2**63:
         return pd.factorize(keys)[0]
-    # Where most keys differ, sorting them is far quicker than a hash table.
-    packed = np.sort(keys << shift | np.arange(len(keys)))
-    order, starts = packed & (1 << shift) - 1, starts_of(packed >> shift)
-    first, ids = np.zeros(len(keys), bool), np.empty(len(keys), np.int64)
-    first[order[starts]] = True
-    ids[order] = (np.cumsum(first) - 1)[order[starts]][np.cumsum(starts) - 1]
-    return ids
+    if size <= _SMALL_TABLE * len(keys):
+        by_key = np.full(size, len(keys))
+        np.minimum.at(by_key, keys, rows)
+        first_row = by_key.take(keys)
+    else:
+        # Each key carries its row in its lowest bits, so one sort brings equal keys together, the first in front.
+        packed = np.sort(keys << shift | rows)
+        order, starts = packed & (1 << shift) - 1, starts_of(packed >> shift)
+        first_row = np.empty_like(rows)
+        first_row[order] = order[starts].take(np.cumsum(starts) - 1)
+    return (np.cumsum(first_row == rows) - 1).take(first_row)
 
 
 def group_ids(*columns: Column) -> Column:
@@ -81,7 +89,7 @@ def order_by(group: Column, time: Column) -> Column:
     if not len(time):
         return np.zeros(0, np.int64)
     # Ranks, because a mistyped year makes the span of times too wide to pack.
-    ranks, distinct = pd.factorize(time, sort=True)
+    ranks, distinct = pd.factorize(time, sort=True, size_hint=1024)
     return np.argsort(group.astype(np.int64) * len(distinct) + ranks, kind="stable")
 
 

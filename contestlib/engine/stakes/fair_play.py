@@ -286,8 +286,12 @@ def _two_frequencies(qsos: Qsos) -> Iterator[Sign]:
     apart = np.abs(khz[returns + 1] - khz[returns]) >= _ANOTHER_FREQUENCY
     returns = returns[on_one_band & apart & (time[returns + 2] - time[returns] <= 2 * _QUICKLY)]
     told = set()
-    for run in np.split(returns, np.flatnonzero(np.diff(returns) > 1) + 1):
-        if len(run) < _LEAST_RETURNS or (whose := int(entry[run[0]])) in told:
+    # Returns that follow each other make a run.
+    starts = np.flatnonzero(starts_of(returns - np.arange(len(returns))))
+    lengths = np.diff(starts, append=len(returns))
+    for long in np.flatnonzero(lengths >= _LEAST_RETURNS):
+        run = returns[starts[long] : starts[long] + lengths[long]]
+        if (whose := int(entry[run[0]])) in told:
             continue
         told.add(whose)
         if qsos.entries[whose].transmitters == "ONE" and not qsos.entries[whose].listener:

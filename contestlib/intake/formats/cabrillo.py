@@ -10,8 +10,8 @@ from contestlib.intake.log_draft import Draft
 from contestlib.regulation import Regulation
 
 _START = "START-OF-LOG"
-# A stretch of lines that begin with the usual tag, or else any one line.
-_STRETCH_OR_LINE = re.compile(r"((?:(?:QSO:[ \t]|qso: ).*\n)+)|(.*)\n")
+# A line that does not begin with the usual tag of a QSO, with the line end before it.
+_OTHER_LINE = re.compile(r"\n(?!QSO:[ \t]|qso: )(.*)")
 # "X-QSO:", "> QSО;" with a Cyrillic О, or "QSO 3630" with no colon. The group is the X of a withdrawn line.
 _QSO_TAG = re.compile(r"\W*([XХ][-_ ]?)?QS[OО0](?:\s*[:;]|(?=\s+[0-9]))", re.IGNORECASE)
 # "3630 PH 2025-02-28 1516 …", perhaps after a garbled tag such as "SQO:". A QTC line looks the same, and is no QSO.
@@ -54,14 +54,16 @@ def read_cabrillo(text: str, _regulation: Regulation) -> list[Draft]:
     The usual QSO lines are taken a stretch at a time. Only the other lines are looked at one by one.
     """
     limits.check_lines(text)
-    pieces = _STRETCH_OR_LINE.findall(text + "\n")
-    has_start = any(_tag(line)[0] == _START for _stretch, line in pieces)
+    # By turns: a stretch of usual lines, which may be empty, and the other line after it. An empty one ends the text.
+    pieces = _OTHER_LINE.split(f"\n{text}\n")
+    stretches, lines = pieces[:-1:2], pieces[1::2]
+    has_start = any(_tag(line)[0] == _START for line in lines)
     logs, number = [_Log(has_start)], 1
-    for stretch, line in pieces:
+    for stretch, line in zip(stretches, lines, strict=True):
         if stretch:
-            logs[-1].draft.add_lines(number, stretch[:-1])
-            number = logs[-1].draft.numbers[-1]
-        elif line and not line.isspace():
+            logs[-1].draft.add_lines(number, stretch[1:])
+            number = logs[-1].draft.numbers[-1] + 1
+        if line and not line.isspace():
             name, value = _tag(line)
             if name == _START and logs[-1].has_qsos_after_start():
                 logs.append(_Log(has_start))
