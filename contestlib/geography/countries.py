@@ -148,6 +148,7 @@ class Countries:
         return Countries(read_prefixes(current_file(), "cty.dat"), table)
 
     @staticmethod
+    @lru_cache(maxsize=2)  # a folder's file is the same each time that its logs are read
     def from_cty(data: bytes, file: str) -> "Countries":
         return Countries(read_prefixes(data, file))
 

@@ -6,7 +6,7 @@ import tomllib
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Annotated, Any, get_args
 
@@ -260,12 +260,10 @@ def load_regulation(
 def parse_regulation(
     text: str, file: str, start: datetime | None = None, readings: Mapping[str, str] | None = None
 ) -> Regulation:
-    data = parse_toml(text, file)
-    if isinstance(data.get("format"), int) and data["format"] > FORMAT:
-        raise ContestError(_("{file} was saved by a newer contestlib. Upgrade to open it.", file=file))
-    regulation = _validated(data, file)
+    regulation = _as_written(text, file)
     if start is None and not readings:
         return regulation
+    data = parse_toml(text, file)
     if start is not None:
         data["period"]["start"] = start if start.tzinfo else start.replace(tzinfo=UTC)
     choices = {
@@ -278,6 +276,14 @@ def parse_regulation(
             )
         for path, value in choices[reading, choice].set.items():
             _set(data, path, value, file)
+    return _validated(data, file)
+
+
+@lru_cache(maxsize=32)  # a contest asks for it again with each setting and each reading that it tries
+def _as_written(text: str, file: str) -> Regulation:
+    data = parse_toml(text, file)
+    if isinstance(data.get("format"), int) and data["format"] > FORMAT:
+        raise ContestError(_("{file} was saved by a newer contestlib. Upgrade to open it.", file=file))
     return _validated(data, file)
 
 

@@ -24,7 +24,7 @@ import pandas as pd
 from contestlib.core.columns import Column, LineNumbers, Mask, most_common, order_by
 from contestlib.core.i18n import Message
 from contestlib.core.radio import BAND_NAMES, MODE_NAMES
-from contestlib.core.records import Proposal
+from contestlib.core.records import NO_TIME, Proposal
 from contestlib.core.verdicts import BIT
 from contestlib.engine.faults.inquiry import (
     ANY_RESPECT,
@@ -38,6 +38,7 @@ from contestlib.engine.faults.inquiry import (
     Stretch,
     stretches,
 )
+from contestlib.engine.matching.weighing import neighbours
 from contestlib.intake.qso_lines.grammar import Listing
 from contestlib.rules.sections.exchange import ExchangeField
 
@@ -274,18 +275,14 @@ def _answers_under_another_call(inquiry: Inquiry) -> LineNumbers:
     miscopied = disputed[lines.call[qsos.other[disputed]] != lines.station[disputed]]
     answer[miscopied] = qsos.other[miscopied]
 
-    def keyed(lone: LineNumbers, station: Column, *sides: dict[str, Column]) -> pd.DataFrame:
-        exchange = (side[name] for side in sides for name in qsos.regulation.exchange.identifying)
-        keys = [column[lone] for column in (station, lines.band, *exchange)]
-        return pd.DataFrame(dict(enumerate(keys))).assign(line=lone)
-
     # A lone line is answered by a lone one in the log that it names, with the same band and exchanges.
-    alone = inquiry.failing[~qsos.paired[inquiry.failing]]
-    ours = keyed(inquiry.having(alone, "NIL"), lines.call, lines.sent, lines.rcvd)
-    both = ours.merge(keyed(alone, lines.station, lines.rcvd, lines.sent), on=list(ours.columns[:-1]))
-    one, other = both["line_x"].to_numpy(), both["line_y"].to_numpy()
-    fits = np.abs(lines.time[one] - lines.time[other]) <= qsos.regulation.crosscheck.tolerance_minutes
-    fits &= lines.call[other] != lines.station[one]
+    keys = [(lines.call, lines.station), (lines.band, lines.band)]
+    for name in qsos.regulation.exchange.identifying:
+        keys += [(lines.sent[name], lines.rcvd[name]), (lines.rcvd[name], lines.sent[name])]
+    alone = inquiry.failing[~qsos.paired[inquiry.failing] & (lines.time[inquiry.failing] != NO_TIME)]
+    tolerance = qsos.regulation.crosscheck.tolerance_minutes
+    one, other = neighbours(inquiry.having(alone, "NIL"), alone, keys, lines.time, tolerance)
+    fits = lines.call[other] != lines.station[one]
     answer[one[fits]] = other[fits]
     return answer
 

@@ -44,6 +44,7 @@ from contestlib.intake.qso_lines.grammar import (
 )
 from contestlib.intake.qso_lines.spellings import ANY_CALL, clean, has_tail, value_of
 from contestlib.regulation import Regulation
+from contestlib.rules.records.qsos import as_texts
 
 _SIDES = ("sent", "rcvd")
 _COLUMNS = ("freq", "mode", "date", "time", "timezone", "own", "call", "call2", "transmitter")
@@ -97,7 +98,7 @@ class Cells:
         place = {text: at for at, text in enumerate(categories)}
         narrow = np.min_scalar_type(-len(categories) - 2)  # the type that pandas would give them
         codes = np.array([place.get(text, 0) for text in texts], narrow).take(self.codes[column])
-        return pd.Categorical.from_codes(codes, pd.Index(categories, dtype="str"), validate=False)
+        return as_texts(codes, categories)
 
 
 class _Gathered(dict[Any, int]):

@@ -14,9 +14,13 @@ from docx.enum.text import WD_TAB_ALIGNMENT, WD_TAB_LEADER
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
+from docx.text.paragraph import Paragraph
 
 from contestlib.reports.content import Blank, Document, Letterhead, Signatures, Table, Text, shown
 
+# A4 in millimetres, by whether it is upright: the width, the height and the left margin.
+_PAGES = {True: (210, 297, 20), False: (297, 210, 15)}
+_MARGIN = 15  # at the top and at the right
 _LETTER_MM = 1.59  # the breadth of a character in a table
 _CLOSING = 3  # last paragraphs, which stay on the page of the signatures
 _UNSPLIT = 400  # characters in a cell
@@ -39,11 +43,11 @@ _STYLES = {
 
 
 def as_docx(document: Document) -> bytes:
-    word = docx.Document()
+    word = docx.Document(BytesIO(_blank(document.language, document.portrait)))
     properties = word.core_properties
     properties.title, properties.author, properties.comments = document.title[:255], "", ""
-    room = _page(word, document)
-    styles = _styles(word, document.language, room)
+    _number_pages(word, document.title)
+    room = _room(document.portrait)
     name = ""
     for number, block in enumerate(document.blocks, 1):
         coming = document.blocks[number : number + 2]
@@ -51,15 +55,15 @@ def as_docx(document: Document) -> bytes:
         match block:
             case Text(style="heading") if isinstance(following, Table) and not following.short:
                 name = block.text
-                word.add_paragraph("", styles["words"])  # or Word would join it to the table above
+                _paragraph(word, "words")  # or Word would join it to the table above
             case Text():
-                paragraph = word.add_paragraph(block.text, styles[block.style])
+                paragraph = _paragraph(word, block.style, block.text)
                 closing = len(document.blocks) - number <= _CLOSING
                 paragraph.paragraph_format.keep_with_next = (
                     isinstance(following, Table | Signatures) or closing or block.text.endswith(":") or None
                 )
             case Table():
-                _table(word, block, styles, document.language, room, name)
+                _table(word, block, document.language, room, name)
                 name = ""
                 # Signatures never stand alone on a page, and a note on the next page would seem another table's.
                 has_note = isinstance(following, Text) and following.style == "small"
@@ -67,26 +71,62 @@ def as_docx(document: Document) -> bytes:
                     word.tables[-1].rows[-1].cells[0].paragraphs[0].paragraph_format.keep_with_next = True
             case Signatures():
                 for role, signer in block.lines:
-                    word.add_paragraph(f"{role}\t{'_' * 24}  {signer}", styles["signature"])
+                    _paragraph(word, "signature", f"{role}\t{'_' * 24}  {signer}")
             case Letterhead():
                 if block.emblem:
-                    run = word.add_paragraph("", styles["organiser"]).add_run()
+                    run = _paragraph(word, "organiser").add_run()
                     run.add_picture(BytesIO(block.emblem), height=Mm(18))
                 if block.organiser:
-                    word.add_paragraph(block.organiser, styles["organiser"])
+                    _paragraph(word, "organiser", block.organiser)
             case Blank():
                 for _line in range(block.lines):
-                    word.add_paragraph("\t", styles["blank"]).paragraph_format.keep_with_next = True
+                    _paragraph(word, "blank", "\t").paragraph_format.keep_with_next = True
+    return _saved(word)
+
+
+def _saved(word: Word) -> bytes:
     file = BytesIO()
     word.save(file)
     return file.getvalue()
+
+
+@cache
+def _blank(language: str, portrait: bool) -> bytes:
+    """Return a document with its page and its styles set, and nothing written."""
+    word = docx.Document()
+    page = word.sections[0]
+    page.orientation = WD_ORIENT.PORTRAIT if portrait else WD_ORIENT.LANDSCAPE
+    width, height, left = _PAGES[portrait]
+    page.page_width, page.page_height = Mm(width), Mm(height)
+    page.left_margin, page.right_margin, page.top_margin = Mm(left), Mm(_MARGIN), Mm(_MARGIN)
+    page.bottom_margin, page.footer_distance = Mm(18), Mm(9)
+    _add_styles(word, language, _room(portrait))
+    return _saved(word)
+
+
+def _room(portrait: bool) -> int:
+    """Return the millimetres between the margins."""
+    width, _height, left = _PAGES[portrait]
+    return width - left - _MARGIN
+
+
+def _style_id(style: str) -> str:
+    """Word knows a style by its name without the spaces."""
+    return _STYLES[style][0].replace(" ", "")
+
+
+def _paragraph(word: Word, style: str, text: str = "") -> Paragraph:
+    paragraph = word.add_paragraph(text)
+    # Given a style, python-docx would search all of Word's own styles for each paragraph.
+    paragraph._p.style = _style_id(style)
+    return paragraph
 
 
 def _element(tag: str, **attributes: str) -> Any:
     return OxmlElement(f"w:{tag}", {qn(f"w:{name}"): value for name, value in attributes.items()})
 
 
-def _styles(word: Word, language: str, room: int) -> dict[str, Any]:
+def _add_styles(word: Word, language: str, room: int) -> None:
     styles = {}
     for key, (name, size, bold, alignment, before, after) in _STYLES.items():
         style = (
@@ -114,25 +154,16 @@ def _styles(word: Word, language: str, room: int) -> dict[str, Any]:
     )
     item = styles["item"].paragraph_format
     item.left_indent, item.first_line_indent = Mm(5), Mm(-5)
-    return styles
 
 
-def _page(word: Word, document: Document) -> int:
-    """Returns the millimetres between the margins."""
-    page = word.sections[0]
-    width, height, left = (210, 297, 20) if document.portrait else (297, 210, 15)
-    page.orientation = WD_ORIENT.PORTRAIT if document.portrait else WD_ORIENT.LANDSCAPE
-    page.page_width, page.page_height = Mm(width), Mm(height)
-    page.left_margin, page.right_margin, page.top_margin = Mm(left), Mm(15), Mm(15)
-    page.bottom_margin, page.footer_distance = Mm(18), Mm(9)
-    footer = page.footer.paragraphs[0]
-    for words, field in ((f"{document.title}    ", "PAGE"), (" / ", "NUMPAGES")):
+def _number_pages(word: Word, title: str) -> None:
+    footer = word.sections[0].footer.paragraphs[0]
+    for words, field in ((f"{title}    ", "PAGE"), (" / ", "NUMPAGES")):
         footer.add_run(words)
         footer._p.append(_element("fldSimple", instr=field))
-    return width - left - 15
 
 
-def _table(word: Word, table: Table, styles: dict[str, Any], language: str, room_mm: int, name: str) -> None:
+def _table(word: Word, table: Table, language: str, room_mm: int, name: str) -> None:
     room = room_mm / _LETTER_MM
     grid = word.add_table(0, len(table.header), "Table Grid")
     grid.autofit = False
@@ -143,8 +174,8 @@ def _table(word: Word, table: Table, styles: dict[str, Any], language: str, room
         column.width = Mm(width * _LETTER_MM)
     half_points = int(18 * table.scale(room))
     if name:
-        _name_row(grid, name, styles["heading"])
-    words, figures = styles["words"].style_id, styles["figures"].style_id
+        _name_row(grid, name)
+    words, figures = _style_id("words"), _style_id("figures")
 
     @cache
     def empty_row(is_header: bool, unsplit: bool, held: bool) -> Any:
@@ -185,7 +216,7 @@ def _fill(run: Any, text: str) -> None:
         words.text = line
 
 
-def _name_row(grid: Any, name: str, style: Any) -> None:
+def _name_row(grid: Any, name: str) -> None:
     """A long table's heading is its first row, unruled: only a row can be repeated on the later pages."""
     row = grid.add_row()
     row._tr.get_or_add_trPr().extend((_element("cantSplit"), _element("tblHeader")))
@@ -193,5 +224,5 @@ def _name_row(grid: Any, name: str, style: Any) -> None:
     borders = _element("tcBorders")
     borders.extend(_element(side, val="nil") for side in ("top", "left", "right"))
     cell._tc.get_or_add_tcPr().append(borders)
-    cell.paragraphs[0].style, cell.paragraphs[0].text = style, name
+    cell.paragraphs[0]._p.style, cell.paragraphs[0].text = _style_id("heading"), name
     cell.paragraphs[0].paragraph_format.space_before = Pt(0)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -23,9 +23,13 @@ def as_times(minutes: Column) -> pd.DatetimeIndex:
 
 
 def as_texts(ids: Column, texts: list[str]) -> Any:
-    return pd.Categorical.from_codes(
-        ids, dtype=pd.CategoricalDtype(pd.Index(texts, dtype="str")), validate=False
-    )
+    """Return a column for pandas that has `texts[id]` for every id, and takes no more room than the ids."""
+    return pd.Categorical.from_codes(ids, dtype=_type_of(tuple(texts)), validate=False)
+
+
+@lru_cache(maxsize=64)  # making one takes longer than a small contest's whole column
+def _type_of(texts: tuple[str, ...]) -> pd.CategoricalDtype:
+    return pd.CategoricalDtype(pd.Index(list(texts), dtype="str"))
 
 
 @dataclass

@@ -92,11 +92,14 @@ def needs_field(regulation: Defined, kind: str) -> Iterator[Mistake]:
 
 def mistakes_in(section: BaseModel, regulation: Defined, path: str = "") -> Iterator[Mistake]:
     """Names that point at nothing, and what any section's own `mistakes` finds, however deep they lie."""
-    for name, declared in type(section).model_fields.items():
-        key, value = f"{path}.{name}".lstrip("."), getattr(section, name)
+    for name, references in _references_by_key(type(section)).items():
+        value = getattr(section, name)
         # Of a table it is the keys that name things.
         items = value if isinstance(value, tuple | dict) else () if value is None else (value,)
-        for reference in _references([*declared.metadata, declared.annotation]) if items else ():
+        if not items:
+            continue
+        key = f"{path}.{name}".lstrip(".")
+        for reference in references:
             yield from unknown(key, items, reference.choices(regulation), reference.patterns)
         for number, item in enumerate(items, 1):
             if isinstance(item, BaseModel):
@@ -104,6 +107,12 @@ def mistakes_in(section: BaseModel, regulation: Defined, path: str = "") -> Iter
                 yield from mistakes_in(item, regulation, f"{key}[{number}]" if items is value else key)
     for key, expected in section.mistakes(regulation) if hasattr(section, "mistakes") else ():
         yield Mistake(f"{path}.{key}".strip("."), expected)
+
+
+@cache
+def _references_by_key(section: type[BaseModel]) -> dict[str, list[Refers]]:
+    fields = section.model_fields.items()
+    return {name: list(_references([*field.metadata, field.annotation])) for name, field in fields}
 
 
 def _references(annotations: Iterable[Any]) -> Iterator[Refers]:
