@@ -1,3 +1,4 @@
+import re
 from string import Formatter
 
 import polib
@@ -84,3 +85,9 @@ def test_each_language_lists_all_forms_of_a_word():
         }
 
     assert [text for text, ours in translated().items() if counts(text) - {2} or counts(ours) - {3}] == []
+
+
+def test_a_sentence_cites_its_clause_in_brackets_so_that_it_can_be_left_out():
+    """A rule that is made in the form may have no clause."""
+    sentences = [text for pair in translated().items() for text in pair if len(text.split()) > 2]
+    assert [text for text in sentences if "{clause}" in re.sub(r"\([^()]*\)", "", text)] == []

@@ -34,7 +34,11 @@ def grounds(finding: Finding) -> str:
     values = finding.message.values
     fault = _INSTEAD.get(finding.code) or _cause(finding.message)
     if "fault" in values and "clause" in values:
-        return _("{fault} The panel departs from clause {clause}.", fault=fault, clause=values["clause"])
+        return _(
+            "{fault} The panel departs from the regulation (clause {clause}).",
+            fault=fault,
+            clause=values["clause"],
+        )
     return str(fault)
 
 

@@ -18,7 +18,7 @@ CATALOGUES = Path(__file__).parents[1] / "locale" / "ru"
 NO_CLAUSE = "-"  # where the regulation has none to cite
 
 _CITED_IN_BRACKETS = re.compile(r" ?\([^(){}]*\{clause\}[^(){}]*\)")
-_CITED = re.compile(r"(?:\b(?:clause|cl\.|п\.|пункта) )?\{clause\}")
+_CITED = re.compile(r"(?:\b(?:clause|cl\.|п\.) )?\{clause\}")
 
 _chosen: ContextVar[str | None] = ContextVar("language", default=None)
 

@@ -14,7 +14,7 @@ from pydantic import Field, ValidationError, ValidationInfo, field_validator
 from pydantic_core import ErrorDetails
 
 from contestlib.core.errors import ContestError
-from contestlib.core.i18n import NO_CLAUSE, Message, _
+from contestlib.core.i18n import Message, _
 from contestlib.core.resources import bundled_regulations
 from contestlib.core.sections import Rule, Section, Text
 from contestlib.rules.event_rules import Recording, Validity
@@ -170,11 +170,7 @@ def idle_figures(regulation: Regulation) -> Iterator[Message]:
         )
     for rule in regulation.kinds:
         for warning in rule.idle_figures(regulation):
-            yield (
-                warning
-                if rule.clause == NO_CLAUSE
-                else Message("Clause {clause}. {warning}", clause=rule.clause, warning=warning)
-            )
+            yield Message("{warning} (clause {clause})", clause=rule.clause, warning=warning)
         if isinstance(rule, Conditional) and rule.when and not rule.when.spots(regulation):
             yield Message("No QSO can fit “{condition}”, so that rule never applies.", condition=rule.when)
     own_scores = [category.id for category in regulation.categories if category.has_own_score]

@@ -143,7 +143,7 @@ class LineRule(Scoring, Conditional):
             sound = (figures >= 0) & (figures <= most)
             figures = np.where(sound, figures, 0)
             what = Message(
-                "The formula of clause {clause} has no value from 0 to {most} for some QSOs, and 0 is taken.",
+                "The formula (clause {clause}) has no value from 0 to {most} for some QSOs, and 0 is taken.",
                 clause=self.clause,
                 most=most,
             )

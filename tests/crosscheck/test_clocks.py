@@ -75,7 +75,7 @@ def test_a_mended_qso_never_makes_a_repeat_of_one_that_counts():
 def test_russia_13_2_the_proposal_says_what_it_overrides_and_spares_the_partners():
     contest = works(russia(), "R3AZ", unlike("R3D", 6), [10, 10, 10, 25, 10, 10]).judge()
     (finding,) = clock_findings(contest).itertuples()
-    assert "Clause 13.2" in finding.message and "overrides" in finding.message
+    assert "(clause 13.2)" in finding.message and "overrides" in finding.message
     contest.accept(finding.Index)
     assert set(contest.qsos["verdict"]) == {"OK"}
 

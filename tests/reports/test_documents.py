@@ -102,6 +102,22 @@ def test_a_table_is_named_on_its_later_pages(tmp_path):
     ] * 2
 
 
+def test_the_last_table_of_a_sheet_repeats_its_headings_too():
+    blocks = [
+        *section("Logs", Table(["Count"], [[1]]), "Front"),
+        *section("Readings", Table(["Clause"], [["9"]])),
+    ]
+    (sheet,) = openpyxl.load_workbook(BytesIO(as_xlsx(Document("T", "en", blocks))))
+    assert sheet.print_title_rows == "$4:$5"
+
+
+def test_a_row_of_a_sheet_has_room_for_the_breadth_of_capitals():
+    blocks = section("Calls", Table(["Text"], [["aaaa " * 28], ["WWWW " * 28]]), "Calls")
+    (sheet,) = openpyxl.load_workbook(BytesIO(as_xlsx(Document("T", "en", blocks))))
+    one_line, two_lines = (sheet.row_dimensions[row].height for row in (3, 4))
+    assert one_line < 20 < two_lines
+
+
 def test_every_sheet_fits_the_paper_at_full_size(out):
     for sheet in openpyxl.load_workbook(out / "protocol.xlsx"):
         pixels = sum(7 * each.width * (each.max - each.min + 1) for each in sheet.column_dimensions.values())

@@ -134,4 +134,4 @@ def test_the_grounds_of_an_accepted_proposal_do_not_argue_against_it():
 def test_the_grounds_of_an_accepted_proposal_give_the_judge_no_advice():
     contest = Contest.from_logs(SAMPLE_LOGS / "russian-dx-2027/logs", "russian-dx-2027")
     contest.accept(contest.findings.query("code == 'clock_offset' and station == 'RN0VAH'").index[0])
-    assert contest.journal["reason"][0].endswith(" min. The panel departs from clause 16.2.")
+    assert contest.journal["reason"][0].endswith(" min. The panel departs from the regulation (clause 16.2).")

@@ -177,7 +177,7 @@ class ResultTables:
         if regulation.validity and self._by_municipality:
             yield Text(
                 _(
-                    "Municipalities represented, as the logs show: {names}. Clause {clause} requires at least {least}.",
+                    "Municipalities represented, as the logs show: {names}. At least {least} are required (clause {clause}).",
                     names=", ".join(standings.municipalities) or _("not established"),
                     clause=regulation.validity.clause,
                     least=regulation.validity.min_municipalities,

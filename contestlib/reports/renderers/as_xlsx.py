@@ -3,6 +3,7 @@
 import re
 from io import BytesIO
 from itertools import accumulate, pairwise
+from math import ceil
 from textwrap import wrap
 from typing import Any
 
@@ -26,6 +27,8 @@ _A4, _TALLEST_ROW, _EMBLEM_PIXELS = 9, 409, 68
 # Fonts that every office suite has or can match: the first sets the unit of width, 7 pixels.
 _UNIT_FONT, _FONT = {"font_name": "Arial", "font_size": 10}, {"font_name": "Times New Roman", "font_size": 11}
 _LINES_IN_A_ROW, _LONGEST_MARK = 20, 4
+# Capitals are broader than other letters. Most small letters are narrow enough to make up for one at a word's start.
+_CAPITALS, _CAPITAL_BREADTH = re.compile("[A-ZА-ЯЁ]{2,}|[MWЖФШЩЮ]"), 1.4
 _BOXED = {"border": 1, "valign": "vcenter"}
 _FORMATS: dict[str, dict[str, Any]] = {
     "plain": {},
@@ -79,12 +82,8 @@ class _Sheet:
 
     def __init__(self, book: Any, sheet: Any, blocks: list[Block]) -> None:
         self._book, self._sheet, self._blocks, self._row = book, sheet, blocks, 0
-        self._tables = [block for block in blocks if isinstance(block, Table)]
-        self._edges = sorted(
-            {0, _WIDTH // 2, _WIDTH}
-            if not self._tables
-            else {edge for table in self._tables for edge in _edges(table)}
-        )
+        edges = {edge for block in blocks if isinstance(block, Table) for edge in _edges(block)}
+        self._edges = sorted(edges or {0, _WIDTH // 2, _WIDTH})
 
     def fill(self) -> None:
         for column, (left, right) in enumerate(pairwise(self._edges)):
@@ -104,8 +103,8 @@ class _Sheet:
                 case Letterhead():
                     self._letterhead(block)
                 case Table():
-                    if len(self._tables) == 1:
-                        self._sheet.repeat_rows(max(0, self._row - 1), self._row)  # with its heading
+                    # With its heading. A sheet repeats one set of rows, so that of its last table stands.
+                    self._sheet.repeat_rows(max(0, self._row - 1), self._row)
                     self._table(block)
 
     def _format(self, style: str, **more: Any) -> Any:
@@ -175,5 +174,6 @@ def _edges(table: Table) -> list[int]:
 def _height(text: str, width: float, size: float = 11, spare: int = 0) -> float:
     """In points. Not every spreadsheet fits a row to its text, and none does for merged cells."""
     fitting = max(1, int(width * _ROOM / _WIDTH * _TYPE / size))
-    lines = sum(len(wrap(line, fitting)) or 1 for line in text.split("\n"))
+    stretched = _CAPITALS.sub(lambda found: "x" * ceil(_CAPITAL_BREADTH * len(found[0])), text)
+    lines = sum(len(wrap(line, fitting)) or 1 for line in stretched.split("\n"))
     return min(_TALLEST_ROW, lines * size * 1.3 + 3 + spare)

@@ -41,7 +41,7 @@ class Systematic(Check):
         if self.credited:
             return fault
         return Message(
-            "{fault} Clause {clause} gives such QSOs no points; accepting the proposal overrides that clause.",
+            "{fault} The regulation (clause {clause}) gives such QSOs no points; accepting the proposal overrides that.",
             fault=fault,
             clause=self.clause,
         )

@@ -63,7 +63,7 @@ class ScoreFactor(Scoring):
                 factors[entry] = formula.values[line]
             else:
                 message = Message(
-                    "The formula of clause {clause} has no value from 1 to {most} for this entry, and 1 is taken.",
+                    "The formula (clause {clause}) has no value from 1 to {most} for this entry, and 1 is taken.",
                     clause=self.clause,
                     most=MOST_FACTOR,
                 )

@@ -73,7 +73,7 @@ class Extras:
         for reading in contest.regulation.readings:
             options = []
             for choice in reading.choices:
-                said = _("The interpretation of clause {clause} is changed.", clause=reading.clause)
+                said = _("The interpretation (clause {clause}) is changed.", clause=reading.clause)
                 take = partial(configured, contest, said, readings=taken | {reading.id: choice.id})
                 is_taken = choice.id == taken.get(reading.id, reading.choices[0].id)
                 options.append(
