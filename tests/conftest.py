@@ -19,8 +19,9 @@ def pytest_collection_modifyitems(items):
 
 
 def pytest_collection_finish():
-    """The loaded modules live to the end, and searching them for garbage would take a twentieth of the run."""
+    """Searching for garbage as often as Python does, and among the loaded modules, would take a tenth of the run."""
     gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True)
@@ -28,17 +29,16 @@ def english(monkeypatch):
     monkeypatch.setenv("LANGUAGE", "en")
 
 
-@pytest.fixture(autouse=True)
-def own_list_of_contests(monkeypatch, tmp_path_factory):
-    """Making or opening a contest notes it for the start screen; tests must not fill the user's list."""
-    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path_factory.getbasetemp() / "state"))
-
-
-@pytest.fixture(autouse=True)
-def own_ports(monkeypatch):
-    """Jupyter picks a free port some time before it takes it, so two workers must not try the same ones."""
+@pytest.fixture(autouse=True, scope="session")
+def own_contests_and_ports(tmp_path_factory):
+    """For the whole run, since some servers start before any test of their file."""
     worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
-    monkeypatch.setenv("JUPYTER_PORT", str(FIRST_PORT + PORTS_OF_A_WORKER * worker))
+    with pytest.MonkeyPatch.context() as patch:
+        # Making or opening a contest notes it for the start screen; tests must not fill the user's list.
+        patch.setenv("XDG_STATE_HOME", str(tmp_path_factory.getbasetemp() / "state"))
+        # Jupyter picks a free port some time before it takes it, so two workers must not try the same ones.
+        patch.setenv("JUPYTER_PORT", str(FIRST_PORT + PORTS_OF_A_WORKER * worker))
+        yield
 
 
 @pytest.fixture(autouse=True)

@@ -97,7 +97,7 @@ def _cells_of(
 ) -> tuple[list[_Pending], Cells, pa.Array]:
     """The logs in the order of their names, the words of all their lines by column, and the lines as written."""
     pending: list[_Pending] = []
-    grammars = Grammars(regulation)
+    grammars = Grammars.of(regulation.exchange)
     with ThreadPoolExecutor(1) as pool:
         cutter, named = Cutter(pool, grammars), NamedColumns(grammars)
         for log, text_to_split in _drafted(sources, regulation, findings):

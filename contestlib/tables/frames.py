@@ -48,6 +48,8 @@ def table_of(records: Iterable[Record], columns: Sequence[TableColumn[Record]]) 
 
 def frame(rows: Iterable[tuple[Any, ...]], columns: str, optional: str = "") -> pd.DataFrame:
     """`columns` are names between spaces; the `optional` ones are whole numbers that may be empty."""
-    table = pd.DataFrame(list(rows), columns=columns.split())
-    types = {name: _TYPES.get(name, "str") for name in columns.split() if table.empty or name in _TYPES}
-    return table.astype(types | dict.fromkeys(optional.split(), "Int64"))
+    names, cells = columns.split(), list(zip(*rows, strict=True))
+    types = {name: _TYPES.get(name, None if cells else TEXT) for name in names}
+    types |= dict.fromkeys(optional.split(), OPTIONAL_NUMBER)
+    by_name = zip(names, cells or [()] * len(names), strict=True)
+    return pd.DataFrame({name: pd.Series(own, dtype=types[name]) for name, own in by_name}, copy=False)

@@ -135,7 +135,7 @@ def test_an_order_and_a_tail_are_listed_as_repairs():
 
 @pytest.mark.parametrize("kinds", EXCHANGES)
 def test_words_that_share_a_stand_in_fit_the_same_forms(kinds):
-    grammar, chance = Grammars(rules(kinds)).station, random.Random(1)
+    grammar, chance = Grammars(rules(kinds).exchange).station, random.Random(1)
     for text in EXCHANGES[kinds]:
         for word in text.split() * 20:
             at = chance.randrange(len(word))

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
 from contestlib import Contest
@@ -101,109 +102,123 @@ class Judge:
         self.press(self.panel.get_by_role("alertdialog").get_by_role("button", name=words))
 
 
-def test_an_oblast_championship_is_made_in_the_form_and_judged(tmp_path):
-    contest = Contest.create(tmp_path / "contest", "perm-vhf-2013", language="ru")
+@pytest.fixture(scope="module")
+def opened(tmp_path_factory):
+    scratch = tmp_path_factory.mktemp("form")
+    contest = Contest.create(scratch / "contest", "perm-vhf-2013", language="ru")
     contest.add_logs(logs())
-    with served(["open", contest.folder], tmp_path) as desk:
+    with served(["open", contest.folder], scratch) as desk:
         desk.opened()
-        judge, panel, page = Judge(desk), desk.panel, desk.page
-        words, aside = panel.locator(".words"), panel.locator(".pane.half")
-        page.goto(f"{desk.address}/lab/workspaces/form/tree/regulation.ipynb")
-        desk.opened()
-        panel.locator("[name=source]").select_option("dfo-ssb-2025")
-        expect(words).to_contain_text("Дальневосточного")
+        yield desk, contest
 
-        title = panel.get_by_label("Название соревнования")
-        title.clear()
-        title.press_sequentially(TITLE, delay=40)
-        judge.fill("Начало, UTC", "14.03.2026 05:00")
-        judge.fill("Число туров", "четыре")
-        expect(panel.get_by_role("alert")).to_contain_text("нужно целое число")
-        panel.locator("[name='period.tours.0.count']").fill("4")
-        expect(words).to_contain_text("05:00–05:29, 05:30–05:59, 06:00–06:29, 06:30–06:59.")
-        expect(title).to_have_value(TITLE)
 
-        desk.tab("От чужого регламента")
-        for other in (
-            "Номер в",
-            "Допущенные регионы",
-            "Требуемые разряды",
-            "Номера пунктов",
-            "Награды",
-            "Толкования",
-            "Примеры",
-        ):
-            judge.press(panel.locator(".inherited", has_text=other).get_by_role("button"))
-        desk.tab("Словами")
+@pytest.fixture
+def at_the_form(opened):
+    """One server does for both tests: each begins its regulation anew."""
+    desk, contest = opened
+    desk.page.goto(f"{desk.address}/lab/workspaces/form/tree/regulation.ipynb")
+    desk.opened()
+    return desk, contest
 
-        desk.tab("Диапазоны и номер")
-        judge.tick("Диапазоны", "160M")
-        for mode in ("CW (телеграф)", "SSB", "телефон (любой)"):
-            judge.tick("Виды работы", mode)
-        expect(words).to_contain_text("номер связи, район RDA")
 
-        desk.tab("Повторы и проверка")
-        judge.fill("Допустимое расхождение времени, мин", "3")
-        judge.unfold("Связи с одной станцией")
-        panel.locator("[name='checks.1.per']").select_option("[band mode tour]")
-        desk.settled()
+def test_an_oblast_championship_is_made_in_the_form_and_judged(at_the_form):
+    desk, contest = at_the_form
+    judge, panel, page = Judge(desk), desk.panel, desk.page
+    words, aside = panel.locator(".words"), panel.locator(".pane.half")
+    panel.locator("[name=source]").select_option("dfo-ssb-2025")
+    expect(words).to_contain_text("Дальневосточного")
 
-        desk.tab("Очки и множители")
-        judge.unfold("Очки за связи")
-        for label, points in (("80M", ""), ("40M", ""), ("CW", "3"), ("SSB", "2")):
-            judge.fill(label, points)
-        judge.unfold("Районы RDA")
-        judge.fill("Очки", "10")
+    title = panel.get_by_label("Название соревнования")
+    title.clear()
+    title.press_sequentially(TITLE, delay=40)
+    judge.fill("Начало, UTC", "14.03.2026 05:00")
+    judge.fill("Число туров", "четыре")
+    expect(panel.get_by_role("alert")).to_contain_text("нужно целое число")
+    panel.locator("[name='period.tours.0.count']").fill("4")
+    expect(words).to_contain_text("05:00–05:29, 05:30–05:59, 06:00–06:29, 06:30–06:59.")
+    expect(title).to_have_value(TITLE)
 
-        desk.tab("Виды программы")
-        # A double click removes one category, though the next slides under the pointer.
-        judge.card("SOAB-LP").get_by_label("Удалить").dblclick()
-        desk.settled()
-        expect(panel.locator(".fold")).to_have_count(4)
-        for old, new, heading, mode in (
-            ("SOAB", "SO-MIX", "Один оператор, CW и SSB", None),
-            ("MOAB", "MO", "Коллективные станции", None),
-            ("SO-DX-DFO", "SO-CW", "Один оператор, CW", "CW (телеграф)"),
-            ("SO-DX-SFO", "SO-SSB", "Один оператор, SSB", "SSB"),
-        ):
-            judge.unfold(old)
-            judge.fill("Обозначение в отчёте", new)
-            judge.fill("Заголовок в протоколе", heading)
-            if mode:
-                judge.tick("Заявлены именно эти виды работы", mode)
-                panel.get_by_label("Вне конкурса").uncheck()
-                desk.settled()
-        expect(aside).to_contain_text("В SO-CW никто не попадёт")
-        for name in ("SO-CW", "SO-CW", "SO-SSB", "SO-SSB"):
-            judge.press(judge.card(name).get_by_label("Поднять выше"))
-        expect(aside).not_to_contain_text("никто не попадёт")
+    desk.tab("От чужого регламента")
+    for other in (
+        "Номер в",
+        "Допущенные регионы",
+        "Требуемые разряды",
+        "Номера пунктов",
+        "Награды",
+        "Толкования",
+        "Примеры",
+    ):
+        judge.press(panel.locator(".inherited", has_text=other).get_by_role("button"))
+    desk.tab("Словами")
 
-        desk.tab("Места и команды")
-        expect(panel.locator(".fold")).to_contain_text("3 × SO-MIX; 1 × MO")
-        judge.unfold("SO-MIX")
-        desk.tab("Награды")
-        judge.press(desk.button("+ награда"))
-        desk.tab("Сроки")
-        judge.fill("Дней на отправку отчёта", "7")
-        expect(words).to_contain_text("21.03.2026")
+    desk.tab("Диапазоны и номер")
+    judge.tick("Диапазоны", "160M")
+    for mode in ("CW (телеграф)", "SSB", "телефон (любой)"):
+        judge.tick("Виды работы", mode)
+    expect(words).to_contain_text("номер связи, район RDA")
 
-        desk.tab("Виды программы")
-        desk.tab("Проба")
-        expect(aside).to_contain_text("4 отчёта; зачтено 15 связей из")
-        expect(aside.locator("td.score")).to_have_text([str(score) for *_names, score in RESULTS])
-        desk.tab("Текст файла")
-        expect(panel.locator(".numbered pre")).to_contain_text("1\n2\n3\n")
-        expect(panel.get_by_label("Текст файла")).to_have_value(re.compile("count = 4"))
-        assert page.evaluate("document.documentElement.scrollHeight <= innerHeight")
-        assert Contest(contest.folder).regulation.id == "perm-vhf-2013"
+    desk.tab("Повторы и проверка")
+    judge.fill("Допустимое расхождение времени, мин", "3")
+    judge.unfold("Связи с одной станцией")
+    panel.locator("[name='checks.1.per']").select_option("[band mode tour]")
+    desk.settled()
 
-        judge.press(panel.locator(".foot .primary"))
-        judge.agree("регламент")
-        expect(panel.locator("header h1")).to_have_text(TITLE)
-        page.goto(f"{desk.address}/lab/tree/judging.ipynb")
-        desk.opened()
-        desk.step("Итоги")
-        expect(panel.locator("tr", has_text=B).first.locator("td.score")).to_have_text("29")
+    desk.tab("Очки и множители")
+    judge.unfold("Очки за связи")
+    for label, points in (("80M", ""), ("40M", ""), ("CW", "3"), ("SSB", "2")):
+        judge.fill(label, points)
+    judge.unfold("Районы RDA")
+    judge.fill("Очки", "10")
+
+    desk.tab("Виды программы")
+    # A double click removes one category, though the next slides under the pointer.
+    judge.card("SOAB-LP").get_by_label("Удалить").dblclick()
+    desk.settled()
+    expect(panel.locator(".fold")).to_have_count(4)
+    for old, new, heading, mode in (
+        ("SOAB", "SO-MIX", "Один оператор, CW и SSB", None),
+        ("MOAB", "MO", "Коллективные станции", None),
+        ("SO-DX-DFO", "SO-CW", "Один оператор, CW", "CW (телеграф)"),
+        ("SO-DX-SFO", "SO-SSB", "Один оператор, SSB", "SSB"),
+    ):
+        judge.unfold(old)
+        judge.fill("Обозначение в отчёте", new)
+        judge.fill("Заголовок в протоколе", heading)
+        if mode:
+            judge.tick("Заявлены именно эти виды работы", mode)
+            panel.get_by_label("Вне конкурса").uncheck()
+            desk.settled()
+    expect(aside).to_contain_text("В SO-CW никто не попадёт")
+    for name in ("SO-CW", "SO-CW", "SO-SSB", "SO-SSB"):
+        judge.press(judge.card(name).get_by_label("Поднять выше"))
+    expect(aside).not_to_contain_text("никто не попадёт")
+
+    desk.tab("Места и команды")
+    expect(panel.locator(".fold")).to_contain_text("3 × SO-MIX; 1 × MO")
+    judge.unfold("SO-MIX")
+    desk.tab("Награды")
+    judge.press(desk.button("+ награда"))
+    desk.tab("Сроки")
+    judge.fill("Дней на отправку отчёта", "7")
+    expect(words).to_contain_text("21.03.2026")
+
+    desk.tab("Виды программы")
+    desk.tab("Проба")
+    expect(aside).to_contain_text("4 отчёта; зачтено 15 связей из")
+    expect(aside.locator("td.score")).to_have_text([str(score) for *_names, score in RESULTS])
+    desk.tab("Текст файла")
+    expect(panel.locator(".numbered pre")).to_contain_text("1\n2\n3\n")
+    expect(panel.get_by_label("Текст файла")).to_have_value(re.compile("count = 4"))
+    assert page.evaluate("document.documentElement.scrollHeight <= innerHeight")
+    assert Contest(contest.folder).regulation.id == "perm-vhf-2013"
+
+    judge.press(panel.locator(".foot .primary"))
+    judge.agree("регламент")
+    expect(panel.locator("header h1")).to_have_text(TITLE)
+    page.goto(f"{desk.address}/lab/tree/judging.ipynb")
+    desk.opened()
+    desk.step("Итоги")
+    expect(panel.locator("tr", has_text=B).first.locator("td.score")).to_have_text("29")
 
     judged = Contest(contest.folder)
     assert judged.results[["category", "entry", "score"]].to_numpy().tolist() == RESULTS
@@ -311,20 +326,16 @@ def udmurtia(judge):
     return [["ALL", "R3AZA", 25], ["ALL", "R0SZZ", 23], ["ALL", "R4WZA", 10]]
 
 
-def test_three_contests_are_made_from_a_blank_regulation_without_the_text(tmp_path):
+def test_three_contests_are_made_from_a_blank_regulation_without_the_text(at_the_form):
     """Each is adopted, and then judges the logs that were worked out by hand for the cookbook."""
-    contest = Contest.create(tmp_path / "contest", "perm-vhf-2013", language="ru")
-    with served(["open", contest.folder], tmp_path) as desk:
-        desk.opened()
-        desk.page.goto(f"{desk.address}/lab/workspaces/form/tree/regulation.ipynb")
-        desk.opened()
-        judge = Judge(desk)
-        for make, name in ((nakhodka, "nakhodka"), (tambov, "tambov-vhf"), (udmurtia, "udmurtia")):
-            expected = make(judge)
-            judge.press(judge.panel.locator(".foot .primary"))
-            judge.agree("регламент")
-            expect(judge.panel.locator(".pagebar .pill")).to_have_text("Действует")
-            (example,) = load_regulation(Path(__file__).parents[1] / "cookbook" / f"{name}.toml").examples
-            files = {f"{number}.log": text.encode() for number, text in enumerate(example.logs)}
-            results = Contest.from_logs(files, contest.folder / "regulation.toml").results
-            assert results[["category", "entry", "score"]].to_numpy().tolist() == expected
+    desk, contest = at_the_form
+    judge = Judge(desk)
+    for make, name in ((nakhodka, "nakhodka"), (tambov, "tambov-vhf"), (udmurtia, "udmurtia")):
+        expected = make(judge)
+        judge.press(judge.panel.locator(".foot .primary"))
+        judge.agree("регламент")
+        expect(judge.panel.locator(".pagebar .pill")).to_have_text("Действует")
+        (example,) = load_regulation(Path(__file__).parents[1] / "cookbook" / f"{name}.toml").examples
+        files = {f"{number}.log": text.encode() for number, text in enumerate(example.logs)}
+        results = Contest.from_logs(files, contest.folder / "regulation.toml").results
+        assert results[["category", "entry", "score"]].to_numpy().tolist() == expected

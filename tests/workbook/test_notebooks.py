@@ -30,21 +30,20 @@ def plain_texts(done):
 
 
 @pytest.fixture(scope="module")
-def judged(tmp_path_factory):
-    """Runs the workbook with the given parameters. The runs share a kernel, which is slow to start."""
+def judged():
+    """Runs a notebook with the given parameters. The runs share a kernel, which is slow to start."""
     client = NotebookClient(nbformat.v4.new_notebook(), store_widget_state=False)
 
-    def run(**parameters):
+    def run(notebook="judging.ipynb", **parameters):
         client.nb = papermill.execute_notebook(
-            NOTEBOOKS / "judging.ipynb", None, parameters | {"language": "en"}, prepare_only=True
+            NOTEBOOKS / notebook, None, {"language": "en"} | parameters, prepare_only=True
         )
         for index, cell in enumerate(client.nb.cells):
             client.execute_cell(cell, index)
         return plain_texts(client.nb)
 
-    # It starts before the fixtures that set these for each test.
-    env = {"LANGUAGE": "en", "XDG_STATE_HOME": str(tmp_path_factory.mktemp("state"))}
-    with client.setup_kernel(env=os.environ | env):
+    # It starts before the fixture that sets the language for each test.
+    with client.setup_kernel(env=os.environ | {"LANGUAGE": "en"}):
         yield run
 
 
@@ -66,12 +65,9 @@ def check_leaders(standings, name):
 
 
 @pytest.mark.parametrize("notebook", PANELS)
-def test_every_notebook_takes_parameters(notebook, tmp_path):
-    parameters = {"folder": str(tmp_path / "new"), "regulation": "perm-vhf-2013", "language": "ru"}
-    done = papermill.execute_notebook(
-        NOTEBOOKS / notebook, tmp_path / notebook, parameters, progress_bar=False
-    )
-    assert re.search("[а-я]{5}", next(iter(plain_texts(done).values())))
+def test_every_notebook_takes_parameters(notebook, judged, tmp_path):
+    texts = judged(notebook, folder=str(tmp_path / "new"), regulation="perm-vhf-2013", language="ru")
+    assert re.search("[а-я]{5}", next(iter(texts.values())))
     assert "perm-vhf-2013" in (tmp_path / "new" / "contest.toml").read_text(encoding="utf-8")
 
 

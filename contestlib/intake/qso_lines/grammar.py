@@ -25,7 +25,7 @@ import string
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import IntFlag, auto
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import combinations, permutations, product
 from typing import NamedTuple
 
@@ -47,8 +47,7 @@ from contestlib.intake.qso_lines.spellings import (
     squeeze,
     with_tail,
 )
-from contestlib.regulation import Regulation
-from contestlib.rules.sections.exchange import ExchangeField
+from contestlib.rules.sections.exchange import Exchange, ExchangeField
 
 EXTRA_WORD_COST = 8.0
 MISFIT_COST = 3.0  # from here up some value is missing or malformed
@@ -344,13 +343,19 @@ def _joined_forms(fields: Sequence[ExchangeField], to_call: bool) -> Iterator[Fo
 class Grammars:
     """The grammar of each part of a line. Each is built when it is first needed."""
 
-    def __init__(self, regulation: Regulation) -> None:
-        self.fields = regulation.exchange.fields
-        self.has_district = bool(regulation.exchange.named("district"))
-        self._has_rst = bool(regulation.exchange.named("rst"))
-        self._has_locator = bool(regulation.exchange.named("locator"))
+    def __init__(self, exchange: Exchange) -> None:
+        self.fields = exchange.fields
+        self.has_district = bool(exchange.named("district"))
+        self._has_rst = bool(exchange.named("rst"))
+        self._has_locator = bool(exchange.named("locator"))
         # Loggers write a report whatever the regulation says.
         self._variants = [(0.0, self.fields), *[(0.15, (_SPARE_RST, *self.fields))] * (not self._has_rst)]
+
+    @staticmethod
+    @lru_cache(maxsize=8)
+    def of(exchange: Exchange) -> "Grammars":
+        """The logs are read again whenever one arrives, so the layouts that were worked out are kept."""
+        return Grammars(exchange)
 
     @cached_property
     def head(self) -> Grammar:

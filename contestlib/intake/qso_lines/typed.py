@@ -82,7 +82,7 @@ def typed_log(
         for line in value.splitlines()
         if line.strip()
     ]
-    grammars = Grammars(regulation)
+    grammars = Grammars.of(regulation.exchange)
     qsos = []
     for number, line in enumerate(text.splitlines(), 1):
         try:
