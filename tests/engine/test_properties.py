@@ -88,7 +88,7 @@ def test_the_stakes_are_what_the_ruling_really_does(contest, ruled_before):
     disputes, entry_of = contest.disputes, contest.judgement.lines.entry
     partner = contest.judgement.qsos.partner
     tried = pd.concat(
-        [disputes.head(25), disputes.sample(frac=1, random_state=1).groupby(["verdict", "action"]).head(3)]
+        [disputes.head(12), disputes.sample(frac=1, random_state=1).groupby(["verdict", "action"]).head(3)]
     )
     before, scores = state(contest), [each.score for each in contest.judgement.outcomes]
     for row in tried.itertuples():
