@@ -41,7 +41,7 @@ def test_file_order_and_names_change_nothing(contest, name):
     random.Random(1).shuffle(paths)
     other = Contest.from_logs({f"{n}{path.suffix}": path.read_bytes() for n, path in enumerate(paths)}, name)
     same = contest.qsos.columns.drop(["file", "partner_file"])
-    assert contest.qsos[same].equals(other.qsos[same])
+    pd.testing.assert_frame_equal(contest.qsos[same], other.qsos[same])
     pd.testing.assert_frame_equal(contest.results, other.results)
 
 
@@ -64,7 +64,7 @@ def test_a_ruling_and_its_undo_restore_the_tables(contest):
         assert not (contest.qsos.equals(before[0]) and contest.results.equals(before[1]))
         contest.undo(ruling)
         for now, then in zip((contest.qsos, contest.results, contest.teams), before, strict=True):
-            assert now.equals(then)
+            pd.testing.assert_frame_equal(now, then)
 
 
 def state(contest):
@@ -88,7 +88,7 @@ def test_the_stakes_are_what_the_ruling_really_does(contest, ruled_before):
     disputes, entry_of = contest.disputes, contest.judgement.lines.entry
     partner = contest.judgement.qsos.partner
     tried = pd.concat(
-        [disputes.head(12), disputes.sample(frac=1, random_state=1).groupby(["verdict", "action"]).head(3)]
+        [disputes.head(25), disputes.sample(frac=1, random_state=1).groupby(["verdict", "action"]).head(3)]
     )
     before, scores = state(contest), [each.score for each in contest.judgement.outcomes]
     for row in tried.itertuples():

@@ -127,7 +127,7 @@ def rule_at_random(contest, chance):
     return contest.shift_clock(call, chance.choice([-5, 5])), set(own), set()
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(6))
 def test_only_what_is_named_changes_and_the_copies_converge(contest, copy, seed):
     chance, named = random.Random(seed), {}
     for step in range(24):

@@ -428,8 +428,8 @@ def test_a_random_walk_leaves_no_blank_page_and_no_unasked_ruling(at):
         desk.step("Споры")
         page.evaluate("history.back()")
 
-    moves = [click] * 14 + [hurry_through_steps, type_with_no_field] * 6 + [go_back] * 2 + [desk.reload]
-    moves += [lambda: page.keyboard.press(chance.choice(keys))] * 10
+    moves = [click] * 20 + [hurry_through_steps, type_with_no_field] * 12 + [go_back] * 3 + [desk.reload] * 2
+    moves += [lambda: page.keyboard.press(chance.choice(keys))] * 15
     chance.shuffle(moves)
     desk.step("Споры")
     for number, move in enumerate(moves):
