@@ -47,13 +47,12 @@ MUTATED = (
     "engine/checking/**/*.py",
     "engine/scoring/**/*.py",
     "rules/**/*.py",
-    "reports/**/diplomas.py",
-    "reports/**/extracts.py",
+    "reports/**/certificates.py",
     "reports/**/result_tables.py",
-    "reports/**/site.py",
+    "reports/**/protocol.py",
 )
-# The clock solver is measured by benchmarks/messy.py. Remarks only advise the judge, and change no result.
-NOT_MUTATED = ("clock*", "remarks.py")
+# The clock solver is measured by benchmarks/messy.py.
+NOT_MUTATED = ("clock*",)
 # These tests are about something else, are slow, or need a browser or data that is no part of the project.
 # A mutant that only they would catch counts as a survivor.
 TESTS_LEFT_OUT = (

@@ -1,11 +1,11 @@
-"""Write the pages of finding codes from the library's own list: `python docs/update_findings.py`."""
+"""Write the pages of finding codes from `finding_codes.toml`: `python docs/update_findings.py`."""
 
+import tomllib
 from pathlib import Path
 
-from contestlib.core.finding_codes import TOPICS
-from contestlib.core.i18n import speaking
-
 HERE = Path(__file__).parent
+TOPICS = tomllib.loads((HERE / "finding_codes.toml").read_text(encoding="utf-8"))["topics"]
+CODES = {code for topic in TOPICS for code in topic["codes"]}
 _OPENINGS = {
     "en": """# Codes of findings
 
@@ -34,10 +34,11 @@ def pages() -> dict[Path, str]:
     texts = {}
     for language, name in (("en", "findings.md"), ("ru", "findings.ru.md")):
         text = _OPENINGS[language]
-        with speaking(language):
-            for topic, meanings in TOPICS:
-                text += f"\n## {topic}\n\n{_TABLE_HEADS[language]}"
-                text += "".join(f"| `{code}` | {meaning} |\n" for code, meaning in meanings.items())
+        for topic in TOPICS:
+            text += f"\n## {topic['title'][language]}\n\n{_TABLE_HEADS[language]}"
+            text += "".join(
+                f"| `{code}` | {meaning[language]} |\n" for code, meaning in topic["codes"].items()
+            )
         texts[HERE / name] = text
     return texts
 

@@ -4,8 +4,8 @@ import os
 import pytest
 from hypothesis import settings
 
-from contestlib.core.finding_codes import TOPICS
 from contestlib.core.records import Finding
+from docs.update_findings import CODES
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -50,11 +50,11 @@ def own_registered_rules(monkeypatch):
 @pytest.fixture(autouse=True, scope="session")
 def only_listed_findings():
     """Some codes are put together at run time, so every finding that any test meets is held to the manual's list."""
-    listed, make = {code for _topic, meanings in TOPICS for code in meanings}, Finding.__init__
+    make = Finding.__init__
 
     def checked(self, *values, **named):
         make(self, *values, **named)
-        assert self.code in listed, f"Add {self.code} to core/finding_codes.py"
+        assert self.code in CODES, f"Add {self.code} to docs/finding_codes.toml"
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Finding, "__init__", checked)

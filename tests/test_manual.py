@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pytest
 
-from contestlib.core.finding_codes import TOPICS
 from docs import update_findings
 
 ROOT = Path(__file__).parents[1]
@@ -53,9 +52,8 @@ def test_the_pages_of_finding_codes_are_up_to_date():
 
 
 def test_every_listed_finding_code_is_one_that_the_library_gives():
-    modules = [path for path in ROOT.glob("contestlib/**/*.py") if path.name != "finding_codes.py"]
-    source = "".join(path.read_text(encoding="utf-8") for path in modules)
-    codes = [code for _topic, meanings in TOPICS for code in meanings]
+    source = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("contestlib/**/*.py"))
+    codes = sorted(update_findings.CODES)
     # A code such as `log_copy` is put together from its family and one word.
     assert [
         code for code in codes if not re.search(f'"({code}|{re.sub("^(log|lost)_", "", code)})"', source)

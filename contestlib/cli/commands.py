@@ -1,21 +1,51 @@
 """The commands: those that judge without the workbook, open a contest, or visit the panel's mailbox."""
 
 import argparse
+import atexit
+import gc
 import getpass
 import os
 import sys
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import contestlib
-from contestlib.cli.tuning import for_one_long_run
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import LANGUAGES, _, current_language, speaking
 from contestlib.core.resources import bundled_regulations, command
 from contestlib.workbook.launcher import contests
 
+# Settings for judging a large contest once. Each is read when its library is first used.
+_ENVIRONMENT = {
+    "OPENBLAS_NUM_THREADS": "1",  # no threads spin waiting for matrices that never come
+    "PYDANTIC_DISABLE_PLUGINS": "__all__",  # no search through every installed package
+}
+
 Arguments = argparse.Namespace
+
+
+@contextmanager
+def for_one_long_run() -> Iterator[None]:
+    """Tune Python and its libraries for judging a large contest once, and put the usual settings back afterwards."""
+    added = {name: value for name, value in _ENVIRONMENT.items() if name not in os.environ}
+    os.environ.update(added)
+    # Searching all objects for garbage as often as Python does would take a tenth of the run.
+    usual = gc.get_threshold()
+    gc.set_threshold(5_000_000)
+    # Once glibc has freed a block this large, it reuses the memory of columns instead of asking the system anew.
+    bytes(30_000_000)
+    try:
+        yield
+    finally:
+        # What was made so far is old now, and at exit nothing needs to be searched.
+        gc.freeze()
+        gc.unfreeze()
+        atexit.register(gc.freeze)
+        gc.set_threshold(*usual)
+        for name in added:
+            del os.environ[name]
 
 
 class Commands:

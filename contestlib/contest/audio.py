@@ -31,8 +31,7 @@ from contestlib.recordings.holdings import (
     likely_moment,
     middle_of,
 )
-from contestlib.recordings.shelf import Anchor, Fragment, Listing, Shelf, add_to
-from contestlib.recordings.timeline import play
+from contestlib.recordings.shelf import Anchor, Fragment, Listing, Shelf, add_to, play
 from contestlib.tables.of_agenda import APPROVE, questions
 
 Recordings = str | Path | Iterable[str | Path] | Mapping[str, bytes]

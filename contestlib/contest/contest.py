@@ -19,7 +19,6 @@ from contestlib.contest import (
     entry_rulings,
     log_rulings,
     mailbox,
-    merging,
     paperwork,
     qso_rulings,
     views,
@@ -138,9 +137,9 @@ class Contest(State):
     accept = decisions.accept
     leave = decisions.leave
     undo = decisions.undo
-    merge = merging.merge
-    conflicts: pd.DataFrame = _read_only(merging.conflicts)
-    settle = merging.settle
+    merge = decisions.merge
+    conflicts: pd.DataFrame = _read_only(decisions.conflicts)
+    settle = decisions.settle
 
     # Audio recordings.
     add_recording = audio.add_recording

@@ -133,13 +133,13 @@ def export_log_list(self: State, out: str | Path | None = None, language: str | 
     'logs.html'
     """
     from contestlib.reports.content import Pictures
-    from contestlib.reports.documents.site import log_list
+    from contestlib.reports.documents.protocol import site_log_list
     from contestlib.reports.export.exporting import write_files
 
     folder, language = _destination(self, out, language)
     pictures = Pictures.of(self.folder)
     with speaking(language):
-        files = log_list(self.judgement, self.settings, pictures)
+        files = site_log_list(self.judgement, self.settings, pictures)
     return write_files(files, folder)[0]
 
 

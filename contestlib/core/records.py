@@ -68,7 +68,7 @@ class Proposal:
 class Finding:
     """A problem in the input."""
 
-    code: str  # one of those in `finding_codes.py`
+    code: str  # one of those in `docs/finding_codes.toml`
     severity: Severity
     message: Message
     file: str = ""

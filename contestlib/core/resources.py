@@ -1,4 +1,4 @@
-"""This installation: where its bundled files lie, and the command that starts it."""
+"""This installation: where its bundled files and its log of errors lie, and the command that starts it."""
 
 import os
 import shlex
@@ -7,6 +7,8 @@ import subprocess
 import sys
 import sysconfig
 from pathlib import Path
+
+import platformdirs
 
 _PACKAGE = Path(__file__).parents[1]
 # A wheel holds them inside the package, a checkout beside it.
@@ -19,6 +21,11 @@ SAMPLE_LOGS = _ROOT / "sample_logs"
 
 def bundled_regulations() -> dict[str, Path]:
     return {path.stem: path for path in sorted(REGULATIONS.glob("*.toml"))}
+
+
+def error_log() -> Path:
+    """Return the path of the log of errors. It is outside the contest's folder, which may be the very thing that failed."""
+    return platformdirs.user_log_path("contestlib", appauthor=False) / "errors.txt"
 
 
 def command(*words: str | Path) -> str:

@@ -4,10 +4,12 @@ A key describes itself in its annotation: a `Message` there is its label, and `C
 The form, and the regulation in words, are made from these.
 
     after: Annotated[Literal["credited", "logged"], Message("A repeat is one after"), Choices(...)] = "credited"
+
+A rule describes itself in a sentence, which is put together by `listed`, `once` and `sentence`.
 """
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Literal
 
@@ -16,6 +18,17 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validat
 from contestlib.core.i18n import Message, _, current_language
 from contestlib.core.radio import BANDS, MODE_FAMILIES
 from contestlib.core.records import RANKS
+from contestlib.core.verdicts import BIT, VERDICTS
+
+_MOST_NAMED = 12
+_WORDS = {
+    "band": Message("band"),
+    "mode": Message("mode"),
+    "tour": Message("tour"),
+    "time": Message("time"),
+    "date": Message("date"),
+    **{code: Message("“{name}”", name=VERDICTS[code]) for code in BIT},
+}
 
 
 class Choices:
@@ -84,3 +97,21 @@ class Rule(Section):
     clause: Annotated[str, Field(min_length=1), Message("Clause")]
     # Lets a reading tell two rules of one kind apart.
     id: Annotated[str, Message("Short name")] = ""
+
+
+def listed(values: Iterable[object]) -> str:
+    return ", ".join(str(_WORDS.get(str(value), value)) for value in values)
+
+
+def some(names: Sequence[object]) -> str:
+    """A pattern may stand for dozens of categories."""
+    return listed(names) if len(names) <= _MOST_NAMED else f"{listed(names[:3])} … {names[-1]} ({len(names)})"
+
+
+def once(per: Collection[str]) -> str:
+    return _("once per {scope}", scope=listed(per)) if per else _("once in the contest")
+
+
+def sentence(*parts: object) -> str:
+    """Empty parts are left out."""
+    return "; ".join(str(part) for part in parts if part) + "."

@@ -28,21 +28,18 @@ from contestlib.core.rulings import (
     Withdraw,
     of_kind,
 )
-from contestlib.engine.checking.checks import check
+from contestlib.engine.checking.checks import check, remarks
 from contestlib.engine.checking.clock_proposals import clock_findings
 from contestlib.engine.checking.crediting import Marks, credit, lapse_reviews, marks_of
-from contestlib.engine.checking.remarks import remarks
-from contestlib.engine.entries.entrants import Atlas, Entrants, enter
+from contestlib.engine.entries.entrants import Atlas, Entrants, Targets, enter
 from contestlib.engine.entries.selection import dates_astray, without_withdrawn
-from contestlib.engine.entries.targets import Targets
 from contestlib.engine.faults.diagnoses import finding_of, log_faults
 from contestlib.engine.faults.inquiry import LogFault
 from contestlib.engine.matching.comparing import qsos_of
 from contestlib.engine.matching.corrections import Gap, Names, correct, fill_in, follow_resent, reached_by
 from contestlib.engine.matching.gathering import gather
 from contestlib.engine.matching.pairing import pair
-from contestlib.engine.scoring.norms import Norm, norm_findings
-from contestlib.engine.scoring.standings import Ladders, Prize, Standings
+from contestlib.engine.scoring.standings import Ladders, Norm, Prize, Standings, norm_findings
 from contestlib.engine.scoring.tally import Outcome, Tally, sanctions_of, score_sheet
 from contestlib.engine.stakes.fair_play import Sign, sign_findings, signs
 from contestlib.engine.trials import tried

@@ -1,12 +1,11 @@
 """Logs as they arrive, in any supported format, read into one table."""
 
+from contestlib.intake.by_hand import blank_sheet, normalise, typed_log
 from contestlib.intake.containers.sources import audio_in
 from contestlib.intake.formats.recognising import is_audio
 from contestlib.intake.people.operators import parse_operators
 from contestlib.intake.qso_lines.spellings import as_sent
-from contestlib.intake.qso_lines.typed import normalise, typed_log
 from contestlib.intake.reading import read_files, read_path
-from contestlib.intake.template import blank_sheet
 
 __all__ = [
     "as_sent",

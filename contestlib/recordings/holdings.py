@@ -25,8 +25,7 @@ from contestlib.core.records import NO_TIME
 from contestlib.core.rulings import NoteListening, RequestRecording, of_kind
 from contestlib.engine.judging import Judgement
 from contestlib.intake import audio_in
-from contestlib.recordings.shelf import Fragment, Shelf, add_to, in_order, no_sound
-from contestlib.recordings.timeline import Span, Timeline
+from contestlib.recordings.shelf import Fragment, Shelf, Span, Timeline, add_to, in_order, no_sound
 from contestlib.regulation import Regulation
 from contestlib.storage.journal import contest_name
 

@@ -6,14 +6,13 @@ from typing import Any, TypeVar
 
 from contestlib.core.i18n import NO_CLAUSE, _
 from contestlib.core.records import from_minute
-from contestlib.core.sections import Section
+from contestlib.core.sections import Section, listed, once, sentence, some
 from contestlib.regulation.schema import Regulation
 from contestlib.rules.checks.as_logged import AsLogged
 from contestlib.rules.sections.categories import Award, Category, Standings
 from contestlib.rules.sections.event import Air, Listeners, Logs, Period
 from contestlib.rules.sections.exchange import Exchange, Part
 from contestlib.rules.sections.keys import keys_of
-from contestlib.rules.words import listed, once, sentence, some
 
 Row = tuple[str, str]  # a clause, and what it comes to
 S = TypeVar("S", bound=Section)

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
 from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import Annotated, Any, get_args
+from typing import TYPE_CHECKING, Annotated, Any, Union, get_args
 
 from pydantic import Field, ValidationError, ValidationInfo, field_validator
 from pydantic_core import ErrorDetails
@@ -18,9 +18,8 @@ from contestlib.core.i18n import Message, _
 from contestlib.core.resources import bundled_regulations
 from contestlib.core.sections import Rule, Section, Text
 from contestlib.rules.event_rules import Recording, Validity
-from contestlib.rules.families import Kind
-from contestlib.rules.kinds import AnyCheck, AnyRemoval, AnyScoring, AnyTeamRule
-from contestlib.rules.qso_conditions import Conditional
+from contestlib.rules.families import Check, Exclusion, Kind, Scoring, TeamRule, kinds_of
+from contestlib.rules.records.facts import Conditional
 from contestlib.rules.sections.base import BaseRegulation
 from contestlib.rules.sections.categories import Award
 from contestlib.rules.sections.conditions import attributes_in
@@ -28,6 +27,19 @@ from contestlib.rules.sections.keys import Mistake, mistakes_in, named_by, unkno
 from contestlib.rules.teams.best_scores import BestScores
 
 FORMAT = 1
+
+_FAMILIES: dict[str, Any] = {"checks": Check, "scoring": Scoring, "removals": Exclusion, "teams": TeamRule}
+KINDS = {section: kinds_of(section, family) for section, family in _FAMILIES.items()}
+
+if TYPE_CHECKING:
+    AnyCheck = Check
+    AnyScoring = Scoring
+    AnyRemoval = Exclusion
+    AnyTeamRule = TeamRule
+else:
+    AnyCheck, AnyScoring, AnyRemoval, AnyTeamRule = (
+        Annotated[Union[*kinds], Field(discriminator="kind")] for kinds in KINDS.values()
+    )
 
 # By the start of pydantic's error type.
 _EXPECTED = {

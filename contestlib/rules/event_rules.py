@@ -9,11 +9,10 @@ from contestlib.core.columns import Column, exceeds_percent
 from contestlib.core.i18n import Message, _
 from contestlib.core.records import Finding
 from contestlib.core.rulings import CountMunicipalities, Ruling, of_kind
-from contestlib.core.sections import Amount, Count, Percent, Rule
+from contestlib.core.sections import Amount, Count, Percent, Rule, listed, sentence
 from contestlib.rules.records.qsos import Qsos
 from contestlib.rules.sections.event import Days
 from contestlib.rules.sections.keys import CategoryId
-from contestlib.rules.words import listed, sentence
 
 
 class Recording(Rule):

@@ -1,26 +1,44 @@
-"""What a kind of rule must have, for each section of the file."""
+"""The classes that kinds of rule are made from.
 
+Each section of the file has a family, which says what its kinds must have: `Check`, `Scoring`, `Exclusion` and
+`TeamRule`. The other classes hold what several kinds of one family share, such as `Counted` for bonuses and
+multipliers and `BandRule` for the limits on changing band.
+"""
+
+import inspect
+import pkgutil
 import re
 from abc import abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Annotated, Any, ClassVar, Literal, NamedTuple
+from dataclasses import dataclass, field, replace
+from importlib import import_module
+from types import ModuleType
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, cast, get_args
 
 import numpy as np
 from pydantic import Field
 
-from contestlib.core.columns import Column
+from contestlib.core.columns import Column, group_ids
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import Choices, Percent, Rule, Text
+from contestlib.core.radio import BAND_NAMES, MODE_NAMES
+from contestlib.core.sections import Choices, Count, Percent, Rule, Scope, Text, once
+from contestlib.geography.countries import country_name
 from contestlib.rules.entry import Entry
 from contestlib.rules.formulas import MOST_POINTS, attributes_named, figure_text, formula_mistakes
-from contestlib.rules.qso_conditions import Conditional
 from contestlib.rules.records.checked import Checked
-from contestlib.rules.records.facts import Facts
-from contestlib.rules.records.sheet import Bound, Limit, ScoreSheet
+from contestlib.rules.records.facts import Conditional, Facts, Values
+from contestlib.rules.records.measures import Distinct
+from contestlib.rules.records.qsos import Qsos
+from contestlib.rules.records.sheet import Bound, Limit, PerNew, ScoreSheet, TermKind
 from contestlib.rules.sections.base import BaseRegulation
-from contestlib.rules.sections.conditions import Condition, attributes
+from contestlib.rules.sections.conditions import Attribute, Condition, attributes
 from contestlib.rules.sections.keys import Mistake, Refers
+
+_SCOPE_NAMES: dict[str, Callable[[int], str]] = {
+    "band": BAND_NAMES.__getitem__,
+    "mode": MODE_NAMES.__getitem__,
+    "tour": str,
+}
 
 
 @dataclass(frozen=True)
@@ -244,3 +262,154 @@ class TeamRule(Kind):
     @abstractmethod
     def members(self, scores: Mapping[int, int], rankings: Rankings) -> list[Member]:
         """Who counts for one team, given the scores of its scored entries. With nobody it does not stand."""
+
+
+class Counted(Scoring, Conditional):
+    """Counts each new value of the correspondents once in each `per`."""
+
+    title: Annotated[Text, Message("Heading in the protocol")]
+    of: Annotated[Attribute, Message("For each new")]
+    per: Annotated[tuple[Scope, ...], Message("Anew in each")] = ()
+    # The station's own value counts too, in each `per` in which it has a credited QSO.
+    own: Annotated[bool, Message("The station's own counts too")] = False
+    max: Annotated[Count | None, Message("At most so many count")] = None
+
+    @property
+    def attributes(self) -> list[str]:
+        return [self.of]
+
+    def term(self, facts: Facts, kind: TermKind, worth: int = 1) -> PerNew:
+        """Worked out once, since a limit on changing band may ask for the multipliers before the score does."""
+        if (key := (id(self), kind, worth)) not in facts.terms:
+            facts.terms[key] = self._term(facts, kind, worth)
+        return cast(PerNew, facts.terms[key])
+
+    def _term(self, facts: Facts, kind: TermKind, worth: int) -> PerNew:
+        qsos, values, applies = facts.qsos, facts.partner(self.of), self.applies_to(facts)
+        own = None
+        if self.own:
+            home = facts.own(self.of)
+            own = _distinct(qsos, home._replace(ids=home.ids * applies), self.per, alike=True)
+            applies &= values.ids != home.ids
+        term = count_new(
+            qsos, kind, self.title, self.clause, values._replace(ids=values.ids * applies), self.per, worth
+        )
+        return replace(term, own=own, most=self.max)
+
+    @property
+    def how(self) -> list[str]:
+        """The keys, as parts of a sentence."""
+        return [
+            once(self.per),
+            _("the station's own counts too") if self.own else "",
+            _("at most {count}", count=self.max) if self.max else "",
+            *self.only,
+        ]
+
+
+def _distinct(qsos: Qsos, values: Values, per: tuple[str, ...], alike: bool) -> Distinct:
+    key = group_ids(qsos.lines.entry, *([] if alike else [values.ids]), *qsos.scope(per))
+    key[(values.ids == 0) | qsos.lines.listening] = -1
+    return Distinct(key, values.doubtful)
+
+
+def count_new(
+    qsos: Qsos,
+    kind: TermKind,
+    title: object,
+    clause: str,
+    values: Values,
+    per: tuple[str, ...],
+    worth: int,
+    alike: bool = False,
+) -> PerNew:
+    """`worth` for every new value in each `per`; with `alike` all values are one and the same."""
+    scope = qsos.scope(per)
+
+    def named(lines: Column) -> str:
+        groups: dict[tuple[int, ...], list[str]] = {}
+        for line in lines:
+            where = tuple(int(column[line]) for column in scope)
+            groups.setdefault(where, []).append(country_name(values.words[values.ids[line]]))
+        said = []
+        for where, texts in sorted(groups.items()):
+            place = " ".join(str(_SCOPE_NAMES[name](value)) for name, value in zip(per, where, strict=True))
+            said.append(": ".join(filter(None, (place, ", ".join(sorted(texts))))))
+        return "; ".join(said)
+
+    count = _distinct(qsos, values, per, alike)
+    return PerNew(
+        kind=kind, label=title, clause=clause, applies=qsos.transmits, count=count, worth=worth, named=named
+    )
+
+
+def zones_of(qsos: Qsos, name: str) -> tuple[Column, Column]:
+    """The zone sent and the zone received, as numbers; -1 where there is none."""
+    numbers = qsos.lines.values[name].numbers
+    return numbers[qsos.own(name)], numbers[qsos.received(name)]
+
+
+class Moves(NamedTuple):
+    """The lines that a rule holds for: sender after sender, each in order of time."""
+
+    lines: Column
+    sender: Column  # an id of the entry, or of its transmitter
+    spot: Column  # an id of the band, or of the band and mode
+
+
+class BandRule(Check):
+    # It holds for these entries only.
+    when: Annotated[Condition, Message("Only for entries")] = Field(default_factory=Condition)
+    # A change of mode counts as a change too.
+    with_mode: Annotated[bool, Message("A change of mode counts too")] = False
+    per_transmitter: Annotated[bool, Message("For each transmitter apart")] = False
+
+    def moves(self, qsos: Qsos) -> Moves:
+        """Withdrawn lines and those outside the period make no change."""
+        lines = qsos.lines
+        limited = qsos.of_entry([not entry.listener and self.when.holds_for(entry) for entry in qsos.entries])
+        order = qsos.by_time[(limited & qsos.inside & (qsos.band > 0) & ~lines.x_qso)[qsos.by_time]]
+        sender = group_ids(lines.entry[order], np.maximum(lines.transmitter[order], 0) * self.per_transmitter)
+        together = np.argsort(sender, kind="stable")
+        order = order[together]
+        # A station's changes are those of its own log, whatever a correspondent has for one QSO.
+        band = np.where(lines.band[order] > 0, lines.band[order], qsos.band[order])
+        mode = np.where(lines.family[order] > 0, lines.family[order], qsos.mode[order])
+        return Moves(order, sender[together], group_ids(band, mode * self.with_mode))
+
+    @property
+    def how(self) -> list[str]:
+        return [
+            _("a change of mode counts too") if self.with_mode else "",
+            _("for each transmitter") if self.per_transmitter else "",
+            self.when.describe(),
+        ]
+
+
+def kind_in(module: ModuleType, family: type[Kind]) -> type[Kind]:
+    """The module's kind. One that lacks a part is refused, so that it cannot load and do nothing."""
+    name = module.__name__.rpartition(".")[2]
+    own = (
+        member
+        for member in vars(module).values()
+        if inspect.isclass(member) and member.__module__ == module.__name__
+    )
+    kinds = [member for member in own if issubclass(member, family)]
+    if len(kinds) != 1:
+        raise TypeError(f"{module.__name__} must define one subclass of {family.__name__}")
+    (kind,) = kinds
+    missing = sorted(kind.__abstractmethods__)
+    if get_args(kind.model_fields["kind"].annotation) != (name,):
+        missing.append(f'kind: Literal["{name}"]')
+    if "worked" not in vars(kind):
+        missing.append("worked")
+    if missing:
+        raise TypeError(f"{module.__name__} lacks {', '.join(missing)}")
+    return kind
+
+
+def kinds_of(section: str, family: type[Kind]) -> list[type[Kind]]:
+    """Find the kinds of a section, such as `checks`: each module in the package of that name is one."""
+    package = import_module(f"contestlib.rules.{section}")
+    modules = pkgutil.iter_modules(package.__path__, f"{package.__name__}.")
+    return [kind_in(import_module(module.name), family) for module in modules]

@@ -19,7 +19,7 @@ from contestlib.core.i18n import Message, _
 from contestlib.core.records import Finding
 from contestlib.core.resources import bundled_regulations
 from contestlib.core.sections import Section, Text
-from contestlib.engine.scoring.norms import Norm, unknown_categories
+from contestlib.engine.scoring.standings import Norm, unknown_categories
 from contestlib.regulation import Regulation, parse_regulation
 from contestlib.regulation.schema import explain_errors, parse_toml, read_toml_text
 from contestlib.storage.writing import locked, write_whole

@@ -12,7 +12,7 @@ from contestlib.core.radio import BAND_NAMES, MODE_NAMES
 from contestlib.core.records import from_minute
 from contestlib.core.verdicts import ARGUABLE, BIT, VERDICT_NAMES, bits
 from contestlib.engine.judging import Judgement
-from contestlib.engine.matching.runs import band_hints
+from contestlib.engine.matching.comparing import band_hints
 from contestlib.rules.records.qsos import Run, as_texts, as_times
 
 _NUMERIC = ("serial", "number", "zone", "age", "rst")

@@ -13,8 +13,7 @@ import pandas as pd
 
 from contestlib.core.i18n import Message
 from contestlib.engine.judging import Judgement
-from contestlib.engine.scoring.norms import ranks_fulfilled
-from contestlib.engine.scoring.standings import Prize, Team
+from contestlib.engine.scoring.standings import Prize, Team, ranks_fulfilled
 from contestlib.engine.scoring.tally import Outcome
 from contestlib.rules.entry import Entry
 from contestlib.rules.records.sheet import Term

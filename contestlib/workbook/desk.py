@@ -23,7 +23,7 @@ from contestlib.workbook.steps.entrants_step import Entrants
 from contestlib.workbook.steps.setup import Setup
 from contestlib.workbook.steps.standings_step import Standings
 from contestlib.workbook.steps.upload import Logs
-from contestlib.workbook.toolkit.failures import explained
+from contestlib.workbook.toolkit.answers import explained
 from contestlib.workbook.toolkit.screen import Desk, Memory, Screen
 
 _FAILURE = "application/vnd.contestlib.failure"  # how the page tells a failure from a step

@@ -25,8 +25,7 @@ import traitlets
 from contestlib.core.i18n import _, speaking
 from contestlib.workbook.frame import Frame
 from contestlib.workbook.steps.journal_screen import Journal, in_words
-from contestlib.workbook.toolkit.answers import Answer, Before, Download, Question
-from contestlib.workbook.toolkit.failures import explained
+from contestlib.workbook.toolkit.answers import Answer, Before, Download, Question, explained
 from contestlib.workbook.toolkit.markup import STATIC, Tag, UnfilledError, as_html, as_text, notice, static
 from contestlib.workbook.toolkit.screen import Desk, Screen, UnsignedError
 

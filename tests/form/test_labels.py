@@ -12,7 +12,7 @@ from contestlib.regulation.draft.doubts import blank, inherited
 from contestlib.regulation.draft.draft import Draft
 from contestlib.regulation.draft.fields import One, Several
 from contestlib.regulation.draft.pages import fields_in, pages_of, problems
-from contestlib.rules.kinds import KINDS
+from contestlib.regulation.schema import KINDS
 from contestlib.rules.sections.conditions import Match
 from contestlib.rules.sections.keys import keys_of
 from tests.form.drafts import PERM, field, offers, put

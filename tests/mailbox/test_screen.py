@@ -54,7 +54,7 @@ def test_a_password_is_typed_once_and_never_follows_to_another_server_or_address
 
 def test_the_password_is_in_no_widget_state_memory_or_error_log(hand, box, tmp_path, monkeypatch):
     log = tmp_path / "errors.txt"
-    monkeypatch.setattr("contestlib.workbook.toolkit.failures.error_log", lambda: log)
+    monkeypatch.setattr("contestlib.workbook.toolkit.answers.error_log", lambda: log)
     box.deliver(*MAILS)
     assert fetch(hand.type(address=box.user, server=box.server), PASSWORD).startswith("4 new e-mails")
     monkeypatch.setattr("imapclient.IMAPClient.list_folders", lambda _client: 1 / 0)

@@ -8,9 +8,9 @@ from random import Random
 import pandas as pd
 
 from contestlib.regulation import Regulation, load_regulation
+from contestlib.simulation import Simulated
 from contestlib.simulation.air import Air
 from contestlib.simulation.logbooks import Line, log_file, miscopy
-from contestlib.simulation.simulated import Simulated
 from contestlib.simulation.stations import PREFIXES, Roster, Station
 from tests.messy.likeness import MESSY, Likeness
 from tests.messy.mess_faults import Written, spoil

@@ -11,8 +11,8 @@ from contestlib import Contest
 from contestlib.recordings.decoder import as_wav
 from contestlib.recordings.holdings import listened_to
 from contestlib.reports.content import Pictures, Table, Text
+from contestlib.reports.documents.certificates import Extracts
 from contestlib.reports.documents.chief_report import chief_report
-from contestlib.reports.documents.extracts import Extracts
 from tests.recordings.conftest import championship, in_folder, qso
 from tests.recordings.sounds import clock
 from tests.regulations.scene import calls, person, places

@@ -12,10 +12,10 @@ from contestlib.core.i18n import speaking
 from contestlib.engine.scoring.tally import arithmetic
 from contestlib.engine.stakes.medals import reach_of
 from contestlib.regulation import parse_regulation
+from contestlib.regulation.schema import KINDS
 from contestlib.reports.content import Table
 from contestlib.reports.documents.result_tables import ResultTables
-from contestlib.rules.families import Scoring
-from contestlib.rules.kinds import KINDS, kind_in
+from contestlib.rules.families import Scoring, kind_in
 from tests.helpers import result
 from tests.rules.practice import CLAUSE, OWN, name_of, practice, regulation_of
 

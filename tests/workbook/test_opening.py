@@ -7,9 +7,8 @@ import pytest
 
 from contestlib.cli import main
 from contestlib.core.errors import ContestError
-from contestlib.core.resources import NOTEBOOKS
+from contestlib.core.resources import NOTEBOOKS, error_log
 from contestlib.workbook.launcher import contests, lab_page
-from contestlib.workbook.toolkit.failures import error_log
 from tests.engine.tiny import DFO
 
 

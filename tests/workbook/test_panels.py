@@ -8,13 +8,12 @@ from pypdf import PdfReader
 import contestlib
 from contestlib import Contest
 from contestlib.core.i18n import speaking
-from contestlib.core.resources import SAMPLE_LOGS, bundled_regulations
+from contestlib.core.resources import SAMPLE_LOGS, bundled_regulations, error_log
 from contestlib.regulation import load_regulation
 from contestlib.reports import charts
 from contestlib.workbook import Workbook
 from contestlib.workbook.steps.upload import example
 from contestlib.workbook.toolkit.answers import Standing, change
-from contestlib.workbook.toolkit.failures import error_log
 from tests.engine.tiny import DFO, A, B, C, D, entry, files, round_robin
 from tests.helpers import column, result
 from tests.workbook.hand import STEPS, Hand, miscopied, workbook

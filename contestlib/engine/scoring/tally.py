@@ -12,7 +12,7 @@ from contestlib.core.i18n import Message, _
 from contestlib.core.records import Finding
 from contestlib.core.rulings import NoteRecording, Penalise, Reinstate, Ruling, StatusRuling
 from contestlib.engine.checking.crediting import as_claimed
-from contestlib.engine.entries.targets import Targets
+from contestlib.engine.entries.entrants import Targets
 from contestlib.regulation import Regulation
 from contestlib.rules.entry import Entry
 from contestlib.rules.records.checked import Checked, Credit

@@ -22,7 +22,7 @@ from contestlib.engine.checking.crediting import Marks
 from contestlib.engine.scoring.standings import Standings
 from contestlib.engine.scoring.tally import Outcome, Tally
 from contestlib.engine.stakes.what_if import Scenario, medals_of, outcomes_if, standings_with
-from contestlib.rules.moving import BandRule
+from contestlib.rules.families import BandRule
 from contestlib.rules.records.checked import Checked
 from contestlib.rules.records.qsos import Qsos
 

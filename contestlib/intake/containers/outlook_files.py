@@ -14,8 +14,7 @@ from oxmsg.properties import Int32Property, TimeProperty
 from oxmsg.storage import Storage
 
 from contestlib.intake import limits
-from contestlib.intake.containers.mail_files import DAMAGED, best_text, headed
-from contestlib.intake.containers.mail_text import Attachment, Letter
+from contestlib.intake.containers.mail_files import DAMAGED, Attachment, Letter, best_text, headed
 from contestlib.intake.formats.decoding import decode, decode_verbatim, plain
 from contestlib.intake.formats.text_documents import page_text, rtf_text
 from contestlib.intake.log_draft import refusing

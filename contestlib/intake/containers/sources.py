@@ -326,8 +326,7 @@ class _Unpacker:
                 self.refuse(name, refusal, source.post)
 
     def _mail(self, source: Source, depth: int) -> Iterator[Source]:
-        from contestlib.intake.containers.mail_files import attachments
-        from contestlib.intake.containers.mail_text import logs_in
+        from contestlib.intake.containers.mail_files import attachments, logs_in
 
         if source.data.startswith(OLE):
             from contestlib.intake.containers.outlook_files import read_msg

@@ -19,7 +19,7 @@ from contestlib.regulation.draft.toml_text import Data, all_within
 from contestlib.regulation.schema import Regulation, idle_figures, read_toml_text
 from contestlib.rules.checks.repeat import Repeat
 from contestlib.rules.families import LinePoints
-from contestlib.rules.qso_conditions import QsoCondition
+from contestlib.rules.records.facts import QsoCondition
 from contestlib.rules.scoring.points import Points
 from contestlib.rules.sections.event import Air, Logs, Period, Protocol
 from contestlib.rules.sections.exchange import Exchange

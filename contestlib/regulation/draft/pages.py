@@ -20,7 +20,7 @@ from pydantic import TypeAdapter, ValidationError
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import NO_CLAUSE, Message, _
 from contestlib.core.radio import BANDS, MODE_FAMILIES
-from contestlib.core.sections import Choices, Rule, Section, Text
+from contestlib.core.sections import Choices, Rule, Section, Text, once
 from contestlib.regulation.draft import fields, renaming
 from contestlib.regulation.draft.draft import FILE, Draft, kind_of, sentence_of
 from contestlib.regulation.draft.fields import Field, One, Path, Several, at, start_of
@@ -32,7 +32,6 @@ from contestlib.rules.sections.conditions import Condition, Match, title_of
 from contestlib.rules.sections.event import Air, Period
 from contestlib.rules.sections.exchange import Exchange, ExchangeField
 from contestlib.rules.sections.keys import Key, Refers, Shape, keys_of
-from contestlib.rules.words import once
 
 _PAGES = {
     "event": (Message("Title and tours"), "title language period protocol"),

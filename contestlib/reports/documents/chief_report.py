@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contestlib.core.i18n import _, current_language
 from contestlib.core.records import RANKS, rank_level
 from contestlib.engine.judging import Judgement
-from contestlib.engine.scoring.norms import ranks_fulfilled
+from contestlib.engine.scoring.standings import ranks_fulfilled
 from contestlib.geography.countries import country_name
 from contestlib.reports.content import Blank, Block, Cell, Document, Pictures, Table, Text, section
 from contestlib.reports.documents.minutes import protests_section

@@ -1,4 +1,4 @@
-"""What the protocol says.
+"""What the protocol says, on paper and in the pages for publication.
 
 Of the regulation's readings it states those that made a difference. A reading did so when judging the same logs and
 rulings under another of its choices gives somebody another score, place, status or award.
@@ -16,14 +16,16 @@ from contestlib.engine.entries.selection import USES
 from contestlib.engine.judging import Judgement
 from contestlib.regulation import Regulation
 from contestlib.reports.changes import INPUTS, PYTHON_RULES, Change, Comparison, Standing
-from contestlib.reports.content import Block, Document, Pictures, Signatures, Table, Text, section
+from contestlib.reports.content import Block, Document, Link, Pictures, Signatures, Table, Text, section
 from contestlib.reports.documents.minutes import protests_section, rulings_section
-from contestlib.reports.documents.result_tables import ResultTables
+from contestlib.reports.documents.result_tables import Links, ResultTables
+from contestlib.reports.renderers.as_page import as_site
 from contestlib.reports.wording import (
     ROLES,
     dates,
     holder_of,
     letterhead,
+    moment,
     right_to_protest,
     signers,
     stage,
@@ -334,3 +336,56 @@ def readings_section(readings: list[TellingReading], sheet: str = "") -> list[Bl
     return section(
         _("Interpretations of the regulation that bear on the results"), Table(header, rows), sheet
     )
+
+
+def site_index(
+    judgement: Judgement, settings: Settings, pictures: Pictures, sitting: Sitting, links: Links
+) -> dict[str, bytes]:
+    blocks = [
+        Text(Link(_("List of the logs received"), "logs.html")),
+        *ResultTables(judgement, links).blocks(),
+        *readings_section(sitting.readings, _("Interpretations")),
+        *changes_section(sitting.changes),
+    ]
+    page = _site_page(judgement, settings, pictures, stage(sitting.final), blocks)
+    return {"site/index.html": as_site(page, [fingerprint_line(sitting.fingerprint)])}
+
+
+def site_log_list(judgement: Judgement, settings: Settings, pictures: Pictures) -> dict[str, bytes]:
+    """It may be published before the deadline, so it has nothing of the cross-check, and no link to what has."""
+    rows = [
+        (
+            entry.name,
+            ", ".join(entry.categories),
+            moment(entry.received),
+            _("check log") if entry.check_reason else "",
+        )
+        for entry in judgement.entries
+    ]
+    listed = {entry.station for entry in judgement.entries} | {""}
+    refused = {
+        file.station: file
+        for file in judgement.entrants.files
+        if file.station not in listed and file.use != "copy"
+    }
+    rows += [(call, "", moment(file.received), str(USES[file.use])) for call, file in refused.items()]
+    header = _("Call"), _("Category"), _("Received, UTC"), _("Remark")
+    title = _("Logs received: {count}", count=len(rows))
+    blocks = section(title, Table(header, sorted(rows), header[:3]), title) or [Text(title)]
+    return {
+        "site/logs.html": as_site(
+            _site_page(judgement, settings, pictures, _("List of the logs received"), blocks)
+        )
+    }
+
+
+def _site_page(
+    judgement: Judgement, settings: Settings, pictures: Pictures, name: str, blocks: list[Block]
+) -> Document:
+    regulation = judgement.regulation
+    front = [
+        *letterhead(settings, pictures),
+        Text(str(regulation.title), "title"),
+        Text(f"{dates(regulation)}. {name}", "subtitle"),
+    ]
+    return Document(f"{regulation.title}. {name}", current_language(), [*front, *blocks])

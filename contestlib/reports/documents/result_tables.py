@@ -7,8 +7,7 @@ from typing import NamedTuple
 from contestlib.core.i18n import _
 from contestlib.core.records import Operator
 from contestlib.engine.judging import Judgement
-from contestlib.engine.scoring.norms import ranks_fulfilled
-from contestlib.engine.scoring.standings import Prize, Team
+from contestlib.engine.scoring.standings import Prize, Team, ranks_fulfilled
 from contestlib.engine.scoring.tally import columns
 from contestlib.reports.content import Block, Cell, Link, Table, Text, section
 from contestlib.reports.wording import (

@@ -20,13 +20,17 @@ from contestlib.reports.changes import (
     standings_of,
 )
 from contestlib.reports.content import Pictures
-from contestlib.reports.documents import site
+from contestlib.reports.documents.certificates import Diplomas, Extracts
 from contestlib.reports.documents.check_reports import CheckReports
 from contestlib.reports.documents.chief_report import CHIEF_REPORT, chief_report
-from contestlib.reports.documents.diplomas import Diplomas
-from contestlib.reports.documents.extracts import Extracts
 from contestlib.reports.documents.letters import Drafts
-from contestlib.reports.documents.protocol import Sitting, protocol, telling_readings
+from contestlib.reports.documents.protocol import (
+    Sitting,
+    protocol,
+    site_index,
+    site_log_list,
+    telling_readings,
+)
 from contestlib.reports.documents.result_tables import Links
 from contestlib.reports.export.editions import Edition, Past
 from contestlib.reports.export.table_files import draft_tables, fit_to_publish, write_qso_sheet
@@ -107,7 +111,7 @@ class Documents:
         yield {"protocol.docx": as_docx(self._protocol)}
         report = chief_report(judgement, settings, pictures, sitting.final)
         yield {"protocol.xlsx": as_xlsx(self._protocol), CHIEF_REPORT: as_docx(report)}
-        yield site.index(judgement, settings, pictures, sitting, self._links) | site.log_list(
+        yield site_index(judgement, settings, pictures, sitting, self._links) | site_log_list(
             judgement, settings, pictures
         )
         reports, drafts = CheckReports(judgement, sitting.final), Drafts(judgement, settings)

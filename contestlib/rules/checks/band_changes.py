@@ -6,11 +6,9 @@ import numpy as np
 
 from contestlib.core.columns import count_before, group_ids, starts_of
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import Amount, Choices
-from contestlib.rules.families import Qso, Worked
-from contestlib.rules.moving import BandRule
+from contestlib.core.sections import Amount, Choices, sentence
+from contestlib.rules.families import BandRule, Qso, Worked
 from contestlib.rules.records.checked import Checked
-from contestlib.rules.words import sentence
 
 
 class BandChanges(BandRule):

@@ -6,11 +6,11 @@ import numpy as np
 
 from contestlib.core.columns import look_up
 from contestlib.core.i18n import Message, _
+from contestlib.core.sections import listed, sentence
 from contestlib.geography.subjects import federal_district
 from contestlib.rules.families import Check, Qso, Worked
 from contestlib.rules.records.checked import Checked
 from contestlib.rules.sections.conditions import FederalDistrict, SubjectCode
-from contestlib.rules.words import listed, sentence
 
 
 class EligiblePartners(Check):

@@ -5,14 +5,13 @@ from typing import Annotated, Literal
 
 from contestlib.core.columns import Column
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import Amount, Choices
+from contestlib.core.sections import Amount, Choices, listed, sentence
 from contestlib.core.verdicts import BIT
 from contestlib.rules.families import Check, Qso, Worked
 from contestlib.rules.records.checked import Checked
 from contestlib.rules.records.qsos import Qsos
 from contestlib.rules.records.sheet import Factor, ScoreSheet, scaled
 from contestlib.rules.sections.base import BaseRegulation
-from contestlib.rules.words import listed, sentence
 
 LOSERS = {
     "both": Message("both sides lose the QSO"),

@@ -8,13 +8,12 @@ import numpy as np
 
 from contestlib.core.columns import group_ids
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import Amount, Choices, Count
+from contestlib.core.sections import Amount, Choices, Count, sentence
 from contestlib.core.verdicts import BIT
 from contestlib.rules.families import Check, Qso, Worked
-from contestlib.rules.qso_conditions import Conditional
 from contestlib.rules.records.checked import Checked
+from contestlib.rules.records.facts import Conditional
 from contestlib.rules.records.sheet import Factor, ScoreSheet
-from contestlib.rules.words import sentence
 
 
 class NoLog(Check, Conditional):

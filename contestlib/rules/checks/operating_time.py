@@ -7,11 +7,10 @@ from pydantic import Field
 
 from contestlib.core.columns import starts_of
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import Count
+from contestlib.core.sections import Count, sentence
 from contestlib.rules.families import Check, Qso, Worked
 from contestlib.rules.records.checked import Checked
 from contestlib.rules.sections.conditions import Condition
-from contestlib.rules.words import sentence
 
 
 class OperatingTime(Check):

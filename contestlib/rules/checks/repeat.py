@@ -4,12 +4,11 @@ from collections.abc import Collection, Iterator
 from typing import Annotated, Literal
 
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import Amount, Choices, Scope
+from contestlib.core.sections import Amount, Choices, Scope, listed, once, sentence
 from contestlib.rules.families import Check, Qso, Worked
 from contestlib.rules.records.checked import Checked, Gap
 from contestlib.rules.sections.base import BaseRegulation
 from contestlib.rules.sections.conditions import Attribute, title_of
-from contestlib.rules.words import listed, once, sentence
 
 
 class Repeat(Check):

@@ -5,13 +5,12 @@ from __future__ import annotations
 from typing import Annotated, Literal
 
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import Count
+from contestlib.core.sections import Count, listed, sentence
 from contestlib.core.verdicts import BIT
 from contestlib.rules.checks.mismatch import LOSERS
 from contestlib.rules.families import Check, Qso, Worked
 from contestlib.rules.records.checked import Checked
 from contestlib.rules.sections.keys import FieldName
-from contestlib.rules.words import listed, sentence
 
 
 class Systematic(Check):

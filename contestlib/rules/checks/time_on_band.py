@@ -6,12 +6,10 @@ import numpy as np
 
 from contestlib.core.columns import Column, count_before, starts_of
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import Amount, Count
-from contestlib.rules.families import Qso, Worked
-from contestlib.rules.moving import BandRule
+from contestlib.core.sections import Amount, Count, sentence
+from contestlib.rules.families import BandRule, Qso, Worked
 from contestlib.rules.records.checked import Checked
 from contestlib.rules.scoring.multiplier import Multiplier
-from contestlib.rules.words import sentence
 
 
 class TimeOnBand(BandRule):

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from typing import Annotated, Literal
 
 from contestlib.core.i18n import Message, _
+from contestlib.core.sections import sentence
 from contestlib.rules.families import Check, Qso, Worked
-from contestlib.rules.qso_conditions import Conditional
 from contestlib.rules.records.checked import Checked
+from contestlib.rules.records.facts import Conditional
 from contestlib.rules.sections.base import BaseRegulation
 from contestlib.rules.sections.keys import Mistake
-from contestlib.rules.words import sentence
 
 
 class Void(Check, Conditional):

@@ -3,11 +3,11 @@
 from typing import Annotated, Literal
 
 from contestlib.core.i18n import Message, _
+from contestlib.core.sections import listed, sentence
 from contestlib.rules.families import Check, Qso, Worked
 from contestlib.rules.records.checked import Checked
 from contestlib.rules.sections.conditions import SubjectCode
 from contestlib.rules.sections.keys import ZoneField
-from contestlib.rules.words import listed, sentence
 
 
 class ZoneOfSubject(Check):

@@ -1,24 +1,42 @@
-"""The attributes of both stations of every QSO, and the distance between them, for conditions and for scoring."""
+"""What is known of both stations of every QSO, and the conditions that a rule may set on it.
+
+The facts are the stations' attributes and the distance between them. Scoring reads them too.
+"""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 import maidenhead
 import numpy as np
+from pydantic import Field
 
 from contestlib.core.columns import Column, Words, look_up
-from contestlib.core.radio import latin
+from contestlib.core.i18n import Message, _
+from contestlib.core.radio import BAND_NAMES, MODE_NAMES, latin
+from contestlib.core.sections import Section, listed
 from contestlib.geography.countries import RUSSIA, Home, prefix_of
 from contestlib.geography.subjects import cq_zone, federal_district
 from contestlib.rules.records.qsos import Qsos
-from contestlib.rules.sections.keys import Defined
+from contestlib.rules.sections.base import BaseRegulation
+from contestlib.rules.sections.conditions import Attribute, OfStation, described, misspelt, title_of
+from contestlib.rules.sections.keys import (
+    CategoryPattern,
+    ContestBand,
+    ContestMode,
+    Defined,
+    Mistake,
+    Refers,
+    named_by,
+)
 
 Metric = Literal["km", "rings", "degrees"]
 KM_PER_DEGREE = 111.2
 _LOCATOR = re.compile(r"[A-R]{2}[0-9]{2}(?:[A-X]{2})?")
 _DEGREES = re.compile(r"(\d{1,2})([NS])(\d{1,3})([EOW])")  # 57N85O: O is east too
+
+Spot = tuple[str, str, int]  # a band, a mode as the regulation lists it, and a tour
 
 
 class Values(NamedTuple):
@@ -155,3 +173,111 @@ def _spot(text: str, metric: Metric) -> tuple[float, float]:
     if _LOCATOR.fullmatch(text):
         return maidenhead.to_location(text[:4] if metric == "rings" else text, center=True)
     return np.nan, np.nan
+
+
+class QsoCondition(Section):
+    """Every key that is given must hold."""
+
+    bands: Annotated[tuple[ContestBand, ...], Message("Bands")] = ()
+    modes: Annotated[tuple[ContestMode, ...], Message("Modes")] = ()
+    tours: Annotated[
+        tuple[Annotated[int, Refers(lambda regulation: range(1, len(regulation.period.spans) + 1))], ...],
+        Message("Tours"),
+    ] = ()
+    # The own entry stands in one of them.
+    categories: Annotated[tuple[CategoryPattern, ...], Message("Own category")] = ()
+    # A field here is what was sent.
+    own: Annotated[OfStation, Message("Own station")] = Field(default_factory=dict)
+    # And here what was received.
+    partner: Annotated[OfStation, Message("Correspondent")] = Field(default_factory=dict)
+    # Both stations have it, and it is equal.
+    same: Annotated[tuple[Attribute, ...], Message("Both stations have the same")] = ()
+    differs: Annotated[tuple[Attribute, ...], Message("The stations differ in")] = ()
+
+    @property
+    def attributes(self) -> set[str]:
+        return {*self.own, *self.partner, *self.same, *self.differs}
+
+    def mistakes(self, regulation: BaseRegulation) -> Iterator[Mistake]:
+        yield from misspelt("own", self.own)
+        yield from misspelt("partner", self.partner)
+
+    def holds_for(self, facts: Facts) -> Column:
+        """By line."""
+        qsos = facts.qsos
+        tests = [np.ones(len(qsos.lines), bool)]
+        if self.bands:
+            tests.append(np.isin(BAND_NAMES, self.bands)[qsos.band])
+        if self.modes:
+            tests.append(np.isin(MODE_NAMES, qsos.regulation.air.modes_named(self.modes))[qsos.mode])
+        if self.tours:
+            tests.append(np.isin(qsos.tour, self.tours))
+        if self.categories:
+            tests.append(
+                qsos.of_entry([bool(named_by(self.categories, entry.categories)) for entry in qsos.entries])
+            )
+        for side, wanted in ((facts.own, self.own), (facts.partner, self.partner)):
+            for name, match in wanted.items():
+                tests.append(look_up(map(match.holds_for, side(name).words.texts), side(name).ids, bool))
+        for name in (*self.same, *self.differs):
+            own, partner = facts.own(name).ids, facts.partner(name).ids
+            tests.append((own > 0) & (partner > 0) & ((own == partner) == (name in self.same)))
+        return np.logical_and.reduce(tests)
+
+    def spots(self, regulation: BaseRegulation) -> set[Spot]:
+        """Return the contest's bands, modes and tours on which it may hold."""
+        air = regulation.air
+        return {
+            (band, mode, number)
+            for number, tour in enumerate(regulation.period.each_tour, 1)
+            if number in (self.tours or [number])
+            for band in air.bands
+            if all(band in bands for bands in (self.bands, tour.bands) if bands)
+            for mode in air.modes
+            if all(air.mode_of(mode) in air.modes_named(modes) for modes in (self.modes, tour.modes) if modes)
+        }
+
+    def asks_no_more_than(self, other: "QsoCondition") -> bool:
+        """Whether it holds for all stations that another condition holds for, leaving bands, modes and tours aside."""
+        return (
+            (not self.categories or set(other.categories or [""]) <= set(self.categories))
+            and all(other.own.get(name) == match for name, match in self.own.items())
+            and all(other.partner.get(name) == match for name, match in self.partner.items())
+            and set(self.same) <= set(other.same)
+            and set(self.differs) <= set(other.differs)
+        )
+
+    def __str__(self) -> str:
+        return self.describe()
+
+    def describe(self) -> str:
+        parts = (
+            listed(self.bands),
+            listed(self.modes),
+            self.tours and _("tours {tours}", tours=listed(self.tours)),
+            listed(self.categories),
+            self.own and _("own station ({tests})", tests=described(self.own)),
+            self.partner and _("correspondent ({tests})", tests=described(self.partner)),
+            self.same and _("the same {names}", names=listed(map(title_of, self.same))),
+            self.differs and _("another {names}", names=listed(map(title_of, self.differs))),
+        )
+        return ", ".join(part for part in parts if part)
+
+
+class Conditional(Section):
+    """For kinds that may apply to some QSOs only."""
+
+    when: Annotated[QsoCondition | None, Message("Only for QSOs")] = None
+    unless: Annotated[QsoCondition | None, Message("Except for QSOs")] = None
+
+    def applies_to(self, facts: Facts) -> Column:
+        lines = self.when.holds_for(facts) if self.when else np.ones(len(facts.qsos.lines), bool)
+        return lines & ~self.unless.holds_for(facts) if self.unless else lines
+
+    @property
+    def only(self) -> list[str]:
+        """The conditions, as parts of a sentence."""
+        return [
+            *([_("only for: {condition}", condition=self.when.describe())] if self.when else []),
+            *([_("except for: {condition}", condition=self.unless.describe())] if self.unless else []),
+        ]

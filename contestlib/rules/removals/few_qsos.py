@@ -5,12 +5,11 @@ from typing import Annotated, Literal
 import numpy as np
 
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import Count
+from contestlib.core.sections import Count, sentence
 from contestlib.rules.families import Exclusion, Qso, Worked
-from contestlib.rules.qso_conditions import QsoCondition
+from contestlib.rules.records.facts import QsoCondition
 from contestlib.rules.records.measures import Sum
 from contestlib.rules.records.sheet import Limit, ScoreSheet
-from contestlib.rules.words import sentence
 
 
 class FewQsos(Exclusion):

@@ -5,10 +5,9 @@ from typing import Annotated, Literal
 import numpy as np
 
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import Amount, Percent
+from contestlib.core.sections import Amount, Percent, listed, sentence
 from contestlib.rules.families import Qso, Removal, Worked
 from contestlib.rules.records.sheet import Limit, ScoreSheet
-from contestlib.rules.words import listed, sentence
 
 
 class NoTransmitter(Removal):

@@ -3,9 +3,9 @@
 from typing import Annotated, Literal
 
 from contestlib.core.i18n import Message, _
+from contestlib.core.sections import sentence
 from contestlib.rules.families import Qso, Removal, Worked
 from contestlib.rules.records.sheet import Limit, ScoreSheet
-from contestlib.rules.words import sentence
 
 
 class ScoreDrop(Removal):

@@ -10,12 +10,12 @@ import numpy as np
 
 from contestlib.core.columns import Column, starts_of
 from contestlib.core.i18n import Message, _
+from contestlib.core.sections import sentence
 from contestlib.rules.families import Qso, Removal, Worked
 from contestlib.rules.records.qsos import Qsos
 from contestlib.rules.records.sheet import Limit, ScoreSheet
 from contestlib.rules.sections.base import BaseRegulation
 from contestlib.rules.sections.keys import Mistake, needs_field
-from contestlib.rules.words import sentence
 
 
 class SerialShare(Removal):

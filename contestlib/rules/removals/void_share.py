@@ -8,12 +8,11 @@ import numpy as np
 
 from contestlib.core.columns import Column
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import Choices, one_of
+from contestlib.core.sections import Choices, listed, one_of, sentence
 from contestlib.core.verdicts import BIT, VERDICT_NAMES, bits
 from contestlib.rules.families import Qso, Removal, Worked
 from contestlib.rules.records.checked import Credit
 from contestlib.rules.records.sheet import Limit, ScoreSheet, Sum
-from contestlib.rules.words import listed, sentence
 
 
 class VoidShare(Removal):

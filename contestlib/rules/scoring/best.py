@@ -15,7 +15,7 @@ from pydantic import Field
 from contestlib.core.i18n import Message, _
 from contestlib.core.radio import BAND_NAMES, MODE_NAMES
 from contestlib.core.records import from_minute
-from contestlib.core.sections import Choices, Count
+from contestlib.core.sections import Choices, Count, listed, sentence
 from contestlib.rules.families import Qso, Scoring, Worked
 from contestlib.rules.records.measures import Portion
 from contestlib.rules.records.qsos import Qsos
@@ -23,7 +23,6 @@ from contestlib.rules.records.sheet import Candidate, ScoreSheet
 from contestlib.rules.sections.base import BaseRegulation
 from contestlib.rules.sections.conditions import Condition
 from contestlib.rules.sections.keys import Mistake
-from contestlib.rules.words import listed, sentence
 
 _MOST_CHOICES = 1000  # each costs as much as scoring the contest once
 

@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from contestlib.core.i18n import Message, _
+from contestlib.core.sections import sentence
 from contestlib.rules.families import LinePoints, Priced, Qso, Worked
 from contestlib.rules.functions import apply_rule
 from contestlib.rules.records.facts import Facts
-from contestlib.rules.words import sentence
 
 
 class CustomPoints(LinePoints):

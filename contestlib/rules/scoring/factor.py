@@ -7,12 +7,12 @@ from typing import Annotated, Literal
 import numpy as np
 
 from contestlib.core.i18n import Message, _
+from contestlib.core.sections import sentence
 from contestlib.rules.families import LinePoints, LineRule, Priced, Qso, Worked
 from contestlib.rules.formulas import MOST_FACTOR, FactorFigure, Formula, written
 from contestlib.rules.records.sheet import ScoreSheet, scaled
 from contestlib.rules.sections.base import BaseRegulation
 from contestlib.rules.sections.keys import Mistake
-from contestlib.rules.words import sentence
 
 
 class PointsFactor(LineRule):

@@ -3,11 +3,9 @@
 from typing import Annotated, Literal
 
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import Count
-from contestlib.rules.counting import Counted
-from contestlib.rules.families import Qso, Worked
+from contestlib.core.sections import Count, sentence
+from contestlib.rules.families import Counted, Qso, Worked
 from contestlib.rules.records.sheet import ScoreSheet
-from contestlib.rules.words import sentence
 
 
 class Multiplier(Counted):

@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from typing import Annotated, Literal
 
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import Choices, Percent
+from contestlib.core.sections import Choices, Percent, listed, sentence
 from contestlib.rules.entry import Entry
 from contestlib.rules.families import Qso, Scoring, Worked
 from contestlib.rules.records.sheet import Fine, ScoreSheet
 from contestlib.rules.sections.base import BaseRegulation
 from contestlib.rules.sections.keys import Mistake, needs_field
-from contestlib.rules.words import listed, sentence
 
 _CAUSES = {
     "operator_data": Message("an operator's data is incomplete"),

@@ -11,13 +11,11 @@ from pydantic import Field
 
 from contestlib.core.i18n import Message, _
 from contestlib.core.radio import MODE_FAMILIES
-from contestlib.core.sections import Band, Mode, Section
+from contestlib.core.sections import Band, Mode, Section, sentence
 from contestlib.rules.families import LinePoints, Priced, Qso, Worked
 from contestlib.rules.formulas import Formula, PointsFigure
-from contestlib.rules.qso_conditions import QsoCondition, Spot
-from contestlib.rules.records.facts import Facts
+from contestlib.rules.records.facts import Facts, QsoCondition, Spot
 from contestlib.rules.sections.base import BaseRegulation
-from contestlib.rules.words import sentence
 
 
 class Case(Section):

@@ -7,13 +7,12 @@ import numpy as np
 from pydantic import Field
 
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import Amount, Choices, Count, Section
+from contestlib.core.sections import Amount, Choices, Count, Section, listed, sentence
 from contestlib.rules.families import LinePoints, Priced, Qso, Worked
 from contestlib.rules.formulas import figure_text
 from contestlib.rules.records.facts import KM_PER_DEGREE, Facts, Metric, distances, places
 from contestlib.rules.sections.base import BaseRegulation
 from contestlib.rules.sections.keys import Refers
-from contestlib.rules.words import listed, sentence
 
 _UNITS = {
     "km": Message("A point per km between the locators"),

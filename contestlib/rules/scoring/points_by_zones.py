@@ -6,13 +6,11 @@ from typing import Annotated, Literal
 import numpy as np
 
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import Amount
-from contestlib.rules.counting import zones_of
-from contestlib.rules.families import LinePoints, Priced, Qso, Worked
+from contestlib.core.sections import Amount, listed, sentence
+from contestlib.rules.families import LinePoints, Priced, Qso, Worked, zones_of
 from contestlib.rules.records.facts import Facts
 from contestlib.rules.sections.base import BaseRegulation
 from contestlib.rules.sections.keys import Mistake, ZoneField
-from contestlib.rules.words import listed, sentence
 
 
 class PointsByZones(LinePoints):

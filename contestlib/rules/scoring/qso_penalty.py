@@ -4,12 +4,12 @@ from typing import Annotated, Literal
 
 from contestlib.core.columns import Column
 from contestlib.core.i18n import Message, _
+from contestlib.core.sections import listed
 from contestlib.core.verdicts import bits
 from contestlib.rules.families import Qso, Scoring, Worked
 from contestlib.rules.records.checked import Credit
 from contestlib.rules.records.measures import Sum
 from contestlib.rules.records.sheet import Factor, PerQso, ScoreSheet, scaled
-from contestlib.rules.words import listed
 
 _MISCOPIES = bits("CALL", "EXCH")
 # A line that could not have counted anyway is not charged for.

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from contestlib.core.columns import most_common
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import Text
+from contestlib.core.sections import Text, sentence
 from contestlib.rules.families import Qso, Scoring, Worked
 from contestlib.rules.formulas import (
     MOST_FACTOR,
@@ -22,7 +22,6 @@ from contestlib.rules.records.sheet import Rise, ScoreSheet
 from contestlib.rules.sections.base import BaseRegulation
 from contestlib.rules.sections.conditions import Condition
 from contestlib.rules.sections.keys import Mistake
-from contestlib.rules.words import sentence
 
 
 class ScoreFactor(Scoring):

@@ -8,14 +8,12 @@ import numpy as np
 from contestlib.core.columns import look_up
 from contestlib.core.i18n import Message, _
 from contestlib.core.radio import BAND_NAMES
-from contestlib.core.sections import Amount, Band, Choices, Count, Text
-from contestlib.rules.counting import count_new, zones_of
-from contestlib.rules.families import Qso, Scoring, Worked
+from contestlib.core.sections import Amount, Band, Choices, Count, Text, listed, once, sentence
+from contestlib.rules.families import Qso, Scoring, Worked, count_new, zones_of
 from contestlib.rules.records.sheet import ScoreSheet
 from contestlib.rules.scoring.bonus import Bonus
 from contestlib.rules.sections.base import BaseRegulation
 from contestlib.rules.sections.keys import Mistake, ZoneField
-from contestlib.rules.words import listed, once, sentence
 
 
 class ZonePairBonus(Scoring):

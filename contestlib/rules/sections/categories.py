@@ -10,11 +10,10 @@ from pydantic import Field, ValidationError, model_validator
 from contestlib.core.columns import Column
 from contestlib.core.i18n import Message, _
 from contestlib.core.radio import BAND_NAMES, MODE_NAMES
-from contestlib.core.sections import Amount, Choices, Count, Rule, Section, Text
+from contestlib.core.sections import Amount, Choices, Count, Rule, Section, Text, listed, sentence, some
 from contestlib.rules.sections.conditions import Condition
 from contestlib.rules.sections.event import Air
 from contestlib.rules.sections.keys import CategoryId, ContestBand, ContestMode, keys_of, named_by
-from contestlib.rules.words import listed, sentence, some
 
 
 class Step(Section):

@@ -10,7 +10,18 @@ from pydantic import AfterValidator, Field, model_validator
 from contestlib.core.i18n import Message, _
 from contestlib.core.radio import latin
 from contestlib.core.records import rank_level
-from contestlib.core.sections import Amount, Choices, Count, Rank, Rule, Section, compiles, one_of
+from contestlib.core.sections import (
+    Amount,
+    Choices,
+    Count,
+    Rank,
+    Rule,
+    Section,
+    compiles,
+    listed,
+    one_of,
+    sentence,
+)
 from contestlib.geography.countries import CONTINENTS, Countries, country_name
 from contestlib.geography.subjects import SUBJECTS
 from contestlib.rules.entry import Entry
@@ -25,7 +36,6 @@ from contestlib.rules.sections.keys import (
     named_by,
     unknown,
 )
-from contestlib.rules.words import listed, sentence
 
 OF_ANY_STATION = {
     "call": Message("call"),

@@ -12,12 +12,11 @@ from pydantic.fields import FieldInfo
 
 from contestlib.core.i18n import Message, _
 from contestlib.core.records import RANKS
-from contestlib.core.sections import Among, Band, Choices, Mode, Section, Text
+from contestlib.core.sections import Among, Band, Choices, Mode, Section, Text, listed, some
 from contestlib.core.verdicts import VERDICTS
 from contestlib.geography.subjects import SUBJECTS
 from contestlib.rules.sections.event import Air, Period
 from contestlib.rules.sections.exchange import FIELD_KINDS, Exchange
-from contestlib.rules.words import listed, some
 
 M = TypeVar("M")
 

@@ -4,12 +4,11 @@ from collections.abc import Mapping
 from typing import Annotated, Literal
 
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import Count, Section
+from contestlib.core.sections import Count, Section, listed, sentence
 from contestlib.rules.entry import Entry
 from contestlib.rules.families import Member, Qso, Rankings, TeamRule, Worked
 from contestlib.rules.sections.conditions import FederalDistrict
 from contestlib.rules.sections.keys import CategoryPattern, named_by
-from contestlib.rules.words import listed, sentence
 
 
 class TeamGroup(Section):

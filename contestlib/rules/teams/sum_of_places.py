@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Annotated, Literal
 
 from contestlib.core.i18n import Message, _
+from contestlib.core.sections import listed, sentence
 from contestlib.rules.families import Member, Qso, Rankings, TeamRule, Worked
 from contestlib.rules.sections.keys import CategoryId
-from contestlib.rules.words import listed, sentence
 
 
 class SumOfPlaces(TeamRule):

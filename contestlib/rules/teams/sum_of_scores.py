@@ -6,11 +6,10 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from contestlib.core.i18n import Message, _
-from contestlib.core.sections import Count
+from contestlib.core.sections import Count, sentence
 from contestlib.rules.entry import Entry
 from contestlib.rules.families import Member, Qso, Rankings, TeamRule, Worked
 from contestlib.rules.sections.conditions import Condition
-from contestlib.rules.words import sentence
 
 
 class SumOfScores(TeamRule):

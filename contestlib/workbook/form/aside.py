@@ -25,7 +25,6 @@ from contestlib.regulation.draft.draft import Draft
 from contestlib.regulation.draft.fields import words_of
 from contestlib.regulation.draft.pages import Problem
 from contestlib.tables.of_signing import calendar
-from contestlib.workbook.form.drawing import live
 from contestlib.workbook.form.session import Session, Trial, as_file, tried
 from contestlib.workbook.toolkit.markup import (
     Handler,
@@ -33,6 +32,7 @@ from contestlib.workbook.toolkit.markup import (
     action,
     heading,
     hint,
+    live,
     look,
     nothing,
     notice,

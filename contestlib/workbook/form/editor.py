@@ -1,5 +1,6 @@
-"""The screen: what the judge types and presses becomes changes of the draft."""
+"""The form's screen. Every field is live: what the judge types or presses changes the draft at once."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -7,9 +8,8 @@ from contestlib.core.errors import ContestError
 from contestlib.core.i18n import Message, _
 from contestlib.regulation.draft.doubts import Inherited, doubts, inherited, with_own_id
 from contestlib.regulation.draft.draft import FILE, Draft
-from contestlib.regulation.draft.fields import Field, Flag, One, Path, Several, at
-from contestlib.regulation.draft.pages import TITLES, Card, Page, fields_in, pages_of, problems
-from contestlib.workbook.form import drawing
+from contestlib.regulation.draft.fields import Field, Flag, Lines, One, Path, Several, Start, at
+from contestlib.regulation.draft.pages import TITLES, Card, Offer, Page, fields_in, pages_of, problems
 from contestlib.workbook.form.aside import SAMPLE, Aside
 from contestlib.workbook.form.session import BLANK, Session
 from contestlib.workbook.launcher.contests import regulation_titles
@@ -20,10 +20,28 @@ from contestlib.workbook.toolkit.answers import (
     ask_to_change_regulation,
     configured,
 )
-from contestlib.workbook.toolkit.markup import Tag, action, look, nothing, pane, panes, pill, row, tag
+from contestlib.workbook.toolkit.markup import (
+    Handler,
+    Tag,
+    action,
+    heading,
+    hint,
+    live,
+    look,
+    nothing,
+    pane,
+    panes,
+    pill,
+    row,
+    tag,
+)
 from contestlib.workbook.toolkit.screen import Desk, Screen
 
 _OF_THE_SCREEN = ("page", "aside", "logs", "source", "results")  # controls that are no part of the regulation
+
+# Between a field's name and that of its tick; with nothing after it, the list of further options.
+_OPTION = "/"
+_MORE = "more:"  # before the name of a card's list of further fields
 
 
 def _is_of_the_screen(name: str) -> bool:
@@ -58,9 +76,9 @@ class RegulationEditor(Screen):
         session, form = self.session, self.form
         tabs, name = form.tabs("page", {**TITLES, "text": _("The file's text")}), form["page"]
         if name == "text":
-            body: object = drawing.numbered_text(self)
+            body: object = _numbered_text(self)
         elif self.pages:
-            body = drawing.page(self, self.pages[name])
+            body = _page(self, self.pages[name])
         else:
             body = nothing(_("The fields will return once the text is fixed."))
         sources = {
@@ -95,7 +113,7 @@ class RegulationEditor(Screen):
                 self._forget_typing()
                 self.form[name] = self._heard[name] = text
                 self._last = name
-            elif name.startswith(drawing.MORE):
+            elif name.startswith(_MORE):
                 self.asked_for.add(text)
                 self.form.clear(name)
             elif name in self.form.typed and not _is_of_the_screen(name) and self._heard.get(name) != text:
@@ -104,7 +122,7 @@ class RegulationEditor(Screen):
         return question
 
     def _put(self, name: str, text: str) -> Question | None:
-        key, is_option, option = name.partition(drawing.OPTION)
+        key, is_option, option = name.partition(_OPTION)
         field, draft = fields_in(self.pages).get(key), self.session.draft
         is_typed = not (field is None or isinstance(field, Several | Flag | One))
         if is_typed:
@@ -262,3 +280,118 @@ class RegulationEditor(Screen):
             answer = configured(self.contest, _("The regulation is changed."), **settings)
         self._forget_typing()
         return answer
+
+
+def _page(editor: RegulationEditor, parts: Page) -> Iterator[Tag]:
+    for part in parts:
+        if isinstance(part, str):
+            yield hint(part)
+        elif isinstance(part, Card):
+            yield _card(editor, part)
+        elif part.tables:
+            yield _offer(editor, part)
+
+
+def _numbered_text(editor: RegulationEditor) -> Tag:
+    text = editor.session.draft.text.replace("\r\n", "\n")
+    count = text.count("\n") + 1
+    as_code = {"data_code": True, "wrap": "off", "spellcheck": "false"}
+    area = editor.form.lines("text", "", text, count + 1, aria_label=_("The file's text"), **as_code)
+    numbers = tag("pre.mute", "\n".join(map(str, range(1, count + 1))), aria_hidden="true")
+    return tag("div.numbered", numbers, live(area, editor.hear))
+
+
+def _offer(editor: RegulationEditor, offer: Offer) -> Tag:
+    buttons = []
+    for words, new in offer.tables.items():
+        begins_with_a_plain_word = words[1:2].islower()  # and not with "QSO"
+        label = words[:1].lower() + words[1:] if begins_with_a_plain_word else words
+        buttons.append(action(f"+ {label}", partial(editor.add, *new), "small"))
+    return tag("div.offer", offer.title and tag("span.mute", f"{offer.title}:"), buttons)
+
+
+def _card(editor: RegulationEditor, card: Card, within: bool = False) -> Tag:
+    buttons = tag(
+        "div.tools",
+        card.movable and _tool("↑", _("Move up"), partial(editor.move_up, card.path)),
+        card.removable and _tool("✕", _("Remove"), partial(editor.remove, card)),
+    )
+    key, is_open = ".".join(map(str, card.path)), not card.folded or editor.opened == card.path
+    if within:
+        body = tag("div.body", _contents(editor, card, key))
+        selector = "div.part.item" if isinstance(card.path[-1], int) else "div.part"
+        inner = card.title and tag("b", card.title), body, buttons.children and buttons
+        return tag(selector, inner, data_key=key, role="group", aria_label=card.title or None)
+    title = card.title and heading(card.title)
+    if card.folded:
+        words, fold = (card.title, card.about and tag("small", card.about)), partial(editor.fold, card.path)
+        title = tag("div.fold", words, do=fold, role="button", aria_expanded=str(is_open).lower())
+    parts = title and tag("div.top", title, buttons), is_open and _contents(editor, card, key)
+    return tag("div.card.folded" if card.folded else "div.card", parts, data_key=key)
+
+
+def _contents(editor: RegulationEditor, card: Card, key: str) -> Iterator[Tag]:
+    """A card's fields, with a list of those that are out of sight, and then the tables within it."""
+    data = editor.session.draft.data
+    further = {
+        field.name: field.label
+        for field in card.fields
+        if field.rare and not field.is_set(data) and field.name not in editor.asked_for
+    }
+    controls = [_field(editor, field) for field in card.fields if field.name not in further]
+    if further:
+        is_condition = card.path[-1] in ("when", "unless", "qsos")
+        invitation = _("add a condition…") if is_condition else _("more…")
+        options = {"": invitation, **further}
+        controls.append(
+            editor.form.choice(_MORE + key, "", options, size="more", then=editor.hear, spoken=invitation)
+        )
+    if controls:
+        yield tag("div.row", controls)
+    for part in card.parts:
+        if isinstance(part, Card):
+            yield _card(editor, part, within=True)
+        elif part.tables:
+            yield _offer(editor, part)
+
+
+def _tool(sign: str, words: str, do: Handler) -> Tag:
+    button = action(sign, do, "small")
+    button.attributes |= {"title": words, "aria-label": words}
+    return button
+
+
+def _field(editor: RegulationEditor, field: Field) -> Tag:
+    form, data = editor.form, editor.session.draft.data
+    name, label, shown = field.name, field.label, field.shown(data)
+    if isinstance(field, Several):
+        control = _several(editor, field)
+    elif isinstance(field, Flag):
+        control = form.tick(name, label, bool(shown))
+    elif isinstance(field, One):
+        control = form.choice(name, label, field.choices(data), shown, field.size)
+    elif isinstance(field, Start):
+        control = form.date(name, label, shown)
+    elif isinstance(field, Lines):
+        control = form.lines(name, label, shown, min(shown.count("\n") + 2, 12))
+    else:
+        control = form.text(name, label, shown, field.size, placeholder=field.example or None)
+    if refusal := editor.refused.get(name):
+        control.attributes["data-refused"] = True
+        control.children.append(tag("small.refusal", refusal, role="alert"))
+    return live(control, editor.hear)
+
+
+def _several(editor: RegulationEditor, field: Several) -> Tag:
+    form, data = editor.form, editor.session.draft.data
+    options, chosen = field.choices(data), field.shown(data).split("\n")
+    in_sight = [
+        option for option in options if field.usual is None or option in field.usual or option in chosen
+    ]
+    further = {option: words for option, words in options.items() if option not in in_sight}
+    invitation = {"": _("add…"), **further}
+    adding = form.choice(field.name + _OPTION, "", invitation, spoken=field.label) if further else None
+    ticks = (form.tick(field.name + _OPTION + own, options[own], own in chosen) for own in in_sight)
+    selector = "div.several.many" if len(in_sight) > 3 else "div.several"
+    parts = tag("span", field.label), tag("div", ticks, adding)
+    return tag(selector, parts, role="group", aria_label=field.label)

@@ -20,6 +20,7 @@ import jinja2
 
 import contestlib
 from contestlib.core.i18n import _, current_language, speaking
+from contestlib.core.resources import error_log
 from contestlib.workbook.launcher.contests import SITE_SECRET
 from contestlib.workbook.launcher.lab_page import (
     WORKBOOK,
@@ -28,7 +29,6 @@ from contestlib.workbook.launcher.lab_page import (
     renew_notebooks,
     serve_site,
 )
-from contestlib.workbook.toolkit.failures import error_log
 
 # JupyterLab's extensions, and single plug-ins, that the desk starts sooner without.
 _UNUSED_AT_THE_DESK = """

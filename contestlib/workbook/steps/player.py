@@ -27,9 +27,8 @@ from contestlib.recordings.holdings import (
     listened_to,
     middle_of,
 )
-from contestlib.recordings.shelf import Fragment
+from contestlib.recordings.shelf import Fragment, Timeline, play
 from contestlib.recordings.spectrogram import STRIP_SECONDS, spectrogram
-from contestlib.recordings.timeline import Timeline, play
 from contestlib.workbook.toolkit.answers import Answer, Question, ruled
 from contestlib.workbook.toolkit.markup import (
     Tag,

@@ -10,8 +10,7 @@ from contestlib.contest import Contest
 from contestlib.contest.audio import holdings
 from contestlib.core.i18n import _
 from contestlib.recordings.holdings import Holdings, duties, length_in_words
-from contestlib.recordings.shelf import Fragment
-from contestlib.recordings.timeline import Timeline
+from contestlib.recordings.shelf import Fragment, Timeline
 from contestlib.workbook.steps.player import Player, SpotCheck, listening_so_far, with_recordings_undo
 from contestlib.workbook.toolkit.answers import Answer
 from contestlib.workbook.toolkit.markup import (

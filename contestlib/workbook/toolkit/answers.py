@@ -1,17 +1,25 @@
-"""What a button's handler may return, and the answers to the usual actions: what changed, and how to take it back."""
+"""What a button's handler may return, and the answers to the usual actions: what changed, and how to take it back.
 
+When an action fails, the answer is a plain message, and the traceback is kept in a file for the program's authors.
+"""
+
+import platform
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+import contestlib
 from contestlib.contest import Contest
 from contestlib.core.errors import ContestError
 from contestlib.core.i18n import _
+from contestlib.core.resources import error_log
 from contestlib.storage.writing import write_whole
 from contestlib.workbook.toolkit.labels import VALUE_LABELS
 from contestlib.workbook.toolkit.markup import Handler
@@ -20,6 +28,8 @@ _ENTRIES_NAMED = 3  # in an answer; the rest of those affected are counted
 _RULINGS_UNDONE_UNASKED = 2
 _ONE_ACTION = pd.Timedelta(seconds=1)  # rulings on one station so close in time were made by one click
 _SET_UP_SUFFIXES = (".toml", ".txt", ".dat", ".png", ".jpg", ".jpeg", ".svg")
+
+_LARGEST_LOG = 1_000_000  # bytes; then it is begun anew, so that it stays small enough to send
 
 
 @dataclass
@@ -202,3 +212,36 @@ def ask_to_change_regulation(contest: Contest, then: Handler) -> Question:
     )
     details = counts, _("The start and the interpretations become those of the new regulation.")
     return Question(_("Change the regulation?"), _("Change the regulation"), then, details)
+
+
+def explained(error: Exception) -> str:
+    """Return a message for the judge, who can do nothing with a traceback.
+
+    A refusal or a failure of the disk explains itself. Anything else is a fault of the program: its traceback is
+    written to the log, and the message names that file.
+    """
+    if isinstance(error, ContestError | OSError):
+        return str(error)
+    try:
+        _write_down(error)
+    except OSError:
+        return _("Something went wrong in the program; your rulings are safe. {cause}", cause=repr(error))
+    return _(
+        "Something went wrong in the program; your rulings are safe. Please send this file to its authors: {file}",
+        file=error_log(),
+    )
+
+
+def _write_down(error: Exception) -> None:
+    """Append the traceback, unless it is the last one there: a screen that fails does so at every drawing."""
+    path = error_log()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    is_kept = path.exists() and path.stat().st_size < _LARGEST_LOG
+    earlier = path.read_text(encoding="utf-8", errors="replace") if is_kept else ""
+    report = (
+        f"contestlib {contestlib.__version__}, Python {platform.python_version()}, {platform.platform()}\n"
+        + "".join(traceback.format_exception(error))
+    )
+    if not earlier.endswith(report):
+        now = f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S} UTC"
+        path.write_text(f"{earlier}\n{now}\n{report}", encoding="utf-8", errors="replace")

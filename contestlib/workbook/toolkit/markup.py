@@ -229,6 +229,14 @@ def upload(label: object, take: Handler, style: str = "", multiple: bool = False
     return tag(f"button.{style}", label, do=take, data_act=True, data_upload="many" if multiple else "one")
 
 
+def live(control: Tag, then: Handler) -> Tag:
+    """Make every field in `control` call `then` at each change, with no button to press."""
+    for inner in control.walk():
+        if "name" in inner.attributes:
+            inner.do, inner.attributes["data-live"] = then, True
+    return control
+
+
 class Form:
     """A screen's fields. It keeps only what the judge has typed; the rest shows the contest as it is.
 
