@@ -33,11 +33,13 @@ from contestlib.workbook.launcher.lab_page import (
 # JupyterLab's extensions, and single plug-ins, that the desk starts sooner without.
 _UNUSED_AT_THE_DESK = """
     audio cell-toolbar celltags completer console csvviewer debugger documentsearch extensionmanager fileeditor help
-    htmlviewer hub imageviewer inspector json launcher logconsole lsp markdownviewer markedparser mathjax mermaid
-    metadataform pdf pluginmanager running settingeditor shortcuts statusbar terminal theme-dark
+    htmlviewer hub imageviewer inspector json launcher logconsole lsp mainmenu markdownviewer markedparser mathjax
+    mermaid metadataform pdf pluginmanager running settingeditor shortcuts statusbar terminal theme-dark
     theme-dark-high-contrast toc tooltip vega5 video workspaces
-    apputils:kernel-status apputils:running-sessions-status notebook:kernel-status notebook:language-server
-    notebook:search notebook:toc notebook:update-raw-mimetype
+    apputils:announcements apputils:kernel-status apputils:running-sessions-status apputils:splash
+    notebook:active-cell-tool notebook:execution-indicator notebook:export notebook:kernel-status
+    notebook:language-server notebook:metadata-editor notebook:search notebook:toc notebook:tools
+    notebook:update-raw-mimetype
 """
 # Searching for garbage among what the libraries make on import only takes time.
 _LOAD_THE_DESK = "import gc; gc.disable(); import contestlib.workbook.desk; gc.freeze(); gc.enable()"
@@ -117,7 +119,11 @@ def _jupyter_files(lab: bool) -> dict[str, Any]:
     )
     return {
         **{f"@jupyterlab/{name}.jupyterlab-settings": values for name, values in settings.items()},
-        "labconfig/page_config.json": {"disabledExtensions": dict.fromkeys(unused, True)},
+        # Asking whether JupyterLab needs building would keep the server busy for a second at every load of the page.
+        "labconfig/page_config.json": {
+            "disabledExtensions": dict.fromkeys(unused, True),
+            "buildCheck": False,
+        },
         "kernels/python3/kernel.json": _kernel(lab),
     }
 
