@@ -36,7 +36,7 @@ def test_file_order_and_names_change_nothing(regulation):
         Contest.from_logs(each, regulation).qsos.drop(columns=["file", "partner_file"])
         for each in (files, renamed)
     )
-    pd.testing.assert_frame_equal(one, other)
+    pd.testing.assert_frame_equal(one, other, check_exact=True)
 
 
 @every_regulation

@@ -41,8 +41,8 @@ def test_file_order_and_names_change_nothing(contest, name):
     random.Random(1).shuffle(paths)
     other = Contest.from_logs({f"{n}{path.suffix}": path.read_bytes() for n, path in enumerate(paths)}, name)
     same = contest.qsos.columns.drop(["file", "partner_file"])
-    pd.testing.assert_frame_equal(contest.qsos[same], other.qsos[same])
-    pd.testing.assert_frame_equal(contest.results, other.results)
+    pd.testing.assert_frame_equal(contest.qsos[same], other.qsos[same], check_exact=True)
+    pd.testing.assert_frame_equal(contest.results, other.results, check_exact=True)
 
 
 def test_the_parts_of_a_score_add_up(contest):
@@ -64,7 +64,7 @@ def test_a_ruling_and_its_undo_restore_the_tables(contest):
         assert not (contest.qsos.equals(before[0]) and contest.results.equals(before[1]))
         contest.undo(ruling)
         for now, then in zip((contest.qsos, contest.results, contest.teams), before, strict=True):
-            pd.testing.assert_frame_equal(now, then)
+            pd.testing.assert_frame_equal(now, then, check_exact=True)
 
 
 def state(contest):

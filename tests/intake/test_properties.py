@@ -127,5 +127,5 @@ def test_order_and_batches_change_nothing(monkeypatch):
     monkeypatch.setattr("contestlib.intake.qso_lines.splitting.BATCH_LINES", 1)
     second = read_files(dict(reversed(files.items())), rules())
     assert (first.logs, first.findings) == (second.logs, second.findings)
-    pd.testing.assert_frame_equal(first.lines, second.lines)
+    pd.testing.assert_frame_equal(first.lines, second.lines, check_exact=True)
     assert list(first.lines["call"].cat.categories) == ["", "ERROR", "R0AA", "R0BB", "R9BB", "R9CC"]

@@ -254,7 +254,7 @@ def test_three_hundred_e_mails_give_the_same_results_as_their_files(box, contest
     assert fetched.summary(contest) == "300 new e-mails, 300 with a log."
     assert steps == [(done, 300) for done in range(1, 301)]
     by_files = Contest.from_logs(files, DFO)
-    pd.testing.assert_frame_equal(contest.results, by_files.results)
+    pd.testing.assert_frame_equal(contest.results, by_files.results, check_exact=True)
     assert contest.results["score"].sum() > 0
     lines = [
         judged.qsos[["station", "line", "verdict", "points"]].astype(str).to_numpy().tolist()

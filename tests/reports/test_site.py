@@ -1,15 +1,11 @@
-import shutil
-
-import pytest
 from playwright.sync_api import sync_playwright
 
 from tests.reports.cup import cup
+from tests.workbook.browser import find_chromium
 
 
 def test_the_site_works_from_disk_on_a_phone(tmp_path):
-    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if not chromium:
-        pytest.skip("Chromium is not on PATH")
+    chromium = find_chromium()
     cup(tmp_path).export(tmp_path)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)

@@ -14,6 +14,8 @@ import pytest
 from playwright.sync_api import Page, expect, sync_playwright
 
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
+# The first is Chromium without its tabs and toolbars, which takes a quarter less of the processor.
+CHROMIUMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "chrome")
 LAPTOP = {"width": 1366, "height": 650}
 PATIENCE = 90_000
 
@@ -93,12 +95,16 @@ class Served:
         session.detach()
 
 
+def find_chromium():
+    if not (chromium := next(filter(None, map(shutil.which, CHROMIUMS)), None)):
+        pytest.skip("Chromium is not on PATH")
+    return chromium
+
+
 @contextmanager
 def served(arguments, scratch, checkout=None):
     """Runs `contestlib ARGUMENTS`, of this checkout or another, and opens the address that it prints."""
-    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
-    if not (chromium := next(filter(None, map(shutil.which, names)), None)):
-        pytest.skip("Chromium is not on PATH")
+    chromium = find_chromium()
     expect.set_options(timeout=PATIENCE)
     command = [sys.executable, "-m", "contestlib", *map(str, arguments), "--no-browser"]
     environment = os.environ | {"XDG_STATE_HOME": str(scratch / "state"), "PYTHONUTF8": "1"}
