@@ -239,9 +239,9 @@ class _WrongClock:
         """Return the lines that, once mended, would make a repeat of a later QSO that counts now in either log."""
         qsos, log, other = self._qsos, self._log, self._other
         makes_repeat, rule = np.zeros(len(log), bool), qsos.regulation.rule(Repeat)
-        if rule is None:
-            return makes_repeat
         mended, worked = moved & self._paired & ~self._passes[log], qsos.worked[log]
+        if rule is None or not mended.any():
+            return makes_repeat
         own_side = log, new_time, qsos.regulation.period.tour_at(new_time)
         partners_side = other, qsos.time[other], qsos.tour[other]
         for side, time, tour in (own_side, partners_side):

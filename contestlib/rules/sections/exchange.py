@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, model_validator
@@ -47,6 +47,12 @@ _EXAMPLES = {
 }
 
 
+@lru_cache(maxsize=64)  # it is asked for at every value that is checked
+def _unanchored(pattern: str) -> str:
+    """Return the pattern without its flags and anchors, so that it can stand inside another."""
+    return re.sub(r"^(?:\(\?[a-z]+\))?\^?|(?<!\\)\$$", "", pattern)
+
+
 class Part(Section):
     """A field, or one of the things that a field may hold."""
 
@@ -65,7 +71,7 @@ class Part(Section):
 
     @property
     def shape(self) -> str:
-        return _SHAPES.get(self.kind) or re.sub(r"^(?:\(\?[a-z]+\))?\^?|(?<!\\)\$$", "", self.pattern)
+        return _SHAPES.get(self.kind) or _unanchored(self.pattern)
 
     @cached_property
     def _listed(self) -> set[str]:
