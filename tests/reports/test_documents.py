@@ -70,6 +70,14 @@ def test_word_gets_a4_and_repeated_headers(out):
     assert {len(table._tbl.xpath("w:tr/w:trPr/w:tblHeader")) for table in word.tables} == {1}
 
 
+def test_a_word_file_defines_the_styles_that_it_uses_and_no_other_table_styles(out):
+    word = docx.Document(out / "protocol.docx")
+    used = word.element.xpath("//w:pStyle/@w:val | //w:tblStyle/@w:val")
+    used += word.styles.element.xpath("//w:basedOn/@w:val | //w:link/@w:val | //w:next/@w:val")
+    assert set(used) <= {style.style_id for style in word.styles}
+    assert word.styles.element.xpath("//w:style[@w:type='table']/@w:styleId") == ["TableNormal", "TableGrid"]
+
+
 def test_a_long_table_repeats_its_header_and_loses_no_row(tmp_path):
     table = Table(["Позывной"], [[f"R{number}Z"] for number in range(70)])
     (tmp_path / "long.pdf").write_bytes(as_pdf(Document("Long", "ru", [table])))

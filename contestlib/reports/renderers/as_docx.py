@@ -24,6 +24,7 @@ _MARGIN = 15  # at the top and at the right
 _LETTER_MM = 1.59  # the breadth of a character in a table
 _CLOSING = 3  # last paragraphs, which stay on the page of the signatures
 _UNSPLIT = 400  # characters in a cell
+_TABLE_STYLE = "Table Grid"
 # Word's name for the style, size, bold, alignment, space before and after.
 _STYLES = {
     "plain": ("Normal", 11, False, ALIGN.LEFT, 0, 2),
@@ -101,7 +102,18 @@ def _blank(language: str, portrait: bool) -> bytes:
     page.left_margin, page.right_margin, page.top_margin = Mm(left), Mm(_MARGIN), Mm(_MARGIN)
     page.bottom_margin, page.footer_distance = Mm(18), Mm(9)
     _add_styles(word, language, _room(portrait))
+    _drop_unused_styles(word)
     return _saved(word)
+
+
+def _drop_unused_styles(word: Word) -> None:
+    """Take out the template's hundred table styles, and its second copy of all styles. They are most of a file."""
+    for style in list(word.styles):
+        if style.type == WD_STYLE_TYPE.TABLE and style.name not in ("Normal Table", _TABLE_STYLE):
+            style.delete()
+    for name, related in list(word.part.rels.items()):
+        if related.reltype.endswith("/stylesWithEffects"):
+            word.part.drop_rel(name)
 
 
 def _room(portrait: bool) -> int:
@@ -165,7 +177,7 @@ def _number_pages(word: Word, title: str) -> None:
 
 def _table(word: Word, table: Table, language: str, room_mm: int, name: str) -> None:
     room = room_mm / _LETTER_MM
-    grid = word.add_table(0, len(table.header), "Table Grid")
+    grid = word.add_table(0, len(table.header), _TABLE_STYLE)
     grid.autofit = False
     margins = _element("tblCellMar")
     margins.extend(_element(side, w="50", type="dxa") for side in ("left", "right"))
