@@ -5,6 +5,7 @@ import tomllib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import tomlkit
@@ -32,10 +33,16 @@ class _Block:
     table: Any = None  # its part of the data
 
 
+@lru_cache(maxsize=512)  # a change leaves all blocks but one or two as they were
+def _parsed(text: str) -> Data:
+    """Return the text's data, which is shared and must not be changed."""
+    return tomllib.loads(text)
+
+
 def rewritten(text: str, change: Callable[[Data], object]) -> str:
     """`change` edits the data in place; a table that it moves takes its comments along."""
     plain = text.replace("\r\n", "\n")
-    data, before = tomllib.loads(plain), tomllib.loads(plain)
+    data, before = tomllib.loads(plain), _parsed(plain)
     blocks = _blocks(plain.removesuffix("\n") + "\n", data)
     lists = {id(items): (items, list(items)) for items in all_within(data, list)}
     change(data)
@@ -43,7 +50,7 @@ def rewritten(text: str, change: Callable[[Data], object]) -> str:
         return text
     with suppress(TOMLKitError, tomllib.TOMLDecodeError):
         new = "".join(_Writer(lists).blocks(blocks, data))
-        if tomllib.loads(new) == data:
+        if _parsed(new) == data:
             return new.replace("\n", "\r\n") if "\r\n" in text else new
     raise ContestError(
         _("The form cannot write this into the file as it is laid out. Change it in the text.")
@@ -66,7 +73,7 @@ def _blocks(text: str, data: Data) -> list[_Block]:
             continue
         # A line that only looks like a header leaves a string or a list open above it.
         with suppress(tomllib.TOMLDecodeError):
-            tomllib.loads(text[start : header.start()])
+            _parsed(text[start : header.start()])
             lead = _last_lines(text[start : header.start()], r"(?:[ \t]*\n)*(?:[ \t]*#.*\n)*")
             starts.append((header.start() - len(lead), header[2]))
     blocks = []
@@ -74,7 +81,7 @@ def _blocks(text: str, data: Data) -> list[_Block]:
     for (start, root), (end, _next) in zip(starts, [*starts[1:], (len(text), "")], strict=True):
         after = _last_lines(text[start:end], r"(?:[ \t]*\n(?:[ \t]*(?:#.*)?\n)*)?")
         blocks.append(block := _Block(root, text[start : end - len(after)], after, data))
-        for key, value in tomllib.loads(block.text).items():
+        for key, value in _parsed(block.text).items():
             listed = root and isinstance(value, list) and isinstance(own.get(key, []), list)
             if not listed and (key in own or value != data[key]):
                 return [_Block("", text, table=data)]  # a section is written in several places
@@ -110,7 +117,7 @@ class _Writer:
 
     def blocks(self, blocks: list[_Block], data: Data) -> Iterator[str]:
         head, *rest = blocks
-        in_head = tomllib.loads(head.text)
+        in_head = _parsed(head.text)
         sections = {
             key: value if isinstance(value, list) else [value]
             for key, value in data.items()
@@ -142,7 +149,7 @@ class _Writer:
             yield after
 
     def _text(self, block: _Block, data: Data) -> str:
-        old = tomllib.loads(block.text)
+        old = _parsed(block.text)
         if old == data:
             return block.text
         document: Any = tomlkit.parse(block.text)
