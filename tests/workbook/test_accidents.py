@@ -137,6 +137,14 @@ def test_only_the_steps_are_in_sight_and_no_key_harms_them(at):
     leave_search(desk)
 
 
+def test_the_page_asks_the_server_nothing_about_builds_or_conversions(at):
+    """Each of those questions keeps the server busy for about a second."""
+    desk, _judged = at
+    asked = desk.page.evaluate("performance.getEntriesByType('resource').map(request => request.name)")
+    assert any("/api/contents" in address for address in asked)
+    assert [address for address in asked if re.search("/api/(build|nbconvert)", address)] == []
+
+
 def test_no_notebook_of_the_folder_is_run_and_the_steps_come_back_after_another(at):
     desk, judged = at
     desk.page.goto(f"{desk.address}/lab/tree/foreign.ipynb")
