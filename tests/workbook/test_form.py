@@ -149,6 +149,13 @@ def test_a_blank_regulation_has_the_contests_date_and_nothing_of_another(desk, h
     assert "From the other contest" not in hand.html
 
 
+@pytest.mark.parametrize("name", [DFO, "irkutsk-ssb-2025", "perm-vhf-2013"])
+def test_the_qso_that_is_offered_for_a_try_is_with_an_admitted_station(name, tmp_path):
+    hand = Hand(Workbook(tmp_path, name, "en").regulation())
+    hand.tab("Try a QSO")
+    assert 'class="worth"' in hand.html and "not admitted" not in hand.text
+
+
 def test_typed_qsos_are_scored_with_their_arithmetic(hand):
     hand.tab("Try a QSO")
     hand.choose("sample:call0", "R0CAA")

@@ -1,5 +1,6 @@
 """QSOs count only with stations of these subjects and federal districts."""
 
+from datetime import date
 from typing import Annotated, Literal
 
 import numpy as np
@@ -27,18 +28,16 @@ class EligiblePartners(Check):
     def attributes(self) -> list[str]:
         return ["subject"]
 
+    def admits(self, subject: str, day: date) -> bool:
+        """Whether a QSO with a Russian station counts. An unknown subject voids nothing; it is a finding."""
+        everywhere = not (self.subjects or self.federal_districts)
+        is_named = subject in self.subjects or federal_district(subject, day) in self.federal_districts
+        return everywhere or not subject or is_named
+
     def apply(self, checked: Checked) -> None:
         qsos = checked.qsos
         day = qsos.regulation.period.start_utc.date()
-        everywhere = not (self.subjects or self.federal_districts)
-        # An unknown subject voids nothing; it is a finding.
-        admitted = (
-            everywhere
-            or not code
-            or code in self.subjects
-            or federal_district(code, day) in self.federal_districts
-            for code in qsos.subjects.texts
-        )
+        admitted = (self.admits(subject, day) for subject in qsos.subjects.texts)
         ineligible = np.where(qsos.foreign, not self.foreign, ~look_up(admitted, qsos.subject, bool))
         checked.void("INELIGIBLE", ineligible & ~qsos.lines.listening, self.clause)
 

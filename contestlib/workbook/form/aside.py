@@ -4,9 +4,11 @@ There the judge also types a QSO or a few, and sees what the draft gives for the
 into a log and judged like any other, as if every correspondent had confirmed them.
 """
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from datetime import timedelta
 from functools import partial
+from string import ascii_uppercase
 from typing import Any
 
 import pandas as pd
@@ -18,12 +20,14 @@ from contestlib.core.radio import BANDS
 from contestlib.core.verdicts import OK, VERDICT_NAMES, VERDICTS
 from contestlib.engine.judging import Judgement
 from contestlib.engine.scoring.tally import Tally, arithmetic
+from contestlib.geography.subjects import SUBJECTS
 from contestlib.regulation import Regulation
 from contestlib.regulation.describe import describe
 from contestlib.regulation.draft.doubts import Inherited, doubts, inherited, origin_of
 from contestlib.regulation.draft.draft import Draft
 from contestlib.regulation.draft.fields import words_of
 from contestlib.regulation.draft.pages import Problem
+from contestlib.rules.checks.eligible_partners import EligiblePartners
 from contestlib.tables.of_signing import calendar
 from contestlib.workbook.form.session import Session, Trial, as_file, tried
 from contestlib.workbook.toolkit.markup import (
@@ -45,6 +49,7 @@ from contestlib.workbook.toolkit.table import Table
 
 SAMPLE = "sample:"  # before the names of these fields, which are no part of the regulation
 _MOST_QSOS = 12
+_EXAMPLE_SUBJECT = "SV"  # that of the exchange's examples of what is received
 # The findings that are shown. The rest are about a header, which a sample has not.
 _OF_THE_QSOS = ("formula_no_value", "value_not_allowed", "strange_value")
 
@@ -54,6 +59,19 @@ _QUICK = 20_000  # lines; a larger contest is not judged after each change unles
 def _exchange(regulation: Regulation, side: int) -> str:
     fields = (field for field in regulation.exchange.fields if not field.optional)
     return " ".join(field.example(side) for field in fields)
+
+
+def _correspondent(regulation: Regulation, number: int) -> tuple[str, str]:
+    """Return a call and its exchange to begin with. They are of a subject that the regulation admits."""
+    day, rules = regulation.period.start_utc.date(), regulation.rules(EligiblePartners)
+    admitted = (
+        code
+        for code in (_EXAMPLE_SUBJECT, *SUBJECTS)
+        if SUBJECTS[code].call_areas and all(rule.admits(code, day) for rule in rules)
+    )
+    code = next(admitted, _EXAMPLE_SUBJECT)
+    call = f"R{SUBJECTS[code].call_areas[0]}A{ascii_uppercase[number]}"
+    return call, re.sub(rf"\b{_EXAMPLE_SUBJECT}(?=\d*\b)", code, _exchange(regulation, 1))
 
 
 def _numbered(sent: str, regulation: Regulation, later: int) -> str:
@@ -123,12 +141,13 @@ class SampleQsos:
     def _qso(self, regulation: Regulation, number: int) -> Tag:
         air, first_tour = regulation.air, regulation.period.tours[0]
         time = regulation.period.start_utc + timedelta(minutes=number)
+        call, received = _correspondent(regulation, number)
         return row(
             self._text(f"time{number}", _("Time, UTC"), f"{time:%H:%M}", "short"),
             self._choice(f"band{number}", _("Band"), air.bands, first_tour.bands),
             self._choice(f"mode{number}", _("Mode"), air.modes, first_tour.modes),
-            self._text(f"call{number}", _("Correspondent"), f"R9CA{chr(ord('A') + number)}", "short"),
-            self._text(f"received{number}", _("Exchange received"), _exchange(regulation, 1)),
+            self._text(f"call{number}", _("Correspondent"), call, "short"),
+            self._text(f"received{number}", _("Exchange received"), received),
         )
 
     def _log(self, regulation: Regulation) -> str:
