@@ -152,6 +152,14 @@ def test_where_no_format_is_asked_for_the_one_that_says_more_counts(tmp_path):
     assert "says more about the entrant" in finding(contest, "log_superseded")["message"]
 
 
+def test_two_formats_that_came_together_are_one_log_though_a_number_differs():
+    differing = [qso(A, "1210", 1, PARTNERS[0], 7), *QSOS[1:], qso(A, "1228", 9, C, 1)]
+    whole = [*QSOS, qso(A, "1228", 9, C, 1), qso(A, "1229", 10, C, 2)]
+    contest = judged(letter(entry(A, *whole), FIRST), letter(adif([*differing, whole[-1]]), FIRST))
+    assert contest.logs["use"].tolist() == ["used", "superseded"]
+    assert "the format that the regulation asks for" in finding(contest, "log_superseded")["message"]
+
+
 def test_a_correction_or_the_only_file_in_time_counts_in_any_format():
     mended = [qso(A, "1210", 1, PARTNERS[0], 7), *QSOS[1:]]
     assert uses(letter(entry(A, *QSOS), FIRST), letter(adif(mended), SECOND)) == ["superseded", "used"]

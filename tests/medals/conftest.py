@@ -16,7 +16,7 @@ SECTIONS = {
     "scoring": [{"kind": "points", "points": 1}],
     "categories": [{"id": "ALL", "title": "Everybody"}],
 }
-WITHOUT_A_CLAUSE = ("protocol", "values")
+WITHOUT_A_CLAUSE = ("protocol", "values", "calendar")
 
 
 @pytest.fixture

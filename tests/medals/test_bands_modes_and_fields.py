@@ -126,3 +126,12 @@ def test_both_ends_of_a_range_of_values_are_within_it(cup):
     for area, partner in enumerate((B, C, D, E), 1):
         scene.station(partner, str(area)).qso(A, partner, area)
     assert column(scene.judge(), A, "points") == [0, 1, 1, 0]
+
+
+@pytest.mark.parametrize("erring", [A, B])
+def test_a_credited_qso_counts_on_the_band_that_both_logs_were_on_before_and_after(cup, erring):
+    scene = cup(scoring=[{"kind": "points", "by_band": {"80M": 1, "40M": 5}}])
+    scene.qso(A, C, 1).qso(B, D, 1).qso(erring, B if erring == A else A, 2, own_khz=ON_40)
+    contest = scene.qso(A, D, 3).qso(B, C, 3).judge()
+    contest.credit(1, reason="Heard on the recording")
+    assert column(contest, A, "points") == column(contest, B, "points") == [1, 1, 1]

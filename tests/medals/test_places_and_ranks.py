@@ -394,3 +394,10 @@ def test_a_dispute_that_can_bring_the_runner_up_only_a_new_area_bears_on_the_gol
     contest = scene.qso(runner_up, other, 4, nil=True).judge()
     (disputes,) = contest.medals["disputes"]
     assert disputes == (contest.log_of(runner_up).index[1],)
+
+
+def test_a_table_of_one_tour_counts_that_tour_alone(cup):
+    second = {"id": "SECOND", "title": "Second tour", "added_to": ["ALL"], "tours": [2]}
+    scene = cup(categories=[{"id": "ALL", "title": "Everybody"}, second])
+    results = scene.qso(A, B, 1).qso(A, C, 2).qso(A, B, 70).judge().results.query("station == @A")
+    assert results[["category", "score"]].values.tolist() == [["ALL", 3], ["SECOND", 1]]

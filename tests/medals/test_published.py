@@ -157,3 +157,27 @@ def test_the_notes_on_the_standings_name_only_the_categories_and_entries_that_th
     said = words(tmp_path / "protocol.docx")
     assert "Categories with no scored entries: MO." in said and "No places are given" not in said
     assert f"placed below place 1 (section “recording”): {WINNER}." in said
+
+
+def test_the_preliminary_resolution_says_how_long_protests_are_taken(cup, tmp_path):
+    cup(calendar={"protests": {"clause": "9", "days": 5}}).qso(WINNER, SECOND, 1).judge().export(tmp_path)
+    assert "2. Protests are accepted for 5 days" in words(tmp_path / "protocol.docx")
+
+
+def test_a_team_s_diploma_names_its_athletes(cup, tmp_path):
+    awards = [{"id": "cup", "title": "Cup", "to": "teams", "places": [1], "document": "diploma"}]
+    scene = cup(teams={"kind": "sum_of_scores"}, awards=awards).station(WINNER, location="AM")
+    scene.station(SECOND, category_operator="CHECKLOG").qso(WINNER, SECOND, 1).judge().export(tmp_path)
+    assert "Образцов Иван Ильич" in words(tmp_path / "diplomas" / "TEAM_AM.pdf")
+
+
+def test_an_entry_that_fits_no_category_stays_among_the_check_logs_until_it_is_given_one(cup, tmp_path):
+    scene = cup(categories=[{"id": "MO", "title": "Crews", "when": {"operators": "multi"}}])
+    contest = scene.qso(WINNER, SECOND, 1).judge()
+    contest.set_entry(WINNER, check_log=False, reason="Allowed by the panel")
+    contest.remove(WINNER, reason="A mistake of the panel")
+    contest.reinstate(WINNER, reason="The protest is upheld")
+    contest.export(tmp_path)
+    assert [WINNER, "Fits no category"] in [
+        [row[0], row[-2]] for row in rows(tmp_path / "protocol.docx") if len(row) > 1
+    ]

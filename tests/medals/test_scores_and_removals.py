@@ -4,7 +4,7 @@ import pytest
 
 from contestlib import ContestError, register_rule
 from tests.helpers import column, result
-from tests.medals.conftest import SERIAL
+from tests.medals.conftest import AREA, SERIAL
 from tests.regulations.scene import person
 
 A, B, C, D = "R0AAA", "R0BBB", "R0CCC", "R0DDD"
@@ -284,3 +284,47 @@ def test_a_pasted_copy_of_the_contests_first_line_does_not_thin_the_share_of_voi
 def test_a_zone_that_the_table_of_points_lacks_brings_none(cup, zone, points):
     scene = cup(scoring=[{"kind": "points_by_zones", "field": "area", "table": [[5, 7], [7, 5]]}])
     assert column(scene.station(B, zone).qso(A, B, 1).judge(), A, "points") == [points]
+
+
+def test_a_zone_that_was_not_copied_brings_no_points_though_the_qso_counts(cup):
+    scene = cup(
+        exchange={"fields": [SERIAL, AREA | {"compare": "if_both"}]},
+        scoring=[{"kind": "points_by_zones", "field": "area", "table": [[5, 7], [7, 5]]}],
+    )
+    contest = scene.qso(A, B, 1).qso(A, C, 2, copied="001").judge(without=[C])
+    contest.credit(1, reason="Heard on the recording")
+    assert (column(contest, A, "credited"), column(contest, A, "points")) == ([1, 1], [5, 0])
+
+
+def test_the_share_for_one_kind_of_fault_is_not_given_for_another(cup):
+    checks = [{"kind": "no_log", "credited_from": 1}, {"kind": "not_in_log", "factor": 0.5}]
+    scene = cup(checks=checks, scoring=[{"kind": "points", "points": 10}])
+    contest = scene.qso(A, B, 1, nil=True).qso(A, C, 2).judge(without=[C])
+    assert column(contest, A, "points") == [5, 10]
+
+
+def test_of_two_bands_that_are_equally_good_the_first_is_taken(cup):
+    scene = cup(scoring=[{"kind": "points", "points": 1}, {"kind": "best", "count": 1, "of": "bands"}])
+    assert column(scene.qso(A, B, 1).qso(A, C, 2, 7020).judge(), A, "points") == [1, 0]
+
+
+def test_a_rule_in_python_sees_what_was_sent_and_what_was_received(cup):
+    register_rule("areas", lambda qsos: qsos["sent_area"].astype(int) * 10 + qsos["rcvd_area"].astype(int))
+    scene = cup(scoring=[{"kind": "custom", "function": "areas"}]).station(B, "2")
+    assert scene.qso(A, B, 1).judge().qsos["points"].tolist() == [12, 21]
+
+
+def test_a_condition_on_the_value_zero_fits_however_many_zeros_are_written(cup):
+    scene = cup(scoring=[{"kind": "points", "points": 1, "when": {"partner": {"area": "00"}}}])
+    assert column(scene.station(B, "000").qso(A, B, 1).qso(A, C, 2).judge(), A, "points") == [1, 0]
+
+
+def test_an_absent_station_is_placed_by_its_call_where_the_district_received_names_no_subject(cup):
+    scene = cup(
+        exchange={"fields": [SERIAL, {"name": "district", "kind": "district"}]},
+        checks=[{"kind": "no_log", "credited_from": 1}],
+        scoring=[{"kind": "points", "points": 1, "when": {"partner": {"subject": "HK"}}}],
+    )
+    scene.station(A, "AM01").station("R0CAA", "QQ01").station("R0CBB", "PK01")
+    contest = scene.qso(A, "R0CAA", 1).qso(A, "R0CBB", 2).judge(without=["R0CAA", "R0CBB"])
+    assert column(contest, A, "points") == [1, 0]

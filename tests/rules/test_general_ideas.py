@@ -204,6 +204,16 @@ def test_the_first_tour_begins_at_the_start(tours, minutes, warned):
             'cases = [{ when = { same = ["zone"], tours = [2] }, points = 4 }, { when.same = ["zone"], points = 1 }]',
             "",
         ),
+        *(
+            (
+                "scoring",
+                "points",
+                f"cases = [{{ when.{side}.zone = 1, points = 1 }}, {{ when.{side}.zone = {zone}, points = 4 }}]",
+                idle,
+            )
+            for side in ("own", "partner")
+            for zone, idle in ((1, "4 for"), (2, ""))
+        ),
         (
             "scoring",
             "points_by_distance",

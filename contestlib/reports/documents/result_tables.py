@@ -199,8 +199,6 @@ class ResultTables:
             ]
             yield from section(category_title(regulation, name), self._category(name, order + weaker), name)
             yield from (Text(note, "small") for note in self._notes_on_places(name, weaker))
-        if loose := [number for number in standings.merits if not standings.entries[number].categories]:
-            yield from section(_("Without a category"), self._category("", loose), _("Without a category"))
 
     def _notes_on_places(self, name: str, weaker: list[int]) -> Iterator[str]:
         """Yield a sentence for each reason why a place in this category is not the one that the score suggests."""
