@@ -1,7 +1,7 @@
 """Every check that each line fails, before the judge's rulings and the repeats that follow from them.
 
 A station's line is checked against its partner's. A listener's is checked against the logs of the stations heard.
-Some of what the regulation asks voids nothing. Failing that is a remark: one finding for each log and kind.
+A fault that voids nothing, such as an unknown district, is a remark: one finding for each log and kind.
 """
 
 import re

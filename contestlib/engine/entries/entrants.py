@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -30,9 +30,6 @@ from contestlib.geography.subjects import (
 )
 from contestlib.regulation import Regulation
 from contestlib.rules.entry import Entry
-
-if TYPE_CHECKING:
-    pass
 
 E = TypeVar("E", bound=EntryRuling)
 

@@ -15,6 +15,7 @@ from contestlib.core.errors import ContestError
 from contestlib.core.i18n import Message, _
 from contestlib.core.records import Finding
 from contestlib.intake import limits
+from contestlib.intake.containers.mail_files import attachments, logs_in
 from contestlib.intake.formats.decoding import decode_verbatim
 from contestlib.intake.formats.recognising import OLE, is_audio
 from contestlib.intake.log_draft import Post, RefusedError, Source, finding_of, refusing
@@ -326,8 +327,6 @@ class _Unpacker:
                 self.refuse(name, refusal, source.post)
 
     def _mail(self, source: Source, depth: int) -> Iterator[Source]:
-        from contestlib.intake.containers.mail_files import attachments, logs_in
-
         if source.data.startswith(OLE):
             from contestlib.intake.containers.outlook_files import read_msg
 
