@@ -117,7 +117,9 @@ def test_with_no_serial_the_frequency_tells_two_qsos_of_one_minute_apart():
 
 
 @pytest.mark.parametrize("without", [[], ["R0BBB"]])
-@pytest.mark.parametrize(("khz", "credited"), [(3520, [1, 0]), (3545, [1, 1])])
+@pytest.mark.parametrize(
+    ("khz", "credited"), [(3520, [1, 0]), (3523, [1, 0]), (3524, [1, 1]), (3545, [1, 1])]
+)
 def test_with_no_serial_like_lines_on_two_frequencies_are_two_qsos(without, khz, credited):
     scene = (
         Scene(withheld.ZONES, "599 {x}", "28", 3520).qso("R0AAA", "R0BBB", 10).qso("R0AAA", "R0BBB", 10, khz)

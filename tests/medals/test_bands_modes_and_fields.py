@@ -135,3 +135,20 @@ def test_a_credited_qso_counts_on_the_band_that_both_logs_were_on_before_and_aft
     contest = scene.qso(A, D, 3).qso(B, C, 3).judge()
     contest.credit(1, reason="Heard on the recording")
     assert column(contest, A, "points") == column(contest, B, "points") == [1, 1, 1]
+
+
+def test_the_very_next_line_shows_the_band_of_a_log_s_first_qso(cup):
+    scene = cup(scoring=[{"kind": "points", "by_band": {"80M": 1, "40M": 5}}])
+    contest = scene.qso(A, B, 1, own_khz=ON_40).qso(A, C, 2).qso(A, D, 3, ON_40).judge()
+    contest.credit(0, reason="Heard on the recording")
+    assert column(contest, A, "points") == [1, 1, 5]
+
+
+def test_a_correction_of_two_lines_holds_for_the_one_that_a_new_log_still_has(cup, tmp_path):
+    scene = cup().qso(A, B, 1, copied="001 9").qso(A, C, 2, copied="001 9")
+    contest = Contest.create(tmp_path / "contest", scene.regulation)
+    contest.add_logs({f"{number}.log": text.encode() for number, text in enumerate(scene.logs())})
+    contest.correct([0, 1], "rcvd_area", "1", reason="By e-mail")
+    scene.lines[A][1] = scene.lines[A][1].replace("001 9", "001 8")
+    contest.add_logs({"again.log": scene.qso(A, D, 3).logs()[0].encode()})
+    assert column(contest, A) == ["OK", "EXCH", "NO_LOG"]

@@ -345,3 +345,30 @@ def test_a_line_with_two_slips_keeps_its_partner_though_it_was_entered_twice(cup
     twice = (line(minute, A, "007 1", B, "099 1", khz=7020) for minute in (10, 11))
     contest = judge(cup().regulation, log(A, *twice), log(B, line(10, B, "012 1", A, "007 1")))
     assert answers(contest, A) == [1, None]
+
+
+def test_where_serials_restart_a_miscopy_on_time_beats_the_same_numbers_in_another_tour(two_logs):
+    theirs = [line(10, B, "1 1", "R0AAX", "1 1"), line(95, B, "1 1", A, "1 1")]
+    contest = two_logs([line(10, A, "1 1", B, "1 1")], theirs, exchange={"serials_per_tour": True})
+    assert column(contest, B) == ["CALL", "NIL"]
+
+
+def test_a_number_that_was_not_copied_does_not_beat_a_line_that_agrees_in_all_but_the_time(two_logs):
+    ours = [line(10, A, "11 1", B, "- 1"), line(45, A, "11 1", B, "27 1")]
+    assert answers(two_logs(ours, [line(10, B, "27 1", A, "11 1")]), B) == [2]
+
+
+def test_a_line_that_has_its_own_pair_is_no_rival_to_a_qso_with_two_slips(two_logs):
+    ours = [line(21, A, "12 1", B, "28 1"), line(15, A, "11 1", B, "27 1")]
+    theirs = [line(21, B, "28 1", A, "11 1"), line(20, B, "27 1", A, "19 1")]
+    assert answers(two_logs(ours, theirs), A) == [1, 2]
+
+
+def test_a_station_is_real_on_the_band_of_its_missing_log_however_busy_it_was_on_the_other(cup):
+    scene, witnesses = cup("{x}", exchange={"fields": [AREA]}, logs={"file_per": "band"}), unlike("R0J", 6)
+    scene.qso("R0CZ", "R0CBX", 1, 7020, nil=True).qso("R0CBB", "R0CZ", 1, 7020, nil=True)
+    for turn, witness in enumerate(witnesses):
+        scene.qso(witness, "R0CBX", 20 + turn)
+    for witness in witnesses[:3]:
+        scene.qso(witness, "R0CBX", 60, 7020, nil=True)
+    assert column(scene.judge(), "R0CZ") == ["NO_LOG"]

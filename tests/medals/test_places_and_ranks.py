@@ -401,3 +401,18 @@ def test_a_table_of_one_tour_counts_that_tour_alone(cup):
     scene = cup(categories=[{"id": "ALL", "title": "Everybody"}, second])
     results = scene.qso(A, B, 1).qso(A, C, 2).qso(A, B, 70).judge().results.query("station == @A")
     assert results[["category", "score"]].values.tolist() == [["ALL", 3], ["SECOND", 1]]
+
+
+def test_a_call_s_two_entries_are_named_after_their_separate_categories(cup):
+    offered = [
+        {"id": name, "title": name, "separate_entry": apart, "when": {"bands": [band]}}
+        for name, band, apart in (("NIGHT", "80M", True), ("DAY", "40M", True), ("SPARE", "80M", False))
+    ]
+    scene = cup(categories=[*offered, {"id": "ALL", "title": "All"}]).qso(A, B, 1).qso(A, C, 2, 7020)
+    own = (
+        log(A, line, category_band=band) for line, band in zip(scene.lines[A], ("80M", "40M"), strict=True)
+    )
+    assert scene.judge(*own, without=[A]).results.query("station == @A")["entry"].tolist() == [
+        f"{A} NIGHT",
+        f"{A} DAY",
+    ]

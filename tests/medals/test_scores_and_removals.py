@@ -2,8 +2,8 @@
 
 import pytest
 
-from contestlib import ContestError, register_rule
-from tests.helpers import column, result
+from contestlib import Contest, ContestError, register_rule
+from tests.helpers import column, log, result
 from tests.medals.conftest import AREA, SERIAL
 from tests.regulations.scene import person
 
@@ -328,3 +328,20 @@ def test_an_absent_station_is_placed_by_its_call_where_the_district_received_nam
     scene.station(A, "AM01").station("R0CAA", "QQ01").station("R0CBB", "PK01")
     contest = scene.qso(A, "R0CAA", 1).qso(A, "R0CBB", 2).judge(without=["R0CAA", "R0CBB"])
     assert column(contest, A, "points") == [1, 0]
+
+
+@pytest.mark.parametrize(("minute", "status"), [(-60, "scored"), (-61, "removed")])
+def test_a_numbering_may_begin_an_hour_before_the_start_and_no_earlier(cup, minute, status):
+    scene = cup(removals=[{"kind": "serial_share", "percent": 0}]).qso(A, B, minute, nil=True)
+    assert result(scene.qso(A, C, 1).qso(A, D, 2).judge(), A)["status"] == status
+
+
+def test_a_fine_follows_a_log_that_was_given_another_call_and_then_replaced(cup, tmp_path):
+    scene = cup(scoring=[{"kind": "points", "points": 10}]).qso(D, B, 1).qso(D, C, 2)
+    contest = Contest.create(tmp_path / "contest", scene.regulation)
+    first = log(A, scene.lines[D][0].replace(D, A))
+    contest.add_logs({f"{n}.log": text.encode() for n, text in enumerate([first, *scene.logs(without=[D])])})
+    contest.penalise(A, points=3, reason="A wide signal")
+    contest.set_log("0.log", call=D, reason="The header has the wrong call")
+    contest.add_logs({"again.log": log(D, *scene.lines[D]).encode()})
+    assert result(contest, D)["score"] == 20 - 3

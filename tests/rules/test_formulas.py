@@ -59,6 +59,7 @@ def sheet(tmp_path_factory):
         ("if(partner.zone > 1, 6 / (partner.zone - 1), 0)", [0, 3, 0]),
         ("and(tour = 1, 1 / 0) + 0", [NONE, NONE, 0]),
         ("or(tour = 1, 1 / 0)", [1, 1, NONE]),
+        ("1 / 0 = 1", [NONE] * 3),
         ("9^9^9^9", [NONE] * 3),
     ],
 )
